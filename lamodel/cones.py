@@ -1,0 +1,203 @@
+"""The vocabulary of convex sets.
+
+A strength domain is written as affine expressions that must lie in standard cones::
+
+    {s : there is y with  S s + Y y + H (1, x, y, z)  in  K_1 x K_2 x ...}
+
+Whatever can be written so is convex, which is what both limit theorems need.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamodel.errors import ModelError
+
+Array = NDArray[Any]
+Kind = Literal["zero", "nonnegative", "second_order", "semidefinite", "power"]
+
+SITE = ("1", "x", "y", "z")
+"""The symbols of the constant term, which may vary linearly with position."""
+
+
+@dataclass(frozen=True)
+class Cone:
+    """A standard cone of `size` entries.
+
+    zero, nonnegative: one entry, = 0 or >= 0.
+    second_order: e[0] >= |e[1:]|.
+    semidefinite: the upper triangle by columns, off-diagonal entries times sqrt 2.
+    power: e[0]^exponent e[1]^(1 - exponent) >= |e[2]|.
+    """
+
+    kind: Kind
+    size: int = 1
+    exponent: float = 0.0
+
+    @property
+    def side(self) -> int:
+        """The number of rows of a semidefinite cone's matrix."""
+        return math.isqrt(2 * self.size)
+
+    def matrices(self, entries: Array) -> Array:
+        """The symmetric matrices (..., side, side) that entries (..., size) of a semidefinite cone pack."""
+        column, row = np.tril_indices(self.side)
+        result = np.empty((*entries.shape[:-1], self.side, self.side))
+        result[..., row, column] = result[..., column, row] = entries / np.where(row == column, 1, 2**0.5)
+        return result
+
+    def excess(self, entries: Array) -> Array:
+        """How far entries (..., size) lie outside: convex, homogeneous, and at most 0 inside."""
+        if self.kind == "zero":
+            return np.abs(entries[..., 0])
+        if self.kind == "semidefinite":
+            return -np.linalg.eigvalsh(self.matrices(entries))[..., 0]
+        if self.kind == "power":
+            base = np.maximum(entries[..., :2], 0)
+            mean = base[..., 0] ** self.exponent * base[..., 1] ** (1 - self.exponent)
+            return np.maximum(np.abs(entries[..., 2]) - mean, -entries[..., :2].min(axis=-1))
+        return np.linalg.norm(entries[..., 1:], axis=-1) - entries[..., 0]
+
+
+ZERO = Cone("zero")
+NONNEGATIVE = Cone("nonnegative")
+
+
+class Affine:
+    """A sum of named symbols with constant coefficients. The symbol "1" is the constant term."""
+
+    __array_ufunc__ = None  # so that a NumPy scalar on the left defers to this class
+
+    def __init__(self, terms: Mapping[str, float] | None = None) -> None:
+        self.terms = {name: float(value) for name, value in (terms or {}).items() if value != 0}
+
+    @staticmethod
+    def of(value: Affine | float) -> Affine:
+        if isinstance(value, Affine):
+            return value
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise ModelError(f"A cone's entry must be linear in the stresses and finite, not {value!r}.")
+        return Affine({"1": float(value)})
+
+    def __add__(self, other: Affine | float) -> Affine:
+        theirs = Affine.of(other).terms
+        return Affine({name: self.terms.get(name, 0) + theirs.get(name, 0) for name in self.terms | theirs})
+
+    def __mul__(self, factor: float) -> Affine:
+        if isinstance(factor, Affine):
+            self._refuse()
+        return Affine({name: value * factor for name, value in self.terms.items()})
+
+    def __truediv__(self, divisor: float) -> Affine:
+        return self * (1 / divisor)
+
+    def __neg__(self) -> Affine:
+        return self * -1
+
+    def __sub__(self, other: Affine | float) -> Affine:
+        return self + -Affine.of(other)
+
+    def __rsub__(self, other: float) -> Affine:
+        return -self + other
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise ModelError(
+            "A criterion must be convex, so its stresses may only be added and multiplied by numbers. "
+            "Write a norm with second_order(limit, a, b, ...) and an inequality with nonnegative(...)."
+        )
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+    __pow__ = __abs__ = __rtruediv__ = __float__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
+
+    def __repr__(self) -> str:
+        return " + ".join(f"{value:g} {name}" for name, value in self.terms.items()) or "0"
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Affine expressions that must lie in a cone."""
+
+    cone: Cone
+    entries: tuple[Affine, ...]
+
+
+def zero(entry: Affine | float) -> Condition:
+    """entry = 0."""
+    return Condition(ZERO, (Affine.of(entry),))
+
+
+def nonnegative(entry: Affine | float) -> Condition:
+    """entry >= 0."""
+    return Condition(NONNEGATIVE, (Affine.of(entry),))
+
+
+def second_order(limit: Affine | float, *entries: Affine | float) -> Condition:
+    """The Euclidean norm of `entries` is at most `limit`."""
+    tail = tuple(entry for entry in map(Affine.of, entries) if entry.terms)
+    return Condition(Cone("second_order", 1 + len(tail)), (Affine.of(limit), *tail)) if tail else (
+        nonnegative(limit)
+    )
+
+
+def semidefinite(matrix: Sequence[Sequence[Affine | float]]) -> Condition:
+    """The symmetric `matrix`, of which the upper triangle is read, has no negative eigenvalue."""
+    entries = tuple(
+        Affine.of(matrix[row][column]) * (1 if row == column else 2**0.5)
+        for column in range(len(matrix))
+        for row in range(column + 1)
+    )
+    return Condition(Cone("semidefinite", len(entries)), entries)
+
+
+def power(a: Affine | float, b: Affine | float, entry: Affine | float, exponent: float) -> Condition:
+    """a^exponent b^(1 - exponent) >= |entry|, with a and b not negative."""
+    if not 0 < exponent < 1:
+        raise ModelError(f"A power cone is convex only for an exponent between 0 and 1, not {exponent!r}.")
+    return Condition(Cone("power", 3, float(exponent)), tuple(map(Affine.of, (a, b, entry))))
+
+
+@dataclass(frozen=True, eq=False)
+class ConicSet:
+    """Conditions as matrices. Cone i holds `matrices[i] @ (components, auxiliaries) + constants[i] @ site`."""
+
+    components: int
+    auxiliaries: int
+    cones: tuple[Cone, ...]
+    matrices: tuple[Array, ...]  # each (cone size, components + auxiliaries)
+    constants: tuple[Array, ...]  # each (cone size, 4), over SITE
+
+    @staticmethod
+    def of(conditions: Iterable[Condition], components: Sequence[str]) -> ConicSet:
+        """Any symbol that is neither one of `components` nor in SITE is an auxiliary variable."""
+        listed = [part for condition in conditions for part in _simplest(condition)]
+        used = dict.fromkeys(name for c in listed for entry in c.entries for name in entry.terms)
+        columns = [*components, *(name for name in used if name not in components and name not in SITE)]
+
+        def table(names: Sequence[str]) -> tuple[Array, ...]:
+            return tuple(
+                np.array([[entry.terms.get(name, 0.0) for name in names] for entry in c.entries])
+                for c in listed
+            )
+
+        cones = tuple(condition.cone for condition in listed)
+        return ConicSet(len(components), len(columns) - len(components), cones, table(columns), table(SITE))
+
+
+def _simplest(condition: Condition) -> list[Condition]:
+    """The same set in linear rows where it is polyhedral, so that a linear solver takes it exactly."""
+    if condition.cone.kind != "second_order":
+        return [condition]
+    limit, *tail = condition.entries
+    if not limit.terms:
+        return [zero(entry) for entry in tail]
+    if len(tail) == 1:
+        return [nonnegative(limit - tail[0]), nonnegative(limit + tail[0])]
+    return [condition]

@@ -1,0 +1,64 @@
+"""The errors that a user is meant to read, and the checks on plain values that raise them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+
+class ModelError(ValueError):
+    """Bad input. The message says what is wrong, where, and how to mend it.
+
+    `where` is the file and line that declared the thing at fault, when the fault shows only later.
+    """
+
+    def __init__(self, message: str, where: str | None = None) -> None:
+        super().__init__(f"{where}: {message}" if where else message)
+        self.message = message
+        self.where = where
+
+
+class SolverError(ModelError):
+    """A back end cannot take this programme, or is not installed."""
+
+
+def number(value: Any, name: str, *, least: float | None = None, above: float | None = None) -> float:
+    """`value` as a finite float, at least `least` and more than `above`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise ModelError(f"{name} must be a finite number, not {value!r}.")
+    result = float(value)
+    if least is not None and result < least:
+        raise ModelError(f"{name} must be {least:g} or more, not {result:g}.")
+    if above is not None and result <= above:
+        raise ModelError(f"{name} must be more than {above:g}, not {result:g}.")
+    return result
+
+
+def whole(value: Any, name: str, *, least: int = 1) -> int:
+    """`value` as an integer of at least `least`."""
+    result = number(value, name, least=least)
+    if not result.is_integer():
+        raise ModelError(f"{name} must be a whole number, not {result:g}.")
+    return int(result)
+
+
+def vector(value: Any, name: str, sizes: tuple[int, ...] = (2, 3)) -> tuple[float, ...]:
+    """`value` as a tuple of finite floats, of one of the given lengths."""
+    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
+    if len(items) not in sizes:
+        wanted = " or ".join(str(size) for size in sizes)
+        raise ModelError(f"{name} must be {wanted} numbers in brackets, not {value!r}.")
+    return tuple(number(item, f"Each entry of {name}") for item in items)
+
+
+def choice(value: Any, name: str, options: Iterable[str]) -> str:
+    """`value` if it is one of `options`; otherwise an error that lists them."""
+    known = list(options)
+    if isinstance(value, str) and value in known:
+        return value
+    near = get_close_matches(str(value).lower(), known, n=1)
+    hint = f" Did you mean {near[0]!r}?" if near else ""
+    raise ModelError(f"{name} must be one of {', '.join(map(repr, known))}, not {value!r}.{hint}")
