@@ -28,6 +28,7 @@ class Mesh:
     fans: Array  # (fans, dimension - 1) the singular vertices, or in 3D edges, round which cells fan out
     parent: Mesh | None = field(default=None)  # the mesh that this one was refined from
     parent_cell: Array | None = field(default=None)  # (cells,) the cell of `parent` that each came from
+    moved: bool = False  # whether vertices went onto a curve, so that the body is not quite its parent's
 
     @property
     def points(self) -> Array:
