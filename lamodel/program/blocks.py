@@ -1,0 +1,75 @@
+"""A form as a Pyomo model: a block a region, and a block a pair of regions that rows join."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from lamodel.cones import Array
+from lamodel.program.components import LazyConstraint, LazyVar, Ledger, Links
+from lamodel.program.form import SHARED, Form
+
+
+def build(form: Form, variables: Mapping[str, Array], names: Sequence[Any], unit: float, name: str) -> Any:
+    """`variables` names every column but 0, which times `unit` is the load factor."""
+    model = pyo.ConcreteModel(name=name or "lamodel")
+    ledger = model._ledger = Ledger(form, unit)
+    # The rows hold the scaled factor, so that their coefficients are of order one in any units.
+    model.load_factor = pyo.Var()
+    model.scaled_load_factor = ledger.members[0] = pyo.Var()
+    model.scaling = pyo.Constraint(expr=model.load_factor == unit * model.scaled_load_factor)
+    ledger.scaling = model.scaling.expr
+
+    base = len(names) + 1
+    place = (form.row_regions - SHARED) @ np.array([base, 1])  # a number for each pair of regions
+    pairs = {key: (key // base + SHARED, key % base + SHARED) for key in np.unique(place).tolist()}
+    model.region = pyo.Block(list(names))
+    model.link = Links(
+        pyo.Set(initialize=[(names[a], names[b]) for a, b in pairs.values() if a != b], dimen=2)
+    )
+
+    def block(a: int, b: int) -> Any:
+        if a != b:
+            return model.link[names[a], names[b]]
+        return model if a == SHARED else model.region[names[a]]
+
+    for label, columns in variables.items():
+        for region, items in _classes(form.region[columns.reshape(len(columns), -1)[:, 0]]):
+            _attach(block(region, region), label, LazyVar(ledger, columns, items))
+    for run, rows in form.spans():
+        for key, numbers in _classes(place[rows][:: run.cone.size]):
+            _attach(block(*pairs[key]), run.name, LazyConstraint(ledger, run.cone, rows.start, numbers))
+    model.objective = pyo.Objective(
+        expr=_objective(model, ledger), sense=pyo.maximize if form.unit < 0 else pyo.minimize
+    )
+    return model
+
+
+def _classes(keys: Array) -> Iterator[tuple[int, Array]]:
+    """Each distinct key, with the places that hold it."""
+    order = np.argsort(keys, kind="stable")
+    distinct, starts = np.unique(keys[order], return_index=True)
+    return zip(distinct.tolist(), np.split(order, starts[1:]), strict=False)
+
+
+def _attach(block: Any, name: str, component: Any) -> None:
+    while hasattr(block, name):
+        name += "_"
+    block.add_component(name, component)
+
+
+def _objective(model: Any, ledger: Ledger) -> Any:
+    form = ledger.form
+    columns = np.flatnonzero(form.cost[1:]) + 1
+    factor = float(form.cost[0] * form.unit / ledger.unit)
+    expression = factor * model.load_factor if factor else 0
+    if len(columns) or form.constant:
+        expression += ledger.linear(columns, form.unit * form.cost[columns], form.unit * form.constant)
+    if form.quadratic is not None:
+        terms = form.quadratic.tocoo()
+        triplets = zip(terms.row.tolist(), terms.col.tolist(), terms.data.tolist(), strict=True)
+        expression += sum(form.unit * q / 2 * ledger.variable(i) * ledger.variable(j) for i, j, q in triplets)
+    return expression

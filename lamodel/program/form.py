@@ -1,0 +1,190 @@
+"""The standard form that every back end takes, and the answer that it gives.
+
+    minimise  cost @ x + x @ quadratic @ x / 2 + constant   subject to   matrix @ x + offset  in  cones
+
+At the optimum, cost + quadratic @ x = matrix.T @ z, with z in the dual cones. Both classes pickle.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from scipy import sparse
+
+from lamodel.cones import Array, Cone
+from lamodel.program.draft import Rows
+
+Status = Literal["optimal", "inaccurate", "infeasible", "unbounded", "stopped", "failed"]
+
+SHARED = -1
+"""The region of what belongs to no one region, such as the load factor."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """`count` cones of one kind, on consecutive rows."""
+
+    name: str
+    cone: Cone
+    count: int
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """A conic programme as arrays. Change one with `dataclasses.replace`."""
+
+    cost: Array
+    matrix: sparse.csr_array
+    offset: Array
+    runs: tuple[Run, ...]
+    region: Array  # of each variable: an index of the programme's names, or SHARED
+    quadratic: sparse.sparray | None = None  # symmetric, whole and positive semidefinite
+    constant: float = 0.0
+    unit: float = 1.0  # the user's objective over this one: negative if the user maximises
+    weight: float = 1.0  # the factor on the objective that makes the multipliers of order one
+    dense_fill: bool = False  # whether factors fill in as they do in three dimensions
+
+    @staticmethod
+    def of(cost: Array, groups: Iterable[Rows], region: Array | None = None, **fields: Any) -> Form:
+        """Stack groups of rows, which may be narrower than `cost`."""
+        size = len(cost)
+        empty = Form(cost, sparse.csr_array((0, size)), np.zeros(0), (), np.full(size, SHARED), **fields)
+        return (empty if region is None else replace(empty, region=region)).with_rows(groups)
+
+    @property
+    def size(self) -> int:
+        """The number of variables."""
+        return len(self.cost)
+
+    def spans(self) -> Iterator[tuple[Run, slice]]:
+        """Each run, with its rows."""
+        start = 0
+        for run in self.runs:
+            stop = start + run.count * run.cone.size
+            yield run, slice(start, stop)
+            start = stop
+
+    def groups(self) -> list[Rows]:
+        """Each run, with its part of the matrix and of the offset."""
+        return [Rows(run.name, run.cone, self.matrix[rows], self.offset[rows]) for run, rows in self.spans()]
+
+    def rows_of(self, *kinds: str) -> Array:
+        """A mask of the rows that lie in cones of these kinds."""
+        wanted = np.array([run.cone.kind in kinds for run in self.runs], dtype=bool)
+        return np.repeat(wanted, [run.count * run.cone.size for run in self.runs] or 0)
+
+    def objective(self, x: Array) -> float:
+        """What is minimised, at `x`."""
+        curved = 0.0 if self.quadratic is None else x @ (self.quadratic @ x) / 2
+        return float(self.cost @ x + curved + self.constant)
+
+    def violation(self, x: Array) -> float:
+        """The farthest that `x` puts any rows outside their cone."""
+        entries = self.matrix @ x + self.offset
+        worst = (run.cone.excess(entries[rows].reshape(run.count, -1)).max() for run, rows in self.spans())
+        return max(0.0, float(max(worst, default=0.0)))
+
+    def with_rows(self, groups: Iterable[Rows]) -> Form:
+        """This form with more rows after its own."""
+        added = [group for group in groups if len(group.offset)]
+        if not added:
+            return self
+        matrices = [self.matrix, *(widened(group.matrix, self.size) for group in added)]
+        return replace(
+            self,
+            matrix=sparse.vstack(matrices, format="csr"),
+            offset=np.concatenate([self.offset, *(group.offset for group in added)]),
+            runs=(*self.runs, *(Run(group.name, group.cone, group.count) for group in added)),
+        )
+
+    def with_variables(self, region: Array) -> Form:
+        """This form with more variables after its own, free and of no cost, in the given regions."""
+        size = self.size + len(region)
+        quadratic = self.quadratic
+        if quadratic is not None:
+            quadratic = sparse.block_diag([quadratic, sparse.csr_array((len(region),) * 2)], format="csr")
+        return replace(
+            self,
+            cost=np.concatenate([self.cost, np.zeros(len(region))]),
+            matrix=widened(self.matrix, size),
+            region=np.concatenate([self.region, region]).astype(int),
+            quadratic=quadratic,
+        )
+
+    def take(self, rows: Array, columns: Array | None = None) -> Form:
+        """The rows of a mask, which must keep cones whole; and only `columns`, the others being zero."""
+        counts = [(run, int(rows[span].sum()) // run.cone.size) for run, span in self.spans()]
+        runs = tuple(replace(run, count=count) for run, count in counts if count)
+        form = replace(self, matrix=self.matrix[np.flatnonzero(rows)], offset=self.offset[rows], runs=runs)
+        if columns is None:
+            return form
+        return replace(
+            form,
+            cost=self.cost[columns],
+            matrix=form.matrix[:, columns],
+            region=self.region[columns],
+            quadratic=None if self.quadratic is None else self.quadratic.tocsr()[columns][:, columns],
+        )
+
+    @cached_property
+    def row_regions(self) -> Array:
+        """For each row, the least and the greatest region (rows, 2) among the variables of its cone.
+
+        They are equal within a region and differ on a link. Shared variables do not count.
+        Both are SHARED where a cone touches no region, or more than two.
+        """
+        sizes = np.repeat([run.cone.size for run in self.runs], [run.count for run in self.runs] or 0)
+        sizes = sizes.astype(int)
+        region = self.region[self.matrix.indices]
+        lengths = np.diff(self.matrix.indptr[np.concatenate([[0], np.cumsum(sizes)])])
+        cone = np.repeat(np.arange(len(sizes)), lengths)[region != SHARED]
+        region = region[region != SHARED]
+        high = np.full(len(sizes), SHARED)
+        np.maximum.at(high, cone, region)
+        low = high.copy()
+        np.minimum.at(low, cone, region)
+        pairs = np.column_stack([low, high])
+        pairs[cone[(region != low[cone]) & (region != high[cone])]] = SHARED
+        return np.repeat(pairs, sizes, axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What a back end found for a form.
+
+    Where the back end has one, the ray that proves "infeasible" is `z`, and that of "unbounded" is `x`.
+    """
+
+    status: Status
+    x: Array
+    z: Array
+    message: str = ""
+    iterations: int = 0
+    history: list[dict[str, Any]] = field(default_factory=list)  # an entry an iteration, in the user's units
+    shape: tuple[int, int, int] | None = None  # the variables, rows and non-zeros that the library was given
+
+
+@dataclass(frozen=True, eq=False)
+class Rewrite:
+    """A form that stands for another. `back` takes its answers to the other's."""
+
+    form: Form
+    back: Callable[[Answer], Answer]
+    variables: dict[str, Array] = field(default_factory=dict)  # names for the columns that are new
+
+
+def widened(matrix: sparse.sparray, size: int) -> sparse.csr_array:
+    """`matrix` with empty columns added, sharing its arrays."""
+    rows = sparse.csr_array(matrix)
+    return sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], size))
+
+
+def selection(columns: Array, size: int, values: Array | float = 1.0) -> sparse.csr_array:
+    """The matrix whose row i holds `values[i]` in column `columns[i]`."""
+    count = len(columns)
+    data = np.broadcast_to(values, count).astype(float)
+    return sparse.csr_array((data, np.asarray(columns, dtype=int), np.arange(count + 1)), shape=(count, size))

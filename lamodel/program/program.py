@@ -1,0 +1,118 @@
+"""The programme: a Pyomo model of region blocks and links, and the way from its solutions to the draft."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.errors import choice, number
+from lamodel.program.draft import LOAD_FACTOR, Draft
+from lamodel.program.form import SHARED, Answer, Form
+
+if TYPE_CHECKING:
+    from lamodel.program.reader import Reading
+
+PYOMO = threading.RLock()
+"""Pyomo keeps state in its modules, so one thread at a time imports it, builds or reads."""
+
+
+@dataclass(eq=False, repr=False)
+class Program:
+    """A convex programme for one bound. `pyomo` is the programme itself: solvers read it at each solve."""
+
+    pyomo: Any
+    bound: str  # "lower" for the static programme, "upper" for the kinematic one
+    sense: str
+    unit: float  # the load factor over the draft's x[0]
+    draft: Draft
+    region: Array  # of each cell
+    names: tuple[Any, ...]  # of the regions
+    variables: dict[str, Array]  # the columns of each named variable
+    context: Any = None  # for whoever made the draft
+    steps: tuple[Callable[[Answer], Answer], ...] = ()  # take an answer back to the draft, the last first
+
+    def read(self) -> Reading:
+        """The standard form (`.form`) of the Pyomo model as it stands."""
+        with PYOMO:
+            from lamodel.program.reader import Reading
+
+            return Reading(self.pyomo, self.names)
+
+    def derive(
+        self,
+        form: Form,
+        variables: dict[str, Array],
+        steps: Sequence[Callable[[Answer], Answer]],
+        unit: float,
+    ) -> Program:
+        """A programme that stands for this one. `steps` lead from this one to `form`."""
+        model = _build(form, variables, self.names, unit, self.pyomo.local_name)
+        return replace(self, pyomo=model, variables=variables, steps=(*self.steps, *steps))
+
+    def restore(self, answer: Answer) -> tuple[Answer, dict[str, Array]]:
+        """An answer to the form that was built as one to the draft, and its multipliers by group."""
+        for step in reversed(self.steps):
+            answer = step(answer)
+        groups = self.draft.rows
+        parts = np.split(answer.z, np.cumsum([len(group.offset) for group in groups]))
+        return answer, {group.name: part for group, part in zip(groups, parts, strict=False)}
+
+    @cached_property
+    def graph(self) -> Any:
+        """A networkx graph: a node a region, an edge a link. Each has its `block`, and a node its `cells`."""
+        import networkx
+
+        graph = networkx.Graph()
+        for i, name in enumerate(self.names):
+            graph.add_node(name, block=self.pyomo.region[name], cells=np.flatnonzero(self.region == i))
+        graph.add_edges_from((a, b, {"block": block}) for (a, b), block in self.pyomo.link.items())
+        return graph
+
+    def __repr__(self) -> str:
+        form = self.pyomo._ledger.form
+        return (
+            f"<Program for the {self.bound} bound: {form.size} variables, {len(form.offset)} rows, "
+            f"{len(self.names)} regions, {len(self.pyomo.link)} links>"
+        )
+
+
+def assemble(
+    draft: Draft,
+    *,
+    bound: str,
+    region: Array,
+    names: Sequence[Any],
+    sense: str = "max",
+    unit: float = 1.0,
+    name: str = "",
+) -> Program:
+    """The programme of a draft whose cell i lies in the region `names[region[i]]`."""
+    choice(bound, "The bound", ("lower", "upper"))
+    sign = -1.0 if choice(sense, "The sense", ("max", "min")) == "max" else 1.0
+    unit = number(unit, "The unit of the load factor", above=0)
+    region = np.asarray(region, dtype=int)
+    cost = np.zeros(draft.size)
+    cost[LOAD_FACTOR] = sign
+    form = Form.of(
+        cost,
+        draft.rows,
+        np.append(region, SHARED)[draft.cells],  # the cell -1 is the last
+        unit=sign * unit,
+        weight=float(max(len(region), 1)),
+        dense_fill=getattr(draft, "dense_fill", False),
+    )
+    model = _build(form, draft.variables, names, unit, name)
+    return Program(model, bound, sense, unit, draft, region, tuple(names), dict(draft.variables))
+
+
+def _build(form: Form, variables: dict[str, Array], names: Sequence[Any], unit: float, name: str) -> Any:
+    with PYOMO:
+        from lamodel.program.blocks import build
+
+        return build(form, variables, names, unit, name)

@@ -1,0 +1,135 @@
+"""What every solver offers, and what it returns."""
+
+from __future__ import annotations
+
+import importlib
+import math
+import threading
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from typing import Any, ClassVar
+
+from lamodel.cones import Array
+from lamodel.errors import ModelError, SolverError
+from lamodel.program.form import Answer, Form, Status
+from lamodel.program.program import Program
+from lamodel.solvers.watch import Watch
+
+EVERY_CONE = frozenset({"zero", "nonnegative", "second_order", "semidefinite", "power"})
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A solver's answer to a programme. It is no bound until the certificate has checked its field.
+
+    `x` and `duals` are those of the draft, in scaled units, even if the programme is a linearisation or a dual.
+    For maximising c.x they satisfy c + sum(matrix.T @ duals[name]) = 0, with the duals in the dual cones.
+    """
+
+    value: float  # the raw optimum in the user's units; infinite if the programme is infeasible or unbounded
+    status: Status
+    message: str
+    x: Array = field(repr=False)
+    duals: dict[str, Array] = field(repr=False)
+    iterations: int = 0
+    seconds: float = 0.0
+    history: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    shape: tuple[int, int, int] = (0, 0, 0)  # the variables, rows and non-zeros that the library was given
+
+
+class Session:
+    """One form, to be solved again and again with another cost or offset."""
+
+    def __init__(self, solver: Solver, form: Form) -> None:
+        self.solver = solver
+        self.form = form
+
+    def solve(
+        self, cost: Array | None = None, offset: Array | None = None, watch: Watch | None = None
+    ) -> Answer:
+        """A cost or an offset that is given holds until another is."""
+        changes: dict[str, Any] = {"cost": cost, "offset": offset}
+        self.form = replace(self.form, **{key: value for key, value in changes.items() if value is not None})
+        return self._run(watch or Watch())
+
+    def _run(self, watch: Watch) -> Answer:
+        return self.solver.run(self.form, watch)
+
+
+class Solver(ABC):
+    """A back end. A subclass gives its `name` and `run`."""
+
+    name: ClassVar[str]
+    concurrent: ClassVar[bool] = True  # whether two solves may run at once, in threads
+    cones: ClassVar[frozenset[str]] = EVERY_CONE
+
+    @abstractmethod
+    def run(self, form: Form, watch: Watch) -> Answer:
+        """Solve a bare form."""
+
+    def session(self, form: Form) -> Session:
+        """Keep whatever makes the next solve of a bare form cheaper."""
+        return Session(self, form)
+
+    def safer(self) -> Solver | None:
+        """A slower and more careful solver, to try when this one's field fails its check."""
+        return None
+
+    def for_bound(self, bound: str) -> Solver:
+        """This solver, set to err on the safe side for the static ("lower") or kinematic programme."""
+        return self
+
+    def check(self, program: Program | Form) -> None:
+        """Raise a SolverError if this solver cannot take the programme."""
+        form = program if isinstance(program, Form) else program.read().form
+        for run in form.runs:
+            if run.cone.kind not in self.cones:
+                raise SolverError(
+                    f"The solver {self.name!r} cannot take the {run.cone.kind.replace('_', '-')} cones of "
+                    f"{run.name!r}. Use the solver 'clarabel', which takes every cone."
+                )
+
+    def solve(
+        self, program: Program, *, time_limit: float | None = None, cancel: threading.Event | None = None
+    ) -> Solution:
+        """Solve the Pyomo model as it stands, and load the values found into it."""
+        if not isinstance(program, Program):
+            raise ModelError(
+                f"A solver takes a programme from la.compile(model, bound), not a {type(program).__name__}. "
+                "For both bounds on a model, call la.solve(model, solver=...)."
+            )
+        watch = Watch(time_limit, cancel)
+        reading = program.read()
+        form = reading.form
+        self.check(form)
+        found = self.for_bound(program.bound).run(form, watch)
+        objective = {"infeasible": math.inf, "unbounded": -math.inf, "failed": math.nan}.get(found.status)
+        if objective is None:
+            objective = form.objective(found.x)
+            reading.load(found.x)
+        answer, duals = program.restore(reading.back(found))
+        return Solution(
+            form.unit * objective,
+            found.status,
+            found.message,
+            answer.x,
+            duals,
+            found.iterations,
+            watch.seconds,
+            found.history,
+            found.shape or (form.size, len(form.offset), form.matrix.nnz),
+        )
+
+    def __str__(self) -> str:
+        """The name, with the options that are not at their defaults."""
+        options = [(f.name, f.default) for f in fields(self) if f.repr] if is_dataclass(self) else []
+        changed = [f"{key}={getattr(self, key)}" for key, usual in options if getattr(self, key) != usual]
+        return f"{self.name}({', '.join(changed)})" if changed else self.name
+
+
+def library(module: str, package: str) -> Any:
+    """Import the library of a back end."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise SolverError(f"{module} cannot be imported ({error}). Run: pip install '{package}'") from error

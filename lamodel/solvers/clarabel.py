@@ -1,0 +1,130 @@
+"""Clarabel: an interior-point method that takes every cone as it is."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from lamodel.errors import SolverError, number
+from lamodel.program.form import Answer, Form, Status
+from lamodel.solvers.base import Session, Solver, library
+from lamodel.solvers.watch import Watch
+
+_STATUS: dict[str, Status] = {
+    "Solved": "optimal",
+    "AlmostSolved": "inaccurate",
+    "InsufficientProgress": "inaccurate",
+    "NumericalError": "inaccurate",  # the last iterate is often good, and the certificate will tell
+    "MaxIterations": "inaccurate",
+    "PrimalInfeasible": "infeasible",
+    "AlmostPrimalInfeasible": "infeasible",
+    "DualInfeasible": "unbounded",
+    "AlmostDualInfeasible": "unbounded",
+    "MaxTime": "stopped",
+    "CallbackTerminated": "stopped",
+}
+
+
+@dataclass(frozen=True)
+class Clarabel(Solver):
+    """The default solver.
+
+    tolerance: the relative gap between the primal and dual objectives at which to stop.
+    tuned: False leaves every setting at the library's default.
+    careful: refine each linear solve, which is slower and more accurate.
+    options: settings of the library, by their own names.
+    """
+
+    tolerance: float = 1e-6
+    tuned: bool = True
+    careful: bool = False
+    options: Mapping[str, Any] | None = None
+
+    name = "clarabel"
+
+    def __post_init__(self) -> None:
+        number(self.tolerance, "The tolerance", above=0)
+
+    def run(self, form: Form, watch: Watch) -> Answer:
+        return self.session(form).solve(watch=watch)
+
+    def session(self, form: Form) -> Session:
+        return _Session(self, form)
+
+    def safer(self) -> Solver | None:
+        return None if self.careful and self.tuned else replace(self, careful=True, tuned=True)
+
+    def settings(self, form: Form) -> dict[str, Any]:
+        tuning = {
+            "direct_solve_method": "faer" if form.dense_fill else "qdldl",
+            "tol_gap_abs": self.tolerance,
+            "tol_gap_rel": self.tolerance,
+            "iterative_refinement_enable": self.careful,
+            # Neither finds anything in these programmes, and either forbids a change of data.
+            "presolve_enable": False,
+            "chordal_decomposition_enable": False,
+        }
+        return {"verbose": False, **(tuning if self.tuned else {}), **(self.options or {})}
+
+
+class _Session(Session):
+    """Keeps the library's solver, and with it the ordering and the symbolic factorisation."""
+
+    def __init__(self, solver: Clarabel, form: Form) -> None:
+        super().__init__(solver, form)
+        self._settings = solver.settings(form)
+        self._weight = form.weight if solver.tuned else 1.0
+        self._native: Any = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_native": None}
+
+    def _start(self) -> Any:
+        clarabel, form = library("clarabel", "clarabel"), self.form
+        settings = clarabel.DefaultSettings()
+        for key, value in self._settings.items():
+            try:
+                setattr(settings, key, value)
+            except (AttributeError, TypeError, OverflowError) as error:
+                raise SolverError(f"Clarabel refuses the setting {key} = {value!r}: {error}.") from error
+        makers = {
+            "zero": lambda cone, count: [clarabel.ZeroConeT(count)],
+            "nonnegative": lambda cone, count: [clarabel.NonnegativeConeT(count)],
+            "second_order": lambda cone, count: [clarabel.SecondOrderConeT(cone.size)] * count,
+            "semidefinite": lambda cone, count: [clarabel.PSDTriangleConeT(cone.side)] * count,
+            "power": lambda cone, count: [clarabel.PowerConeT(cone.exponent)] * count,
+        }
+        cones = [cone for run in form.runs for cone in makers[run.cone.kind](run.cone, run.count)]
+        quadratic = sparse.csc_array((form.size,) * 2) if form.quadratic is None else form.quadratic
+        upper = sparse.csc_matrix(sparse.triu(self._weight * quadratic))
+        matrix = sparse.csc_matrix(-form.matrix)
+        matrix.sum_duplicates()
+        return clarabel.DefaultSolver(upper, self._weight * form.cost, matrix, form.offset, cones, settings)
+
+    def _run(self, watch: Watch) -> Answer:
+        form, weight = self.form, self._weight
+        history = []
+
+        def follow(info: Any) -> bool:
+            value, dual = (
+                form.unit * (c / weight + form.constant) for c in (info.cost_primal, info.cost_dual)
+            )
+            residual = max(info.res_primal, info.res_dual)
+            history.append(watch.entry(info.iterations, value, dual=dual, residual=residual))
+            return watch.expired
+
+        if self._native is not None and self._native.is_data_update_allowed():
+            self._native.update(q=weight * form.cost, b=form.offset)
+        else:
+            self._native = self._start()
+        self._native.set_termination_callback(follow)
+        with watch.interruptible():
+            found = self._native.solve()
+        x, z = np.array(found.x), np.array(found.z) / weight
+        word = str(found.status)
+        status = _STATUS.get(word, "failed") if np.isfinite(x).all() and np.isfinite(z).all() else "failed"
+        return Answer(status, x, z, f"Clarabel: {word}", found.iterations, history)

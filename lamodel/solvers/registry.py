@@ -1,0 +1,46 @@
+"""Solvers by name."""
+
+from __future__ import annotations
+
+import ast
+import inspect
+import re
+from importlib import import_module
+from typing import Any
+
+from lamodel.errors import ModelError, choice
+from lamodel.solvers.base import Solver
+
+SOLVERS = {
+    "clarabel": "lamodel.solvers.clarabel:Clarabel",
+}
+"""Where each solver is found. Nothing is imported until it is asked for."""
+
+
+def solver_from(solver: Solver | type[Solver] | str | None) -> Solver:
+    """A solver, from itself, its class or its name; Clarabel from None.
+
+    A name may carry options, as in "highs(facets=48, method=simplex)" or "highs:facets=48,method=simplex".
+    """
+    if isinstance(solver, Solver):
+        return solver
+    if isinstance(solver, type) and issubclass(solver, Solver):
+        return solver()
+    if solver is not None and not isinstance(solver, str):
+        raise ModelError(f"A solver must be one such as la.HiGHS(), or its name, not {solver!r}.")
+    name, *listed = re.split(r"[(:,]", ("clarabel" if solver is None else solver).strip().removesuffix(")"))
+    name = choice(name.strip().lower(), "The solver", SOLVERS)
+    module, _, attribute = SOLVERS[name].partition(":")
+    kind = getattr(import_module(module), attribute)
+    options = {}
+    for key, equals, text in (option.partition("=") for option in listed if option.strip()):
+        known = choice(key.strip(), f"An option of the solver {name!r}", inspect.signature(kind).parameters)
+        options[known] = _literal(text.strip()) if equals else True
+    return kind(**options)
+
+
+def _literal(text: str) -> Any:
+    try:
+        return ast.literal_eval(text.capitalize() if text.lower() in ("true", "false", "none") else text)
+    except (ValueError, SyntaxError):
+        return text
