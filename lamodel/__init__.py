@@ -1,0 +1,48 @@
+"""Limit analysis with checked lower and upper bounds on the collapse load.
+
+Each public name is imported when it is first used, so `import lamodel` loads no solver or plotting library.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_PUBLIC = {
+    "errors": ("ModelError",),
+    "cones": ("nonnegative", "power", "second_order", "semidefinite", "zero"),
+    "criteria.base": ("Criterion", "Rigid"),
+    "criteria.coulomb": ("MohrCoulomb", "Tresca"),
+    "criteria.linear": ("Linear",),
+    "criteria.mises": ("DruckerPrager", "VonMises"),
+    "criteria.orthotropic": ("Orthotropic",),
+    "model.actions": ("Force", "Gravity", "Hydrostatic", "Moment", "Pressure", "Seismic", "Traction"),
+    "model.laws": ("Bonded", "Friction", "Smooth"),
+    "model.model": ("Model",),
+    "model.shapes": ("arc", "box", "circle", "extrude", "line", "polygon", "rectangle"),
+    "meshing.mesh": ("Mesh",),
+    "program.program": ("Program",),
+    "solvers.clarabel": ("Clarabel",),
+    "studies.programs": ("compile", "mesh"),
+    "studies.result": ("Result",),
+    "studies.solve": ("solve",),
+}
+_HOME = {name: module for module, names in _PUBLIC.items() for name in names}
+
+__all__ = sorted(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        from difflib import get_close_matches
+
+        near = get_close_matches(name, __all__, n=1)
+        raise AttributeError(f"lamodel has no {name!r}." + (f" Did you mean {near[0]!r}?" if near else ""))
+    globals()[name] = value = getattr(import_module(f"lamodel.{_HOME[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

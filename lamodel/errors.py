@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Real
+from types import FrameType
 from typing import Any
 
 
@@ -23,6 +25,18 @@ class ModelError(ValueError):
 
 class SolverError(ModelError):
     """A back end cannot take this programme, or is not installed."""
+
+
+def caller() -> str | None:
+    """The file and line of the user's code that is being run."""
+    frame: FrameType | None = sys._getframe(1)
+    while frame is not None:
+        module, file = str(frame.f_globals.get("__name__")), frame.f_code.co_filename
+        ours = module.startswith("lamodel.") and not module.startswith("lamodel.examples")
+        if not ours and module != "dataclasses":
+            return None if file.startswith("<") else f"{file}:{frame.f_lineno}"
+        frame = frame.f_back
+    return None
 
 
 def number(value: Any, name: str, *, least: float | None = None, above: float | None = None) -> float:

@@ -1,0 +1,103 @@
+"""What a strength criterion is.
+
+A *site* is (1, x, y, z) times a weight, which the stress carries too. At weight zero a criterion is its
+recession cone. Formulations use `cones`; the certificate uses `excess` and `dissipation`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from lamodel.cones import Array, Condition, ConicSet
+from lamodel.criteria import witness
+from lamodel.criteria.states import State, Stress
+from lamodel.errors import ModelError
+
+
+class Criterion:
+    """A convex strength domain. A subclass writes `cones`; the rest is derived, unless it has closed forms."""
+
+    def cones(self, stress: Stress) -> Iterable[Condition]:
+        """The conditions that an admissible stress meets."""
+        raise ModelError(f"The criterion {type(self).__name__} must define cones(self, stress).")
+
+    def domain(self, state: State) -> ConicSet:
+        """The conditions as matrices."""
+        found = self.cones(state.symbols())
+        conditions = list(found) if isinstance(found, Iterable) else [found]
+        for condition in conditions:
+            if not isinstance(condition, Condition):
+                raise ModelError(
+                    f"{type(self).__name__}.cones gave {condition!r}. It must give conditions made by "
+                    "second_order, nonnegative, zero, semidefinite or power, so that the criterion is convex."
+                )
+        return ConicSet.of(conditions, state.components)
+
+    def excess(self, stress: Array, sites: Array, state: State) -> Array:
+        """How far stresses (n, 3, 3) lie outside, as a stress: convex, homogeneous, at most 0 inside."""
+        return witness.excess(self.domain(state), state.values(stress), sites)
+
+    def dissipation(self, rate: Array, sites: Array, state: State) -> tuple[Array, Array]:
+        """The support function at strain rates (n, 3, 3), and how far each rate is from the flow rule."""
+        conjugate = np.einsum("nij,kij->nk", rate, state.basis)
+        return witness.support(self.domain(state), conjugate, sites)
+
+    def weakened(self, divisor: float) -> Criterion:
+        """The criterion with its shear strength divided, for a factor of safety."""
+        raise ModelError(
+            f"A factor of safety needs {type(self).__name__}.weakened(divisor), "
+            "which returns the criterion with its strength divided."
+        )
+
+    def check(self, state: State) -> None:
+        """Refuse a state of stress in which the criterion has no meaning."""
+        self.domain(state)
+
+    def reserve(self, sites: Array, state: State) -> Array:
+        """How far the zero stress lies inside: about the cohesion."""
+        return -self.excess(np.zeros((len(sites), 3, 3)), sites, state)
+
+    def strength(self, sites: Array, state: State) -> Array:
+        """A stress typical of the criterion at each site. It sets scales, and must not be negative."""
+        return self.reserve(sites, state)
+
+
+@dataclass(frozen=True)
+class Rigid(Criterion):
+    """A material that never yields."""
+
+    def cones(self, stress: Stress) -> Iterable[Condition]:
+        return []
+
+    def excess(self, stress: Array, sites: Array, state: State) -> Array:
+        return np.full(len(stress), -np.inf)
+
+    def dissipation(self, rate: Array, sites: Array, state: State) -> tuple[Array, Array]:
+        return np.zeros(len(rate)), np.linalg.norm(rate, axis=(1, 2))
+
+    def weakened(self, divisor: float) -> Criterion:
+        return self
+
+
+class Section:
+    """The strength of a member, in forces and moments."""
+
+    setting: ClassVar[str]
+    """The name of the setting in which the section can be used."""
+
+    def weakened(self, divisor: float) -> Section:
+        """The section with its strength divided, for a factor of safety."""
+        raise ModelError(f"{type(self).__name__} has no factor of safety. Ask for the load factor.")
+
+
+def principal(tensors: Array, state: State) -> Array:
+    """(n, 3): the two principal values in the plane, larger first, then zz; in space, all three falling."""
+    if "xz" in state.components:
+        return np.linalg.eigvalsh(tensors)[:, ::-1]
+    mean = (tensors[:, 0, 0] + tensors[:, 1, 1]) / 2
+    radius = np.hypot((tensors[:, 0, 0] - tensors[:, 1, 1]) / 2, tensors[:, 0, 1])
+    return np.stack([mean + radius, mean - radius, tensors[:, 2, 2]], axis=1)

@@ -1,0 +1,135 @@
+"""The criteria of Mohr-Coulomb and Tresca, which bound the largest and the least principal stress."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lamodel.cones import Affine, Array, Condition, nonnegative, second_order, semidefinite
+from lamodel.criteria.base import Criterion, principal
+from lamodel.criteria.linear import Linear, amount, coefficients, settle, symbol
+from lamodel.criteria.states import State, Stress
+from lamodel.errors import ModelError, number
+
+
+def friction_angle(value: float, name: str) -> float:
+    """`value` if it is an angle of friction in degrees."""
+    phi = number(value, name, least=0)
+    if phi >= 90:
+        raise ModelError(f"{name} is in degrees and must be less than 90, not {phi:g}.")
+    return phi
+
+
+def reduced_angle(phi: float, divisor: float) -> float:
+    """The angle whose tangent is tan(phi) / divisor."""
+    return math.degrees(math.atan(math.tan(math.radians(phi)) / divisor))
+
+
+class _Coulomb(Criterion):
+    """s1 - s3 + (s1 + s3) sin(phi) <= 2 c cos(phi), and s1 <= tension."""
+
+    c: float | Linear
+    phi: float
+    tension: float | None
+
+    @property
+    def _sin(self) -> float:
+        return math.sin(math.radians(self.phi))
+
+    @property
+    def _cos(self) -> float:
+        return math.cos(math.radians(self.phi))
+
+    def cones(self, stress: Stress) -> Iterable[Condition]:
+        limit = symbol(self.c) * self._cos
+        return self._planar(stress, limit) if stress.planar else self._spatial(stress, limit)
+
+    def _planar(self, s: Stress, limit: Affine) -> Iterator[Condition]:
+        sin, mean = self._sin, (s.xx + s.yy) / 2
+        caps = [limit - sin * mean]  # on the radius of Mohr's circle in the plane
+        if self.tension is not None:
+            caps.append(self.tension - mean)
+        if not s.plane_strain:
+            caps.append((2 * limit + (1 - sin) * s.zz) / (1 + sin) - mean)
+            caps.append((2 * limit - (1 + sin) * s.zz) / (1 - sin) + mean)
+            if self.tension is not None and s.zz.terms:
+                yield nonnegative(self.tension - s.zz)
+        radius = caps[0] if len(caps) == 1 else s.auxiliary()
+        yield second_order(radius, (s.xx - s.yy) / 2, s.xy)
+        if len(caps) > 1:
+            yield from (nonnegative(cap - radius) for cap in caps)
+
+    def _spatial(self, s: Stress, limit: Affine) -> Iterator[Condition]:
+        largest = s.auxiliary()
+        least = ((1 + self._sin) * largest - 2 * limit) / (1 - self._sin)
+        for sign, level in ((-1, largest), (1, least)):
+            yield semidefinite(
+                [[sign * (s.matrix[i][j] - level * (i == j)) for j in range(3)] for i in range(3)]
+            )
+        if self.tension is not None:
+            yield nonnegative(self.tension - largest)
+
+    def strength(self, sites: Array, state: State) -> Array:
+        return sites @ coefficients(self.c)
+
+    def excess(self, stress: Array, sites: Array, state: State) -> Array:
+        values = principal(stress, state)[:, : 2 if state.free_stress else 3]
+        largest, least = values.max(axis=1), values.min(axis=1)
+        shear = (largest - least + (largest + least) * self._sin) / 2
+        shear -= self.strength(sites, state) * self._cos
+        return shear if self.tension is None else np.maximum(shear, largest - self.tension * sites[:, 0])
+
+    def dissipation(self, rate: Array, sites: Array, state: State) -> tuple[Array, Array]:
+        sin, cos, values = self._sin, self._cos, principal(rate, state)
+        c = np.maximum(self.strength(sites, state), 0)
+        cut_off = np.full(len(c), np.inf) if self.tension is None else self.tension * sites[:, 0]
+        if state.free_rate:
+            # The domain is a polygon of principal stresses: take the best of its corners.
+            pull, push = np.minimum(cut_off, 2 * c * cos / (1 + sin)), 2 * c * cos / (1 - sin)
+            beside = pull * (1 + sin) / (1 - sin) - push
+            major, minor = values[:, 0], values[:, 1]
+            corners = [pull * (major + minor), pull * major + beside * minor, -push * minor]
+            return np.max([*corners, -push * (major + minor)], axis=0), np.zeros(len(c))
+        total, volume = np.abs(values).sum(axis=1), values.sum(axis=1)
+        opening = volume - sin * total  # the dilation beyond what the shear brings
+        if sin == 0 and self.tension is None:
+            return c * total, np.abs(opening)
+        apex = np.minimum(cut_off, c * cos / sin) if sin else cut_off
+        power = (c * cos * (total - volume) + apex * np.maximum(opening, 0)) / (1 - sin)
+        return power, np.maximum(-opening, 0)
+
+
+@dataclass(frozen=True)
+class MohrCoulomb(_Coulomb):
+    """Cohesion `c`, friction angle `phi` in degrees, and optionally a tensile strength `tension`."""
+
+    c: float | Linear
+    phi: float
+    tension: float | None = None
+
+    def __post_init__(self) -> None:
+        settle(self, c=amount(self.c, "The cohesion c of MohrCoulomb", least=0))
+        settle(self, phi=friction_angle(self.phi, "The friction angle phi of MohrCoulomb"))
+        if self.tension is not None:
+            settle(self, tension=number(self.tension, "The tension of MohrCoulomb", least=0))
+
+    def weakened(self, divisor: float) -> Criterion:
+        return MohrCoulomb(self.c / divisor, reduced_angle(self.phi, divisor), self.tension)
+
+
+@dataclass(frozen=True)
+class Tresca(_Coulomb):
+    """The shear stress is at most `c` on every plane."""
+
+    c: float | Linear
+    phi = 0.0
+    tension = None
+
+    def __post_init__(self) -> None:
+        settle(self, c=amount(self.c, "The cohesion c of Tresca", least=0))
+
+    def weakened(self, divisor: float) -> Criterion:
+        return Tresca(self.c / divisor)

@@ -1,0 +1,126 @@
+"""The criteria of von Mises and Drucker-Prager, which bound the norm of the deviator."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lamodel.cones import Array, Condition, second_order
+from lamodel.criteria.base import Criterion, principal
+from lamodel.criteria.coulomb import friction_angle, reduced_angle
+from lamodel.criteria.linear import Linear, amount, coefficients, settle, symbol
+from lamodel.criteria.states import State, Stress
+from lamodel.errors import ModelError, choice, number
+
+ROOT3 = math.sqrt(3)
+
+
+class _Circular(Criterion):
+    """sqrt(J2) + alpha I1 <= k."""
+
+    def constants(self) -> tuple[float, float | Linear]:
+        """alpha and k."""
+        raise NotImplementedError
+
+    def check(self, state: State) -> None:
+        alpha = self.constants()[0]
+        if state.free_stress and 12 * alpha**2 >= 1:
+            raise ModelError(
+                f"DruckerPrager with alpha = {alpha:.4g} never yields in plane-strain compression. "
+                "Keep alpha below 0.2886, as match='plane_strain' does."
+            )
+
+    def cones(self, stress: Stress) -> Iterable[Condition]:
+        (alpha, k), s = self.constants(), stress
+        half = (s.xx - s.yy) / 2
+        if s.plane_strain:
+            limit = (symbol(k) - 1.5 * alpha * (s.xx + s.yy)) / math.sqrt(1 - 3 * alpha**2)
+            return [second_order(limit, half, s.xy)]
+        across = (s.xx + s.yy - 2 * s.zz) / (2 * ROOT3)
+        return [second_order(symbol(k) - alpha * (s.xx + s.yy + s.zz), half, across, s.xy, s.yz, s.xz)]
+
+    def strength(self, sites: Array, state: State) -> Array:
+        return sites @ coefficients(self.constants()[1])
+
+    def excess(self, stress: Array, sites: Array, state: State) -> Array:
+        alpha, values = self.constants()[0], principal(stress, state)
+        if state.free_stress:
+            radius = (values[:, 0] - values[:, 1]) / 2
+            values[:, 2] = values[:, 1] + radius - 3 * alpha * radius / math.sqrt(1 - 3 * alpha**2)
+        return np.sqrt(1.5 * values.var(axis=1)) + alpha * values.sum(axis=1) - self.strength(sites, state)
+
+    def dissipation(self, rate: Array, sites: Array, state: State) -> tuple[Array, Array]:
+        alpha, values = self.constants()[0], principal(rate, state)
+        k, volume = np.maximum(self.strength(sites, state), 0), values.sum(axis=1)
+        if state.free_rate:
+            if 12 * alpha**2 >= 1:  # the section by the plane zz = 0 is open
+                return super().dissipation(rate, sites, state)
+            square, lean = 3 * volume**2 + (values[:, 0] - values[:, 1]) ** 2, 6 * alpha * volume
+            closure = 1 - 12 * alpha**2
+            return k * (np.sqrt(lean**2 + closure * square) - lean) / closure, np.zeros(len(k))
+        shear = np.sqrt(6 * values.var(axis=1))
+        if alpha == 0:
+            return k * shear, np.abs(volume)
+        return k * np.maximum(shear, volume / (3 * alpha)), np.maximum(3 * alpha * shear - volume, 0)
+
+
+@dataclass(frozen=True)
+class VonMises(_Circular):
+    """`yield_stress` is the strength in simple tension; in shear it is that over sqrt 3."""
+
+    yield_stress: float | Linear
+
+    def __post_init__(self) -> None:
+        settle(self, yield_stress=amount(self.yield_stress, "The yield stress of VonMises", least=0))
+
+    def constants(self) -> tuple[float, float | Linear]:
+        return 0.0, self.yield_stress / ROOT3
+
+    def weakened(self, divisor: float) -> Criterion:
+        return VonMises(self.yield_stress / divisor)
+
+
+@dataclass(frozen=True)
+class DruckerPrager(_Circular):
+    """sqrt(J2) + alpha I1 <= k. Give `alpha` and `k`, or the `c` and `phi` of Mohr-Coulomb.
+
+    The cone then agrees with Mohr-Coulomb where `match` says: in "plane_strain", in triaxial "compression"
+    or in triaxial "extension".
+    """
+
+    c: float | Linear | None = None
+    phi: float | None = None
+    match: str = "plane_strain"
+    alpha: float | None = None
+    k: float | Linear | None = None
+
+    def __post_init__(self) -> None:
+        choice(self.match, "The match of DruckerPrager", ("plane_strain", "compression", "extension"))
+        if self.c is not None and self.phi is not None and self.alpha is None and self.k is None:
+            settle(self, c=amount(self.c, "The cohesion c of DruckerPrager", least=0))
+            settle(self, phi=friction_angle(self.phi, "The friction angle phi of DruckerPrager"))
+        elif self.alpha is not None and self.k is not None and self.c is None and self.phi is None:
+            settle(self, alpha=number(self.alpha, "The alpha of DruckerPrager", least=0))
+            settle(self, k=amount(self.k, "The k of DruckerPrager", least=0))
+        else:
+            raise ModelError("DruckerPrager takes c and phi, or alpha and k: give one pair, whole.")
+
+    def constants(self) -> tuple[float, float | Linear]:
+        if self.c is None or self.phi is None:
+            return self.alpha or 0.0, self.k or 0.0
+        sin, cos = math.sin(math.radians(self.phi)), math.cos(math.radians(self.phi))
+        divisor = {
+            "plane_strain": math.sqrt(9 + 3 * sin**2),
+            "compression": ROOT3 * (3 - sin) / 2,
+            "extension": ROOT3 * (3 + sin) / 2,
+        }[self.match]
+        return sin / divisor, self.c / (divisor / (3 * cos))
+
+    def weakened(self, divisor: float) -> Criterion:
+        if self.c is not None and self.phi is not None:
+            return DruckerPrager(self.c / divisor, reduced_angle(self.phi, divisor), self.match)
+        alpha, k = self.constants()
+        return DruckerPrager(alpha=alpha / divisor, k=k / divisor)

@@ -1,0 +1,140 @@
+"""Orthotropy of revolution by the transformation of Boehler and Sawczuk, as Pastor (1983) gives it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lamodel.cones import Array, Condition
+from lamodel.criteria.base import Criterion
+from lamodel.criteria.linear import settle
+from lamodel.criteria.states import AXISYMMETRIC, PLANE_STRESS, SPATIAL, State, Stress
+from lamodel.errors import ModelError, number, vector
+
+ORIGIN = np.array([[1.0, 0.0, 0.0, 0.0]])
+
+
+@dataclass(frozen=True)
+class Orthotropic(Criterion):
+    """`base` applied to a transformed stress.
+
+    The normal stress along `axis` is multiplied by `alpha`, the shear on the plane across it by `beta`, and
+    the stresses within that plane by `gamma`. With no `axis` it is vertical.
+    """
+
+    base: Criterion
+    alpha: float
+    beta: float
+    gamma: float
+    axis: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.base, Criterion):
+            raise ModelError(f"The base of Orthotropic must be a criterion, not {self.base!r}.")
+        for name in ("alpha", "beta", "gamma"):
+            settle(self, **{name: number(getattr(self, name), f"The {name} of Orthotropic", above=0)})
+        if self.axis is not None:
+            settle(self, axis=vector(self.axis, "The axis of Orthotropic"))
+            if not any(self.axis):
+                raise ModelError("The axis of Orthotropic is a direction and cannot be zero.")
+
+    @classmethod
+    def from_strengths(
+        cls, base: Criterion, r0: float, r45: float, r90: float, axis: tuple[float, ...] | None = None
+    ) -> Orthotropic:
+        """The material whose strengths in compression at 0, 45 and 90 degrees to the axis are those given."""
+        from scipy.optimize import brentq
+
+        r0, r45, r90 = (number(r, "A measured strength", above=0) for r in (r0, r45, r90))
+        own = cls(base, 1, 1, 1).compressive_strength(0)
+        if not 0 < own < math.inf:
+            raise ModelError(f"{base!r} has no finite strength in simple compression to scale from.")
+        alpha, gamma = own / r0, own / r90
+
+        def miss(beta: float) -> float:
+            return 1 / cls(base, alpha, beta, gamma).compressive_strength(45) - 1 / r45
+
+        # The strength at 45 degrees falls as beta grows from zero.
+        low, high = 1e-9 * alpha, 1e3 * (alpha + gamma + own / r45)
+        if miss(low) > 0:
+            most = 1 / (miss(low) + 1 / r45)
+            raise ModelError(
+                f"With strengths {r0:g} at 0 and {r90:g} at 90 degrees, this criterion reaches at most "
+                f"{most:.4g} at 45 degrees, not {r45:g}. Check the measurement, or use another base."
+            )
+        return cls(base, alpha, brentq(miss, low, high, xtol=1e-14 * alpha), gamma, axis)
+
+    def compressive_strength(self, angle: float) -> float:
+        """The strength in simple compression at `angle` degrees to the axis, at the origin."""
+        turn = math.radians(number(angle, "The angle"))
+        direction = np.array([math.sin(turn), math.cos(turn), 0.0])
+        upright, stress = replace(self, axis=(0, 1)), -np.outer(direction, direction)[None]
+
+        def holds(value: float) -> bool:
+            return bool(upright.excess(value * stress, ORIGIN, PLANE_STRESS)[0] <= 0)
+
+        low, high = 0.0, abs(float(self.strength(ORIGIN, PLANE_STRESS)[0])) or 1.0
+        for _ in range(64):
+            if not holds(high):
+                break
+            low, high = high, 2 * high
+        else:
+            return math.inf
+        for _ in range(64):
+            middle = (low + high) / 2
+            low, high = (middle, high) if holds(middle) else (low, middle)
+        return low
+
+    def direction(self, spatial: bool) -> Array:
+        """The unit axis, in three components."""
+        axis = np.array([*(self.axis or ((0, 0, 1) if spatial else (0, 1))), 0.0][:3])
+        axis = np.where(np.abs(axis) < 1e-14 * np.abs(axis).max(), 0, axis)
+        return axis / np.linalg.norm(axis)
+
+    def tensor(self, spatial: bool, exponent: int = 1) -> Array:
+        """The transformation (3, 3, 3, 3), or with `exponent` -1 its inverse."""
+        axis = self.direction(spatial)
+        along = np.outer(axis, axis)
+        across = np.eye(3) - along
+        parts = [(self.alpha, along, along), (self.gamma, across, across)]
+        parts += [(self.beta, along, across), (self.beta, across, along)]
+        return np.sum([k**exponent * np.einsum("ik,jl->ijkl", a, b) for k, a, b in parts], axis=0)
+
+    def check(self, state: State) -> None:
+        x, y, z = self.direction(state == SPATIAL)
+        if state == AXISYMMETRIC and (x or z):
+            raise ModelError(
+                f"In axisymmetry the axis of Orthotropic must be the axis of revolution, (0, 1), not {self.axis}."
+            )
+        if state == SPATIAL and self.axis is not None and len(self.axis) == 2:
+            raise ModelError(f"In 3D the axis of Orthotropic needs three components, not {self.axis}.")
+        if state != SPATIAL and z and (x or y):
+            raise ModelError(
+                f"The axis {self.axis} of Orthotropic must lie in the plane, or be normal to it."
+            )
+        self.base.check(state)
+
+    def cones(self, stress: Stress) -> Iterable[Condition]:
+        return self.base.cones(stress.transformed(self.tensor(not stress.planar)))
+
+    def strength(self, sites: Array, state: State) -> Array:
+        return self.base.strength(sites, state) / self._mean
+
+    @property
+    def _mean(self) -> float:
+        return math.cbrt(self.alpha * self.beta * self.gamma)
+
+    def excess(self, stress: Array, sites: Array, state: State) -> Array:
+        image = np.tensordot(stress, self.tensor(state == SPATIAL), axes=2)
+        return self.base.excess(image, sites, state) / self._mean
+
+    def dissipation(self, rate: Array, sites: Array, state: State) -> tuple[Array, Array]:
+        image = np.tensordot(rate, self.tensor(state == SPATIAL, -1), axes=2)
+        power, rest = self.base.dissipation(image, sites, state)
+        return power, rest * max(self.alpha, self.beta, self.gamma)
+
+    def weakened(self, divisor: float) -> Criterion:
+        return replace(self, base=self.base.weakened(divisor))

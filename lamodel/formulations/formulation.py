@@ -1,0 +1,23 @@
+"""What every formulation returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from lamodel.cones import Array
+from lamodel.program.draft import Draft
+
+
+@dataclass(frozen=True, eq=False)
+class Formulation:
+    """A programme, and the way back from its solution to a field.
+
+    A static programme's field is a stress, read from its variables. A kinematic programme is written as its
+    dual, over stresses, so its field is a mechanism, read from the multipliers of its equalities.
+    """
+
+    draft: Draft
+    unit: float  # the load factor at x[0] = 1
+    field: Callable[[Array, dict[str, Array]], Any]  # (variables, multipliers by group) -> field

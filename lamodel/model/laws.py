@@ -1,0 +1,108 @@
+"""Interface laws: the tractions that a contact can carry.
+
+A traction or a jump in velocity is (normal, tangential...), with tension and opening positive.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lamodel.cones import Affine, Array, ConicSet, nonnegative, second_order
+from lamodel.criteria.coulomb import friction_angle, reduced_angle
+from lamodel.criteria.linear import Linear, amount, coefficients, settle, symbol
+from lamodel.errors import ModelError
+
+
+class Law:
+    """An interface law. This base class carries any traction."""
+
+    def domain(self, dimension: int) -> ConicSet:
+        return ConicSet(dimension, 0, (), (), ())
+
+    def excess(self, traction: Array, sites: Array) -> Array:
+        """How far tractions (n, dimension) lie outside the law; at most 0 inside."""
+        return np.full(len(traction), -np.inf)
+
+    def dissipation(self, jump: Array, sites: Array) -> tuple[Array, Array]:
+        """The power of jumps (n, dimension), and how far each is from the flow rule."""
+        return np.zeros(len(jump)), np.linalg.norm(jump, axis=1)
+
+    def strength(self, sites: Array) -> Array:
+        """The adhesion at each site."""
+        return np.zeros(len(sites))
+
+    def weakened(self, divisor: float) -> Law:
+        """The law with its shear strength divided, for a factor of safety."""
+        return self
+
+
+@dataclass(frozen=True)
+class Bonded(Law):
+    """The contact is as strong as the weaker material beside it."""
+
+
+class _Sliding(Law):
+    phi: float
+    adhesion: float | Linear
+    separates: bool
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.separates, bool | np.bool_):
+            raise ModelError(f"separates must be True or False, not {self.separates!r}.")
+
+    @property
+    def _tan(self) -> float:
+        return math.tan(math.radians(self.phi))
+
+    def domain(self, dimension: int) -> ConicSet:
+        names = ("normal", "along", "across")[:dimension]
+        normal, *shear = (Affine({name: 1}) for name in names)
+        conditions = [second_order(symbol(self.adhesion) - self._tan * normal, *shear)]
+        if self.separates and (self.adhesion or not self.phi):
+            conditions.append(nonnegative(-normal))
+        return ConicSet.of(conditions, names)
+
+    def strength(self, sites: Array) -> Array:
+        return sites @ coefficients(self.adhesion)
+
+    def excess(self, traction: Array, sites: Array) -> Array:
+        slip = np.linalg.norm(traction[:, 1:], axis=1) + self._tan * traction[:, 0] - self.strength(sites)
+        return np.maximum(slip, traction[:, 0]) if self.separates else slip
+
+    def dissipation(self, jump: Array, sites: Array) -> tuple[Array, Array]:
+        slip, adhesion = np.linalg.norm(jump[:, 1:], axis=1), np.maximum(self.strength(sites), 0)
+        opening = jump[:, 0] - self._tan * slip
+        if self.separates:
+            return adhesion * slip, np.maximum(-opening, 0)
+        if not self.phi:
+            return adhesion * slip, np.abs(opening)
+        return adhesion * np.maximum(slip, jump[:, 0] / self._tan), np.maximum(-opening, 0)
+
+
+@dataclass(frozen=True)
+class Smooth(_Sliding):
+    """No shear, and no tension unless `separates` is False."""
+
+    separates: bool = True
+    phi = 0.0
+    adhesion = 0.0
+
+
+@dataclass(frozen=True)
+class Friction(_Sliding):
+    """Shear up to `adhesion` plus tan(`phi`) times the pressure; no tension unless `separates` is False."""
+
+    phi: float = 0.0
+    adhesion: float | Linear = 0.0
+    separates: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        settle(self, phi=friction_angle(self.phi, "The friction angle phi of Friction"))
+        settle(self, adhesion=amount(self.adhesion, "The adhesion of Friction", least=0))
+
+    def weakened(self, divisor: float) -> Law:
+        return replace(self, phi=reduced_angle(self.phi, divisor), adhesion=self.adhesion / divisor)

@@ -1,0 +1,291 @@
+"""The model that a user writes. It only describes: it holds no mesh, solver or programme."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.criteria.base import Criterion, Section
+from lamodel.errors import ModelError, caller, choice, number, vector
+from lamodel.model.actions import Action, Hydrostatic
+from lamodel.model.laws import Law
+from lamodel.model.outline import Outline
+from lamodel.model.parts import FREEDOMS, Body, Interface, Platen, Support, Water, freedoms
+from lamodel.model.places import Place
+from lamodel.model.settings import SETTINGS, Setting
+from lamodel.model.shapes import Member, Shape
+
+
+@dataclass(eq=False, repr=False, init=False)
+class Model:
+    """Bodies, interfaces, supports and loads in one setting."""
+
+    name: str
+    setting: Setting
+    bodies: list[Body]
+    platens: list[Platen]
+    interfaces: list[Interface]
+    supports: list[Support]
+    loads: dict[str, tuple[Action, ...]]
+    permanents: list[Action]
+    water_line: Water | None
+    factors: dict[str, tuple[float, float]] = field(default_factory=dict)  # a load's held and variable parts
+
+    def __init__(self, name: str, setting: str | Setting = "plane_strain") -> None:
+        self.name = _name(name, "A model")
+        self.setting = SETTINGS[choice(getattr(setting, "name", setting), "The setting", SETTINGS)]
+        self.bodies, self.platens, self.interfaces, self.supports = [], [], [], []
+        self.loads, self.permanents, self.water_line, self.factors = {}, [], None, {}
+
+    def body(
+        self,
+        name: str,
+        shape: Shape | Member,
+        criterion: Criterion | Section,
+        unit_weight: float = 0.0,
+        *,
+        saturated_weight: float | None = None,
+        thickness: float | None = None,
+    ) -> Body:
+        """Add a body. `saturated_weight` holds below the water line; `thickness` is for plane stress."""
+        self._check_new(name)
+        self._check_material(name, shape, criterion)
+        if thickness is not None and self.setting != "plane_stress":
+            raise ModelError(f"The body {name!r} has a thickness, which only 'plane_stress' takes.")
+        weight = number(unit_weight, f"The unit weight of {name!r}", least=0)
+        if saturated_weight is not None:
+            saturated_weight = number(saturated_weight, f"The saturated weight of {name!r}", least=0)
+        depth = 1.0 if thickness is None else number(thickness, f"The thickness of {name!r}", above=0)
+        dimension = self.setting.dimension
+        body = Body(
+            len(self.bodies), name, shape, criterion, dimension, weight, saturated_weight, depth, caller()
+        )
+        self.bodies.append(body)
+        return body
+
+    def rigid(self, name: str, place: Place, moves: str | Sequence[str] | None = None) -> Platen:
+        """Add a weightless rigid platen on a boundary. `moves` restricts it, as in "y" or "x rotation"."""
+        self._check_new(name)
+        self._need_solid("model.rigid")
+        possible = ("y",) if self.setting.revolved else ("x", "y", "rz")
+        free = freedoms(moves, FREEDOMS if self.setting.dimension == 3 else possible, name)
+        self.platens.append(Platen(len(self.platens), name, self._own(place, "model.rigid"), free, caller()))
+        return self.platens[-1]
+
+    def interface(self, a: Body | Platen, b: Body | Platen, law: Law) -> None:
+        """Set the law where two bodies, or a body and a platen, touch."""
+        self._need_solid("model.interface")
+        a, b = (b, a) if isinstance(a, Platen) else (a, b)
+        if not isinstance(a, Body) or not isinstance(b, Body | Platen):
+            raise ModelError(f"An interface joins a body to a body or a platen, not {a!r} to {b!r}.")
+        self._check_owner(a)
+        self._check_owner(b)
+        if a.name == b.name:
+            raise ModelError(
+                f"An interface needs two sides, but both are {a.name!r}. Split it in two bodies."
+            )
+        if not isinstance(law, Law):
+            raise ModelError(f"An interface's law is Bonded(), Smooth() or Friction(...), not {law!r}.")
+        if any({old.a.name, old.b.name} == {a.name, b.name} for old in self.interfaces):
+            raise ModelError(f"{a.name!r} and {b.name!r} already have an interface. Keep one of the two.")
+        self.interfaces.append(Interface(a, b, law, caller()))
+
+    def fix(self, place: Place | Platen) -> None:
+        """Hold a boundary still, or clamp a member or a platen."""
+        self._support("fix", place, keeps=())
+
+    def pin(self, place: Place | Platen) -> None:
+        """Hold a member or a platen in place and let it turn. On a solid's boundary it is `fix`."""
+        self._support("pin", place, keeps=("rx", "ry", "rz"))
+
+    def roller(self, place: Place, normal: Sequence[float] | None = None) -> None:
+        """Let a boundary slide along itself alone. Under a member, `normal` is the direction held."""
+        if normal is not None and not self.setting.members:
+            raise ModelError("A roller on a solid holds the boundary's own normal. Leave out `normal`.")
+        held = vector((0, 1) if normal is None else normal, "The normal of a roller", (2,))
+        if not any(held):
+            raise ModelError("The normal of a roller is a direction and cannot be zero.")
+        self._support("roller", place, normal=held if self.setting.members else None)
+
+    def symmetry(self, place: Place) -> None:
+        """The model is mirrored here. It also binds any platen that touches it."""
+        self._support("symmetry", place)
+
+    def unbounded(self, place: Place) -> None:
+        """The ground goes on for ever beyond this boundary, with the surface and the loads that reach it."""
+        self._need_solid("model.unbounded")
+        self._support("unbounded", place)
+
+    def load(self, name: str, *actions: Action) -> None:
+        """Add a named load, which the load factor multiplies."""
+        if isinstance(name, Action):
+            raise ModelError('A load starts with its name, as in model.load("V", la.Force(...)).')
+        if _name(name, "A load") in self.loads:
+            raise ModelError(f"There is already a load named {name!r}. List all its actions in one call.")
+        self.loads[name] = self._checked(actions, f"The load {name!r}")
+
+    def permanent(self, *actions: Action) -> None:
+        """Add actions that the load factor does not multiply."""
+        self.permanents.extend(self._checked(actions, "model.permanent"))
+
+    def water(self, points: Sequence[Sequence[float]], unit_weight: float = 9.81) -> None:
+        """Set the piezometric line by (x, height) points. It is level beyond its ends."""
+        self._need_solid("model.water")
+        if self.water_line is not None:
+            raise ModelError("The model already has a water line. Join the two into one.")
+        if not np.iterable(points) or not len(points):
+            raise ModelError(f"model.water takes a list of (x, height) points, not {points!r}.")
+        line = [vector(point, "A point of the water line", (2,)) for point in points]
+        line = list(dict.fromkeys(line if line[0][0] <= line[-1][0] else line[::-1]))
+        for before, after in zip(line, line[1:], strict=False):
+            if after[0] <= before[0]:
+                raise ModelError(f"The water line needs one height at each x, but {after} follows {before}.")
+        self.water_line = Water(
+            tuple(line), number(unit_weight, "The unit weight of water", above=0), caller()
+        )
+
+    def combination(self, variable: Mapping[str, float], held: Mapping[str, float] | None = None) -> Model:
+        """A copy in which each load is `held[name] + load factor * variable[name]` times itself."""
+        held = held or {}
+        for name in (*variable, *held):
+            choice(name, "The name of a load", self.loads)
+        other = self.copy()
+        other.factors = {
+            name: (float(held.get(name, 0)), float(variable.get(name, 0))) for name in self.loads
+        }
+        return other
+
+    def weakened(self, divisor: float) -> Model:
+        """A copy with c and tan(phi) divided, in every body and interface."""
+        other = self.copy()
+        other.bodies = [replace(body, criterion=body.criterion.weakened(divisor)) for body in self.bodies]
+        other.interfaces = [replace(old, law=old.law.weakened(divisor)) for old in self.interfaces]
+        return other
+
+    def copy(self) -> Model:
+        """A model that later changes to this one do not reach."""
+        other = Model(self.name, self.setting)
+        vars(other).update({k: v.copy() if isinstance(v, list | dict) else v for k, v in vars(self).items()})
+        return other
+
+    def actions(self) -> Iterator[tuple[Action, Array]]:
+        """Each action, with its permanent multiple and the multiple that the load factor scales."""
+        for action in self.permanents:
+            yield action, np.array([1.0, 0.0])
+        for name, actions in self.loads.items():
+            for action in actions:
+                yield action, np.array(self.factors.get(name, (0.0, 1.0)))
+
+    def places(self) -> list[Place]:
+        """Every place that the model uses."""
+        loaded = [action.on for action, _ in self.actions() if isinstance(action.on, Place)]
+        return [*(s.place for s in self.supports), *(p.place for p in self.platens), *loaded]
+
+    def levels(self) -> list[tuple[Place, float]]:
+        """Places that must be split at a height, because a liquid ends there."""
+        liquids = [action for action, _ in self.actions() if isinstance(action, Hydrostatic)]
+        return [(action.place, action.level) for action in liquids if isinstance(action.place, Place)]
+
+    def inner_lines(self) -> list[Array]:
+        """Broken lines of (x, height) that the mesh must follow, so that pore pressure is linear in each cell."""
+        if self.water_line is None:
+            return []
+        bounds = np.array([body.shape.bounds for body in self.bodies])
+        low, high = bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0)
+        x, height = np.array(self.water_line.points).T
+        slopes = np.pad(np.diff(height) / np.diff(x), 1)
+        kinks = x[(np.abs(np.diff(slopes)) > 1e-12) & (x > low[0]) & (x < high[0])]
+        knots = np.array([low[0], *kinks, high[0]])
+        line = np.column_stack([knots, np.interp(knots, x, height)])
+        return [line, *(np.array([top, (top[0], low[-1])]) for top in line[1:-1] if top[1] > low[-1])]
+
+    def signature(self, outline: Outline) -> Array:
+        """(pieces,) labels that are equal where the boundary conditions are, and 0 where there is none."""
+        marks = {kind: np.zeros(len(outline.bodies), dtype=bool) for kind in (s.kind for s in self.supports)}
+        for support in self.supports:
+            marks[support.kind] |= support.place.pieces(outline)
+        others = [place.pieces(outline) for place in self.places()[len(self.supports) :]]
+        table = np.array([np.zeros(len(outline.bodies), dtype=bool), *marks.values(), *others]).T
+        return np.unique(np.vstack([table[:1] & False, table]), axis=0, return_inverse=True)[1].ravel()[1:]
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r}: {self.setting}, bodies {[body.name for body in self.bodies]}>"
+
+    def _support(
+        self,
+        kind: str,
+        place: Place | Platen,
+        keeps: tuple[str, ...] | None = None,
+        normal: tuple[float, ...] | None = None,
+    ) -> None:
+        if isinstance(place, Platen) and keeps is not None:
+            self._check_owner(place)
+            old = self.platens[place.index]
+            self.platens[place.index] = replace(old, moves=tuple(f for f in old.moves if f in keeps))
+        else:
+            self.supports.append(Support(kind, self._own(place, f"model.{kind}"), normal, caller()))
+
+    def _own(self, place: Any, verb: str) -> Place:
+        if not isinstance(place, Place):
+            raise ModelError(f"{verb} takes a place, such as soil.at(y=0), not {place!r}.")
+        self._check_owner(place)
+        return place
+
+    def _check_owner(self, thing: Place | Body | Platen) -> None:
+        known: Sequence[Body | Platen] = self.platens if isinstance(thing, Platen) else self.bodies
+        named = (
+            [(p.body, p.name) for p in thing.parts]
+            if isinstance(thing, Place)
+            else [(thing.index, thing.name)]
+        )
+        for index, name in named:
+            if index >= len(known) or known[index].name != name:
+                raise ModelError(f"{name!r} belongs to another model, not to {self.name!r}.")
+
+    def _checked(self, actions: tuple[Any, ...], owner: str) -> tuple[Action, ...]:
+        if not actions:
+            raise ModelError(f"{owner} needs at least one action, such as la.Pressure(place, 1).")
+        for action in actions:
+            if not isinstance(action, Action):
+                hint = " Call it: add ()." if isinstance(action, type) else ""
+                raise ModelError(f"{owner} takes actions such as la.Gravity(), not {action!r}.{hint}")
+            if action.on is not None:
+                self._check_owner(action.on)
+        return actions
+
+    def _check_new(self, name: str) -> None:
+        if _name(name, "A body or a platen") in [old.name for old in (*self.bodies, *self.platens)]:
+            raise ModelError(f"The name {name!r} is taken. Each body and platen needs its own.")
+
+    def _need_solid(self, verb: str) -> None:
+        if self.setting.members:
+            raise ModelError(f"{verb} is for solids; the setting {self.setting.name!r} has only members.")
+
+    def _check_material(self, name: str, shape: Any, criterion: Any) -> None:
+        setting = self.setting
+        if setting.state is None:
+            if not isinstance(shape, Member):
+                raise ModelError(f"In a {setting}, the body {name!r} must be a la.line or a la.arc.")
+            if not isinstance(criterion, Section) or criterion.setting != setting.name:
+                wanted = "ShellSection" if setting.revolved else "BeamSection"
+                raise ModelError(f"In a {setting}, the body {name!r} takes a la.{wanted}, not {criterion!r}.")
+            return
+        if not isinstance(shape, Shape) or shape.dimension != setting.dimension:
+            wanted = "la.box or la.extrude" if setting.dimension == 3 else "la.rectangle or la.polygon"
+            raise ModelError(f"In {setting.name!r}, the body {name!r} needs a shape such as {wanted}.")
+        if not isinstance(criterion, Criterion):
+            raise ModelError(f"The body {name!r} needs a criterion such as la.Tresca(c), not {criterion!r}.")
+        try:
+            criterion.check(setting.state)
+        except ModelError as error:
+            raise ModelError(f"The body {name!r}: {error.message}") from None
+
+
+def _name(value: Any, owner: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ModelError(f"{owner} needs a name in quotes first, not {value!r}.")
+    return value

@@ -1,0 +1,157 @@
+"""The things that a model lists: bodies, platens, interfaces, supports and water."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.errors import ModelError, caller, number, vector
+from lamodel.model.laws import Law
+from lamodel.model.places import Along, Around, Named, Part, Place, Selector, Within
+
+Range = float | tuple[float, float] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Body:
+    """A shape with a criterion, or a member with a section."""
+
+    index: int
+    name: str
+    shape: Any
+    criterion: Any
+    dimension: int
+    unit_weight: float = 0.0
+    saturated_weight: float | None = None
+    thickness: float = 1.0
+    where: str | None = None
+
+    def at(self, x: Range = None, y: Range = None, z: Range = None) -> Place:
+        """The boundary where each coordinate given has that value, or lies in that `(low, high)` range."""
+        if x is None and y is None and z is None:
+            raise ModelError(f"{self.name}.at() needs a coordinate, such as y=0 or x=(0, 1).")
+        if z is not None and self.dimension == 2:
+            raise ModelError(f"{self.name}.at(z=...): a plane model has only x and y, and y is up.")
+        limits = [
+            _limits(value, f"{name} in {self.name}.at") for name, value in zip("xyz", (x, y, z), strict=True)
+        ]
+        low, high = zip(*limits[: self.dimension], strict=True)
+        return self._place(Within(low, high))
+
+    def along(self, *points: Sequence[float]) -> Place:
+        """The boundary on the broken line through the points; in 3D, on the plane polygon through them."""
+        checked = [vector(point, f"A point of {self.name}.along", (self.dimension,)) for point in points]
+        distinct = checked[:1] + [b for a, b in pairwise(checked) if a != b]
+        if len(distinct) < self.dimension:
+            raise ModelError(f"{self.name}.along needs at least {self.dimension} different points.")
+        return self._place(Along(tuple(distinct)))
+
+    def around(self, centre: Sequence[float], radius: float) -> Place:
+        """The boundary on a circle; in 3D, on a cylinder along z."""
+        middle = vector(centre, f"The centre in {self.name}.around", (2, self.dimension))
+        return self._place(Around(middle, number(radius, f"The radius in {self.name}.around", above=0)))
+
+    def named(self, group: str) -> Place:
+        """The boundary in a group of an imported mesh."""
+        return self._place(Named(str(group)))
+
+    def _place(self, selector: Selector) -> Place:
+        return Place((Part(self.index, self.name, selector),), caller())
+
+    def __repr__(self) -> str:
+        return f"<Body {self.name!r}>"
+
+
+def _limits(value: Any, name: str) -> tuple[float, float]:
+    if value is None:
+        return -math.inf, math.inf
+    if np.ndim(value) == 0:
+        return (number(value, name),) * 2
+    if len(value) != 2:
+        raise ModelError(f"{name} must be a number or a (low, high) range, not {value!r}.")
+    low, high = sorted(float(end) if end in (-math.inf, math.inf) else number(end, name) for end in value)
+    return low, high
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Platen:
+    """A weightless rigid plate on a boundary. `moves` lists its freedoms among x, y, z, rx, ry and rz."""
+
+    index: int
+    name: str
+    place: Place
+    moves: tuple[str, ...]
+    where: str | None = None
+
+    def __repr__(self) -> str:
+        return f"<Platen {self.name!r}>"
+
+
+FREEDOMS = ("x", "y", "z", "rx", "ry", "rz")
+
+
+def freedoms(moves: str | Sequence[str] | None, possible: Sequence[str], name: str) -> tuple[str, ...]:
+    """The freedoms that `moves` names: "y", "xy", "x rotation", ("x", "rz") and the like."""
+    if moves is None:
+        return tuple(possible)
+    text = " ".join(map(str, moves)) if isinstance(moves, list | tuple | set) else str(moves)
+    chosen: set[str] = set()
+    for word in re.findall(r"rotation|r[xyz]?|[^\s,+]", text.lower()):
+        meant = {f for f in possible if f == word or (word in ("rotation", "r") and f.startswith("r"))}
+        if not meant:
+            raise ModelError(
+                f"The platen {name!r} cannot take moves={moves!r}. In this setting its freedoms are "
+                f"{', '.join(possible)}; 'rotation' stands for every turn, and 'xy' for both x and y."
+            )
+        chosen |= meant
+    return tuple(f for f in possible if f in chosen)
+
+
+@dataclass(frozen=True)
+class Interface:
+    """The law between a body and a second body or a platen."""
+
+    a: Body
+    b: Body | Platen
+    law: Law
+    where: str | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Support:
+    """`kind` is "fix", "roller", "symmetry", "pin" or "unbounded"."""
+
+    kind: str
+    place: Place
+    normal: tuple[float, ...] | None = None  # of a roller under a member
+    where: str | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Water:
+    """A piezometric line of (x, height) points, level beyond its ends."""
+
+    points: tuple[tuple[float, ...], ...]
+    unit_weight: float
+    where: str | None = field(default=None, compare=False)
+
+    def head(self, points: Array) -> Array:
+        """The height of the line above points (..., dimension); negative where they are dry."""
+        x, height = np.array(self.points).T
+        return np.interp(points[..., 0], x, height) - points[..., -1]
+
+    def slope(self, x: Array) -> Array:
+        """The slope of the line at each x."""
+        knots, height = np.array(self.points).T
+        return np.pad(np.diff(height) / np.diff(knots), 1)[np.searchsorted(knots, x)]
+
+    def pressure(self, points: Array) -> Array:
+        """The pore pressure at points (..., dimension)."""
+        return self.unit_weight * np.maximum(self.head(points), 0)

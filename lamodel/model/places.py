@@ -1,0 +1,159 @@
+"""Places: parts of a body's boundary, chosen by geometry so that they survive refinement."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.errors import ModelError
+from lamodel.model.outline import Outline
+
+
+def _shown(point: tuple[float, ...]) -> str:
+    return "(" + ", ".join(f"{value:.12g}" for value in point) + ")"
+
+
+class Selector:
+    """A test on the pieces of an outline."""
+
+    def holds(self, outline: Outline) -> Array:
+        """(pieces,) whether each piece lies wholly in the selection."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Within(Selector):
+    """A box, which may be flat or endless in any direction."""
+
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+
+    def holds(self, outline: Outline) -> Array:
+        low, high = (
+            self.low - outline.origin - outline.tolerance,
+            self.high - outline.origin + outline.tolerance,
+        )
+        return ((outline.corners >= low) & (outline.corners <= high)).all(axis=(1, 2))
+
+    def __str__(self) -> str:
+        limits = [
+            f"{name}={low:.12g}" if low == high else f"{name}={_shown((low, high))}"
+            for name, low, high in zip("xyz", self.low, self.high, strict=False)
+            if (low, high) != (-math.inf, math.inf)
+        ]
+        return f"at({', '.join(limits)})"
+
+
+@dataclass(frozen=True)
+class Along(Selector):
+    """A broken line in the plane. In space, the plane polygon that has these corners."""
+
+    points: tuple[tuple[float, ...], ...]
+
+    def holds(self, outline: Outline) -> Array:
+        points = np.array(self.points) - outline.origin
+        if points.shape[1] == 3:
+            return _on_polygon(outline, points)
+        probes = np.concatenate([outline.corners, outline.corners.mean(axis=1, keepdims=True)], axis=1)
+        near = np.zeros(probes.shape[:2], dtype=bool)
+        for start, end in pairwise(points):
+            step = end - start
+            share = np.clip((probes - start) @ step / (step @ step), 0, 1)
+            near |= np.linalg.norm(probes - start - share[..., None] * step, axis=2) <= outline.tolerance
+        return near.all(axis=1)
+
+    def __str__(self) -> str:
+        return f"along({', '.join(map(_shown, self.points))})"
+
+
+def _on_polygon(outline: Outline, points: Array) -> Array:
+    import shapely
+
+    axes = np.linalg.svd(points - points.mean(axis=0))[2]
+    corners = (outline.corners - points[0]) @ axes.T
+    region = shapely.Polygon((points - points[0]) @ axes[:2].T).buffer(outline.tolerance)
+    level = (np.abs(corners[..., 2]) <= outline.tolerance).all(axis=1)
+    return level & shapely.covers(region, shapely.polygons(corners[..., :2]))
+
+
+@dataclass(frozen=True)
+class Around(Selector):
+    """A circle; in space, a cylinder along z."""
+
+    centre: tuple[float, ...]
+    radius: float
+
+    def holds(self, outline: Outline) -> Array:
+        offsets = outline.corners[..., :2] - (self.centre[:2] - outline.origin[:2])
+        on = (np.abs(np.linalg.norm(offsets, axis=2) - self.radius) <= outline.tolerance).all(axis=1)
+        if outline.corners.shape[1] == 3:  # leave out a face across the cylinder with its corners on it
+            sides = offsets[:, 1:] - offsets[:, :1]
+            on &= np.abs(np.linalg.det(sides)) <= outline.tolerance * np.abs(sides).max(axis=(1, 2))
+        # A long straight side with both ends on the circle is no part of it; a side of an imported mesh is.
+        return on & (np.linalg.norm(offsets.mean(axis=1), axis=1) > 0.9 * self.radius)
+
+    def __str__(self) -> str:
+        return f"around({_shown(self.centre)}, {self.radius:.12g})"
+
+
+@dataclass(frozen=True)
+class Named(Selector):
+    """A group of an imported mesh or drawing."""
+
+    group: str
+
+    def holds(self, outline: Outline) -> Array:
+        if self.group not in outline.groups:
+            known = ", ".join(map(repr, outline.groups))
+            hint = f"The groups are {known}." if known else "Only an imported shape has groups."
+            raise ModelError(f"There is no group named {self.group!r}. {hint}")
+        return outline.groups[self.group]
+
+    def __str__(self) -> str:
+        return f"named({self.group!r})"
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one selector takes from one body."""
+
+    body: int
+    name: str  # of the body
+    selector: Selector
+
+    def select(self, outline: Outline) -> Array:
+        """(pieces, 2) whether each side of each piece is selected."""
+        return (outline.bodies == self.body) & (self.selector.holds(outline) & outline.bounding(self.body))[
+            :, None
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name}.{self.selector}"
+
+
+@dataclass(frozen=True, repr=False)
+class Place:
+    """Part of the boundary of one or more bodies. `a | b` joins two places."""
+
+    parts: tuple[Part, ...]
+    where: str | None = field(default=None, compare=False)
+
+    def __or__(self, other: Place) -> Place:
+        if not isinstance(other, Place):
+            raise ModelError(f"A place can be joined only to another place, not to {other!r}.")
+        return Place(self.parts + other.parts, self.where)
+
+    def select(self, outline: Outline) -> Array:
+        """(pieces, 2) whether each side of each piece is in the place."""
+        return np.any([part.select(outline) for part in self.parts], axis=0)
+
+    def pieces(self, outline: Outline) -> Array:
+        """(pieces,) whether each piece is in the place."""
+        return self.select(outline).any(axis=1)
+
+    def __repr__(self) -> str:
+        return " | ".join(map(str, self.parts))

@@ -1,0 +1,46 @@
+"""The settings in which a model can be posed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from lamodel.criteria import states
+from lamodel.criteria.states import State
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A setting compares equal to its name."""
+
+    name: str
+    dimension: int
+    family: str  # "solid", "frame" or "shell": whose formulations and certificate it uses
+    state: State | None = None  # of stress in a solid
+    revolved: bool = False  # x is the radius, and a force is the total round the ring
+
+    @property
+    def members(self) -> bool:
+        """Whether bodies are lines and arcs with sections."""
+        return self.state is None
+
+    def __eq__(self, other: object) -> bool:
+        return self.name == getattr(other, "name", other)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+SETTINGS = {
+    setting.name: setting
+    for setting in (
+        Setting("plane_strain", 2, "solid", states.PLANE_STRAIN),
+        Setting("plane_stress", 2, "solid", states.PLANE_STRESS),
+        Setting("axisymmetric", 2, "solid", states.AXISYMMETRIC, revolved=True),
+        Setting("3d", 3, "solid", states.SPATIAL),
+        Setting("shell", 2, "shell", revolved=True),
+        Setting("frame", 2, "frame"),
+    )
+}

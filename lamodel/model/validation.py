@@ -1,0 +1,171 @@
+"""Checks on a whole model, made before any solve."""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.criteria.base import Rigid
+from lamodel.criteria.linear import Linear
+from lamodel.errors import ModelError
+from lamodel.model.actions import Action, Force, Gravity, Moment, Seismic
+from lamodel.model.model import Model
+from lamodel.model.outline import Outline
+from lamodel.model.parts import Body, Interface, Platen
+from lamodel.model.places import Part, Place, Within
+
+HOLDING = ("fix", "pin", "unbounded")
+
+
+def check_model(model: Model, *, variable: bool = True) -> None:
+    """Refuse what is wrong whatever the geometry. `variable` asks for a load that the factor multiplies."""
+    if not isinstance(model, Model):
+        hint = " Call it: build()." if callable(model) else ""
+        raise ModelError(f"A la.Model is needed here, not {model!r}.{hint}")
+    if not model.bodies:
+        raise ModelError(f"The model {model.name!r} has no body. Add one with model.body(...).")
+    if variable and not model.loads:
+        raise ModelError(
+            f"The model {model.name!r} has no variable load, so there is nothing for the load factor to "
+            "multiply. Add one with model.load(name, ...)."
+        )
+    _check_weight(model)
+    for action, _ in model.actions():
+        _check_sizes(action, model.setting.dimension)
+        if not model.setting.members:
+            _check_solid_action(action, model)
+
+
+def _check_weight(model: Model) -> None:
+    heavy = [body for body in model.bodies if body.unit_weight or body.saturated_weight]
+    inertial = [action for action, _ in model.actions() if isinstance(action, Gravity | Seismic)]
+    if heavy and not any(isinstance(action, Gravity) for action in inertial):
+        raise ModelError(
+            f"The body {heavy[0].name!r} has a unit weight, but no Gravity() acts. "
+            "Add model.permanent(la.Gravity()), or make Gravity() a load.",
+            heavy[0].where,
+        )
+    for name, actions in model.loads.items():
+        if not heavy and all(isinstance(action, Gravity | Seismic) for action in actions):
+            raise ModelError(
+                f"The load {name!r} acts on weight, but no body has any. Give a body a unit_weight.",
+                actions[0].where,
+            )
+    for action in inertial:
+        if isinstance(action, Seismic) and action.kh and model.setting.revolved:
+            raise ModelError("A horizontal Seismic action is not axisymmetric. Model it in 3D.", action.where)
+
+
+def _check_sizes(action: Action, dimension: int) -> None:
+    kind, pressure = type(action).__name__, getattr(action, "p", None)
+    vectors = [getattr(action, "vector", None), getattr(action, "at", None)]
+    for value in (*vectors, pressure.gradient if isinstance(pressure, Linear) else None):
+        if value is not None and len(value) != dimension:
+            raise ModelError(f"This {kind} needs {dimension} components, not {value}.", action.where)
+    if isinstance(action, Moment) and isinstance(action.m, tuple) != (dimension == 3):
+        raise ModelError("A Moment is one number in the plane, and three in 3D.", action.where)
+
+
+def _check_solid_action(action: Action, model: Model) -> None:
+    kind, target = type(action).__name__, action.on
+    if isinstance(target, Place):
+        if isinstance(action, Moment) or (isinstance(action, Force) and action.at is not None):
+            raise ModelError(
+                f"A Moment, or a Force with `at`, needs something rigid to act on, and {target} is a place. "
+                "Put a platen there with model.rigid(name, place).",
+                action.where,
+            )
+    elif isinstance(target, Body | Platen):
+        rigid = isinstance(target, Platen) or isinstance(target.criterion, Rigid)
+        if not isinstance(action, Force | Moment):
+            hint = "Use a Force." if isinstance(target, Platen) else f"Name one, as {target.name}.at(...)."
+            raise ModelError(f"A {kind} acts on a place, not on all of {target.name!r}. {hint}", action.where)
+        if not rigid:
+            raise ModelError(
+                f"A {kind} cannot act on all of {target.name!r}, which deforms. "
+                "Put it on a place, a platen or a Rigid() body.",
+                action.where,
+            )
+        if model.setting.revolved and (isinstance(action, Moment) or action.vector[0]):
+            raise ModelError("In axisymmetry, only an axial Force can act on something rigid.", action.where)
+
+
+def check_places(model: Model, outline: Outline) -> None:
+    """Refuse places and interfaces of a solid that do not fit its outline."""
+    for place in model.places():
+        for part in place.parts:
+            try:
+                found = part.select(outline).any()
+            except ModelError as error:
+                raise ModelError(f"{part}: {error.message}", place.where) from None
+            if not found:
+                raise ModelError(f"{part} selects nothing. {_advice(part, outline)}", place.where)
+    _check_holders(model, outline)
+    for interface in model.interfaces:
+        if not touching(interface, outline).any():
+            raise ModelError(
+                f"{interface.a.name!r} and {interface.b.name!r} do not touch along any boundary, so they can "
+                "have no interface. Move them together, or remove it.",
+                interface.where,
+            )
+    held = np.zeros(len(outline.bodies), dtype=bool)
+    for support in model.supports:
+        held |= support.place.pieces(outline) & (support.kind in HOLDING)
+    for action, _ in model.actions():
+        if isinstance(action.on, Place) and held[action.on.pieces(outline)].all():
+            raise ModelError(
+                f"This {type(action).__name__} acts on {action.on}, all of which is fixed or unbounded, so it "
+                "can do no work. Load a boundary that can move.",
+                action.where,
+            )
+        if isinstance(action.on, Platen) and not model.platens[action.on.index].moves:
+            raise ModelError(
+                f"This {type(action).__name__} acts on the platen {action.on.name!r}, which is fixed, so it "
+                "can do no work. Let the platen move.",
+                action.where,
+            )
+
+
+def touching(interface: Interface, outline: Outline) -> Array:
+    """(pieces,) whether each piece lies on the interface."""
+    near = (outline.bodies == interface.a.index).any(axis=1)
+    if isinstance(interface.b, Platen):
+        return near & interface.b.place.pieces(outline)
+    return near & (outline.bodies == interface.b.index).any(axis=1)
+
+
+def _advice(part: Part, outline: Outline) -> str:
+    corners = outline.corners[outline.bounding(part.body)].reshape(-1, len(outline.origin)) + outline.origin
+    spans = zip("xyz", corners.min(axis=0), corners.max(axis=0), strict=False)
+    extent = ", ".join(f"{axis} from {low:.9g} to {high:.9g}" for axis, low, high in spans)
+    selector = part.selector
+    if isinstance(selector, Within) and np.equal(selector.low, selector.high).sum() > 1:
+        return "A solid can be held or loaded only over a face: give a (low, high) range."
+    return f"A place must lie on the boundary of {part.name!r}, which spans {extent}."
+
+
+def _check_holders(model: Model, outline: Outline) -> None:
+    """A face has at most one support or platen, and it is on the outside."""
+    alike = {"pin": "fix", "symmetry": "roller"}
+    holders = [(f"model.{s.kind}", alike.get(s.kind, s.kind), s.place, s.where) for s in model.supports]
+    holders += [(f"the platen {p.name!r}", f"platen {p.name}", p.place, p.where) for p in model.platens]
+    pieces = [place.pieces(outline) for _, _, place, _ in holders]
+    for (label, _, place, where), chosen in zip(holders, pieces, strict=True):
+        inner = outline.bodies[chosen & (outline.bodies[:, 1] >= 0)]
+        if len(inner):
+            a, b = (model.bodies[index].name for index in inner[0])
+            raise ModelError(
+                f"{place} takes in the face between {a!r} and {b!r}, and {label} needs an outer boundary. "
+                "Narrow the place.",
+                where,
+            )
+    for i, j in combinations(range(len(holders)), 2):
+        (first, kind, place, _), (second, other_kind, other, where) = holders[i], holders[j]
+        if kind != other_kind and (pieces[i] & pieces[j]).any():
+            raise ModelError(
+                f"{first} on {place} and {second} on {other} share part of the boundary. "
+                "Give each face one support or platen.",
+                where,
+            )
