@@ -60,6 +60,11 @@ class Form:
         """The number of variables."""
         return len(self.cost)
 
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The numbers of variables, rows and non-zeros."""
+        return self.size, len(self.offset), self.matrix.nnz
+
     def spans(self) -> Iterator[tuple[Run, slice]]:
         """Each run, with its rows."""
         start = 0

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lamodel.cones import Array
-from lamodel.errors import choice, number
+from lamodel.errors import ModelError, choice, number
 from lamodel.program.draft import LOAD_FACTOR, Draft
 from lamodel.program.form import SHARED, Answer, Form
 
@@ -36,6 +36,21 @@ class Program:
     variables: dict[str, Array]  # the columns of each named variable
     context: Any = None  # for whoever made the draft
     steps: tuple[Callable[[Answer], Answer], ...] = ()  # take an answer back to the draft, the last first
+    dual: bool = False  # whether the variables are the draft's multipliers
+
+    @staticmethod
+    def required(value: Any, taker: str) -> Program:
+        """`value`, if it is a programme."""
+        if not isinstance(value, Program):
+            raise ModelError(
+                f"{taker} takes a programme from la.compile(model, bound), not a {type(value).__name__}."
+            )
+        return value
+
+    @property
+    def side(self) -> str:
+        """Whether it is safe to shrink this programme's cones ("lower") or to widen them ("upper")."""
+        return "lower" if (self.bound == "lower") != self.dual else "upper"
 
     def read(self) -> Reading:
         """The standard form (`.form`) of the Pyomo model as it stands."""

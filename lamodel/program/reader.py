@@ -110,6 +110,9 @@ class Reading:
             form, cost=cost, quadratic=quadratic, constant=objective.constant, unit=unit
         )
         self.back = Trim(built.size, kept)
+        self.unit = ledger.unit  # the load factor over column 0
+        added = np.arange(built.size, form.size)
+        self.variables = {f"added_{built.size}": added} if len(added) else {}
 
     def load(self, x: Array) -> None:
         """Give the model's variables the values of a point of the form."""
@@ -132,7 +135,7 @@ class Reading:
             elif hasattr(component, "deactivate") and component.ctype not in _UNDERSTOOD:
                 raise SolverError(
                     f"{component.name} is a {component.ctype.__name__}, which a convex solver cannot take. "
-                    "Deactivate it, or pass the programme to one that can with la.PyomoSolver(name)."
+                    "Deactivate it, or give program.pyomo to one that can, with Pyomo's SolverFactory."
                 )
         return kept, others
 
@@ -151,7 +154,7 @@ class Reading:
         if terms.nonlinear_expr is not None:
             raise SolverError(
                 f"{name} is neither linear nor quadratic, so it cannot be written in cones. "
-                "Restate it, or pass the programme to a general solver with la.PyomoSolver(name, facets=None)."
+                "Restate it, or give program.pyomo to a general solver, with Pyomo's SolverFactory."
             )
         result = _Polynomial(float(terms.constant))
         for member, value in zip(terms.linear_vars, terms.linear_coefs, strict=True):
@@ -177,7 +180,7 @@ class Reading:
         if not member.fixed and not member.is_continuous():
             raise SolverError(
                 f"{name} is not continuous, which a convex solver cannot take. "
-                "Relax it, or pass the programme to one that can with la.PyomoSolver(name)."
+                "Relax it, or give program.pyomo to one that can, with Pyomo's SolverFactory."
             )
         low, high = (member.value, member.value) if member.fixed else member.bounds
         self._add_range(_Polynomial(0.0, {column: scale}), low, high, name)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, ClassVar
 
 from lamodel.cones import Array
-from lamodel.errors import ModelError, SolverError
+from lamodel.errors import SolverError
 from lamodel.program.form import Answer, Form, Status
 from lamodel.program.program import Program
 from lamodel.solvers.watch import Watch
@@ -22,7 +22,7 @@ EVERY_CONE = frozenset({"zero", "nonnegative", "second_order", "semidefinite", "
 class Solution:
     """A solver's answer to a programme. It is no bound until the certificate has checked its field.
 
-    `x` and `duals` are those of the draft, in scaled units, even if the programme is a linearisation or a dual.
+    `x` and `duals` are those of the draft, in scaled units, even for a linearisation or a dual.
     For maximising c.x they satisfy c + sum(matrix.T @ duals[name]) = 0, with the duals in the dual cones.
     """
 
@@ -93,16 +93,11 @@ class Solver(ABC):
         self, program: Program, *, time_limit: float | None = None, cancel: threading.Event | None = None
     ) -> Solution:
         """Solve the Pyomo model as it stands, and load the values found into it."""
-        if not isinstance(program, Program):
-            raise ModelError(
-                f"A solver takes a programme from la.compile(model, bound), not a {type(program).__name__}. "
-                "For both bounds on a model, call la.solve(model, solver=...)."
-            )
         watch = Watch(time_limit, cancel)
-        reading = program.read()
+        reading = Program.required(program, "A solver's solve").read()
         form = reading.form
         self.check(form)
-        found = self.for_bound(program.bound).run(form, watch)
+        found = self.for_bound(program.side).run(form, watch)
         objective = {"infeasible": math.inf, "unbounded": -math.inf, "failed": math.nan}.get(found.status)
         if objective is None:
             objective = form.objective(found.x)
@@ -117,7 +112,7 @@ class Solver(ABC):
             found.iterations,
             watch.seconds,
             found.history,
-            found.shape or (form.size, len(form.offset), form.matrix.nnz),
+            found.shape or form.shape,
         )
 
     def __str__(self) -> str:

@@ -10,9 +10,13 @@ import numpy as np
 from scipy import sparse
 
 from lamodel.errors import SolverError, number
+from lamodel.program.dualise import through_dual
 from lamodel.program.form import Answer, Form, Status
 from lamodel.solvers.base import Session, Solver, library
 from lamodel.solvers.watch import Watch
+
+SMALL = 5000
+"""With fewer non-zeros than this, care costs nothing that anyone would notice."""
 
 _STATUS: dict[str, Status] = {
     "Solved": "optimal",
@@ -36,12 +40,14 @@ class Clarabel(Solver):
     tolerance: the relative gap between the primal and dual objectives at which to stop.
     tuned: False leaves every setting at the library's default.
     careful: refine each linear solve, which is slower and more accurate.
+    dual: give the library the dual programme.
     options: settings of the library, by their own names.
     """
 
     tolerance: float = 1e-6
     tuned: bool = True
     careful: bool = False
+    dual: bool = False
     options: Mapping[str, Any] | None = None
 
     name = "clarabel"
@@ -50,10 +56,13 @@ class Clarabel(Solver):
         number(self.tolerance, "The tolerance", above=0)
 
     def run(self, form: Form, watch: Watch) -> Answer:
-        return self.session(form).solve(watch=watch)
+        def solve(given: Form) -> Answer:
+            return _Session(self, given).solve(watch=watch)
+
+        return through_dual(form, solve) if self.dual else solve(form)
 
     def session(self, form: Form) -> Session:
-        return _Session(self, form)
+        return Session(self, form) if self.dual else _Session(self, form)
 
     def safer(self) -> Solver | None:
         return None if self.careful and self.tuned else replace(self, careful=True, tuned=True)
@@ -63,7 +72,7 @@ class Clarabel(Solver):
             "direct_solve_method": "faer" if form.dense_fill else "qdldl",
             "tol_gap_abs": self.tolerance,
             "tol_gap_rel": self.tolerance,
-            "iterative_refinement_enable": self.careful,
+            "iterative_refinement_enable": self.careful or form.matrix.nnz < SMALL,
             # Neither finds anything in these programmes, and either forbids a change of data.
             "presolve_enable": False,
             "chordal_decomposition_enable": False,

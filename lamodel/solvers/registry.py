@@ -10,9 +10,13 @@ from typing import Any
 
 from lamodel.errors import ModelError, choice
 from lamodel.solvers.base import Solver
+from lamodel.solvers.pyomo import known_to_pyomo
 
 SOLVERS = {
     "clarabel": "lamodel.solvers.clarabel:Clarabel",
+    "highs": "lamodel.solvers.highs:HiGHS",
+    "ipopt": "lamodel.solvers.ipopt:Ipopt",
+    "pyomo": "lamodel.solvers.pyomo:PyomoSolver",
 }
 """Where each solver is found. Nothing is imported until it is asked for."""
 
@@ -21,6 +25,7 @@ def solver_from(solver: Solver | type[Solver] | str | None) -> Solver:
     """A solver, from itself, its class or its name; Clarabel from None.
 
     A name may carry options, as in "highs(facets=48, method=simplex)" or "highs:facets=48,method=simplex".
+    A name that only Pyomo knows, such as "glpk", gives that solver on the linearised programme.
     """
     if isinstance(solver, Solver):
         return solver
@@ -29,7 +34,10 @@ def solver_from(solver: Solver | type[Solver] | str | None) -> Solver:
     if solver is not None and not isinstance(solver, str):
         raise ModelError(f"A solver must be one such as la.HiGHS(), or its name, not {solver!r}.")
     name, *listed = re.split(r"[(:,]", ("clarabel" if solver is None else solver).strip().removesuffix(")"))
-    name = choice(name.strip().lower(), "The solver", SOLVERS)
+    name = name.strip().lower()
+    if name not in SOLVERS and known_to_pyomo(name):
+        name, listed = "pyomo", [f"solver={name}", *listed]
+    choice(name, "The solver", SOLVERS)
     module, _, attribute = SOLVERS[name].partition(":")
     kind = getattr(import_module(module), attribute)
     options = {}

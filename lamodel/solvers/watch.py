@@ -42,7 +42,7 @@ class Watch:
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
-        """Hold Ctrl-C back until compiled code has stopped, since its callbacks would swallow the exception."""
+        """Hold Ctrl-C back until compiled code has stopped, whose callbacks would swallow it."""
         ours = threading.current_thread() is threading.main_thread()
         if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
             yield

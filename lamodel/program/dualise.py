@@ -1,0 +1,102 @@
+"""The conic dual.
+
+    minimise  q.x  with  A x + b in K        has the dual        maximise  -b.z  with  A^T z = q,  z in K*
+
+Each one's variables are the other's multipliers, so a solution of either gives both.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from lamodel.cones import ZERO
+from lamodel.errors import SolverError
+from lamodel.program.draft import Rows
+from lamodel.program.form import SHARED, Answer, Form, Rewrite, Status, selection
+from lamodel.program.program import Program
+
+_OPPOSITE: dict[Status, Status] = {"infeasible": "unbounded", "unbounded": "infeasible"}
+
+
+@dataclass(frozen=True)
+class Swap:
+    """Takes answers back from the dual, whose variables are `weight` times the multipliers."""
+
+    size: int
+    weight: float
+
+    def __call__(self, answer: Answer) -> Answer:
+        status = _OPPOSITE.get(answer.status, answer.status)
+        return replace(
+            answer, status=status, x=-self.weight * answer.z[: self.size], z=answer.x / self.weight
+        )
+
+
+def dual_form(form: Form) -> Rewrite:
+    """The dual of `form`, with the same optimum in the user's units."""
+    if form.quadratic is not None:
+        raise SolverError(
+            "Only a programme with a linear objective can be dualised, and this one is quadratic."
+        )
+    height = len(form.offset)
+    groups = [Rows("stationarity", ZERO, sparse.csr_array(form.matrix.T), -form.weight * form.cost)]
+    variables: dict[str, np.ndarray] = {}
+    for run, span in form.spans():
+        columns = np.arange(span.start, span.stop)
+        name = f"{run.name}_multiplier"
+        while name in variables:
+            name += "_"
+        variables[name] = columns.reshape(run.count, -1) if run.cone.size > 1 else columns
+        if run.cone.kind != "zero":
+            # The power cone's dual is itself, stretched; every other cone here is its own dual.
+            a = run.cone.exponent
+            stretch = np.tile([1 / a, 1 / (1 - a), 1], run.count) if run.cone.kind == "power" else 1.0
+            groups.append(
+                Rows(run.name, run.cone, selection(columns, height, stretch), np.zeros(len(columns)))
+            )
+    dual = Form.of(
+        form.offset / form.weight,
+        groups,
+        form.row_regions[:, 0],
+        constant=-form.constant,
+        unit=-form.unit,
+        weight=form.weight,
+        dense_fill=form.dense_fill,
+    )
+    return Rewrite(dual, Swap(form.size, form.weight), variables)
+
+
+def through_dual(form: Form, solve: Callable[[Form], Answer]) -> Answer:
+    """Answer `form` by solving its dual."""
+    rewrite = dual_form(form)
+    answer = solve(rewrite.form)
+    return rewrite.back(replace(answer, shape=answer.shape or rewrite.form.shape))
+
+
+def _with_value(form: Form) -> Form:
+    """`form` with a new first variable, which a new last row sets to the user's objective over |unit|."""
+    sign = float(np.sign(form.unit))
+    cost = np.zeros(form.size + 1)
+    cost[0] = sign
+    matrix = sparse.hstack([sparse.csr_array((len(form.offset), 1)), form.matrix], format="csr")
+    wider = replace(form, cost=cost, matrix=matrix, region=np.append(SHARED, form.region), constant=0.0)
+    definition = sparse.csr_array(np.append(-sign, form.cost)[None, :])
+    return wider.with_rows([Rows("dual_objective", ZERO, definition, np.array([form.constant]))])
+
+
+def _without_value(answer: Answer) -> Answer:
+    return replace(answer, x=answer.x[1:], z=answer.z[:-1])
+
+
+def dualise(program: Program) -> Program:
+    """The dual programme. Its `load_factor` is its objective, and its solutions give the same fields."""
+    reading = Program.required(program, "la.dualise").read()
+    rewrite = dual_form(reading.form)
+    variables = {name: columns + 1 for name, columns in rewrite.variables.items()}
+    steps = (reading.back, rewrite.back, _without_value)
+    dual = program.derive(_with_value(rewrite.form), variables, steps, abs(reading.form.unit))
+    return replace(dual, dual=not program.dual)

@@ -1,0 +1,50 @@
+"""A programme as a file for another solver."""
+
+from __future__ import annotations
+
+import os
+import re
+import tempfile
+from pathlib import Path
+
+from lamodel.errors import ModelError, choice
+from lamodel.program.linearise import linearise
+from lamodel.program.program import PYOMO, Program
+
+FORMATS = (".lp", ".mps", ".nl")
+
+
+def export(program: Program, path: str | os.PathLike[str], facets: int = 24) -> Path:
+    """Write the programme in the format of the path's suffix. A failure leaves an older file as it was.
+
+    LP and MPS files hold its linearisation with `facets`. An NL file holds the cones themselves.
+    """
+    Program.required(program, "la.export")
+    path = Path(path)
+    suffix = choice(path.suffix.lower(), f"The suffix of {path.name!r}", FORMATS)
+    linear = suffix != ".nl"
+    model = (linearise(program, facets, "facets") if linear else program).pyomo
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with PYOMO, tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            import pyomo.environ  # noqa: F401  (registers the writers)
+
+            draft = Path(folder, f"programme{suffix}")
+            model.write(str(draft), io_options={"labeler": _Labels()} if linear else {})
+            draft.replace(path)
+    except OSError as error:
+        raise ModelError(f"{path} cannot be written: {error.strerror}.") from error
+    return path
+
+
+class _Labels:
+    """Readable names in plain letters, kept distinct whatever the regions are called."""
+
+    def __init__(self) -> None:
+        self._given: dict[str, int] = {}
+
+    def __call__(self, member: object) -> str:
+        label = re.sub(r"[^A-Za-z0-9]+", "_", str(member)).strip("_")[-200:]
+        while self._given.setdefault(label, id(member)) != id(member):
+            label += "_"
+        return label

@@ -1,0 +1,136 @@
+"""HiGHS: linear programming, on polyhedra inside or outside the cones."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from lamodel.cones import Array
+from lamodel.errors import SolverError, choice
+from lamodel.program.form import Answer, Form, Status
+from lamodel.solvers.base import Solver, library
+from lamodel.solvers.linear import LinearSolver
+from lamodel.solvers.watch import Watch
+
+METHODS = {"interior": "hipo", "ipx": "ipx", "simplex": "simplex"}
+
+_STATUS: dict[str, Status] = {
+    "kOptimal": "optimal",
+    "kUnknown": "inaccurate",
+    "kIterationLimit": "inaccurate",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kTimeLimit": "stopped",
+    "kInterrupt": "stopped",
+    "kHighsInterrupt": "stopped",
+}
+
+
+@dataclass(frozen=True)
+class HiGHS(LinearSolver):
+    """HiGHS, through highspy.
+
+    facets, scheme, dual: how the cones become a linear programme; see `LinearSolver`.
+    method: "interior" (HiPO), "ipx" (an interior-point method that needs no factors) or "simplex".
+    options: options of the library, by their own names.
+    """
+
+    method: str = field(default="interior", kw_only=True)
+    options: Mapping[str, Any] | None = field(default=None, kw_only=True)
+
+    name = "highs"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        choice(self.method, "The method", METHODS)
+
+    def safer(self) -> Solver | None:
+        return replace(self, method="ipx") if self.method == "interior" else None
+
+    def run_linear(self, form: Form, watch: Watch) -> Answer:
+        highspy = library("highspy", "highspy[extras]")
+        # The public subclass prints a banner from its constructor, before it can be told to be quiet.
+        highs = highspy._core._Highs()
+        options = {
+            "output_flag": False,
+            "solver": METHODS[self.method],
+            "run_crossover": "off",
+            "time_limit": watch.left,
+            "primal_feasibility_tolerance": 1e-8,
+            "dual_feasibility_tolerance": 1e-8,
+            "small_matrix_value": 1e-12,
+        }
+        for key, value in {**options, **(self.options or {})}.items():
+            if highs.setOptionValue(key, value) == highspy.HighsStatus.kError:
+                advice = " Install highspy[extras], or choose method='ipx'." if value == "hipo" else ""
+                raise SolverError(f"HiGHS refuses the option {key} = {value!r}.{advice}")
+        bounds = _Bounds(form)
+        _load(highspy, highs, form, bounds)
+
+        def interrupt(kind: Any, message: str, told: Any, asked: Any, data: None) -> None:
+            asked.user_interrupt = watch.expired
+
+        highs.setCallback(interrupt, None)
+        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackIpmInterrupt)
+        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
+        with watch.interruptible():
+            highs.run()
+        model_status, found, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
+        status = _STATUS.get(model_status.name, "failed")
+        x, z = np.zeros(form.size), np.zeros(len(form.offset))
+        if found.value_valid:
+            x = np.array(found.col_value)
+        if found.dual_valid:
+            z = bounds.multipliers(np.array(found.row_dual), np.array(found.col_dual)) / form.weight
+        if status == "inaccurate" and not (found.value_valid and found.dual_valid):
+            status = "failed"
+        counts = (info.ipm_iteration_count, info.simplex_iteration_count, info.qp_iteration_count)
+        iterations = sum(max(count, 0) for count in counts)
+        history = [watch.entry(iterations, form.unit * form.objective(x))]
+        return Answer(status, x, z, f"HiGHS: {highs.modelStatusToString(model_status)}", iterations, history)
+
+
+class _Bounds:
+    """The inequalities on one variable each, which HiGHS takes far more cheaply as bounds than as rows."""
+
+    def __init__(self, form: Form) -> None:
+        matrix = form.matrix
+        rows = np.flatnonzero(form.rows_of("nonnegative") & (np.diff(matrix.indptr) == 1))
+        rows = rows[matrix.data[matrix.indptr[rows]] != 0]
+        columns, slopes = matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]]
+        _, first = np.unique(2 * columns + (slopes > 0), return_index=True)  # one on each side
+        self.rows, self.columns, self.slopes = rows[first], columns[first], slopes[first]
+        self.others = np.ones(len(form.offset), dtype=bool)
+        self.others[self.rows] = False
+        self.limits = np.tile([[-np.inf], [np.inf]], form.size)
+        self.limits[(self.slopes < 0).astype(int), self.columns] = -form.offset[self.rows] / self.slopes
+
+    def multipliers(self, of_rows: Array, of_columns: Array) -> Array:
+        z = np.zeros(len(self.others))
+        z[self.others] = of_rows
+        z[self.rows] = np.maximum(of_columns[self.columns] / self.slopes, 0)
+        return z
+
+
+def _load(highspy: Any, highs: Any, form: Form, bounds: _Bounds) -> None:
+    matrix = form.matrix[np.flatnonzero(bounds.others)]
+    matrix.sum_duplicates()
+    low = -form.offset[bounds.others]
+    high = np.where(form.rows_of("zero")[bounds.others], low, np.inf)
+    statuses = [
+        highs.addVars(form.size, *bounds.limits),
+        highs.changeColsCost(form.size, np.arange(form.size), form.weight * form.cost),
+        highs.addRows(len(low), low, high, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data),
+    ]
+    if form.quadratic is not None:
+        lower = sparse.csc_array(sparse.tril(form.weight * form.quadratic))
+        layout = int(highspy.HessianFormat.kTriangular)
+        statuses.append(
+            highs.passHessian(form.size, lower.nnz, layout, lower.indptr, lower.indices, lower.data)
+        )
+    if highspy.HighsStatus.kError in statuses:
+        raise SolverError("HiGHS refuses the programme: look for a huge coefficient in what was added to it.")

@@ -1,0 +1,87 @@
+"""Kelley's cutting planes: solve a coarse linear programme, cut off what lies outside the cones, and repeat.
+
+Every iterate is outside. To stay inside instead, the cuts are made in the dual programme, where each one adds
+a vertex to a polygon of the primal. Either way the last linear programme solved is on the safe side.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from lamodel.cones import NONNEGATIVE, Array, Cone
+from lamodel.program.draft import Rows
+from lamodel.program.dualise import through_dual
+from lamodel.program.form import Answer, Form
+from lamodel.program.linearise import LINEAR, Gather, linear_form
+from lamodel.program.polyhedra import dyads
+from lamodel.solvers.watch import Watch
+
+FIRST_FACETS = 8
+MOST_ROUNDS = 200
+
+NEGLIGIBLE = 1e-6
+"""An excess this small is the linear solver's own error, and no cut would remove it."""
+
+
+def cutting_planes(
+    form: Form, solve: Callable[[Form], Answer], facets: int, inside: bool, watch: Watch
+) -> Answer:
+    """Cut until each cone is met as closely as a polygon of `facets` sides would meet it."""
+    if inside:
+        return through_dual(form, lambda dual: cutting_planes(dual, solve, facets, False, watch))
+    tolerance = 1 / math.cos(math.pi / facets) - 1
+    first = min(FIRST_FACETS, facets)
+    history: list[dict] = []
+    cuts = sparse.csr_array((0, len(form.offset)))  # each a combination of the rows of one cone
+    iterations, best = 0, None
+    while True:
+        coarse = linear_form(form, first, False, "facets")
+        assert isinstance(coarse.back, Gather)
+        linear = coarse.form.with_rows([Rows("cuts", NONNEGATIVE, cuts @ form.matrix, cuts @ form.offset)])
+        answer = Gather(form.size, sparse.vstack([coarse.back.mixing, cuts], format="csr"))(solve(linear))
+        iterations += answer.iterations
+        if answer.status == "unbounded" and first < facets:  # perhaps only because the polygon is coarse
+            first = min(2 * first, facets)
+            continue
+        if answer.status not in ("optimal", "inaccurate"):
+            if best is not None and answer.status != "infeasible":
+                answer = replace(best, status="stopped" if answer.status == "stopped" else "inaccurate")
+            break
+        best, new = answer, _cuts(form, answer.x, tolerance)
+        history.append(watch.entry(len(history) + 1, form.unit * form.objective(answer.x), cuts=new.shape[0]))
+        if not new.shape[0]:
+            break
+        if watch.expired or len(history) == MOST_ROUNDS:
+            answer = replace(answer, status="stopped" if watch.expired else "inaccurate")
+            break
+        cuts = sparse.vstack([cuts, new], format="csr")
+    message = f"{answer.message}, after {len(history)} rounds of cuts"
+    return replace(answer, message=message, iterations=iterations, history=history)
+
+
+def _cuts(form: Form, x: Array, tolerance: float) -> sparse.csr_array:
+    """The deepest cut of each cone that `x` violates."""
+    values, height = form.matrix @ x + form.offset, len(form.offset)
+    cuts = [sparse.csr_array((0, height))]
+    for run, span in form.spans():
+        if run.cone.kind not in LINEAR:
+            entries = values[span].reshape(run.count, -1)
+            allowed = tolerance * np.linalg.norm(entries, axis=1) / 2**0.5 + NEGLIGIBLE
+            violated = run.cone.excess(entries) > allowed
+            rows = np.arange(span.start, span.stop).reshape(run.count, -1)[violated]
+            starts = run.cone.size * np.arange(len(rows) + 1)
+            normals = _normals(run.cone, entries[violated])
+            cuts.append(sparse.csr_array((normals.ravel(), rows.ravel(), starts), shape=(len(rows), height)))
+    return sparse.vstack(cuts, format="csr")
+
+
+def _normals(cone: Cone, entries: Array) -> Array:
+    if cone.kind == "semidefinite":
+        return dyads(cone, np.linalg.eigh(cone.matrices(entries))[1][..., 0])
+    length = np.linalg.norm(entries[:, 1:], axis=1, keepdims=True)
+    return np.hstack([np.ones_like(length), -entries[:, 1:] / np.where(length > 0, length, 1)])

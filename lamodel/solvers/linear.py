@@ -1,0 +1,55 @@
+"""What the linear back ends share: from cones to a linear programme, and back."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass, field, replace
+
+from lamodel.errors import choice, whole
+from lamodel.program.dualise import through_dual
+from lamodel.program.form import Answer, Form
+from lamodel.program.linearise import LINEARISABLE, linear_form
+from lamodel.program.polyhedra import SCHEMES
+from lamodel.solvers.base import Solver
+from lamodel.solvers.kelley import cutting_planes
+from lamodel.solvers.watch import Watch
+
+
+@dataclass(frozen=True)
+class LinearSolver(Solver):
+    """A solver of linear programmes. A subclass gives its `name` and `run_linear`.
+
+    facets: the sides of the polygon that stands for a circle.
+    scheme: how it is written; as in `la.linearise`, or "kelley" to add facets where they are needed.
+    dual: give the library the dual of the linear programme.
+    """
+
+    facets: int = 128
+    scheme: str = field(default="auto", kw_only=True)
+    dual: bool = field(default=False, kw_only=True)
+    inside: bool = field(default=True, kw_only=True, repr=False)  # set from the programme's bound
+
+    cones = LINEARISABLE
+
+    def __post_init__(self) -> None:
+        whole(self.facets, "The number of facets", least=3)
+        choice(self.scheme, "The scheme", [*SCHEMES, "kelley"])
+
+    @abstractmethod
+    def run_linear(self, form: Form, watch: Watch) -> Answer:
+        """Solve a form that has only equalities and inequalities."""
+
+    def for_bound(self, bound: str) -> Solver:
+        return replace(self, inside=bound == "lower")
+
+    def run(self, form: Form, watch: Watch) -> Answer:
+        def solve(linear: Form) -> Answer:
+            return through_dual(linear, direct) if self.dual else direct(linear)
+
+        def direct(linear: Form) -> Answer:
+            return replace(self.run_linear(linear, watch), shape=linear.shape)
+
+        if self.scheme == "kelley":
+            return cutting_planes(form, solve, self.facets, self.inside, watch)
+        rewrite = linear_form(form, self.facets, self.inside, self.scheme)
+        return rewrite.back(solve(rewrite.form))
