@@ -12,6 +12,11 @@ COINCIDENT = 1e-7
 """Points closer than this fraction of the model's size are one point."""
 
 
+def tolerance_of(origin: Array, size: float) -> float:
+    """The distance below which two points are the same, in a model of this middle and size."""
+    return COINCIDENT * size + 8 * float(np.spacing(np.abs(origin).max()))
+
+
 @dataclass(frozen=True, eq=False)
 class Outline:
     """Segments in the plane, triangles in space, or the points of members.
@@ -27,12 +32,21 @@ class Outline:
     curve: Array  # (pieces,) the row of `circles` that a piece is a chord of, or -1
     circles: Array  # (circles, 3): x and y of the centre about the origin, and radius; a cylinder in space
     groups: dict[str, Array] = field(default_factory=dict)  # an imported group's name -> (pieces,) bool
+    axes: Array | None = None  # (circles,) the coordinate that each cylinder runs along, if not all along z
 
     @property
     def tolerance(self) -> float:
         """The distance below which two points are the same."""
-        return COINCIDENT * self.size + 8 * float(np.spacing(np.abs(self.origin).max()))
+        return tolerance_of(self.origin, self.size)
 
     def bounding(self, body: int) -> Array:
         """(pieces,) whether each piece is on the boundary of that body."""
         return (self.bodies == body).sum(axis=1) == 1
+
+    def cylinders(self) -> tuple[Array, Array]:
+        """(circles, dimension) a point on the axis of each, and which two coordinates run across it."""
+        axes = np.full(len(self.circles), 2) if self.axes is None else self.axes
+        across = np.arange(len(self.origin)) != axes[:, None]
+        centres = np.zeros(across.shape)
+        centres[across] = self.circles[:, :2].ravel()
+        return centres, across
