@@ -74,6 +74,12 @@ class _Lazy:
                 self._fill(self.__dict__.setdefault("_data", {}))
         return self.__dict__["_data"]
 
+    def index_set(self) -> Any:
+        """The keys, as a set that a user's own component can be indexed by."""
+        keys = pyo.SetOf(list(self.open()))
+        keys.construct()
+        return keys
+
     def __getattr__(self, name: str) -> Any:
         if name == "_data":
             return self.open()

@@ -81,6 +81,11 @@ class HiGHS(LinearSolver):
             highs.run()
         model_status, found, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
         status = _STATUS.get(model_status.name, "failed")
+        if model_status.name == "kUnboundedOrInfeasible":
+            status = "infeasible"
+            if form.cost.any():  # it is unbounded if it has any solution at all
+                some = self.run_linear(replace(form, cost=0 * form.cost, quadratic=None), watch).status
+                status = "unbounded" if some == "optimal" else "failed" if some == "inaccurate" else some
         x, z = np.zeros(form.size), np.zeros(len(form.offset))
         if found.value_valid:
             x = np.array(found.col_value)
