@@ -20,6 +20,7 @@ _PUBLIC = {
     "criteria.orthotropic": ("Orthotropic",),
     "model.actions": ("Force", "Gravity", "Hydrostatic", "Moment", "Pressure", "Seismic", "Traction"),
     "model.laws": ("Bonded", "Friction", "Smooth"),
+    "model.loading": ("load",),
     "model.model": ("Model",),
     "model.shapes": ("arc", "box", "circle", "extrude", "line", "polygon", "rectangle"),
     "meshing.mesh": ("Mesh",),
@@ -34,6 +35,8 @@ _PUBLIC = {
     "studies.programs": ("compile", "mesh"),
     "studies.result": ("Result",),
     "studies.solve": ("solve",),
+    "output.plots": ("plot",),
+    "output.write": ("write",),
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names}
 

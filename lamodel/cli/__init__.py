@@ -1,0 +1,48 @@
+"""The `lamodel` command. Each subcommand is the `command` of a module here, imported only when it is run."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from lamodel import __version__
+from lamodel.cli.exits import EPILOG, explained
+
+COMMANDS = {
+    "solve": "Bracket the collapse load of a model.",
+    "check": "Validate and draw a model without solving it.",
+    "new": "Start a model file from a shipped example, or list the examples.",
+    "export": "Write a bound's programme as an LP, MPS or NL file.",
+}
+"""Each subcommand and its line in the help. A hyphen in its name is an underscore in its module's."""
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            ctx.fail(f"No such command {cmd_name!r}. The commands are {', '.join(COMMANDS)}.")
+        command: click.Command = import_module(f"lamodel.cli.{cmd_name.replace('-', '_')}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with explained(ctx):
+            return super().invoke(ctx)
+
+
+@click.group(cls=_Commands, epilog=EPILOG, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="lamodel")
+@click.option("--traceback", is_flag=True, help="Show Python's traceback after an error.")
+def main(traceback: bool) -> None:
+    """Limit analysis with checked lower and upper bounds on the collapse load.
+
+    To begin: lamodel solve vertical_cut --out results
+    """

@@ -1,0 +1,109 @@
+"""What a command prints: the answer on stdout, and everything else on stderr."""
+
+from __future__ import annotations
+
+import functools
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lamodel.cli.exits import exit_code
+from lamodel.errors import ModelError
+
+
+def answering(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add `--json`, `--out` and `--quiet` to a command that returns a result, a table or a study.
+
+    The answer is printed, its files are written, and its status sets the exit code.
+    """
+
+    @click.option("--json", is_flag=True, expose_value=False, callback=_kept, help="Print JSON alone.")
+    @click.option(
+        "--out",
+        type=click.Path(file_okay=False, path_type=Path),
+        metavar="DIR",
+        help="Write the report, the pictures and the data to this folder.",
+    )
+    @click.option("--quiet", "-q", is_flag=True, expose_value=False, callback=_kept, help="Show no progress.")
+    @functools.wraps(command)
+    def answered(out: Path | None, **options: Any) -> None:
+        context = click.get_current_context()
+        if out is not None:
+            _check_writable(out)
+        with stdout_to_stderr():
+            answer = command(**options)
+        from lamodel.output.write import as_json, write_all
+
+        click.echo(as_json(answer) if context.meta["json"] else str(answer))
+        context.meta["json"] = False  # stdout holds its one object, whatever follows
+        if out is not None:
+            with stdout_to_stderr():
+                names = [path.name for path in write_all(answer, out)]
+            note(f"Wrote to {out}: {', '.join(names)}")
+        context.exit(exit_code(answer))
+
+    return answered
+
+
+def note(text: str) -> None:
+    """Say something beside the answer, unless `--quiet`."""
+    if not click.get_current_context().meta.get("quiet"):
+        click.echo(text, err=True)
+
+
+def progress() -> Callable[[Mapping[str, Any]], None]:
+    """A callback that prints each row it is given, under a header of the columns' names."""
+    from lamodel.studies.table import shown
+
+    quiet = click.get_current_context().meta.get("quiet")
+    columns: list[str] = []
+
+    def line(texts: list[str]) -> None:
+        click.echo(
+            "".join(f"{text:>{max(len(name), 9)}}  " for name, text in zip(columns, texts, strict=True)),
+            err=True,
+        )
+
+    def show(row: Mapping[str, Any]) -> None:
+        if quiet:
+            return
+        if columns != list(row):
+            columns[:] = row
+            line(columns)
+        line([shown(value, name) for name, value in row.items()])
+
+    return show
+
+
+@contextmanager
+def stdout_to_stderr() -> Iterator[None]:
+    """Keep off stdout whatever a model file, a mesher or a solver prints."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def _kept(context: click.Context, option: click.Parameter, value: bool) -> None:
+    context.meta[str(option.name)] = value
+
+
+def _check_writable(folder: Path) -> None:
+    """Find out before the solve, not after it."""
+    existing = next(path for path in (folder, *folder.parents) if path.exists())
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise ModelError(f"--out {folder} cannot be written: {error.strerror}.") from None

@@ -1,0 +1,83 @@
+"""How the command ends: its exit codes, and errors as sentences."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any
+
+import click
+
+from lamodel.errors import ModelError
+
+
+class Exit(IntEnum):
+    DONE = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    WIDER = 3
+    NO_COLLAPSE_LOAD = 4
+    INTERRUPTED = 130
+
+
+EPILOG = """\b
+Exit codes:
+  0  done; the gap was reached
+  1  a proof or a run failed
+  2  bad input
+  3  the bracket holds, but is wider than asked
+  4  there is no finite collapse load"""
+
+_BY_STATUS = {
+    None: Exit.DONE,
+    "converged": Exit.DONE,
+    "stopped": Exit.WIDER,
+    "no_collapse": Exit.NO_COLLAPSE_LOAD,
+    "overloaded": Exit.NO_COLLAPSE_LOAD,
+    "unstable": Exit.NO_COLLAPSE_LOAD,
+}
+
+
+def exit_code(answer: Any) -> Exit:
+    """The code for an answer's `ok` or `status`; for a table, that of the worst "status" among its rows."""
+    if not getattr(answer, "ok", True):
+        return Exit.FAILED
+    if "status" in getattr(answer, "columns", ()):
+        statuses = answer["status"]
+    else:
+        statuses = [getattr(answer, "status", None)]
+    codes = {_BY_STATUS.get(status, Exit.FAILED) for status in statuses}
+    return Exit.FAILED if Exit.FAILED in codes else max(codes, default=Exit.DONE)
+
+
+@contextmanager
+def explained(context: click.Context) -> Iterator[None]:
+    """Turn an error into a sentence and an exit code, and under `--json` into an object as well."""
+    try:
+        yield
+        return
+    except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+        raise
+    except KeyboardInterrupt:
+        code, message = Exit.INTERRUPTED, "Interrupted before there was an answer."
+    except Exception as error:
+        if context.params["traceback"]:
+            raise
+        code, message = (Exit.BAD_INPUT if isinstance(error, ModelError) else Exit.FAILED), _sentence(error)
+    click.echo(f"Error: {message}", err=True)
+    if context.meta.get("json"):
+        click.echo(json.dumps({"status": "error", "message": message}))
+    context.exit(code)
+
+
+def _sentence(error: Exception) -> str:
+    if isinstance(error, ModelError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The memory ran out. Ask for a wider gap or fewer elements."
+    return (
+        f"lamodel failed unexpectedly ({type(error).__name__}: {error}). "
+        "`lamodel --traceback ...` shows where."
+    )

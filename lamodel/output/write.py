@@ -1,0 +1,83 @@
+"""Results, tables and studies as files.
+
+A study gives its figures by `summary()`, a mapping, and its rows by `table`, a `Table`.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from lamodel.atomic import replacing
+from lamodel.errors import ModelError, choice
+from lamodel.output.plots import kinds_of, subject_of
+from lamodel.studies.result import Result
+from lamodel.studies.table import Table, plain
+
+WRITERS = {
+    ".json": "write:write_json",
+    ".csv": "write:write_csv",
+    ".png": "plots:save",
+    ".svg": "plots:save",
+    ".pdf": "plots:save",
+}
+"""For each suffix, the "module:function" in this package that takes `(thing, path, **options)`."""
+
+RESULT_FILES = (".lamodel", ".vtu")
+"""The formats that hold a result's fields."""
+
+
+def write(thing: Any, path: str | os.PathLike[str], **options: Any) -> Path:
+    """Write a result, a table, a study or a picture of a model, in the format of the path's suffix.
+
+    The file appears whole or not at all. A picture takes `kind=`, `dpi=` and the options of `la.plot`.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError("la.write takes what to write and then a path, as in la.write(result, 'a.html').")
+    path = Path(path).expanduser()
+    suffix = choice(path.suffix.lower(), f"The suffix of {path.name!r}", WRITERS)
+    module, _, function = WRITERS[suffix].partition(":")
+    writer = getattr(import_module(f"lamodel.output.{module}"), function)
+    with replacing(path) as draft:
+        writer(thing, draft, **options)
+    return path
+
+
+def write_all(thing: Any, folder: Path) -> list[Path]:
+    """Write every file that a thing has into a folder: the data first, then the pictures and the report."""
+    suffixes = [*RESULT_FILES] if isinstance(thing, Result) and (thing.static or thing.kinematic) else []
+    suffixes += [".json", *([".csv"] if table_of(thing) else [])]
+    paths = [write(thing, folder / f"result{suffix}") for suffix in suffixes if suffix in WRITERS]
+    paths += [write(thing, folder / f"{kind}.png", kind=kind) for kind in kinds_of(thing)]
+    return [*paths, write(thing, folder / "report.html")] if ".html" in WRITERS else paths
+
+
+def table_of(thing: Any) -> Table | None:
+    """The rows that stand for a thing: its own, a study's table, or a result's rounds."""
+    found = (thing, getattr(thing, "table", None), getattr(thing, "history", None))
+    return next((table for table in found if isinstance(table, Table)), None)
+
+
+def as_json(thing: Any) -> str:
+    """A thing's `summary()` as an object, or a table as a list of objects."""
+    if hasattr(thing, "summary"):
+        return json.dumps(plain(thing.summary()), indent=1)
+    return _table(thing, "JSON").to_json()
+
+
+def write_json(thing: Any, path: Path) -> None:
+    path.write_text(as_json(thing) + "\n", encoding="utf-8")
+
+
+def write_csv(thing: Any, path: Path) -> None:
+    path.write_text(_table(thing, "CSV").to_csv(), encoding="utf-8")
+
+
+def _table(thing: Any, form: str) -> Table:
+    table = table_of(thing)
+    if table is None:
+        raise ModelError(f"{form} holds a result, a table or a study, not a {subject_of(thing)}.")
+    return table
