@@ -18,6 +18,7 @@ _PUBLIC = {
     "criteria.linear": ("Linear",),
     "criteria.mises": ("DruckerPrager", "VonMises"),
     "criteria.orthotropic": ("Orthotropic",),
+    "criteria.sections": ("BeamSection", "ShellSection"),
     "model.actions": ("Force", "Gravity", "Hydrostatic", "Moment", "Pressure", "Seismic", "Traction"),
     "model.laws": ("Bonded", "Friction", "Smooth"),
     "model.loading": ("load",),

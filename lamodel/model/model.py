@@ -30,6 +30,7 @@ class Model:
     platens: list[Platen]
     interfaces: list[Interface]
     supports: list[Support]
+    hinges: list[Place]
     loads: dict[str, tuple[Action, ...]]
     permanents: list[Action]
     water_line: Water | None
@@ -38,7 +39,7 @@ class Model:
     def __init__(self, name: str, setting: str | Setting = "plane_strain") -> None:
         self.name = _name(name, "A model")
         self.setting = SETTINGS[choice(getattr(setting, "name", setting), "The setting", SETTINGS)]
-        self.bodies, self.platens, self.interfaces, self.supports = [], [], [], []
+        self.bodies, self.platens, self.interfaces, self.supports, self.hinges = [], [], [], [], []
         self.loads, self.permanents, self.water_line, self.factors = {}, [], None, {}
 
     def body(
@@ -115,6 +116,12 @@ class Model:
         """The model is mirrored here. It also binds any platen that touches it."""
         self._support("symmetry", place)
 
+    def hinge(self, place: Place) -> None:
+        """Pin the members that the place names at those points, so that they carry no moment there."""
+        if not self.setting.members:
+            raise ModelError("model.hinge is for frames and shells. Between solids, use model.interface.")
+        self.hinges.append(self._own(place, "model.hinge"))
+
     def unbounded(self, place: Place) -> None:
         """The ground goes on for ever beyond this boundary, with the surface and the loads that reach it."""
         self._need_solid("model.unbounded")
@@ -183,7 +190,7 @@ class Model:
     def places(self) -> list[Place]:
         """Every place that the model uses."""
         loaded = [action.on for action, _ in self.actions() if isinstance(action.on, Place)]
-        return [*(s.place for s in self.supports), *(p.place for p in self.platens), *loaded]
+        return [*(s.place for s in self.supports), *(p.place for p in self.platens), *self.hinges, *loaded]
 
     def levels(self) -> list[tuple[Place, float]]:
         """Places that must be split at a height, because a liquid ends there."""

@@ -1,0 +1,133 @@
+"""The strength of beams and of shell walls.
+
+A section's methods take forces and moments over its `capacities`, and strain rates times them.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from lamodel.cones import Affine, Array, ConicSet, second_order
+from lamodel.criteria.base import Section
+from lamodel.criteria.linear import settle
+from lamodel.criteria.loci import LOCI
+from lamodel.errors import ModelError, choice, number
+
+
+@dataclass(frozen=True)
+class BeamSection(Section):
+    """A plastic `moment`, which axial force reduces if there is a squash load `axial`.
+
+    With m and n as fractions of those, the "parabolic" interaction of a solid rectangle is |m| + n^2 <= 1,
+    and the "linear" one of an ideal I-section is |m| + |n| <= 1.
+    """
+
+    moment: float
+    axial: float | None = None
+    interaction: str = "parabolic"
+
+    setting: ClassVar[str] = "frame"
+    layered: ClassVar[bool] = False
+    area: ClassVar[float] = 1.0  # a beam's unit weight is for each unit of length
+
+    def __post_init__(self) -> None:
+        settle(self, moment=number(self.moment, "The plastic moment of a BeamSection", above=0))
+        if self.axial is not None:
+            settle(self, axial=number(self.axial, "The squash load `axial` of a BeamSection", above=0))
+        choice(self.interaction, "The interaction of a BeamSection", ("parabolic", "linear"))
+
+    @property
+    def capacities(self) -> tuple[float, ...]:
+        """The greatest axial force and the greatest moment."""
+        return math.inf if self.axial is None else self.axial, self.moment
+
+    def domain(self, layers: int, inside: bool) -> ConicSet:
+        """The admissible force and moment, as cones."""
+        n, m = Affine({"n": 1}), Affine({"m": 1})
+        if self.axial is None:
+            conditions = [second_order(1, m)]
+        elif self.interaction == "linear":
+            conditions = [second_order(1, m + n), second_order(1, m - n)]
+        else:
+            conditions = [second_order(2 - m, m, 2 * n), second_order(2 + m, m, 2 * n)]
+        return ConicSet.of(conditions, ("n", "m"))
+
+    def gauge(self, resultants: Array, layers: Array) -> Array:
+        """Resultants (..., 2) over the largest multiple of them that is admissible."""
+        n, m = np.abs(resultants[..., 0]), np.abs(resultants[..., 1])
+        if self.axial is None:
+            return m
+        return m + n if self.interaction == "linear" else (m + np.hypot(m, 2 * n)) / 2
+
+    def dissipation(self, rates: Array) -> Array:
+        """The greatest power in rates (..., 2). A beam with no squash load must not stretch."""
+        stretch, turn = np.abs(rates[..., 0]), np.abs(rates[..., 1])
+        if self.axial is None:
+            return turn
+        if self.interaction == "linear":
+            return np.maximum(stretch, turn)
+        n = np.divide(stretch, 2 * turn, out=np.ones_like(turn), where=stretch < 2 * turn)
+        return n * stretch + (1 - n**2) * turn
+
+    def weakened(self, divisor: float) -> BeamSection:
+        return replace(self, moment=self.moment / divisor, axial=self.axial and self.axial / divisor)
+
+
+@dataclass(frozen=True)
+class ShellSection(Section):
+    """A wall of one material. `young` and `poisson` are for elastic analysis alone."""
+
+    thickness: float
+    yield_stress: float
+    locus: str = "sandwich_mises"
+    young: float | None = None
+    poisson: float | None = None
+
+    setting: ClassVar[str] = "shell"
+
+    def __post_init__(self) -> None:
+        settle(self, thickness=number(self.thickness, "The thickness of a ShellSection", above=0))
+        settle(self, yield_stress=number(self.yield_stress, "The yield stress of a ShellSection", above=0))
+        choice(self.locus, "The locus of a ShellSection", LOCI)
+        if self.young is not None:
+            settle(self, young=number(self.young, "Young's modulus `young` of a ShellSection", above=0))
+        if self.poisson is not None:
+            ratio = number(self.poisson, "Poisson's ratio `poisson` of a ShellSection", above=-1)
+            if ratio > 0.5:
+                raise ModelError(f"Poisson's ratio `poisson` of a ShellSection cannot exceed 0.5: {ratio:g}.")
+            settle(self, poisson=ratio)
+
+    @property
+    def area(self) -> float:
+        """What turns a unit weight into a weight for each unit of surface."""
+        return self.thickness
+
+    @property
+    def layered(self) -> bool:
+        """Whether the locus is that of a solid wall, which programmes take in layers."""
+        return LOCI[self.locus].layered
+
+    @property
+    def capacities(self) -> tuple[float, ...]:
+        """The plastic force and moment along the meridian, then round the hoop, for each unit of width."""
+        force = self.yield_stress * self.thickness
+        return (force, force * self.thickness / 4) * 2
+
+    def domain(self, layers: int, inside: bool) -> ConicSet:
+        """The locus as cones; a layered one from inside or from outside."""
+        return LOCI[self.locus].domain(layers, inside)
+
+    def gauge(self, resultants: Array, layers: Array) -> Array:
+        """At most 1 only for admissible resultants (..., 4). `layers` (..., n, 2) help to show it."""
+        return LOCI[self.locus].gauge(resultants, layers)
+
+    def dissipation(self, rates: Array) -> Array:
+        """The greatest power in rates (..., 4)."""
+        return LOCI[self.locus].dissipation(rates)
+
+    def weakened(self, divisor: float) -> ShellSection:
+        return replace(self, yield_stress=self.yield_stress / divisor)
