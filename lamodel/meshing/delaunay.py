@@ -66,7 +66,7 @@ class _Flips:
     def force(self, a: int, b: int) -> list[tuple[int, int]]:
         """Flip until a segment is an edge, and return the edges made on the way."""
         waiting = self.crossed(a, b, next(q for p, q in self.left if p == a))
-        made = []
+        made: list[tuple[int, int]] = []
         for _ in range(10 + 4 * len(waiting) ** 3):
             if not waiting:
                 return made

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from lamodel.cones import Array
+from lamodel.meshing.figure import frame_of
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.outline import Outline, tolerance_of
 
 
 def faces_of(simplices: Array) -> Array:
@@ -39,3 +44,47 @@ def normals(corners: Array) -> Array:
     edges = corners[:, 1:] - corners[:, :1]
     across = edges[:, 0, ::-1] * (1, -1) if corners.shape[2] == 2 else np.cross(edges[:, 0], edges[:, 1])
     return across / np.linalg.norm(across, axis=1, keepdims=True)
+
+
+def _on_sheets(corners: Array, sheets: Sequence[Array], tolerance: float) -> Array:
+    """Whether each triangle (triangles, 3, 3) lies in one of the rectangles (4, 3)."""
+    found = np.zeros(len(corners), bool)
+    for sheet in sheets:
+        sides = sheet[[1, 3]] - sheet[0]
+        lengths = np.linalg.norm(sides, axis=1)
+        placed = (corners - sheet[0]) @ np.vstack([sides / lengths[:, None], normals(sheet[None, :3])]).T
+        found |= ((placed >= -tolerance) & (placed <= np.r_[lengths, 0] + tolerance)).all(axis=(1, 2))
+    return found
+
+
+def outlined(
+    local: Array,
+    origin: Array,
+    cells: Array,
+    body: Array,
+    sheets: Sequence[Array],
+    cylinders: tuple[Array, Array, Callable[[Array], Array]],
+) -> Mesh:
+    """Tetrahedra as a mesh whose outline is its own faces: the bodies' boundaries, and those on `sheets`.
+
+    `cylinders` are the circles, their axes, and a function that gives the circle of each facet, or -1.
+    """
+    listed = faces_of(cells).reshape(-1, 3)
+    faces = listed[np.unique(numbered(listed), return_index=True)[1]]
+    held = holders(cells, faces)
+    beside = np.where(held < 0, -1, body[held // 4])
+    used = np.unique(cells)
+    middle, size = frame_of(local[used])
+    kept = (beside[:, 0] != beside[:, 1]) | _on_sheets(local[faces], sheets, tolerance_of(origin, size))
+    facets, beside = faces[kept], beside[kept]
+    circles, axes, curve_of = cylinders
+    shift = (origin + middle) - origin
+    moved = circles - np.array([[*np.delete(shift, axis), 0] for axis in axes]).reshape(-1, 3)
+    bodies = np.where(beside[:, 1:] < 0, beside, np.sort(beside))
+    outline = Outline(
+        origin + middle, size, local[facets] - shift, bodies, curve_of(facets), moved, axes=axes
+    )
+    cells, facets = np.searchsorted(used, cells), np.searchsorted(used, facets)
+    return Mesh(
+        local[used] - shift, cells, body, outline, facets, np.arange(len(facets)), np.empty((0, 2), int)
+    )

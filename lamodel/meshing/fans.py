@@ -15,7 +15,7 @@ from lamodel.model.outline import Outline
 if TYPE_CHECKING:
     from lamodel.model.model import Model
 
-REENTRANT = math.radians(10)
+REENTRANT = math.radians(12)
 """A corner is singular when it opens this much more than a straight boundary."""
 MOST_CORNERS = 12
 """Of the mere bends in a boundary, as on surveyed ground, only this many of the sharpest get a fan."""
@@ -141,7 +141,7 @@ def _clear(first: Array, last: Array, obstacles: Array) -> Array:
 
 
 def fan_of(star: Star, points: Array, segments: Array, rivals: Array, step: float, yields: Array) -> Fan:
-    """Rays at most `step` radians apart, as long as the boundary and the `rivals` (other fans' vertices) allow.
+    """Rays at most `step` radians apart, as long as the boundary and other fans (`rivals`) allow.
 
     `yields` says of each body, and last of the outside, whether rays are of use in it.
     """

@@ -50,9 +50,9 @@ def empty(model: Model, index: int) -> ModelError:
 
 def owners(model: Model, inside: Array, samples: Array) -> Array:
     """The body at each sample point, or -1, from `inside` (bodies, samples); refuses overlaps and empties."""
-    for index in np.flatnonzero(~inside.any(axis=1)):
+    for index in np.flatnonzero(~inside.any(axis=1)).tolist():
         raise empty(model, index)
-    for sample in np.flatnonzero(inside.sum(axis=0) > 1):
+    for sample in np.flatnonzero(inside.sum(axis=0) > 1).tolist():
         first, second = (model.bodies[index] for index in np.flatnonzero(inside[:, sample])[:2])
         raise ModelError(
             f"The bodies {first.name!r} and {second.name!r} overlap near {spot(samples[sample])}. Bodies may "
@@ -100,7 +100,8 @@ def _marks(model: Model, sides: Sequence[Sequence[Member]], origin: Array, size:
     for place, height in model.levels():
         boxes += [(part.body, (-np.inf, height), (np.inf, height)) for part in place.parts]
     for body, low, high in dict.fromkeys(boxes):
-        corners, edges = box_edges(*np.clip(np.array([low, high]) - origin, -size, size), tolerance)
+        box = np.clip(np.array([low, high]) - origin, -size, size)
+        corners, edges = box_edges(box[0], box[1], tolerance)
         marks += [corners, *(meetings(edge, side, tolerance) for edge in edges for side in sides[body])]
     return np.concatenate([np.empty((0, 2)), *marks])
 

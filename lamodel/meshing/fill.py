@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class Filling:
     fixed: int  # the points before this one lie on segments or rays
 
 
-def _divisions(ends: Array, sizing: Sizing) -> list[Array]:
+def divisions(ends: Array, sizing: Sizing) -> list[Array]:
     """For each of the segments (segments, 2, 2), the fractions at which to cut it."""
     along = ends[:, 1] - ends[:, 0]
     lengths = np.linalg.norm(along, axis=1)
@@ -78,7 +79,7 @@ def _skeleton(
 
     def join(a: int, b: int, shares: Array, source: int) -> None:
         chain = [a, *(place(placed[a] + share * (placed[b] - placed[a])) for share in shares), b]
-        edges.extend((p, q, source) for p, q in zip(chain, chain[1:], strict=False))
+        edges.extend((p, q, source) for p, q in pairwise(chain))
 
     rest = segments.copy()  # what the rays leave of each segment
     for fan in fans:
@@ -90,7 +91,7 @@ def _skeleton(
             join(fan.vertex, end, np.arange(1, rings) / max(rings, 1), along)
             if along >= 0:
                 rest[along, segments[along] == fan.vertex] = end
-    for source, shares in enumerate(_divisions(np.array(placed)[rest], sizing)):
+    for source, shares in enumerate(divisions(np.array(placed)[rest], sizing)):
         join(rest[source, 0], rest[source, 1], shares, source)
     table = np.array(edges)
     return np.array(placed), table[:, :2], table[:, 2]

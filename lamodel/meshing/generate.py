@@ -88,10 +88,17 @@ def check_fit(model: Model, mesh: Mesh) -> None:
         raise ModelError(f"The mesh must come from la.mesh(model) or a result, not be {mesh!r}.")
     ours, theirs = outline_of(model), mesh.outline
 
+    slack = 10 * ours.tolerance / ours.size
+    # A cylinder's facets differ from mesh to mesh, as the chords of a plane outline do not.
+    vertex = np.unique(ours.corners.reshape(-1, len(ours.origin)), axis=0, return_inverse=True)[1]
+    vertex = vertex.reshape(ours.corners.shape[:2])
+    faceted = np.isin(vertex, vertex[ours.curve >= 0]).any(axis=1) & (len(ours.origin) == 3)
+
     def require(chosen: Callable[[Outline], Array], fault: str) -> None:
         if ours.corners.shape[1:] == theirs.corners.shape[1:]:
             mine, given = _moments(ours, chosen(ours), ours), _moments(theirs, chosen(theirs), ours)
-            if np.abs(mine - given).max() <= 10 * ours.tolerance / ours.size * (1 + mine[0, 0]):
+            faceting = 0.05 * _moments(ours, chosen(ours) & faceted, ours)[0, 0]
+            if np.abs(mine - given).max() <= slack * (1 + mine[0, 0]) + faceting:
                 return
         raise ModelError(f"The mesh does not fit this model: {fault}. Make one with la.mesh(model).")
 

@@ -9,7 +9,7 @@ from lamodel.meshing.mesh import Mesh
 
 
 def _barycentric(corners: Array, points: Array) -> tuple[Array, Array]:
-    """The coordinates of each point in its simplex (points, corners, dimension), and how far outside it is."""
+    """The coordinates of each point in its simplex (points, corners, dimension), and how far out it is."""
     edges = corners[:, 1:] - corners[:, :1]
     square = edges.shape[1] == edges.shape[2]
     gradients = (np.linalg.inv(edges) if square else np.linalg.pinv(edges)).transpose(0, 2, 1)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -151,7 +152,7 @@ def arrange(sides: Sequence[Member], marks: Array, tolerance: float, chord: floa
     for side in sides:
         share = position(side, points, tolerance) if side.length > tolerance else np.full(1, np.nan)
         stops = np.argsort(share)[: np.count_nonzero(~np.isnan(share))].tolist()
-        pairs = list(zip(stops, stops[1:], strict=False))
+        pairs = list(pairwise(stops))
         if isinstance(side, Arc):
             circles = np.vstack([circles, (*side.centre, side.radius)])
             same = int((np.abs(circles - circles[-1]).max(axis=1) <= tolerance).argmax())

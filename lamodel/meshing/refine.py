@@ -120,13 +120,13 @@ def _hold_planes(mesh: Mesh, shift: Array, flat: Array) -> None:
 
 
 def _offsets(points: Array, centre: Array) -> tuple[Array, Array]:
-    """Points about a fan's vertex (1, 2) or square to its edge (2, 3), and whether each is beside that edge."""
+    """Points about a fan's vertex (1, 2) or square to its edge (2, 3), and how far along that edge."""
     offset = points - centre[0]
     if len(centre) == 1:
-        return offset, np.ones(points.shape[:-1], bool)
+        return offset, np.zeros(points.shape[:-1])
     along = centre[1] - centre[0]
     share = offset @ along / (along @ along)
-    return offset - share[..., None] * along, np.abs(share - 0.5) <= 1.0
+    return offset - share[..., None] * along, share
 
 
 def _lengths(mesh: Mesh, ends: Array) -> Array:
@@ -144,9 +144,10 @@ def _lengths(mesh: Mesh, ends: Array) -> Array:
         centre = root.local[fan]
         around = root.cells[np.isin(root.cells, fan).sum(axis=1) == len(fan)]
         reach = np.linalg.norm(_offsets(root.local[around], centre)[0], axis=-1).max(axis=1).mean()
-        offset, beside = _offsets(points, centre)
+        offset, share = _offsets(points, centre)
+        beside = np.abs(share.mean(axis=1) - 0.5) <= 0.501
         radii = np.linalg.norm(offset, axis=-1)
-        near = np.flatnonzero(beside.all(axis=1) & (radii.min(axis=1) > mesh.outline.tolerance))
+        near = np.flatnonzero(beside & (radii.min(axis=1) > mesh.outline.tolerance))
         rays = offset[near] / radii[near, :, None]
         fading = np.minimum(1, reach / radii[near].mean(axis=1)) ** 2
         angle = np.linalg.norm(rays[:, 1] - rays[:, 0], axis=1)

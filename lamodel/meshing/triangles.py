@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lamodel.cones import Array
-from lamodel.criteria.base import Rigid
 from lamodel.meshing.fans import Star, fan_of, singular_stars
 from lamodel.meshing.figure import outline_of
 from lamodel.meshing.fill import Filling, Sizing, fill, smoothed
 from lamodel.meshing.generate import nearest_count
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.planar import cross, encloses
-from lamodel.meshing.refine import bisect, edge_keys, snapped
+from lamodel.meshing.refine import snapped
+from lamodel.meshing.ridges import without_ears, yielding
 from lamodel.model.outline import Outline
 
 if TYPE_CHECKING:
@@ -40,18 +39,6 @@ def _sizing(corners: Array, tips: Array, spacing: Array, area: float, fineness: 
     return Sizing(largest, min(GROWTH / fineness, 2.0), np.vstack([corners.mean(axis=1), tips]), sizes)
 
 
-def _without_ears(mesh: Mesh) -> Mesh:
-    """Split each triangle with two sides on the outline: one stress there could not meet both conditions."""
-    while True:
-        keys = edge_keys(mesh.cells)
-        bounding = (mesh.outline.bodies[:, 0] != mesh.outline.bodies[:, 1])[mesh.source]
-        on_outline = np.isin(keys, edge_keys(mesh.facets[bounding]))
-        ears = np.flatnonzero(on_outline.sum(axis=1) > 1)
-        if not len(ears):
-            return replace(mesh, parent=None, parent_cell=None, moved=False)
-        mesh = bisect(mesh, np.unique(keys[ears, on_outline[ears].argmin(axis=1)]))
-
-
 def _mesh_of(filling: Filling, outline: Outline, stars: list[Star]) -> Mesh:
     middles = filling.points[filling.triangles].mean(axis=1)
     body = np.zeros(len(middles), int)
@@ -60,9 +47,7 @@ def _mesh_of(filling: Filling, outline: Outline, stars: list[Star]) -> Mesh:
     on_outline = filling.source >= 0
     fans = np.array([star.vertex for star in stars], int).reshape(-1, 1)
     facets, source = filling.edges[on_outline], filling.source[on_outline]
-    return _without_ears(
-        snapped(Mesh(filling.points, filling.triangles, body, outline, facets, source, fans))
-    )
+    return without_ears(snapped(Mesh(filling.points, filling.triangles, body, outline, facets, source, fans)))
 
 
 def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
@@ -79,7 +64,7 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     rim = outline.corners[outline.bodies[:, 1] < 0]
     inside = partial(encloses, rim)
     area = cross(rim[:, 0], rim[:, 1]).sum() / 2
-    yields = np.array([*(not isinstance(body.criterion, Rigid) for body in model.bodies), False])
+    yields = yielding(model)
     stars = singular_stars(model, outline, points, segments) if fans else []
     stars = [star for star in stars if yields[star.bodies].any()]
     rivals = np.array([star.vertex for star in stars], int)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -87,7 +88,7 @@ def _bearing(vector: Array, near: float) -> float:
 def _chains(tiling: _Tiling, ends: Array) -> list[list[int]]:
     """The far facets in runs, each with the body on its left."""
     far = np.flatnonzero(tiling.far).tolist()
-    for vertex in np.flatnonzero(np.bincount(ends[tiling.outer].ravel()) > 2):
+    for vertex in np.flatnonzero(np.bincount(ends[tiling.outer].ravel()) > 2).tolist():
         if vertex in ends[far]:
             raise tiling.refusal(vertex, "the boundary touches itself there. Move the unbounded face")
     leaving = {ends[facet, 0]: facet for facet in far}
@@ -137,7 +138,7 @@ def _tile_chain(tiling: _Tiling, chain: list[int], ends: Array) -> list[tuple[in
     leeway = math.pi / 2 - NARROWEST_WEDGE
     least = np.fmax.accumulate(np.fmax(pins[:-1], facing - leeway))
     most = np.fmin.accumulate(np.fmin(pins[1:], facing + leeway)[::-1])[::-1]
-    for index in np.flatnonzero(least > most + PARALLEL):
+    for index in np.flatnonzero(least > most + PARALLEL).tolist():
         raise tiling.refusal(vertices[index], _CONVERGING)
     rising = (np.maximum.accumulate(facing) + np.minimum.accumulate(facing[::-1])[::-1]) / 2
     wanted = np.clip(rising, least, most)
@@ -151,7 +152,7 @@ def _tile_chain(tiling: _Tiling, chain: list[int], ends: Array) -> list[tuple[in
         if not end > start + PARALLEL:
             return start
         steps = np.linspace(start, end, 1 + math.ceil((end - start) / WIDEST_WEDGE - 1e-6))
-        for a, b in zip(steps, steps[1:], strict=False):
+        for a, b in pairwise(steps):
             tiling.add([vertex, ideal(a), ideal(b)], facet)
         return end
 
@@ -183,7 +184,7 @@ def _tile_plane(tiling: _Tiling) -> None:
     ahead, aside = cross(offset, steps / lengths[:, None]) / sine, cross(offset, along[:, None]) / sine
     lengths[len(rim) :] = np.inf
     hits = (ahead > 10 * mesh.outline.tolerance) & (aside >= 0) & (aside <= lengths)
-    for ray in np.flatnonzero(hits.any(axis=1)):
+    for ray in np.flatnonzero(hits.any(axis=1)).tolist():
         raise tiling.refusal(vertices[ray], "it would run into another part of the model")
 
 
@@ -212,7 +213,7 @@ def _tile_space(tiling: _Tiling) -> None:
         ideal[face] = tiling.ideal(np.where(np.abs(direction) < 1e-14, 0, direction) / math.hypot(*direction))
     at_edge: dict[int, dict[int, int]] = {}
     at_vertex: dict[int, dict[int, int]] = {}
-    for facet in far:
+    for facet in far.tolist():
         tiling.add([*mesh.facets[facet], ideal[facet]], facet)
         for table, entries in ((at_edge, keys), (at_vertex, mesh.facets)):
             for entry in entries[facet]:
@@ -251,7 +252,7 @@ def _checked(tiling: _Tiling, signature: Array) -> Zones:
         raise tiling.refusal(face[0], _CONVERGING)
 
     touching: dict[int, set[int]] = {}
-    for facet in np.flatnonzero(~tiling.far & np.isin(mesh.facets, zones).any(axis=1)):
+    for facet in np.flatnonzero(~tiling.far & np.isin(mesh.facets, zones).any(axis=1)).tolist():
         for vertex in mesh.facets[facet]:
             touching.setdefault(vertex, set()).add(facet)
     between = np.sort(np.where(held < 0, -1, bodies[held // corners]), axis=1)
@@ -270,6 +271,15 @@ def _checked(tiling: _Tiling, signature: Array) -> Zones:
     )
 
 
+def _lowest(x: Array, up: Array, run: Array, rise: Array, at: float) -> float:
+    """The least height at `at` of the edges between points (x, up), and of rays (run, rise) from them."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        share, reach = (at - x) / (x[:, None] - x), (at - x) / run[:, None]
+        on_edges = (up + share * (up[:, None] - up))[(share >= 0) & (share <= 1)]
+        on_rays = (up + reach * rise[:, None])[(reach >= 0) & (np.abs(run[:, None]) > PARALLEL)]
+    return float(np.r_[up[x == at], on_edges, on_rays].min(initial=np.inf))
+
+
 def _check_one_side(tiling: _Tiling, simplices: Array, line: Array, fault: str) -> None:
     """Refuse an endless simplex that a line of (x, height), level beyond its ends, crosses or bends above."""
     mesh, (knots, heights) = tiling.mesh, line.T
@@ -282,9 +292,11 @@ def _check_one_side(tiling: _Tiling, simplices: Array, line: Array, fault: str) 
         run, rise = np.array(tiling.directions)[simplex[~finite] - len(mesh.local)][:, [0, -1]].T
         low = -np.inf if (run < -PARALLEL).any() else x.min()
         high = np.inf if (run > PARALLEL).any() else x.max()
-        if ((kinks > low + tolerance) & (kinks < high - tolerance)).any():
-            summit = np.interp(np.clip(knots, low, high), knots, heights).max()
-            sound = up.min() >= summit - tolerance and rise.min() >= -PARALLEL
+        passed = kinks[(kinks > low + tolerance) & (kinks < high - tolerance)]
+        if len(passed):  # then it must be above the line at its corners, over each bend, and far away
+            under = np.r_[x, passed]
+            floor = [_lowest(x, up, run, rise, at) for at in under]
+            sound = (floor >= np.interp(under, knots, heights) - tolerance).all() and rise.min() >= -PARALLEL
         else:
             slope = slopes[np.searchsorted(knots, x.mean() + run.sum() * mesh.outline.size)]
             heads = np.r_[np.interp(x, knots, heights) - up, (slope * run - rise) * mesh.outline.size]
@@ -302,7 +314,7 @@ def extend(model: Model, mesh: Mesh) -> Zones:
         return Zones(np.empty((0, dimension)), none, none[:, 0], none[:, 1:], none[:, 0])
     far = np.any([support.place.pieces(mesh.outline) for support in supports], axis=0)[mesh.source]
     tiling = _Tiling(mesh, far, supports[0].where, model.water_line)
-    for facet in np.flatnonzero(far & ~tiling.outer):
+    for facet in np.flatnonzero(far & ~tiling.outer).tolist():
         raise tiling.refusal(
             mesh.facets[facet, 0], "another body lies there. Only an outer face is unbounded"
         )

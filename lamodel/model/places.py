@@ -94,7 +94,11 @@ class Around(Selector):
             sides = offsets[:, 1:] - offsets[:, :1]
             on &= np.abs(np.linalg.det(sides)) <= outline.tolerance * np.abs(sides).max(axis=(1, 2))
         # A long straight side with both ends on the circle is no part of it; a side of an imported mesh is.
-        return on & (np.linalg.norm(offsets.mean(axis=1), axis=1) > 0.9 * self.radius)
+        on &= np.linalg.norm(offsets.mean(axis=1), axis=1) > 0.9 * self.radius
+        # The facets of a cylinder may be cut into pieces whose corners are inside it.
+        circle = (*(self.centre[:2] - outline.origin[:2]), self.radius)
+        same = (np.abs(outline.circles - circle) <= outline.tolerance).all(axis=1)
+        return on | np.isin(outline.curve, np.flatnonzero(same & outline.cylinders()[1][:, :2].all(axis=1)))
 
     def __str__(self) -> str:
         return f"around({_shown(self.centre)}, {self.radius:.12g})"

@@ -88,7 +88,7 @@ PLANE = [footing, narrow, cut, seam, plate, wall, tunnel, slivers]
 
 
 def assert_conforming(mesh):
-    """Each face has a cell on both sides, unless it is an outer facet; facets divide the bodies they should."""
+    """Each face but an outer facet has a cell on both sides, and facets divide the bodies they should."""
     corners = mesh.cells.shape[1]
     assert mesh.volumes.min() > 0
     assert len(np.unique(mesh.cells)) == len(mesh.local)
@@ -106,3 +106,63 @@ def assert_conforming(mesh):
         np.linalg.det(mesh.local[np.c_[inner[:, 1:], apex[:, k]]] - mesh.local[inner[:, :1]]) for k in (0, 1)
     ]
     assert (sides[0] * sides[1] < 0).all()
+
+
+def square_footing():
+    model = la.Model("Square footing", "3d")
+    soil = model.body("soil", la.box((0, 0, -1.5), (2.5, 2.5, 0)), CLAY)
+    model.symmetry(soil.at(x=0) | soil.at(y=0))
+    model.unbounded(soil.at(x=2.5) | soil.at(y=2.5) | soil.at(z=-1.5))
+    model.load("q", la.Pressure(soil.at(x=(0, 0.5), y=(0, 0.5), z=0), 1))
+    return model
+
+
+def wet_slope():
+    section = la.polygon([(0, 0), (30, 0), (30, 11), (20, 10), (10, 4), (0, 4)])
+    model = la.Model("Slope in two layers", "3d")
+    solid = la.extrude(section, 12, along="y")
+    for name, low, high in (("base", 0, 3), ("fill", 3, 20)):
+        body = model.body(name, solid & la.box((0, 0, low), (30, 12, high)), CLAY, unit_weight=1)
+        model.symmetry(body.at(y=0))
+        model.unbounded(body.at(x=0) | body.at(y=12))
+    model.unbounded(model.bodies[0].at(z=0))
+    model.water([(0, 2), (12, 2), (25, 7)])
+    model.fix(model.bodies[0].at(x=30) | model.bodies[1].at(x=30))
+    model.load("weight", la.Gravity())
+    return model
+
+
+def quarter_tube():
+    ring = (la.circle((0, 0), 3) - la.circle((0, 0), 1)) & la.rectangle((0, 0), (3, 3))
+    model = la.Model("Quarter of a tube", "3d")
+    tube = model.body("tube", la.extrude(ring, 0.5), la.VonMises(10))
+    model.symmetry(tube.at(x=0) | tube.at(y=0) | tube.at(z=0) | tube.at(z=0.5))
+    model.load("p", la.Pressure(tube.around((0, 0), 1), 1))
+    return model
+
+
+def pile():
+    shaft = la.extrude(la.circle((0, 0), 0.5) & la.rectangle((0, 0), (1, 1)), 2.5, start=-2)
+    model = la.Model("Pile", "3d")
+    concrete = model.body("pile", shaft, la.Rigid())
+    soil = model.body("soil", la.box((0, 0, -4), (3, 3, 0)) - shaft, CLAY)
+    model.symmetry(soil.at(x=0) | soil.at(y=0) | concrete.at(x=0) | concrete.at(y=0))
+    model.unbounded(soil.at(x=3) | soil.at(y=3) | soil.at(z=-4))
+    model.load("V", la.Pressure(concrete.at(z=0.5), 1))
+    return model
+
+
+def shaft_and_adit():
+    """Cylinders along two axes, so that no one section describes it."""
+    ground = la.box((0, 0, -4), (4, 4, 0)) - la.extrude(la.circle((0, 0), 1), -1)
+    model = la.Model("Shaft and adit", "3d")
+    soil = model.body("soil", ground - la.extrude(la.circle((0, -2.5), 0.8), 4, along="y"), CLAY)
+    model.symmetry(soil.at(x=0) | soil.at(y=0))
+    model.fix(soil.at(z=-4) | soil.at(x=4))
+    model.water([(0, -1.3)])
+    model.load("q", la.Pressure(soil.at(x=(2, 3), y=(0, 1), z=0), 1))
+    model.load("p", la.Pressure(soil.along((1, 2, 0), (2, 3, 0), (1, 3, 0)), 1))
+    return model
+
+
+SOLID = [square_footing, wet_slope, quarter_tube, pile, shaft_and_adit]

@@ -1,0 +1,64 @@
+"""Tetrahedra for a solid model: in layers where it is drawn out along one axis, and otherwise by Netgen."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.meshing.fans import Conditions
+from lamodel.meshing.generate import nearest_count
+from lamodel.meshing.mesh import Mesh
+from lamodel.meshing.prisms import Stack
+from lamodel.meshing.refine import snapped
+from lamodel.meshing.ridges import fanned, singular_ridges, without_ears
+from lamodel.model.outline import Outline
+
+if TYPE_CHECKING:
+    from lamodel.meshing.carved import Carving
+    from lamodel.model.model import Model
+
+FAN_STEP = math.radians(35)
+
+
+def _ways(model: Model) -> list[Stack] | list[Carving]:
+    """The ways to mesh a model, the one with the fewest layers first."""
+    stacks = [stack for axis in (2, 1, 0) if (stack := Stack.of(model, axis))]
+    if stacks:
+        return sorted(stacks, key=lambda stack: len(stack.levels))
+    from lamodel.meshing.carved import Carving
+
+    return [Carving.of(model)]
+
+
+def outline_of(model: Model) -> Outline:
+    """The faces of the coarsest mesh."""
+    return _ways(model)[0].coarsest().outline
+
+
+def _runs_along(edges: Array, way: Stack | Carving) -> bool:
+    """Whether edges (edges, 2, 3) all run along a stack's axis, so that its section can have their fans."""
+    steps = np.abs(edges[:, 1] - edges[:, 0])
+    return (
+        isinstance(way, Stack) and len(steps) > 0 and bool((steps[:, way.axis] > 0.999 * steps.sum(1)).all())
+    )
+
+
+def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
+    """About that many tetrahedra, graded toward singular edges and fanned round them, or else of one size."""
+    ways = _ways(model)
+    coarsest = ways[0].coarsest()
+    singular = coarsest.points[singular_ridges(model, coarsest)] if fans else np.empty((0, 2, 3))
+    way = next((way for way in ways if _runs_along(singular, way)), ways[0])
+
+    def meshed(fineness: float) -> Mesh:
+        mesh = snapped(way.graded(singular, coarsest.volumes.sum(), fineness))
+        if fans:
+            mesh = fanned(replace(mesh, fans=singular_ridges(model, mesh)), FAN_STEP / min(fineness, 1.5))
+        conditions = Conditions.of(model, mesh.outline)
+        return without_ears(mesh, ~conditions.far & ~conditions.held)
+
+    return meshed(1.0) if elements is None else nearest_count(meshed, len, elements, 3)
