@@ -142,8 +142,10 @@ def nonnegative(entry: Affine | float) -> Condition:
 def second_order(limit: Affine | float, *entries: Affine | float) -> Condition:
     """The Euclidean norm of `entries` is at most `limit`."""
     tail = tuple(entry for entry in map(Affine.of, entries) if entry.terms)
-    return Condition(Cone("second_order", 1 + len(tail)), (Affine.of(limit), *tail)) if tail else (
-        nonnegative(limit)
+    return (
+        Condition(Cone("second_order", 1 + len(tail)), (Affine.of(limit), *tail))
+        if tail
+        else (nonnegative(limit))
     )
 
 

@@ -27,6 +27,7 @@ class Certificate:
     residuals: Mapping[str, float]  # by condition, relative
     side: int = 1
     slack: float = 0.0  # how far the residuals could move `value`
+    powers: tuple[float, ...] = ()  # of a mechanism: dissipated, of the permanent loads, of the variable ones
 
     @property
     def failures(self) -> list[str]:
@@ -42,4 +43,4 @@ class Certificate:
         way = 1 if sense == "max" else -1
         if not self.ok or (self.kind == "kinematic" and self.side != way):
             return None
-        return self.value + way * (self.slack if self.kind == "kinematic" else -self.slack)
+        return float(self.value + way * (self.slack if self.kind == "kinematic" else -self.slack))

@@ -37,6 +37,13 @@ class Criterion:
                 )
         return ConicSet.of(conditions, state.components)
 
+    def facet_domain(self, state: State, dimension: int) -> ConicSet | None:
+        """The tractions (normal, tangential...) that any plane carries, if that is the same on every plane.
+
+        It makes a jump in velocity cheaper to write than a whole stress does.
+        """
+        return None
+
     def excess(self, stress: Array, sites: Array, state: State) -> Array:
         """How far stresses (n, 3, 3) lie outside, as a stress: convex, homogeneous, at most 0 inside."""
         return witness.excess(self.domain(state), state.values(stress), sites)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.cones import Affine, Array, Condition, nonnegative, second_order, semidefinite
+from lamodel.cones import Affine, Array, Condition, ConicSet, nonnegative, second_order, semidefinite
 from lamodel.criteria.base import Criterion, principal
 from lamodel.criteria.linear import Linear, amount, coefficients, settle, symbol
 from lamodel.criteria.states import State, Stress
@@ -26,6 +26,16 @@ def friction_angle(value: float, name: str) -> float:
 def reduced_angle(phi: float, divisor: float) -> float:
     """The angle whose tangent is tan(phi) / divisor."""
     return math.degrees(math.atan(math.tan(math.radians(phi)) / divisor))
+
+
+def sliding(cohesion: float | Linear, friction: float, dimension: int, separates: bool = False) -> ConicSet:
+    """Tractions (normal, tangential...) whose shear is at most `cohesion` plus `friction` times the pressure."""
+    names = ("normal", "along", "across")[:dimension]
+    normal, *shear = (Affine({name: 1}) for name in names)
+    conditions = [second_order(symbol(cohesion) - friction * normal, *shear)]
+    if separates and (cohesion or not friction):
+        conditions.append(nonnegative(-normal))
+    return ConicSet.of(conditions, names)
 
 
 class _Coulomb(Criterion):
@@ -71,6 +81,11 @@ class _Coulomb(Criterion):
             )
         if self.tension is not None:
             yield nonnegative(self.tension - largest)
+
+    def facet_domain(self, state: State, dimension: int) -> ConicSet | None:
+        if state.free_rate or self.tension is not None:
+            return None
+        return sliding(self.c, self._sin / self._cos, dimension)
 
     def strength(self, sites: Array, state: State) -> Array:
         return sites @ coefficients(self.c)

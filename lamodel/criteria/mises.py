@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.cones import Array, Condition, second_order
+from lamodel.cones import Array, Condition, ConicSet, second_order
 from lamodel.criteria.base import Criterion, principal
-from lamodel.criteria.coulomb import friction_angle, reduced_angle
+from lamodel.criteria.coulomb import friction_angle, reduced_angle, sliding
 from lamodel.criteria.linear import Linear, amount, coefficients, settle, symbol
 from lamodel.criteria.states import State, Stress
 from lamodel.errors import ModelError, choice, number
@@ -41,6 +41,13 @@ class _Circular(Criterion):
             return [second_order(limit, half, s.xy)]
         across = (s.xx + s.yy - 2 * s.zz) / (2 * ROOT3)
         return [second_order(symbol(k) - alpha * (s.xx + s.yy + s.zz), half, across, s.xy, s.yz, s.xz)]
+
+    def facet_domain(self, state: State, dimension: int) -> ConicSet | None:
+        alpha, k = self.constants()
+        if state.free_rate or 12 * alpha**2 >= 1:
+            return None
+        divisor = math.sqrt(1 - 12 * alpha**2)
+        return sliding(k / divisor, 3 * alpha / divisor, dimension)
 
     def strength(self, sites: Array, state: State) -> Array:
         return sites @ coefficients(self.constants()[1])

@@ -65,7 +65,9 @@ def times_linear(values: Array, linear: Array, degree: int) -> Array:
     result = np.zeros((len(values), count(corners, degree + 1), *values.shape[2:]))
     for i in range(corners):
         weights = np.outer(linear[:, i], shares[:, i])
-        result[:, raised(corners, degree)[:, i]] += values * np.expand_dims(weights, (*range(2, values.ndim),))
+        result[:, raised(corners, degree)[:, i]] += values * np.expand_dims(
+            weights, (*range(2, values.ndim),)
+        )
     return result
 
 

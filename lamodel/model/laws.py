@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lamodel.cones import Affine, Array, ConicSet, nonnegative, second_order
-from lamodel.criteria.coulomb import friction_angle, reduced_angle
-from lamodel.criteria.linear import Linear, amount, coefficients, settle, symbol
+from lamodel.cones import Array, ConicSet
+from lamodel.criteria.coulomb import friction_angle, reduced_angle, sliding
+from lamodel.criteria.linear import Linear, amount, coefficients, settle
 from lamodel.errors import ModelError
 
 
@@ -58,12 +58,7 @@ class _Sliding(Law):
         return math.tan(math.radians(self.phi))
 
     def domain(self, dimension: int) -> ConicSet:
-        names = ("normal", "along", "across")[:dimension]
-        normal, *shear = (Affine({name: 1}) for name in names)
-        conditions = [second_order(symbol(self.adhesion) - self._tan * normal, *shear)]
-        if self.separates and (self.adhesion or not self.phi):
-            conditions.append(nonnegative(-normal))
-        return ConicSet.of(conditions, names)
+        return sliding(self.adhesion, self._tan, dimension, self.separates)
 
     def strength(self, sites: Array) -> Array:
         return sites @ coefficients(self.adhesion)

@@ -10,6 +10,7 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.criteria.base import Criterion, Section
+from lamodel.display import Displayed
 from lamodel.errors import ModelError, caller, choice, number, vector
 from lamodel.model.actions import Action, Hydrostatic
 from lamodel.model.laws import Law
@@ -21,7 +22,7 @@ from lamodel.model.shapes import Member, Shape
 
 
 @dataclass(eq=False, repr=False, init=False)
-class Model:
+class Model(Displayed):
     """Bodies, interfaces, supports and loads in one setting."""
 
     name: str

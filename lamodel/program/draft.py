@@ -43,7 +43,8 @@ class Rows:
 class Draft:
     """A conic programme in the making. Names are Python identifiers: they become Pyomo components."""
 
-    def __init__(self) -> None:
+    def __init__(self, dense_fill: bool = False) -> None:
+        self.dense_fill = dense_fill  # whether factorising it fills in densely, as in 3D
         self.size = 1
         self.variables: dict[str, Array] = {}  # name -> columns, shaped (items, ...)
         self._cells = [np.array([-1])]

@@ -34,6 +34,8 @@ class Family:
     refine: Callable[[Mesh, Array, Any, Any], Mesh]  # (mesh, marked cells, stress, mechanism)
     memory: Callable[[Mesh, int | None], float]  # the bytes that solving one bound will take
     notes: Callable[[Any, Any], list[str]]  # (stress or None, mechanism or None) -> sentences for the user
+    mend: Callable[[Any], Any] = lambda stress: stress  # bring a solver's stress field inside the criterion
+    repeatable: bool = False  # whether `refine` ignores the fields, and so can be applied to its own result
 
     def formulate(self, problem: Any, bound: str) -> Formulation:
         """The static programme for "lower", the kinematic one for "upper"."""

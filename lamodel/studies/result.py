@@ -10,6 +10,7 @@ import numpy as np
 
 from lamodel.certificate.report import Certificate
 from lamodel.cones import Array
+from lamodel.display import Displayed
 from lamodel.errors import ModelError
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
@@ -32,7 +33,7 @@ class Proof:
 
 
 @dataclass(eq=False, repr=False)
-class Result:
+class Result(Displayed):
     """`lower <= exact <= upper`. A side that nothing proves is infinite.
 
     `status` is "converged", "stopped" (a limit was reached, and the bracket still holds), "no_collapse",

@@ -1,0 +1,190 @@
+"""The check of a solid's mechanism.
+
+Dissipation is convex in the strain rate and concave in position. So its values on the Bernstein coefficients,
+each at the centre of mass of its basis function, add up to no less than its integral.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lamodel.certificate.report import MARGIN, TOLERANCE, Certificate
+from lamodel.certificate.solid_static import slopes
+from lamodel.cones import Array
+from lamodel.discrete import bernstein
+from lamodel.discrete.faces import FREE
+from lamodel.discrete.fields import Mechanism
+from lamodel.discrete.platens import rigid_modes, spatial
+
+
+@dataclass(frozen=True, eq=False)
+class Share:
+    """What some cells, or layers on their faces, dissipate."""
+
+    condition: str
+    cells: Array
+    power: Array
+    breach: float  # the integral of the distance from the flow rule
+    motion: float  # the integral of the rate or the jump
+    faces: Array | None = None
+    jump: Array | None = None  # (faces, coefficients, dimension)
+
+
+def certify(mechanism: Mechanism) -> Certificate:
+    """A residual is the integral of a breach of the flow rule, over that of all the deformation."""
+    problem, intensity = mechanism.problem, mechanism.problem.loads.intensity
+    if not all(np.isfinite(part).all() for part in (mechanism.cells, mechanism.skins, mechanism.platens)):
+        return Certificate("kinematic", np.nan, {"finite": np.inf})
+    parts = list(shares(mechanism))
+    dissipated = float(sum(part.power.sum() for part in parts))
+    permanent, variable = _external(mechanism)
+    breaches = dict.fromkeys(("flow rule", "jumps", "interfaces"), 0.0) | {"supports": _supports(mechanism)}
+    for part in parts:
+        breaches[part.condition] += part.breach
+    motion = sum(part.motion for part in parts) + np.abs([permanent, variable]) @ (
+        1 / np.where(intensity, intensity, np.inf)
+    )
+    residuals = {name: float(breach / motion) if motion else np.inf for name, breach in breaches.items()}
+    breach, powers = sum(breaches.values()), (dissipated, permanent, variable)
+    measured = tuple(power * problem.simplices.measure for power in powers)
+    if abs(variable) * problem.unit <= TOLERANCE * (dissipated + abs(permanent)):
+        spare = dissipated - permanent + MARGIN * breach * problem.scale
+        return Certificate("kinematic", spare / (abs(permanent) or 1), residuals, 0, powers=measured)
+    value = (dissipated - permanent) / variable
+    slack = (MARGIN * breach * problem.loads.level(value) + 1e-11 * (dissipated + abs(permanent))) / abs(
+        variable
+    )
+    return Certificate("kinematic", value, residuals, int(np.sign(variable)), slack, powers=measured)
+
+
+def dissipation(mechanism: Mechanism) -> Array:
+    """(cells,) the power that each cell dissipates, with its share of the jumps on its faces."""
+    return by_cell(mechanism, [(part, part.power) for part in shares(mechanism)])
+
+
+def by_cell(mechanism: Mechanism, values: list[tuple[Share, Array]]) -> Array:
+    """Add values up by cell. That of a face goes half to each cell of the mesh beside it."""
+    count = len(mechanism.cells)
+    total = np.zeros(count)
+    for part, value in values:
+        sides = part.cells[:, None] if part.faces is None else mechanism.problem.faces.cells[part.faces]
+        sides = np.where((sides < 0) | (sides >= count), sides[:, :1], sides)
+        total += np.bincount(sides.ravel(), (value / sides.shape[1]).repeat(sides.shape[1]), count)
+    return total
+
+
+def rates(mechanism: Mechanism, cells: Array, points: Array) -> Array:
+    """(cells, points, 3, 3): breadth times the strain rate, at the same barycentric points of each cell."""
+    problem, simplices = mechanism.problem, mechanism.problem.simplices
+    dimension, velocity = simplices.dimension, mechanism.cells[cells]
+    along = np.einsum("pva,cai->cpiv", slopes(points, problem.velocity_degree), velocity, optimize=True)
+    gradient = along @ simplices.gradients[cells, None]
+    gradient *= simplices.breadth_at(cells, simplices.cells[cells], points)[..., None, None]
+    rate = np.zeros((len(cells), len(points), 3, 3))
+    rate[..., :dimension, :dimension] = (gradient + gradient.swapaxes(-1, -2)) / 2
+    if simplices.radius is not None:
+        rate[..., 2, 2] = velocity[..., 0] @ bernstein.basis(points, problem.velocity_degree).T
+    return rate
+
+
+def shares(mechanism: Mechanism) -> Iterator[Share]:
+    """Everything that dissipates: the cells, the layers on their faces, and the interfaces."""
+    problem, simplices, faces = mechanism.problem, mechanism.problem.simplices, mechanism.problem.faces
+    points = bernstein.lattice(simplices.corners, problem.rate_degree)
+    to_coefficients = np.linalg.inv(bernstein.basis(points, problem.rate_degree))
+    for _, criterion, cells in problem.materials(problem.mesh.body):
+        rate = to_coefficients @ rates(mechanism, cells, points).reshape(len(cells), -1, 9)
+        rate = (rate * simplices.volume[cells, None, None] / len(points)).reshape(-1, 3, 3)
+        sites = (
+            bernstein.centroids(simplices.corners, problem.rate_degree)
+            @ simplices.sites[simplices.cells[cells]]
+        )
+        power, breach = criterion.dissipation(rate, sites.reshape(-1, 4), problem.state)
+        motion = np.linalg.norm(rate, axis=(1, 2)).sum()
+        yield Share("flow rule", cells, power.reshape(len(cells), -1).sum(axis=1), breach.sum(), motion)
+
+    def trace(chosen: Array, side: int) -> Array:
+        return mechanism.cells[faces.trace(chosen, side, problem.velocity_degree)]
+
+    seams, contacts, skins = problem.seams, problem.contacts, mechanism.skins
+    inner = faces.inner[contacts] & ~faces.far[contacts]
+    yield from _layers(mechanism, seams, 0, trace(seams, 1) - trace(seams, 0))
+    yield from _layers(mechanism, contacts, 0, skins[:, 0] - trace(contacts, 0))
+    yield from _layers(mechanism, contacts[inner], 1, trace(contacts[inner], 1) - skins[inner, 1])
+    for index in np.unique(faces.law[contacts]):
+        own = faces.law[contacts] == index
+        chosen, jump = contacts[own], skins[own, 1] - skins[own, 0]
+        cells = problem.narrower(chosen)
+        slip, sites = _lumped(mechanism, chosen, cells, jump @ faces.frames(chosen).transpose(0, 2, 1))
+        power, breach = faces.laws[index].dissipation(slip.reshape(-1, simplices.dimension), sites)
+        power = power.reshape(len(cells), -1).sum(axis=1)
+        yield Share(
+            "interfaces", cells, power, breach.sum(), np.linalg.norm(slip, axis=2).sum(), chosen, jump
+        )
+
+
+def _lumped(mechanism: Mechanism, faces: Array, cells: Array, jump: Array) -> tuple[Array, Array]:
+    """Each coefficient of the jumps times its share of the area, and the sites (n, 4) of those shares."""
+    problem = mechanism.problem
+    moments = problem.simplices.moments(cells, problem.faces.vertices[faces], problem.velocity_degree)
+    return jump * problem.faces.area[faces, None, None] * moments[..., :1], (
+        moments / moments[..., :1]
+    ).reshape(-1, 4)
+
+
+def _layers(mechanism: Mechanism, faces: Array, side: int, jump: Array) -> Iterator[Share]:
+    """Jumps across thin layers of the material on one side of these faces."""
+    problem, moving = mechanism.problem, jump.any(axis=(1, 2))
+    faces, jump = faces[moving], jump[moving]
+    for _, criterion, own in problem.materials(problem.faces.bodies[faces, side]):
+        cells = problem.faces.cells[faces[own], side]
+        slip, sites = _lumped(mechanism, faces[own], cells, jump[own])
+        rate = (spatial(slip)[..., None] * spatial(problem.faces.normal[faces[own]])[:, None, None]).reshape(
+            -1, 3, 3
+        )
+        power, breach = criterion.dissipation((rate + rate.swapaxes(1, 2)) / 2, sites, problem.state)
+        power = power.reshape(len(cells), -1).sum(axis=1)
+        yield Share(
+            "jumps", cells, power, breach.sum(), np.linalg.norm(slip, axis=2).sum(), faces[own], jump[own]
+        )
+
+
+def _supports(mechanism: Mechanism) -> float:
+    """The integral of the difference between each outer skin and the ground or platen that it stands for."""
+    problem, simplices, faces = mechanism.problem, mechanism.problem.simplices, mechanism.problem.faces
+    contacts, error = problem.contacts, 0.0
+    outer = np.where(faces.holder[contacts, None, None] != FREE, mechanism.skins[:, 1], 0)
+    lattice = bernstein.lattice(simplices.dimension, problem.velocity_degree)
+    for index, (plate, motion) in enumerate(zip(problem.plates, mechanism.platens, strict=True)):
+        own = faces.holder[contacts] == index
+        outer[own] -= (
+            rigid_modes(lattice @ simplices.points[faces.vertices[contacts[own]]] - plate.centre) @ motion
+        )
+        error += plate.area * np.linalg.norm(motion - plate.allowed @ (plate.allowed.T @ motion))
+    areas = faces.area[contacts] * simplices.breadth[faces.cells[contacts, 0]]
+    return float(error + areas @ np.linalg.norm(outer, axis=2).mean(axis=1))
+
+
+def _external(mechanism: Mechanism) -> list[float]:
+    """The power of the permanent loads and of the variable ones."""
+    problem, simplices, faces = mechanism.problem, mechanism.problem.simplices, mechanism.problem.faces
+    degree, loads, contacts = problem.velocity_degree, problem.loads, problem.contacts
+    cells = np.arange(len(problem.mesh))
+    points, weights = bernstein.quadrature(simplices.corners, degree + 1)
+    volumes = (
+        simplices.volume[cells, None] * simplices.breadth_at(cells, problem.mesh.cells, points) * weights
+    )
+    velocity = np.einsum("ca,cai->ci", volumes @ bernstein.basis(points, degree), mechanism.cells)
+    power = (loads.body[:, cells] * velocity).sum(axis=(1, 2))
+    points, weights = bernstein.quadrature(simplices.dimension, degree + 2)
+    for side in (0, 1):
+        breadth = simplices.breadth_at(faces.cells[contacts, side], faces.vertices[contacts], points)
+        velocity = bernstein.basis(points, degree) @ mechanism.skins[:, side]
+        areas = faces.area[contacts, None] * breadth * weights
+        power += (points @ loads.traction[:, contacts, side] * velocity * areas[..., None]).sum(
+            axis=(1, 2, 3)
+        )
+    return (power + (loads.resultant * mechanism.platens).sum(axis=(1, 2))).tolist()

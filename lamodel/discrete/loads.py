@@ -1,0 +1,158 @@
+"""A solid's actions on the mesh. The first index of each array is 0 for permanent and 1 for variable loads."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.criteria.linear import coefficients
+from lamodel.discrete.faces import GROUND, Faces
+from lamodel.discrete.platens import Plate, rigid_modes, spatial
+from lamodel.discrete.simplices import Simplices
+from lamodel.errors import ModelError
+from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Moment, Pressure, Seismic, Traction
+from lamodel.model.model import Model
+from lamodel.model.outline import Outline
+from lamodel.model.parts import Body, Platen, Water
+from lamodel.model.places import Place
+
+
+class Loads:
+    """Loads as stresses: a body force is per unit of scaled length, a resultant per unit of scaled area.
+
+    Stresses are effective. Pore pressure then acts as a body force, and water on the ground as nothing.
+    """
+
+    def __init__(
+        self, model: Model, outline: Outline, simplices: Simplices, faces: Faces, plates: list[Plate]
+    ) -> None:
+        self._outline, self._simplices, self._faces, self._plates = outline, simplices, faces, plates
+        dimension = simplices.dimension
+        self.body = np.zeros((2, len(simplices.cells), dimension))
+        self.traction = np.zeros((2, len(faces), 2, dimension, dimension))  # by face, side and vertex
+        self.resultant = np.zeros((2, len(plates), 6))
+        self.loaded = np.zeros(len(faces), dtype=bool)  # whether an action names the face, at any factor
+        self.wet = np.zeros(len(simplices.cells), dtype=bool)
+        if model.water_line is not None:
+            self._add_water(model.water_line)
+        weights = [(b.unit_weight, b.saturated_weight or b.unit_weight) for b in model.bodies]
+        unit_weight = np.array(weights)[simplices.body, self.wet.astype(int)]
+        for action, multiples in model.actions():
+            target = action.on
+            if isinstance(action, Gravity | Seismic):
+                force = np.outer(unit_weight, action.acceleration(dimension)) * outline.size
+                self.body += np.multiply.outer(multiples, force)
+            elif isinstance(target, Place):
+                chosen, side = np.nonzero(faces.sides(target))
+                self.loaded[chosen] = True
+                traction = self._traction(action, chosen, side)
+                self.traction[:, chosen, side] += np.multiply.outer(multiples, traction)
+            elif isinstance(target, Platen):
+                resultant = self._resultant(action, plates[target.index].centre)
+                self.resultant[:, target.index] += np.outer(multiples, resultant)
+            elif isinstance(target, Body):
+                cells = np.flatnonzero(simplices.body[: simplices.finite] == target.index)
+                self.body[:, cells] += np.multiply.outer(multiples, self._spread(action, cells))
+        self.traction[:, faces.far | ((faces.holder == GROUND) & (faces.law == 0))] = 0
+        self.intensity = np.array([self._intensity(case) for case in (0, 1)])
+
+    def level(self, factor: float) -> float:
+        """A stress typical of all the loads at this load factor."""
+        return float(self.intensity @ (1, abs(factor)))
+
+    def _intensity(self, case: int) -> float:
+        found = [np.abs(self.body[case]).max(), np.abs(self.traction[case]).max()]
+        for plate, resultant in zip(self._plates, self.resultant[case], strict=True):
+            working = plate.allowed @ (plate.allowed.T @ resultant)
+            working[np.abs(working) < 1e-12 * np.abs(resultant).max()] = 0
+            found.append(np.abs(working / np.repeat([1, plate.reach], 3)).max() / plate.area)
+        return float(max(found))
+
+    def _traction(self, action: Action, chosen: Array, side: Array) -> Array:
+        """(faces, vertices, dimension): the traction at each vertex; at infinity, its rate of growth."""
+        simplices, faces = self._simplices, self._faces
+        vertices = faces.vertices[chosen]
+        sites = simplices.sites[vertices]
+        if isinstance(action, Traction):
+            return sites[..., :1] * action.vector
+        if isinstance(action, Force):
+            if not faces.finite[chosen].all():
+                raise ModelError(
+                    f"A Force cannot be spread on {action.on}, which reaches an unbounded face and so has no "
+                    "end. Use a Pressure or a Traction, or a shorter place.",
+                    action.where,
+                )
+            area = faces.area[chosen] @ simplices.moments(faces.cells[chosen, side], vertices, 0)[:, 0, 0]
+            return sites[..., :1] * action.vector / (area * simplices.measure)
+        if isinstance(action, Hydrostatic):
+            depth = action.level * sites[..., 0] - sites[..., simplices.dimension]
+            depth[np.abs(depth) <= self._outline.tolerance] = 0
+            if ((depth.min(axis=1) < 0) & (depth.max(axis=1) > 0)).any():
+                raise ModelError(
+                    f"The level of this Hydrostatic load meets {action.on} beyond the region that is drawn. "
+                    "Draw the ground past that point.",
+                    action.where,
+                )
+            pressure = action.unit_weight * np.maximum(depth, 0)
+        else:
+            assert isinstance(action, Pressure)
+            pressure = sites @ coefficients(action.p)
+        inward = faces.normal[chosen] * (2 * side - 1)[:, None]
+        return pressure[..., None] * inward[:, None]
+
+    def _resultant(self, action: Action, centre: Array) -> Array:
+        """The force, and the moment about a centre."""
+        outline = self._outline
+        if isinstance(action, Moment):
+            moment = action.m if isinstance(action.m, tuple) else (0, 0, action.m)
+            return np.array([0, 0, 0, *moment]) / (self._simplices.measure * outline.size)
+        assert isinstance(action, Force)
+        arm = 0 * centre if action.at is None else (action.at - outline.origin) / outline.size - centre
+        return np.array(action.vector) @ rigid_modes(arm) / self._simplices.measure
+
+    def _spread(self, action: Action, cells: Array) -> Array:
+        """(cells, dimension): body forces on a rigid body that have the action's resultant."""
+        simplices = self._simplices
+        mass = simplices.volume[cells] * simplices.moments(cells, simplices.cells[cells], 0)[:, 0, 0]
+        middles = simplices.points[simplices.cells[cells]].mean(axis=1)
+        centre = np.average(middles, axis=0, weights=mass)
+        wanted, modes = self._resultant(action, centre), rigid_modes(middles - centre)
+        if simplices.radius is not None:
+            return np.tile(wanted[:2] / mass.sum(), (len(cells), 1))
+        inertia = np.einsum("c,cik,cil->kl", mass, modes, modes)
+        motion = np.linalg.lstsq(inertia, wanted, rcond=1e-14)[0]
+        if np.abs(inertia @ motion - wanted).max() > 1e-10 * np.abs(wanted).max():
+            raise ModelError(
+                f"{action.on} has too few cells to take a moment. Use a finer mesh.", action.where
+            )
+        return modes @ motion
+
+    def _add_water(self, water: Water) -> None:
+        """Add minus the gradient of the pore pressure, once that is shown to be constant in each simplex."""
+        simplices, outline = self._simplices, self._outline
+        sites = simplices.sites[simplices.cells][..., : simplices.corners]
+        inside = sites.sum(axis=1)[:, 1:] / sites.sum(axis=1)[:, :1]
+        head, slope = water.head(inside), water.slope(inside[:, 0])
+        self.wet = head > 0
+        gradient = spatial(slope[:, None])[:, : simplices.dimension]
+        gradient[:, -1] = -1
+        self.body[0] -= water.unit_weight * outline.size * gradient * self.wet[:, None]
+
+        # Go a little way and a long way toward each corner, and stop under each kink of the line.
+        steps = sites[..., 1:] - sites[..., :1] * inside[:, None]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            shares = [(x - inside[:, None, 0]) / steps[..., 0] for x, _ in water.points]
+        longest = np.where(sites[..., 0] > 0, 1.0, 1e3)
+        for share in (*shares, longest):
+            move = np.clip(np.nan_to_num(share), 0, longest)[..., None] * steps
+            assumed = self.wet[:, None] * (head[:, None] + (move * gradient[:, None]).sum(axis=2))
+            error = np.abs(np.maximum(water.head(inside[:, None] + move), 0) - assumed)
+            wrong = np.flatnonzero((error > 10 * outline.tolerance * longest).any(axis=1))
+            if len(wrong) and wrong[0] < simplices.finite:
+                raise ModelError("The mesh does not follow the water line. Make one with la.mesh(model).")
+            if len(wrong):
+                raise ModelError(
+                    "The water line bends, or enters or leaves the ground, where the unbounded ground cannot "
+                    "follow it. Draw the region past that point, and carry the line straight on far beyond it.",
+                    water.where,
+                )

@@ -1,0 +1,65 @@
+"""The geometry of a solid's cells and zones, in coordinates of order one."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.discrete import bernstein
+from lamodel.meshing.mesh import Mesh, Zones
+from lamodel.model.model import Model
+
+
+class Simplices:
+    """The mesh's cells, then the zones that reach to infinity. Lengths are in units of the model's size.
+
+    A solid's stress times its *breadth* is a polynomial in each simplex. The breadth is the thickness in plane
+    stress, the radius in axisymmetry, and otherwise 1.
+    """
+
+    def __init__(self, model: Model, mesh: Mesh, zones: Zones) -> None:
+        outline, self.dimension = mesh.outline, mesh.dimension
+        self.corners, self.finite = self.dimension + 1, len(mesh)
+        self.cells = np.vstack([mesh.cells, zones.cells])
+        self.owner = np.concatenate([np.arange(len(mesh)), zones.parent_cell])  # a cell of the mesh
+        self.body = mesh.body[self.owner]
+        self.weight = np.repeat([1.0, 0.0], [len(mesh.local), len(zones.directions)])  # 0 at infinity
+        self.points = np.vstack([mesh.local / outline.size, zones.directions])
+
+        self.sites = np.zeros((len(self.points), 4))  # in the model's coordinates
+        self.sites[:, 0] = self.weight
+        self.sites[:, 1 : self.corners] = outline.size * self.points + np.outer(self.weight, outline.origin)
+
+        self.thickness = np.array([body.thickness for body in model.bodies])[self.body]
+        self.radius: Array | None = None
+        self.measure = outline.size ** (self.dimension - 1)  # a force, over a stress on a unit of scaled area
+        if model.setting.revolved:
+            self.radius = np.where(self.sites[:, 1] > outline.tolerance, self.sites[:, 1] / outline.size, 0)
+            self.measure *= math.tau * outline.size
+
+        weights = self.weight[self.cells][..., None]
+        middle = (self.points[self.cells] * weights).sum(axis=1) / weights.sum(axis=1)
+        lifted = np.concatenate([weights, self.points[self.cells] - weights * middle[:, None]], axis=2)
+        self.gradients = np.linalg.inv(lifted)[:, 1:].transpose(0, 2, 1)  # of the barycentric coordinates
+        self.volume = np.abs(np.linalg.det(lifted)) / math.factorial(self.dimension)
+        self.height = 1 / np.linalg.norm(self.gradients, axis=2).max(axis=1)  # the least
+        self.breadth = self.thickness * (1 if self.radius is None else self.radius[self.cells].max(axis=1))
+
+    def broadened(self, values: Array, degree: int, target: int, cells: Array, vertices: Array) -> Array:
+        """Polynomials times the breadth, at degree `target`, on simplices or faces with these vertices."""
+        values = (values.T * self.thickness[cells]).T
+        if self.radius is not None:
+            values, degree = bernstein.times_linear(values, self.radius[vertices], degree), degree + 1
+        return bernstein.elevate(values, self.weight[vertices], degree, target)
+
+    def breadth_at(self, cells: Array, vertices: Array, barycentric: Array) -> Array:
+        """(cells, points): the breadth at the same barycentric points (points, corners) of each."""
+        linear = self.weight if self.radius is None else self.radius
+        return self.thickness[cells, None] * (linear[vertices] @ barycentric.T)
+
+    def moments(self, cells: Array, vertices: Array, degree: int) -> Array:
+        """(cells, coefficients, 4): the mean of breadth times site times each basis function."""
+        weighted = self.broadened(self.sites[vertices], 1, 2, cells, vertices)
+        return bernstein.mass(vertices.shape[1], degree, 2) @ weighted

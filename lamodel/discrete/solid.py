@@ -1,0 +1,123 @@
+"""A solid model laid on a mesh: all that the formulations and the certificate have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.criteria.base import Criterion, Rigid
+from lamodel.discrete.faces import BONDED, FREE, Faces
+from lamodel.discrete.loads import Loads
+from lamodel.discrete.platens import plate
+from lamodel.discrete.simplices import Simplices
+from lamodel.errors import ModelError, whole
+from lamodel.meshing.mesh import Mesh, Zones
+from lamodel.meshing.zones import extend
+from lamodel.model.model import Model
+from lamodel.model.validation import check_places
+
+HIGHEST_ORDER = 6
+
+
+def default_order(mesh: Mesh) -> int:
+    return 2 if mesh.dimension == 2 else 1
+
+
+class Solid:
+    """At order p the stress has degree p, or at least 2 in axisymmetry, and the velocity degree p + 1."""
+
+    def __init__(
+        self, model: Model, mesh: Mesh, order: int | None = None, zones: Zones | None = None
+    ) -> None:
+        assert model.setting.state is not None
+        self.model, self.mesh, self.state = model, mesh, model.setting.state
+        self.order = default_order(mesh) if order is None else whole(order, "The order")
+        if self.order > HIGHEST_ORDER:
+            raise ModelError(f"The order can be 1 to {HIGHEST_ORDER}, not {order}. Refine the mesh instead.")
+        self.stress_degree = max(self.order, 2 if model.setting.revolved else 1)
+        self.velocity_degree = self.order + 1
+        self.rate_degree = self.order + model.setting.revolved  # of breadth times the strain rate
+        check_places(model, mesh.outline)
+        self.zones = extend(model, mesh) if zones is None else zones
+        self.simplices = Simplices(model, mesh, self.zones)
+        self.faces = Faces(model, mesh, self.zones, self.simplices)
+        self.plates = [plate(p, model, mesh.outline, self.simplices, self.faces) for p in model.platens]
+        self.loads = Loads(model, mesh.outline, self.simplices, self.faces, self.plates)
+        self.rigid = np.array([isinstance(body.criterion, Rigid) for body in model.bodies])
+
+        permanent, variable = self.loads.intensity
+        strengths = [strength for strength in self._strengths() if strength > 0]
+        self.scale = float(max(min(strengths, default=0), permanent) or variable or 1)  # a typical stress
+        self.unit = self.scale / float(variable or self.scale)  # a typical load factor
+
+    def materials(self, bodies: Array) -> Iterator[tuple[int, Criterion, Array]]:
+        """Each body's index and criterion, and where it occurs among `bodies`."""
+        for body in self.model.bodies:
+            if len(chosen := np.flatnonzero(bodies == body.index)):
+                yield body.index, body.criterion, chosen
+
+    def narrower(self, faces: Array) -> Array:
+        """The thinner cell beside each of these faces, over whose breadth an interface acts."""
+        first, second = self.faces.cells[faces].T
+        thickness = self.simplices.thickness
+        return np.where((second >= 0) & (thickness[second] < thickness[first]), second, first)
+
+    def contact_sites(self, faces: Array, degree: int) -> Array:
+        """(faces, coefficients, 4): breadth times site on these faces."""
+        vertices = self.faces.vertices[faces]
+        return self.simplices.broadened(
+            self.simplices.sites[vertices], 1, degree, self.narrower(faces), vertices
+        )
+
+    @cached_property
+    def contacts(self) -> Array:
+        """The faces of the mesh that are held, loaded or between two bodies.
+
+        In a mechanism each has two skins: one can slip on each side's material, and the law acts between them.
+        """
+        faces = self.faces
+        between = faces.inner & (faces.bodies[:, 0] != faces.bodies[:, 1])
+        loaded = self.loads.loaded
+        return np.flatnonzero(
+            faces.finite & (between | loaded | (faces.holder != FREE) | (faces.law != BONDED))
+        )
+
+    @cached_property
+    def seams(self) -> Array:
+        """The other faces between two cells of the mesh."""
+        return np.setdiff1d(np.flatnonzero(self.faces.finite & self.faces.inner), self.contacts)
+
+    def _strengths(self) -> Iterator[float]:
+        """Each body's typical strength, once it is shown that no strength is negative anywhere."""
+        simplices, faces = self.simplices, self.faces
+        for index, criterion, cells in self.materials(simplices.body):
+            vertices = np.unique(simplices.cells[cells])
+            if not self.rigid[index]:
+                values, body = (
+                    criterion.strength(simplices.sites[vertices], self.state),
+                    self.model.bodies[index],
+                )
+                self._refuse_negative(values, vertices, f"strength of {body.name!r}", body.where)
+                yield float(values[simplices.weight[vertices] > 0].mean())
+        for index, interface in enumerate(
+            self.model.interfaces, len(faces.laws) - len(self.model.interfaces)
+        ):
+            vertices = np.unique(faces.vertices[faces.law == index])
+            name = f"adhesion between {interface.a.name!r} and {interface.b.name!r}"
+            self._refuse_negative(
+                interface.law.strength(simplices.sites[vertices]), vertices, name, interface.where
+            )
+
+    def _refuse_negative(self, values: Array, vertices: Array, name: str, where: str | None) -> None:
+        if values.min(initial=0) < -1e-7 * np.abs(values).max(initial=0):
+            weight, *point = self.simplices.sites[vertices[values.argmin()], : self.simplices.corners]
+            spot = "(" + ", ".join(f"{value:.9g}" for value in point) + ")"
+            place = f"at {spot}" if weight else "far out in the unbounded ground"
+            raise ModelError(
+                f"The {name} is negative {place}. Check the sign of its gradient: a strength that rises with "
+                "depth has a negative one, because the last coordinate points up.",
+                where,
+            )

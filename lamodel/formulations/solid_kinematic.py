@@ -1,0 +1,198 @@
+"""The kinematic programme of a solid, written as its dual.
+
+There is one stress for each Bernstein coefficient of the strain rate or of a jump, and one row of virtual work
+for each freedom of the velocity. The multipliers of those rows are the mechanism.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from lamodel.cones import ZERO, Array, ConicSet
+from lamodel.discrete import bernstein
+from lamodel.discrete.faces import BONDED, FREE, GROUND
+from lamodel.discrete.fields import Mechanism
+from lamodel.discrete.platens import rigid_modes
+from lamodel.discrete.solid import Solid
+from lamodel.formulations.formulation import Formulation
+from lamodel.program.draft import LOAD_FACTOR, Draft
+
+ROWS = "virtual_work"
+
+
+def kinematic(problem: Solid) -> Formulation:
+    builder = _Kinematic(problem)
+    builder.strain()
+    builder.jumps()
+    builder.loads()
+    velocities = builder.finish()
+    dimension, cells, skins = problem.simplices.dimension, builder.cells, builder.skins
+
+    def field(_: Array, multipliers: dict[str, Array]) -> Mechanism:
+        values = velocities @ multipliers[ROWS]
+        slots, platens = np.split(values, [(cells.size + skins.size) * dimension])
+        speed = np.abs(slots).max() or 1.0
+        slots = slots.reshape(-1, dimension) / speed
+        return Mechanism(problem, slots[cells], slots[skins], platens.reshape(-1, 6) / speed)
+
+    return Formulation(builder.draft, problem.unit, field)
+
+
+def slipping(problem: Solid) -> Array:
+    """(seams,) whether the velocity may jump across each."""
+    import os
+
+    mode = os.environ.get("JUMPS", "all")
+    vertices = problem.faces.vertices[problem.seams]
+    if mode == "fans":
+        return np.isin(vertices, problem.mesh.fans).any(axis=1)
+    return np.full(len(vertices), mode == "all")
+
+
+class _Kinematic:
+    """A *slot* is a Bernstein coefficient of the velocity of a cell or a skin. Welded slots move as one."""
+
+    def __init__(self, problem: Solid) -> None:
+        self.problem, self.simplices, self.faces = problem, problem.simplices, problem.faces
+        self.degree, self.dimension = problem.velocity_degree, problem.simplices.dimension
+        self.draft = Draft(dense_fill=self.dimension == 3)
+        counts = [bernstein.count(corners, self.degree) for corners in (self.dimension + 1, self.dimension)]
+        self.cells = np.arange(len(problem.mesh) * counts[0]).reshape(-1, counts[0])
+        self.skins = self.cells.size + np.arange(len(problem.contacts) * 2 * counts[1]).reshape(
+            -1, 2, counts[1]
+        )
+        self.slots = self.cells.size + self.skins.size
+        self.work: list[tuple[Array, Array, Array]] = []  # coefficients, slot components, variables
+        self.welds: list[Array] = []
+        self.external = np.zeros((2, self.slots, self.dimension))
+
+    def _add_work(self, slots: Array, variables: Array, coefficients: Array) -> None:
+        """Broadcast to (..., dimension, components): what each stress does on each component of a slot."""
+        rows = slots[..., None, None] * self.dimension + np.arange(self.dimension)[:, None]
+        value, row, column = np.broadcast_arrays(coefficients, rows, variables[..., None, :])
+        kept = value != 0
+        self.work.append((value[kept], row[kept], column[kept]))
+
+    def _stresses(self, name: str, domain: ConicSet, cells: Array, sites: Array) -> Array:
+        """Variables (cells, points, components) in a domain, at sites (cells, points, 4)."""
+        points = sites.shape[1]
+        columns = self.draft.add_variables(name, cells, points, domain.components)
+        scaled = sites.reshape(-1, 4) / self.problem.scale
+        self.draft.add_domain(
+            f"{name}_strength", domain, columns.reshape(-1, domain.components), cells.repeat(points), scaled
+        )
+        return columns
+
+    def strain(self) -> None:
+        problem, simplices, degree = self.problem, self.simplices, self.degree
+        basis = problem.state.basis[:, : self.dimension, : self.dimension]
+        for body, criterion, cells in problem.materials(problem.mesh.body):
+            vertices = simplices.cells[cells]
+            gradient = bernstein.derivative(simplices.gradients[cells], degree)
+            gradient = simplices.broadened(gradient, degree - 1, problem.rate_degree, cells, vertices)
+            rate = np.einsum("cabj,kij->cabik", gradient, basis)
+            if simplices.radius is not None:  # the radius times the hoop strain rate is the radial velocity
+                rate[..., 0, problem.state.components.index("zz")] = np.eye(rate.shape[1])
+            sites = bernstein.centroids(simplices.corners, problem.rate_degree) @ simplices.sites[vertices]
+            stress = self._stresses(f"stress_{body}", criterion.domain(problem.state), cells, sites)
+            rate *= simplices.volume[cells, None, None, None, None] / rate.shape[1]
+            self._add_work(self.cells[cells, None], stress[:, :, None], rate)
+
+    def _slip(
+        self, name: str, domain: ConicSet, faces: Array, cells: Array, pair: Array, tractions: Array
+    ) -> None:
+        """Let the slots `pair` (faces, 2, coefficients) part; `tractions` is (faces, dimension, components)."""
+        if not domain.cones:
+            self.welds.append(np.moveaxis(pair, 1, 0).reshape(2, -1))
+            return
+        moments = self.simplices.moments(cells, self.faces.vertices[faces], self.degree)
+        stress = self._stresses(name, domain, cells, moments / moments[..., :1])
+        work = (self.faces.area[faces, None] * moments[..., 0])[..., None, None] * tractions[:, None]
+        self._add_work(pair[:, 1], stress, work)
+        self._add_work(pair[:, 0], stress, -work)
+
+    def jumps(self) -> None:
+        problem, faces = self.problem, self.faces
+        contacts, seams = problem.contacts, problem.seams
+        inner = faces.inner[contacts] & ~faces.far[contacts]
+
+        def trace(chosen: Array, side: int) -> Array:
+            return self.cells[faces.trace(chosen, side, self.degree)]
+
+        joined = np.stack([trace(seams, 0), trace(seams, 1)], axis=1)
+        slips = slipping(problem)
+        self.welds.append(np.moveaxis(joined[~slips], 1, 0).reshape(2, -1))
+        chosen = np.concatenate([seams[slips], contacts, contacts[inner]])
+        cells = np.concatenate(
+            [faces.cells[seams[slips], 0], faces.cells[contacts, 0], faces.cells[contacts[inner], 1]]
+        )
+        first = np.stack([trace(contacts, 0), self.skins[:, 0]], axis=1)
+        second = np.stack([self.skins[inner, 1], trace(contacts[inner], 1)], axis=1)
+        pairs = np.concatenate([joined[slips], first, second])
+        basis = problem.state.basis[:, : self.dimension, : self.dimension]
+        for body, criterion, own in problem.materials(self.simplices.body[cells]):
+            domain = criterion.facet_domain(problem.state, self.dimension)
+            tractions = faces.frames(chosen[own]).transpose(0, 2, 1)
+            if domain is None:
+                domain = criterion.domain(problem.state)
+                tractions = np.einsum("kij,fj->fik", basis, faces.normal[chosen[own]])
+            self._slip(f"slip_{body}", domain, chosen[own], cells[own], pairs[own], tractions)
+        for index in np.unique(np.r_[BONDED, faces.law[contacts]]):
+            own = faces.law[contacts] == index
+            domain, frames = faces.laws[index].domain(self.dimension), faces.frames(contacts[own])
+            cells = problem.narrower(contacts[own])
+            self._slip(
+                f"law_{index}", domain, contacts[own], cells, self.skins[own], frames.transpose(0, 2, 1)
+            )
+
+    def loads(self) -> None:
+        problem, simplices, faces = self.problem, self.simplices, self.faces
+        cells, contacts = np.arange(len(problem.mesh)), problem.contacts
+        shares = (
+            simplices.volume[cells, None] * simplices.moments(cells, problem.mesh.cells, self.degree)[..., 0]
+        )
+        self.external[:, self.cells] = shares[..., None] * problem.loads.body[:, cells, None]
+        mass = bernstein.mass(self.dimension, self.degree, 2)
+        for side in (0, 1):
+            applied = np.moveaxis(problem.loads.traction[:, contacts, side], 0, 2)
+            applied = simplices.broadened(
+                applied, 1, 2, faces.cells[contacts, side], faces.vertices[contacts]
+            )
+            self.external[:, self.skins[:, side]] = np.einsum(
+                "f,ab,fbci->cfai", faces.area[contacts], mass, applied
+            )
+
+    def _freedoms(self) -> sparse.csr_array:
+        """The matrix that takes the freedoms to the slots' components, and then to the platens' motions."""
+        problem, dimension = self.problem, self.dimension
+        first, second = np.hstack(self.welds)
+        graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(self.slots,) * 2)
+        count, node = connected_components(graph, directed=False)
+        holder = self.faces.holder[problem.contacts]
+        free = np.ones(count, dtype=bool)
+        free[node[self.skins[holder != FREE, 1]]] = False
+        blocks = [sparse.kron(sparse.eye_array(count, format="csc")[:, free], sparse.eye_array(dimension))]
+        lattice = bernstein.lattice(dimension, self.degree)
+        for index, plate in enumerate(problem.plates):
+            points = lattice @ self.simplices.points[self.faces.vertices[problem.contacts[holder == index]]]
+            motion = np.zeros((count, dimension, plate.allowed.shape[1]))
+            motion[node[self.skins[holder == index, 1]]] = rigid_modes(points - plate.centre) @ plate.allowed
+            blocks.append(sparse.csr_array(motion.reshape(count * dimension, -1)))
+        rows = (node[:, None] * dimension + np.arange(dimension)).ravel()
+        platens = sparse.block_diag([np.empty((0, blocks[0].shape[1])), *(p.allowed for p in problem.plates)])
+        return sparse.vstack([sparse.hstack(blocks, format="csr")[rows], platens], format="csr")
+
+    def finish(self) -> sparse.csr_array:
+        """Add the rows of virtual work; return the matrix that takes their multipliers to velocities."""
+        problem, freedoms = self.problem, self._freedoms()
+        loads = np.hstack([self.external.reshape(2, -1), problem.loads.resultant.reshape(2, -1)])
+        loads *= np.array([[1], [problem.unit]]) / problem.scale
+        value, row, column = map(np.concatenate, zip(*self.work, strict=True))
+        internal = sparse.csr_array((value, (row, column)), shape=(loads.shape[1], self.draft.size))
+        size = (abs(freedoms.T) @ abs(internal)).max(axis=1).toarray()
+        velocities = freedoms @ sparse.diags_array(1 / np.where(size > 0, size, 1))
+        factor = sparse.csr_array(loads[1][:, None]) @ sparse.eye_array(1, self.draft.size, k=LOAD_FACTOR)
+        self.draft.add_matrix(ROWS, ZERO, velocities.T @ (internal - factor), -(velocities.T @ loads[0]))
+        return sparse.csr_array(velocities)

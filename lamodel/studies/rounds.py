@@ -1,0 +1,185 @@
+"""One round: both programmes on one mesh, solved and checked."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.program.program import Program
+from lamodel.solvers.base import Solution, Solver
+from lamodel.solvers.clarabel import Clarabel
+from lamodel.solvers.watch import Watch
+from lamodel.studies.families import family_of
+from lamodel.studies.programs import program_of
+from lamodel.studies.result import Proof
+
+CAPS = (1e2, 1e5)
+"""Load factors, in the programme's unit, at which a field is sought when the factor has no limit."""
+
+FAR = 1e12
+"""A ray of a static programme is checked as a field at this many units, where all else is negligible."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """How each round is solved. `watch` runs across rounds."""
+
+    solver: Solver = field(default_factory=Clarabel)
+    order: int | None = None
+    regions: Any = None
+    sense: str = "max"
+    watch: Watch = field(default_factory=Watch)
+
+
+@dataclass(eq=False)
+class Outcome:
+    """What became of one programme. `proof` is there only if its field passed the certificate."""
+
+    status: str = "stopped"  # the solver's; "unbounded" only with a checked ray
+    message: str = ""
+    proof: Proof | None = None
+    solution: Solution | None = None
+    unit: float = 1.0
+    timings: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def field(self) -> Any:
+        return self.proof.field if self.proof else None
+
+    def bound(self, sense: str) -> float | None:
+        return self.proof.certificate.bound(sense) if self.proof else None
+
+    @contextmanager
+    def timing(self, stage: str) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        self.timings[stage] += time.perf_counter() - start  # type: ignore[assignment]
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    problem: Any
+    static: Outcome
+    kinematic: Outcome
+    interrupted: bool = False  # by Ctrl-C
+
+
+def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None = None) -> Round:
+    """Both bounds, side by side if the solver allows. After Ctrl-C it keeps what was finished."""
+    outcomes = {"lower": Outcome(), "upper": Outcome()}
+    with outcomes["lower"].timing("formulation"):
+        problem = family_of(model).problem(model, mesh, options.order)
+    previous = {"lower": last and last.static.field, "upper": last and last.kinematic.field}
+    cancel = threading.Event()
+
+    def work(bound: str) -> None:
+        prove(problem, bound, options, outcomes[bound], cancel, previous[bound])
+
+    try:
+        if options.solver.concurrent:
+            with ThreadPoolExecutor(2) as pool:
+                try:
+                    for future in [pool.submit(work, bound) for bound in outcomes]:
+                        future.result()
+                finally:
+                    cancel.set()
+        else:
+            work("lower")
+            work("upper")
+    except KeyboardInterrupt:
+        return Round(problem, *outcomes.values(), interrupted=True)
+    return Round(problem, *outcomes.values())
+
+
+def prove(
+    problem: Any,
+    bound: str,
+    options: Options,
+    outcome: Outcome | None = None,
+    cancel: threading.Event | None = None,
+    previous: Any = None,
+) -> Outcome:
+    """Solve one programme and check its field; try again more carefully if that fails."""
+    outcome = outcome or Outcome()
+    regions = options.regions
+    if regions is None and getattr(options.solver, "regions", None):
+        regions = min(options.solver.regions, len(problem.mesh))  # type: ignore[attr-defined]
+    with outcome.timing("formulation"):
+        program = program_of(problem, bound, options.sense, regions, previous)
+    outcome.unit = program.unit
+    attempt = _Attempt(program, outcome, options.watch, cancel)
+    attempt.run(options.solver)
+    if outcome.status in ("infeasible", "unbounded") and not isinstance(options.solver, Clarabel):
+        attempt.run(Clarabel())  # which alone returns the ray that proves it
+    if bound == "lower" and outcome.status == "unbounded":
+        attempt.cap()
+    if bound == "lower" and outcome.status != "unbounded":
+        attempt.rest()
+    return outcome
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    program: Program
+    outcome: Outcome
+    watch: Watch
+    cancel: threading.Event | None
+
+    def run(self, solver: Solver | None) -> None:
+        outcome, static = self.outcome, self.program.bound == "lower"
+        while solver is not None and outcome.proof is None:
+            with outcome.timing("solver"):
+                solution = solver.solve(self.program, time_limit=self.watch.left, cancel=self.cancel)
+            outcome.solution, outcome.status, outcome.message = solution, solution.status, solution.message
+            if solution.status == ("infeasible" if static else "unbounded"):
+                return  # this mesh holds no field
+            if solution.status == "unbounded":
+                if self._checked(solution.x * (FAR / (abs(solution.x[0]) or 1)), {}):
+                    return
+                outcome.status = "failed"
+            elif solution.status != "failed":
+                outcome.proof = self._checked(solution.x, solution.duals)
+            solver = None if solution.status == "stopped" or self._at_rest(solution) else solver.safer()
+
+    def _at_rest(self, solution: Solution) -> bool:
+        """Whether the static optimum is no load at all, which no care would turn into a field."""
+        return self.program.bound == "lower" and solution.status == "optimal" and abs(solution.x[0]) < 1e-9
+
+    def _checked(self, x: Any, duals: dict[str, Any]) -> Proof | None:
+        with self.outcome.timing("certificate"), np.errstate(all="ignore"):
+            proof: Proof = self.program.context.proof(x, duals)
+        if not proof.certificate.ok:
+            failures = ", ".join(proof.certificate.failures)
+            self.outcome.message += f"; its field failed the check of: {failures}"
+        return proof if proof.certificate.ok else None
+
+    def cap(self) -> None:
+        """The variable loads can grow for ever. Find a field that carries the permanent ones too."""
+        program, outcome = self.program, self.outcome
+        for cap in CAPS:
+            limit = program.unit * cap
+            program.pyomo.load_factor.bounds = (None, limit) if program.sense == "max" else (-limit, None)
+            self.run(Clarabel())
+            if outcome.proof:
+                outcome.status = "unbounded"
+                return
+        outcome.status = "infeasible" if outcome.status == "infeasible" else "failed"
+
+    def rest(self) -> None:
+        """With no permanent load, the field of no stress proves a factor of zero."""
+        outcome, sense = self.outcome, self.program.sense
+        found = outcome.bound(sense)
+        if found is None or math.copysign(1, found) == (-1 if sense == "max" else 1):
+            proof = self.program.context.proof(np.zeros(self.program.draft.size), {})
+            outcome.proof = proof if proof.certificate.ok else outcome.proof

@@ -1,0 +1,282 @@
+"""The collapse load: solve, check and refine until the bounds meet."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from lamodel.errors import ModelError, SolverError, choice, number, whole
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.model.validation import check_model
+from lamodel.solvers.base import Solver
+from lamodel.solvers.registry import solver_from
+from lamodel.solvers.watch import Watch
+from lamodel.studies.adapt import next_mesh
+from lamodel.studies.families import family_of
+from lamodel.studies.programs import starting_mesh
+from lamodel.studies.result import Proof, Result, relative_gap
+from lamodel.studies.rounds import Options, Round, solve_round
+from lamodel.studies.table import Table, shown
+
+DEFAULT_GAP = 0.01
+MEMORY_LIMIT = 8.0
+"""Gigabytes, for both bounds together."""
+
+MOST_ELEMENTS = {2: 100_000, 3: 10_000}
+"""Where refinement stops unless told otherwise, by dimension."""
+
+NOTHING = 1e-6
+"""A load factor below this many of the programme's units is zero."""
+
+Verdict = tuple[str, str]
+"""A status and its sentence."""
+
+_INTERRUPTED = "stopped", "Interrupted. The bracket so far still holds."
+
+
+def solve(
+    model: Model,
+    gap: float | None = None,
+    solver: Solver | str | None = None,
+    time_limit: float | None = None,
+    mesh: Mesh | None = None,
+    order: int | None = None,
+    regions: Any = None,
+    sense: str = "max",
+    *,
+    max_elements: int | None = None,
+    memory_limit: float = MEMORY_LIMIT,
+    progress: Callable[[dict[str, Any]], None] | None = None,
+) -> Result:
+    """Checked bounds on the greatest load factor that the model carries, or with `sense` "min" on the least.
+
+    gap: the relative width at which to stop; 1% by default, but with `mesh` alone that mesh is solved once.
+    time_limit, max_elements, memory_limit: in seconds, cells and gigabytes. At a limit, or on Ctrl-C, the
+        best bracket so far is returned with the status "stopped".
+    progress: called with each round's row of the history.
+    """
+    check_model(model)
+    seconds = (
+        None
+        if time_limit is None or time_limit == math.inf
+        else number(time_limit, "The time limit", above=0)
+    )
+    options = Options(
+        solver_from(solver), order, regions, choice(sense, "The sense", ("max", "min")), Watch(seconds)
+    )
+    run = _Run(
+        model.copy(),
+        options,
+        starting_mesh(model, mesh),
+        None if gap is None and mesh is not None else checked_gap(DEFAULT_GAP if gap is None else gap),
+        MOST_ELEMENTS[model.setting.dimension]
+        if max_elements is None
+        else whole(max_elements, "max_elements"),
+        number(memory_limit, "The memory limit", above=0),
+    )
+    run.timings["meshing"] = options.watch.seconds  # type: ignore[assignment]
+    if too_large := run.too_large(run.mesh):
+        raise ModelError(too_large)
+    try:
+        verdict = run.rounds(progress)
+    except KeyboardInterrupt:
+        verdict = _INTERRUPTED
+    except (MemoryError, SolverError) as error:
+        if not run.history:
+            raise
+        verdict = "stopped", f"The solver failed on a finer mesh ({error or 'out of memory'})."
+    return run.result(verdict)
+
+
+def checked_gap(gap: float) -> float:
+    """`gap` if it is a fraction."""
+    if number(gap, "The gap", above=0) >= 1:
+        raise ModelError(f"The gap is a fraction below 1, not {gap:g}. For {gap:g}%, write {gap / 100:g}.")
+    return float(gap)
+
+
+@dataclass(eq=False)
+class _Run:
+    """The best proofs so far."""
+
+    model: Model
+    options: Options
+    mesh: Mesh
+    gap: float | None
+    max_elements: int
+    memory_limit: float
+    static: Proof | None = None
+    kinematic: Proof | None = None
+    history: list[dict[str, Any]] = field(default_factory=list)
+    timings: Counter[str] = field(default_factory=Counter)
+
+    def rounds(self, progress: Callable[[dict[str, Any]], None] | None) -> Verdict:
+        mesh, done = self.mesh, None
+        while True:
+            done = solve_round(self.model, mesh, self.options, done)
+            self._absorb(done)
+            if progress:
+                progress(self.history[-1])
+            if verdict := self._collapse(done) or self._end(done):
+                return verdict
+            start = time.perf_counter()
+            mesh = next_mesh(done, self._growth())
+            self.timings["meshing"] += time.perf_counter() - start  # type: ignore[assignment]
+            if len(mesh) > self.max_elements:
+                return self._short(f"the limit of {self.max_elements:,} elements was reached")
+            if len(mesh) == len(self.mesh):
+                return self._short("the mesh can be refined no further")
+            if too_large := self.too_large(mesh):
+                return "stopped", f"Refinement stopped, and the bracket still holds. {too_large}"
+
+    def _value(self, proof: Proof | None, static: bool) -> float:
+        """A proof's bound, with the sign that makes the question one of a maximum."""
+        bound = proof.certificate.bound(self.options.sense) if proof else None
+        if bound is None:
+            return -math.inf if static else math.inf
+        return bound if self.options.sense == "max" else -bound
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        safe, unsafe = self._value(self.static, True), self._value(self.kinematic, False)
+        return (safe + 0.0, unsafe + 0.0) if self.options.sense == "max" else (0.0 - unsafe, 0.0 - safe)
+
+    def _absorb(self, done: Round) -> None:
+        static, kinematic, mesh = done.static.proof, done.kinematic.proof, done.problem.mesh
+        if (
+            mesh.moved and self.history
+        ):  # the faceted body has changed, so bounds of two rounds cannot be mixed
+            if not (static and kinematic) or done.interrupted or self.options.watch.expired:
+                static = kinematic = None
+            else:
+                self.static = self.kinematic = None
+        if self._value(static, True) > self._value(self.static, True):
+            self.static = static
+        if self._value(kinematic, False) < self._value(self.kinematic, False):
+            self.kinematic = kinematic
+        self.mesh = mesh
+        self.timings.update(done.static.timings + done.kinematic.timings)
+        lower, upper = self.bounds
+        if lower > upper:
+            raise ModelError(
+                f"The bounds on {self.model.name!r} cross, {lower:.9g} above {upper:.9g}, so neither is given. "
+                "Its strengths or lengths may span more orders of magnitude than the arithmetic resolves."
+            )
+        row = {"round": len(self.history) + 1, "elements": len(mesh), "lower": lower, "upper": upper}
+        self.history.append(row | {"gap": relative_gap(lower, upper), "seconds": self.options.watch.seconds})
+
+    def _collapse(self, done: Round) -> Verdict | None:
+        """The verdict, if there is no collapse load to bracket."""
+        (lower, upper), greatest = self.bounds, self.options.sense == "max"
+        nothing = NOTHING * done.kinematic.unit
+        proof = done.kinematic.proof
+        if proof and proof.certificate.side == 0 and proof.certificate.value < 0:
+            self.static, self.kinematic = None, proof
+            return "overloaded", (
+                "The permanent loads cause collapse whatever the load factor. "
+                "Check the strengths, and that every body is held."
+            )
+        if done.static.status == "unbounded":
+            way = "large" if greatest else "far below zero"
+            return "no_collapse", f"The variable loads never cause collapse, however {way} their factor is."
+        if greatest and upper < -nothing:
+            return "overloaded", (
+                "The permanent loads cause collapse, and no positive factor on the variable loads prevents it."
+            )
+        if max(abs(lower), abs(upper)) <= nothing:
+            if not greatest:
+                return "converged", "The least load factor is zero."
+            return "unstable", (
+                "The model collapses under the least load: a body that nothing holds can move as the loads "
+                "push it, or a material or a contact has no strength against them. Check the supports."
+            )
+        return None
+
+    def _end(self, done: Round) -> Verdict | None:
+        """The verdict, if this round is the last."""
+        gap, outcomes = self.history[-1]["gap"], (done.static, done.kinematic)
+        if self.gap is not None and gap <= self.gap:
+            return (
+                "converged",
+                f"The bounds are within the gap of {shown(self.gap, 'gap')} that was asked for.",
+            )
+        if done.interrupted:
+            return _INTERRUPTED
+        if self.options.watch.expired:
+            return self._short("the time limit was reached")
+        failed = [o.message for o in outcomes if not o.proof and o.status not in ("infeasible", "unbounded")]
+        if self.gap is None:
+            if failed or gap == math.inf:
+                reason = failed[0] if failed else "one programme has no solution"
+                return "stopped", f"This mesh gives no finite bracket ({reason}). Give a gap, to refine it."
+            if any(outcome.status == "stopped" for outcome in outcomes):
+                return "stopped", "The solver stopped short of the optimum on this mesh. The bracket holds."
+            return "converged", "Both bounds are solved on the mesh given."
+        if self._stalled():
+            if failed:
+                return self._short(f"the solver failed on the finer meshes ({failed[0]})")
+            if not self.static:
+                return (
+                    "stopped",
+                    "No stress field was found that carries the permanent loads, so none is safe.",
+                )
+            return self._short("refinement has ceased to narrow it")
+        return None
+
+    def _short(self, reason: str) -> Verdict:
+        return "stopped", f"The bracket holds, but is wider than was asked for: {reason}."
+
+    def _stalled(self) -> bool:
+        """Whether three rounds and five times the cells have left the gap almost as it was."""
+        now = self.history[-1]
+        before = [row for row in self.history[:-3] if 5 * row["elements"] <= now["elements"]]
+        before = before or self.history[:-12]
+        if not before:
+            return False
+        return not now["upper"] - now["lower"] < 0.85 * (before[-1]["upper"] - before[-1]["lower"])
+
+    def _growth(self) -> float:
+        """The factor on the number of cells that should reach the gap, at the rate seen, within reason."""
+        now = self.history[-1]
+        before = self.history[max(len(self.history) - 3, 0)]
+        rate, most = 1.0, 2.0
+        if math.inf > before["gap"] > now["gap"]:
+            rate = math.log(before["gap"] / now["gap"]) / math.log(now["elements"] / before["elements"])
+        needed = (min(now["gap"], 2) / (0.93 * (self.gap or 1))) ** (1 / min(max(rate, 0.5), 1.3))
+        steps = math.ceil(math.log(needed) / math.log(most))
+        return min(max(needed ** (1 / steps), 1.2), max(0.95 * self.max_elements / now["elements"], 1.1))
+
+    def too_large(self, mesh: Mesh) -> str:
+        """Why the mesh cannot be solved within the memory limit, if it cannot."""
+        need = 2 * family_of(self.model).memory(mesh, self.options.order) / 1e9
+        need /= getattr(self.options.solver, "regions", None) or 1
+        if need <= self.memory_limit:
+            return ""
+        return (
+            f"A mesh of {len(mesh):,} elements would need about {need:.3g} GB, and the limit is "
+            f"{self.memory_limit:g} GB. Ask for a coarser gap or mesh, decompose with solver='overlap', "
+            "or raise memory_limit."
+        )
+
+    def result(self, verdict: Verdict) -> Result:
+        fields = [proof.field if proof else None for proof in (self.static, self.kinematic)]
+        notes = family_of(self.model).notes(*fields) if verdict[0] in ("converged", "stopped") else []
+        return Result(
+            self.model,
+            self.mesh,
+            *self.bounds,
+            *verdict,
+            self.static,
+            self.kinematic,
+            self.options.sense,
+            history=Table(self.history, "rounds", self.model.name),
+            notes=notes,
+            seconds=self.options.watch.seconds,
+            solver=str(self.options.solver),
+            timings=dict(self.timings),
+        )
