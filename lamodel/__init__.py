@@ -35,8 +35,10 @@ _PUBLIC = {
     "solvers.pyomo": ("PyomoSolver",),
     "studies.programs": ("compile", "mesh"),
     "studies.result": ("Result",),
+    "studies.slip.search": ("slip_surface",),
     "studies.solve": ("solve",),
     "output.plots": ("plot",),
+    "output.report": ("as_html",),
     "output.write": ("write",),
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names}

@@ -1,0 +1,175 @@
+"""The best single rotating block: the classical upper bound, with no mesh and no solver."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.errors import ModelError
+from lamodel.meshing.planar import chunks
+from lamodel.model.model import Model
+from lamodel.model.validation import check_model
+from lamodel.studies.slip.blocks import CLEARANCE, Blocks, Powers
+from lamodel.studies.slip.ground import Ground, as_points
+from lamodel.studies.table import plain, shown
+
+TRIALS, FAMILIES, MEMBERS, GENERATIONS = 6000, 6, 24, 250
+PANELS = 1024
+RADII = (1e-4, 1e4)
+"""The least and the greatest distance from the start of a line to its centre, over the model's size."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SlipSurface:
+    """A block that turns about `centre` and slides on `line` rules out any factor above `upper`."""
+
+    model: Model
+    upper: float
+    centre: Array  # (2,)
+    line: Array  # (points, 2), from the surface to the surface
+    spin: int  # 1 if the block turns anticlockwise, -1 if clockwise
+    shape: str  # "circle", "log spiral", ...; through several materials, each in turn
+    quantity: str = "load factor"
+
+    def summary(self) -> dict[str, Any]:
+        """The figures, in the types of JSON."""
+        names = ("upper", "quantity", "centre", "spin", "shape", "line")
+        return {"model": self.model.name} | {name: plain(getattr(self, name)) for name in names}
+
+    def __repr__(self) -> str:
+        x, y = self.centre
+        return (
+            f"{self.model.name}: {self.quantity} <= {shown(self.upper, 'upper')}\n"
+            f"One block turns about ({x:.6g}, {y:.6g}). Slip line: {self.shape}."
+        )
+
+
+def slip_surface(model: Model, *, safety: bool | None = None) -> SlipSurface:
+    """The least upper bound that a search among single rotating blocks finds.
+
+    The slip line is a circle, a log spiral or their orthotropic image, piece by piece through the layers.
+    The bound is on the load factor; with `safety`, or if no load is variable, it is on the factor of safety.
+    """
+    check_model(model, variable=safety is False)
+    if model.setting != "plane_strain":
+        raise ModelError(f"slip_surface treats plane strain only, not {model.setting.name!r}. Use la.solve.")
+    safety = safety or not model.loads
+    upper, blocks = _least_divisor(model) if safety else _best(model, _load_factor)
+    if blocks is None:
+        raise ModelError(
+            f"No single rotating block brings {model.name!r} to collapse. A block must carry some load, "
+            "and leave behind every support, plane of symmetry and guided platen. Draw the whole of a "
+            "symmetric model, or use la.solve, which takes any mechanism."
+        )
+    ground, shares = blocks.ground, np.linspace(0, 1, 65)[1:]
+    line = np.concatenate([blocks.first, *(leg.at(shares)[0][0] for leg in blocks.legs)])
+    names = dict.fromkeys(ground.spirals[ground.body[leg.entry[0]]].name for leg in blocks.legs)
+    centre, points = (as_points(part) + ground.outline.origin for part in (blocks.centre[0], line))
+    quantity = "factor of safety" if safety else "load factor"
+    return SlipSurface(model, upper, centre, points, int(blocks.spin[0]), ", ".join(names), quantity)
+
+
+def _load_factor(powers: Powers) -> Array:
+    """The factor at which the loads do the power that each block dissipates, rounded up."""
+    (permanent, variable), (error, slack) = powers.work.T, powers.errors.T
+    spare = powers.dissipation - permanent + error
+    return np.where(variable > slack, spare / (variable - np.sign(spare) * slack), np.inf)
+
+
+def _reserve(powers: Powers) -> Array:
+    """What each block dissipates beyond the power of the loads at face value: at most 0 if it fails."""
+    return (powers.dissipation - (powers.work - powers.errors).sum(axis=1)) / powers.gross.sum(axis=1)
+
+
+def _best(model: Model, cost: Callable[[Powers], Array]) -> tuple[float, Blocks | None]:
+    """The block of least cost, and its cost by the safe integrals."""
+    ground = Ground(model)
+    if not len(ground.surface):
+        return math.inf, None
+    with np.errstate(all="ignore"):
+        blocks = _blocks(ground, _search(ground, cost))
+        value = float(cost(blocks.powers(PANELS))[0])
+    return (value, blocks) if math.isfinite(value) else (math.inf, None)
+
+
+def _least_divisor(model: Model) -> tuple[float, Blocks | None]:
+    """The least divisor of the strength at which some block was seen to fail, and that block."""
+    from scipy.optimize import brentq
+
+    failed: dict[float, Blocks | None] = {math.inf: None}
+
+    @cache
+    def reserve(level: float) -> float:
+        value, blocks = _best(model.weakened(math.exp(level)), _reserve)
+        if value <= 0:
+            failed[math.exp(level)] = blocks
+        return math.asinh(min(value, 1e9))
+
+    way = 1 if reserve(0.0) > 0 else -1
+    for near, far in pairwise(way * level for level in (0.0, 0.5, 1.5, 3.0, 7.0)):
+        if (reserve(near) > 0) != (reserve(far) > 0):
+            brentq(reserve, near, far, xtol=1e-4, maxiter=20, disp=False)
+            break
+    return min(failed), failed[min(failed)]
+
+
+def _blocks(ground: Ground, trials: Array) -> Blocks:
+    """The blocks of trials (n, 5): free edge, place on it, bearing and log distance of the centre, spin.
+
+    A place beyond an end of the edge stands for that end, where the best line often starts.
+    """
+    edge, size = ground.surface[trials[:, 0].astype(int)], ground.outline.size
+    margin = 2 * CLEARANCE * size / np.abs(ground.step[edge])
+    share = np.clip(trials[:, 1], margin, 1 - margin)
+    arm = size * np.exp(np.clip(trials[:, 3], *np.log(RADII)) + 1j * trials[:, 2])
+    return Blocks(ground, edge, share, ground.start[edge] + share * ground.step[edge] + arm, trials[:, 4])
+
+
+def _search(ground: Ground, cost: Callable[[Powers], Array]) -> Array:
+    """(1, 5) the best trial: a wide scatter, then differential evolution from its best parts."""
+    random = np.random.default_rng(0)
+
+    def costs(trials: Array) -> Array:
+        flat = trials.reshape(-1, 5)
+        parts = [flat[rows] for rows in chunks(len(flat), 4 * len(ground.body))]
+        found = np.concatenate([cost(_blocks(ground, part).powers()) for part in parts])
+        return np.where(np.isnan(found), np.inf, found).reshape(trials.shape[:-1])
+
+    # A kind of trial is an edge and a spin. Each family is of one kind.
+    kinds = 2 * len(ground.surface)
+    count = max(TRIALS // kinds, 2 * MEMBERS)
+    trials = np.empty((kinds, count, 5))
+    trials[..., 0], trials[..., 4] = np.arange(kinds)[:, None] // 2, np.arange(kinds)[:, None] % 2 * 2 - 1
+    trials[..., 1] = random.uniform(-0.2, 1.2, (kinds, count))
+    trials[..., 2] = random.uniform(-math.pi / 2, 3 * math.pi / 2, (kinds, count))
+    trials[..., 3] = random.normal(-1.2, 1.5, (kinds, count))
+    values = costs(trials)
+    chosen = np.argsort(values.min(axis=1))[:FAMILIES, None]
+    ranks = np.argsort(values[chosen[:, 0]], axis=1)[:, :MEMBERS]
+    trials, values = trials[chosen, ranks], values[chosen, ranks]
+    floor = np.abs(values[0][np.isfinite(values[0])]).max(initial=0)  # for a least cost near 0
+
+    for _ in range(GENERATIONS):
+        least = values.min(axis=1)
+        spread = np.median(values, axis=1) - least
+        # A family goes on until it agrees with itself, or is too far behind to catch up.
+        active = np.flatnonzero(
+            (spread > 1e-7 * (np.abs(least) + floor)) & (least - 30 * spread < least.min())
+        )
+        if not len(active):
+            break
+        own, family = trials[active], np.arange(len(active))[:, None]
+        leaders = np.argsort(values[active], axis=1)[family, random.integers(4, size=own.shape[:2])]
+        a, b = own[family, random.integers(MEMBERS, size=(2, *own.shape[:2]))]
+        bred = own + random.uniform(0.4, 1, (*own.shape[:2], 1)) * (own[family, leaders] - own + a - b)
+        new = costs(bred)
+        trials[active] = np.where((new <= values[active])[..., None], bred, own)
+        values[active] = np.minimum(new, values[active])
+    return trials.reshape(-1, 5)[[values.argmin()]]
