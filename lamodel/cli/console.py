@@ -17,13 +17,20 @@ from lamodel.cli.exits import exit_code
 from lamodel.errors import ModelError
 
 
+def _kept(context: click.Context, option: click.Parameter, value: bool) -> None:
+    context.meta[str(option.name)] = value
+
+
+json_flag = click.option("--json", is_flag=True, expose_value=False, callback=_kept, help="Print JSON alone.")
+
+
 def answering(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add `--json`, `--out` and `--quiet` to a command that returns a result, a table or a study.
 
     The answer is printed, its files are written, and its status sets the exit code.
     """
 
-    @click.option("--json", is_flag=True, expose_value=False, callback=_kept, help="Print JSON alone.")
+    @json_flag
     @click.option(
         "--out",
         type=click.Path(file_okay=False, path_type=Path),
@@ -94,10 +101,6 @@ def stdout_to_stderr() -> Iterator[None]:
         sys.stdout.flush()
         os.dup2(kept, 1)
         os.close(kept)
-
-
-def _kept(context: click.Context, option: click.Parameter, value: bool) -> None:
-    context.meta[str(option.name)] = value
 
 
 def _check_writable(folder: Path) -> None:

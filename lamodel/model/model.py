@@ -104,14 +104,17 @@ class Model(Displayed):
         """Hold a member or a platen in place and let it turn. On a solid's boundary it is `fix`."""
         self._support("pin", place, keeps=("rx", "ry", "rz"))
 
-    def roller(self, place: Place, normal: Sequence[float] | None = None) -> None:
-        """Let a boundary slide along itself alone. Under a member, `normal` is the direction held."""
-        if normal is not None and not self.setting.members:
-            raise ModelError("A roller on a solid holds the boundary's own normal. Leave out `normal`.")
+    def roller(self, place: Place, normal: Sequence[float] | None = None, *, turns: bool = True) -> None:
+        """Let a boundary slide along itself alone.
+
+        Under a member, `normal` is the direction held, and with `turns` False it is a sliding clamp.
+        """
+        if (normal is not None or not turns) and not self.setting.members:
+            raise ModelError("A roller on a solid holds the boundary's own normal. Give it the place alone.")
         held = vector((0, 1) if normal is None else normal, "The normal of a roller", (2,))
         if not any(held):
             raise ModelError("The normal of a roller is a direction and cannot be zero.")
-        self._support("roller", place, normal=held if self.setting.members else None)
+        self._support("roller" if turns else "guide", place, normal=held if self.setting.members else None)
 
     def symmetry(self, place: Place) -> None:
         """The model is mirrored here. It also binds any platen that touches it."""

@@ -20,6 +20,7 @@ from lamodel.studies.table import Table, plain
 WRITERS = {
     ".json": "write:write_json",
     ".csv": "write:write_csv",
+    ".html": "report:write_report",
     ".png": "plots:save",
     ".svg": "plots:save",
     ".pdf": "plots:save",
@@ -52,7 +53,7 @@ def write_all(thing: Any, folder: Path) -> list[Path]:
     suffixes += [".json", *([".csv"] if table_of(thing) else [])]
     paths = [write(thing, folder / f"result{suffix}") for suffix in suffixes if suffix in WRITERS]
     paths += [write(thing, folder / f"{kind}.png", kind=kind) for kind in kinds_of(thing)]
-    return [*paths, write(thing, folder / "report.html")] if ".html" in WRITERS else paths
+    return [*paths, write(thing, folder / "report.html")]
 
 
 def table_of(thing: Any) -> Table | None:

@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from lamodel.display import Displayed
 from lamodel.errors import choice
 
 
@@ -22,7 +23,7 @@ class Row(dict[str, Any]):
             raise AttributeError(f"A row has no {name!r}. It has {', '.join(self)}.") from None
 
 
-class Table:
+class Table(Displayed):
     """`table[i]` is a row and `table["lower"]` a column. `kind` names the study, and so its plot."""
 
     def __init__(self, rows: Iterable[Mapping[str, Any]], kind: str = "table", title: str = "") -> None:

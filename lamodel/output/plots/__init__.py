@@ -20,9 +20,11 @@ PLOTS: dict[str, dict[str, str]] = {
     "solid mesh": {"mesh": "mesh:draw"},
     "solid result": {
         "mechanism": "mechanism:draw",
+        "velocity": "mechanism:draw_velocity",
         "stress": "stress:draw",
         "mesh": "mesh:draw",
         "model": "model:draw",
+        "history": "history:draw",
     },
 }
 """Each subject's kinds of plot, the default first, and the "module:function" here that draws each."""
@@ -48,7 +50,12 @@ def kinds_of(thing: Any) -> list[str]:
     """
     kinds = list(PLOTS.get(subject_of(thing), ()))
     if isinstance(thing, Result):
-        needs = {"mechanism": thing.kinematic, "stress": thing.static, "history": len(thing.history)}
+        needs: dict[str, Any] = {
+            "mechanism": thing.kinematic,
+            "velocity": thing.kinematic,
+            "stress": thing.static,
+        }
+        needs["history"] = len(thing.history)
         return [kind for kind in kinds if needs.get(kind, True)]
     return kinds
 

@@ -44,3 +44,10 @@ def styled() -> AbstractContextManager[None]:
 def literal(name: str) -> str:
     """A name that the user typed, kept from being read as mathematics or hidden from a legend."""
     return ("\u200b" if name.startswith("_") else "") + name.replace("$", r"\$")
+
+
+def heading(result: Any) -> str:
+    """A picture's title: the model's name, and the bracket or why there is none."""
+    bracketed = result.status in ("converged", "stopped")
+    answer = result.bracket().replace("<=", "≤") if bracketed else result.status.replace("_", " ")
+    return literal(f"{result.model.name}: {answer}")

@@ -1,0 +1,100 @@
+"""A model's data, as tables for the eye."""
+
+from __future__ import annotations
+
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.model.parts import Body, Platen
+from lamodel.model.places import Place
+from lamodel.studies.table import Table
+
+
+def described(thing: Any) -> str:
+    """A criterion, a law or an action much as it was typed, less the arguments left at their defaults."""
+    if isinstance(thing, Body | Platen):
+        return thing.name
+    if isinstance(thing, float):
+        return f"{thing:.10g}"
+    if isinstance(thing, tuple):
+        return f"({', '.join(map(described, thing))})"
+    if isinstance(thing, Place | str | int | None):
+        return repr(thing)
+    if not is_dataclass(thing):
+        return type(thing).__name__ if type(thing).__repr__ is object.__repr__ else repr(thing)
+    given = [(f.name, getattr(thing, f.name), f.default) for f in fields(thing) if f.repr and f.init]
+    arguments = [
+        described(value) if isinstance(value, Place | Body | Platen) else f"{name}={described(value)}"
+        for name, value, default in given
+        if repr(value) != repr(default)
+    ]
+    return f"{type(thing).__name__}({', '.join(arguments)})"
+
+
+def model_tables(model: Model) -> list[Table]:
+    """Bodies, platens, interfaces, supports, loads and water: a table for each that the model has."""
+    loads = [(name, action) for name, actions in model.loads.items() for action in actions]
+    loads += [("(permanent)", action) for action in model.permanents]
+    water = [model.water_line] if model.water_line else []
+    parts: dict[str, list[dict[str, Any]]] = {
+        "Bodies": [_body(body) for body in model.bodies],
+        "Platens": [
+            {"platen": p.name, "place": str(p.place), "moves": " ".join(p.moves) or "not at all"}
+            for p in model.platens
+        ],
+        "Interfaces": [
+            {"between": i.a.name, "and": i.b.name, "law": described(i.law)} for i in model.interfaces
+        ],
+        "Supports": [
+            {"support": s.kind, "place": str(s.place)} | ({"normal": described(s.normal)} if s.normal else {})
+            for s in model.supports
+        ],
+        "Loads": [
+            {"load": name, "action": described(action)} | _share(model, name) for name, action in loads
+        ],
+        "Water": [{"piezometric line": described(w.points), "unit weight": w.unit_weight} for w in water],
+    }
+    return [Table(rows, title=title) for title, rows in parts.items() if rows]
+
+
+def _body(body: Body) -> dict[str, Any]:
+    spans = zip("xyz", *body.shape.bounds, strict=False)
+    row = {
+        "body": body.name,
+        "strength": described(body.criterion),
+        "unit weight": body.unit_weight,
+        "extent": ", ".join(f"{axis} {low:.9g} to {high:.9g}" for axis, low, high in spans),
+    }
+    if body.saturated_weight is not None:
+        row["saturated weight"] = body.saturated_weight
+    return row if body.thickness == 1 else row | {"thickness": body.thickness}
+
+
+def _share(model: Model, load: str) -> dict[str, str]:
+    if load not in model.factors:
+        return {}
+    held, variable = model.factors[load]
+    return {"times": f"{held:g} + {variable:g} x load factor"}
+
+
+def assumptions(model: Model | None, mesh: Mesh | None = None) -> list[str]:
+    """What the bounds take for granted, in sentences. `mesh` tells whether there are curves."""
+    said = [
+        "The material is perfectly plastic, with associated flow: it dilates at its angle of friction. Soil "
+        "that dilates less may carry less than the lower bound.",
+        "Displacements are small: equilibrium holds on the undeformed shape, so buckling is not covered.",
+        "Loads rise slowly and in proportion. The bounds include no partial factor and no margin of safety.",
+    ]
+    if model is None or model.setting.members:
+        return said
+    if any(support.kind == "unbounded" for support in model.supports):
+        said.append("The ground is unbounded: the bounds hold for ground that goes on beyond those faces.")
+    else:
+        said.append("The model is bounded: the bounds hold for the body as drawn, on the supports listed.")
+    if mesh is None or (mesh.outline.curve >= 0).any():
+        said.append("Curved boundaries, if any, are faceted, and the bounds are for the faceted body.")
+    if model.water_line:
+        said.append("Strength is in effective stress, with hydrostatic pore pressure under the water line.")
+    return said

@@ -1,0 +1,144 @@
+"""Axes on which a solid is painted: flat, or in space as seen from one direction."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
+from matplotlib.transforms import ScaledTranslation
+
+from lamodel.cones import Array
+from lamodel.errors import ModelError, choice, number, vector
+from lamodel.meshing.mesh import Mesh
+from lamodel.output.plots import surfaces, symbols
+from lamodel.output.plots.style import INK, PERMANENT
+from lamodel.output.plots.surfaces import Surface
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """Axes, and the directions in the model that run right and up on them."""
+
+    axes: Axes
+    basis: Array  # (2, dimension)
+    eye: Array | None = None  # toward the viewer of a body in space
+
+    @classmethod
+    def flat(cls, axes: Axes, names: str = "xy", dimension: int = 2) -> Canvas:
+        """A plane model, or a section of one in space along the two named coordinates."""
+        axes.set(aspect="equal", xlabel=names[0], ylabel=names[1])
+        axes.margins(0.02)
+        axes.ticklabel_format(useOffset=False, scilimits=(-4, 8))
+        return cls(axes, np.eye(dimension)[["xyz".index(name) for name in names]])
+
+    @classmethod
+    def seen_from(cls, axes: Axes, view: Any, mesh: Mesh) -> Canvas:
+        """A parallel projection from `view`, an azimuth and an elevation in degrees."""
+        azimuth, elevation = np.radians(vector(view, "The view, as (azimuth, elevation),", (2,)))
+        right = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
+        eye = np.array([*np.cos(elevation) * np.array([np.cos(azimuth), np.sin(azimuth)]), np.sin(elevation)])
+        axes.set(aspect="equal")
+        axes.margins(0.02)
+        axes.set_axis_off()
+        canvas = cls(axes, np.array([right, np.cross(eye, right)]), eye)
+        size, directions = 0.09 * mesh.outline.size, canvas.basis.T
+        corner = canvas.project(mesh.points).min(axis=0) - (size * directions[:, 0].max(), 0)
+        symbols.arrows(axes, np.tile(corner, (3, 1)), size * directions, PERMANENT, 0.0016)
+        for name, direction in zip("xyz", directions, strict=True):
+            axes.text(*corner + 1.3 * size * direction, name, ha="center", va="center", size=8)
+        return canvas
+
+    def project(self, points: Array) -> Array:
+        return points @ self.basis.T
+
+    def facing(self, surface: Surface) -> Surface:
+        """The pieces that face the viewer."""
+        return surface if self.eye is None else surface[surface.normals @ self.eye > 1e-9]
+
+    def paint(self, surface: Surface, colours: Array, shift: Any = 0.0, edges: Any = None) -> None:
+        """Fill each piece with its RGBA colour, its corners moved by `shift`.
+
+        In space the far pieces go first, shaded by a light beside the viewer, and creases are drawn.
+        """
+        corners = surface.corners + shift
+        fills = np.array(np.broadcast_to(colours, (len(surface), 4)))
+        depth = np.zeros(len(surface))
+        if self.eye is not None:
+            light = 0.45 * self.eye + 0.8 * self.basis[1] - 0.4 * self.basis[0]
+            fills[:, :3] *= np.clip(0.86 + 0.15 * surface.normals @ light, 0, 1)[:, None]
+            depth = corners.mean(axis=1) @ self.eye
+        strokes = fills if edges is None else np.broadcast_to(edges, fills.shape)
+        widths = np.full(len(surface), 0.3 if edges is None else 0.25)
+        if self.eye is not None and not np.any(shift):
+            creases, nearness = self._creases(surface.mesh)
+            corners, depth = np.concatenate([corners, creases]), np.concatenate([depth, nearness])
+            ink = np.tile([0.13, 0.15, 0.18, 1], (len(creases), 1))
+            fills, strokes = np.vstack([fills, ink]), np.vstack([strokes, ink])
+            widths = np.concatenate([widths, np.full(len(creases), 0.7)])
+        order = np.argsort(depth, kind="stable")
+        pieces = PolyCollection(
+            self.project(corners[order]),  # type: ignore[arg-type]
+            facecolors=fills[order],
+            edgecolors=strokes[order],
+            linewidths=widths[order],
+            joinstyle="round",
+            rasterized=len(order) > (3000 if edges is None else 30000),
+        )
+        self.axes.add_collection(pieces)
+        self.axes.autoscale_view()
+
+    def _creases(self, mesh: Mesh) -> tuple[Array, Array]:
+        """Short lengths of the creases that face the viewer, as flat triangles, and their place in depth."""
+        skin = surfaces.boundary(mesh)
+        edges, beside = surfaces.creases(skin)
+        edges = edges[(skin.normals[beside] @ self.eye > 1e-9).any(axis=1)]
+        shares = (np.arange(6)[:, None, None] + np.array([[0], [1], [1]])) / 6
+        lengths = (edges[:, None, :1] * (1 - shares) + edges[:, None, 1:] * shares).reshape(-1, 3, 3)
+        return lengths, lengths.mean(axis=1) @ self.eye + 0.06 * mesh.outline.size
+
+    def colour_bar(self, scale: ScalarMappable, label: str, **look: Any) -> None:
+        """A colour bar beside the axes."""
+        bar = self.axes.figure.colorbar(scale, ax=self.axes, fraction=0.03, pad=0.02, aspect=22, **look)
+        bar.set_label(label, size=8.5)
+        bar.ax.tick_params(labelsize=8)
+
+    def title(self, text: str) -> None:
+        """The title of the whole picture."""
+        whole = self.axes.set_title if self.basis.shape[1] == 2 else self.axes.figure.suptitle
+        whole(text, size=10.5)
+
+    def legend(self, handles: list[Any], columns: int = 2) -> None:
+        """A legend under the axes."""
+        drop = ScaledTranslation(0, -0.42 if self.eye is None else 0, self.axes.figure.dpi_scale_trans)
+        anchor: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": self.axes.transAxes + drop}
+        self.axes.legend(handles=handles, loc="upper center", ncols=columns, handlelength=2.4, **anchor)
+
+
+def view_of(mesh: Mesh, focus: Array) -> tuple[float, float]:
+    """The view from above the corner of a model in space that is nearest to a point of interest."""
+    x, y = (focus - mesh.outline.origin)[:2] / mesh.outline.size
+    return {(0, 0): -125.0, (1, 0): -55.0, (1, 1): 55.0, (0, 1): 125.0}[int(x > 0.01), int(y > 0.01)], 26.0
+
+
+def panels(figure: Any, mesh: Mesh, focus: Array, view: Any, cut: Any) -> list[tuple[Canvas, Surface]]:
+    """Where to show a field: on a plane model itself; in space, on its skin and on a cut through `focus`."""
+    if mesh.dimension == 2:
+        if view is not None or cut is not None:
+            raise ModelError("`view` and `cut` are for models in 3D.")
+        return [(Canvas.flat(figure.add_subplot()), surfaces.visible(mesh))]
+    if cut is not None and not (isinstance(cut, tuple | list) and len(cut) == 2):
+        raise ModelError(f"A cut is a coordinate and its value, such as ('y', 0.5), not {cut!r}.")
+    name, level = cut or ("y", float(focus[1]))
+    axis = "xyz".index(choice(name, "The coordinate of a cut", "xyz"))
+    section = surfaces.cut(mesh, axis, number(level, "The position of a cut"))
+    if not len(section):
+        raise ModelError(f"The plane {name} = {level:g} misses the model.")
+    left, right = figure.subplots(1, 2, width_ratios=(1.25, 1))
+    whole = Canvas.seen_from(left, view_of(mesh, focus) if view is None else view, mesh)
+    flat = Canvas.flat(right, "xyz".replace(name, ""), 3)
+    right.set_title(f"cut at {name} = {level:.4g}", size=9, color=INK)
+    return [(whole, whole.facing(surfaces.visible(mesh))), (flat, section)]

@@ -1,0 +1,120 @@
+"""HTML: the self-contained report, and the short form that a notebook shows."""
+
+from __future__ import annotations
+
+import base64
+import io
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from lamodel import __version__
+from lamodel.certificate.report import TOLERANCE
+from lamodel.errors import ModelError
+from lamodel.model.model import Model
+from lamodel.output.describe import assumptions, model_tables
+from lamodel.output.plots import kinds_of, save, subject_of
+from lamodel.output.write import table_of
+from lamodel.studies.result import Result
+from lamodel.studies.table import Table, shown
+
+_MOST_ROWS = 200
+"""Of a table in a notebook."""
+
+
+def write_report(thing: Any, path: Path) -> None:
+    """One page with the answer, its certificate, every picture, the model's data and the assumptions."""
+    model = thing if isinstance(thing, Model) else getattr(thing, "model", None)
+    table, facts = table_of(thing), _facts(thing)
+    if model is None and table is None and not facts:
+        raise ModelError(
+            f"A report is of a model, a result, a table or a study, not of a {subject_of(thing)}."
+        )
+    pictures = [_picture(thing, kind, 150) for kind in kinds_of(thing)]
+    if model not in (None, thing) and "model" not in kinds_of(thing):
+        pictures += [_picture(model, kind, 150) for kind in kinds_of(model)[:1]]
+    page = _template("report.html").render(
+        title=getattr(model, "name", None) or getattr(table, "title", None) or "lamodel report",
+        headline=thing.bracket().replace("<=", "≤") if hasattr(thing, "bracket") else "",
+        sentences=[text for text in (getattr(thing, "message", ""), *getattr(thing, "notes", ())) if text],
+        facts=facts,
+        table=table,
+        table_title=getattr(table, "title", "") or ("Rounds" if isinstance(thing, Result) else "Results"),
+        certificate=_certificate(thing) if isinstance(thing, Result) else None,
+        tolerance=TOLERANCE,
+        pictures=pictures,
+        data=model_tables(model) if model else [],
+        assumptions=assumptions(model, getattr(thing, "mesh", None)) if _plastic(thing) else [],
+        version=__version__,
+        today=date.today(),
+    )
+    path.write_text(page, encoding="utf-8")
+
+
+def as_html(thing: Any) -> str:
+    """A fragment with a thing's first picture and its main table. An unfinished model has no picture."""
+    pictures, remark = [], ""
+    try:
+        pictures = [_picture(thing, kind, 100) for kind in kinds_of(thing)[:1]]
+    except ModelError as error:
+        remark = f"There is no picture: {error.message}"
+    facts = _facts(thing)
+    tables = model_tables(thing) if isinstance(thing, Model) else []
+    table = None if isinstance(thing, Result) else table_of(thing)
+    if table:
+        tables.append(Table(table.rows[:_MOST_ROWS], title=table.title))
+        remark += f" The first {_MOST_ROWS} of {len(table):,} rows." if len(table) > _MOST_ROWS else ""
+    sentences = [getattr(thing, "message", ""), *getattr(thing, "notes", ()), remark]
+    return str(
+        _template("notebook.html").render(
+            title=getattr(getattr(thing, "model", thing), "name", ""),
+            pictures=pictures,
+            facts=facts,
+            tables=tables,
+            sentences=[text for text in sentences if text],
+        )
+    )
+
+
+def _plastic(thing: Any) -> bool:
+    """Whether the assumptions of limit analysis bear on it."""
+    return not isinstance(thing, Model) and not hasattr(thing, "first_yield")
+
+
+def _template(name: str) -> Any:
+    import jinja2
+
+    loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
+    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template(name)
+
+
+def _picture(thing: Any, kind: str, dpi: float) -> dict[str, str]:
+    stream = io.BytesIO()
+    save(thing, stream, kind, dpi=dpi)
+    return {"kind": kind, "data": base64.b64encode(stream.getvalue()).decode()}
+
+
+def _facts(thing: Any) -> dict[str, str]:
+    """The single figures of a summary."""
+    summary = thing.summary() if hasattr(thing, "summary") else {}
+    own = {name: getattr(thing, name) for name in ("lower", "upper", "gap") if isinstance(thing, Result)}
+    return {
+        name.replace("_", " "): shown(value, name)
+        for name, value in (summary | own).items()
+        if isinstance(value, str | int | float) and value != "" and name not in ("model", "message")
+    }
+
+
+def _certificate(result: Result) -> Table:
+    proofs = {"stress field": result.static, "mechanism": result.kinematic}
+    return Table(
+        {
+            "field": name,
+            "condition": condition,
+            "residual": f"{residual:.1e}",
+            "check": "fails" if condition in proof.certificate.failures else "passes",
+        }
+        for name, proof in proofs.items()
+        if proof
+        for condition, residual in proof.certificate.residuals.items()
+    )

@@ -1,0 +1,32 @@
+"""A slope with a strip load on its crest.
+
+In metres and kilonewtons; the load factor is the pressure in kPa. For weightless soil with phi = 0 and no
+setback it is exactly c (2 + 2 a), where a is the face's angle off the vertical in radians (Prandtl's wedge).
+"""
+
+import math
+
+import lamodel as la
+
+
+def build(
+    c: float = 20.0,
+    phi: float = 20.0,
+    unit_weight: float = 19.0,
+    angle: float = 45.0,
+    height: float = 6.0,
+    width: float = 3.0,
+    setback: float = 1.0,
+) -> la.Model:
+    """The face rises at `angle`; the load is `width` wide and begins `setback` behind the crest."""
+    model = la.Model("Loaded slope", "plane_strain")
+    crest = height / math.tan(math.radians(angle))
+    front, back, base = -height, crest + setback + width + height, -height / 2
+    outline = la.polygon([(front, base), (back, base), (back, height), (crest, height), (0, 0), (front, 0)])
+    soil = model.body("soil", outline, la.MohrCoulomb(c, phi), unit_weight)
+    model.fix(soil.at(y=base))
+    model.roller(soil.at(x=front) | soil.at(x=back))
+    if unit_weight:
+        model.permanent(la.Gravity())
+    model.load("q", la.Pressure(soil.at(x=(crest + setback, crest + setback + width), y=height), 1))
+    return model
