@@ -41,6 +41,11 @@ class BeamSection(Section):
         choice(self.interaction, "The interaction of a BeamSection", ("parabolic", "linear"))
 
     @property
+    def kind(self) -> str:
+        """Sections of one kind differ in their capacities alone."""
+        return "bending" if self.axial is None else self.interaction
+
+    @property
     def capacities(self) -> tuple[float, ...]:
         """The greatest axial force and the greatest moment."""
         return math.inf if self.axial is None else self.axial, self.moment
@@ -105,6 +110,11 @@ class ShellSection(Section):
     def area(self) -> float:
         """What turns a unit weight into a weight for each unit of surface."""
         return self.thickness
+
+    @property
+    def kind(self) -> str:
+        """Sections of one kind differ in their capacities alone."""
+        return self.locus
 
     @property
     def layered(self) -> bool:

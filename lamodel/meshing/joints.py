@@ -19,7 +19,7 @@ from scipy.sparse import csgraph
 from lamodel.cones import Array
 from lamodel.errors import ModelError
 from lamodel.meshing.curves import Curve, crossings
-from lamodel.model.actions import Hydrostatic
+from lamodel.model.actions import Force, Hydrostatic, Target
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline, tolerance_of
 from lamodel.model.parts import Body
@@ -68,7 +68,7 @@ class Layout:
         return np.unique(np.column_stack([np.repeat(self.body, 2), self.segments.ravel()]), axis=0)
 
     def select(self, target: Place | Body) -> tuple[Array, Array]:
-        """The segments (n,) that lie in a place, and its lone points as (m, 2): a segment and its end, 0 or 1.
+        """The segments (n,) that lie in a place, and its lone points (m, 2): a segment and its end, 0 or 1.
 
         A body stands for its whole length. A point inside a member is listed for the segment on each side.
         """
@@ -123,7 +123,7 @@ def layout_of(model: Model) -> Layout:
         shared, near = _contacts(curves[i], curves[j], tolerance)
         if _overlap(curves[i], curves[j], shared, tolerance):
             raise ModelError(
-                f"The members {model.bodies[i].name!r} and {model.bodies[j].name!r} lie on top of each other. "
+                f"The members {model.bodies[i].name!r} and {model.bodies[j].name!r} overlap. "
                 "End one where the other begins.",
                 model.bodies[j].where,
             )
@@ -183,9 +183,15 @@ def _selectors(model: Model) -> Iterator[tuple[int, Selector]]:
         yield from ((part.body, part.selector) for part in place.parts)
     for action, _ in model.actions():
         if isinstance(action, Hydrostatic):
-            wet = action.place
-            bodies = [part.body for part in wet.parts] if isinstance(wet, Place) else [wet.index]
-            yield from ((i, Within((-math.inf, action.level), (math.inf, action.level))) for i in bodies)
+            level = Within((-math.inf, action.level), (math.inf, action.level))
+            yield from ((index, level) for index in bodies_of(action.place))
+        elif isinstance(action, Force) and action.at is not None:
+            yield from ((index, Within(action.at, action.at)) for index in bodies_of(action.target))
+
+
+def bodies_of(target: Target) -> list[int]:
+    """The members that an action's target names."""
+    return [part.body for part in target.parts] if isinstance(target, Place) else [target.index]
 
 
 def _cuts(curve: Curve, selector: Selector, origin: Array, size: float) -> list[complex]:

@@ -170,6 +170,17 @@ class Model(Displayed):
         }
         return other
 
+    def all_variable(self) -> Model:
+        """A copy in which the load factor multiplies every action, and the pressure of the water too."""
+        other = self.copy()
+        other.permanents, other.factors = [], {}
+        other.loads = {"permanent": tuple(self.permanents)}
+        for name, actions in self.loads.items():
+            other.loads[f"load {name}"] = actions
+            other.factors[f"load {name}"] = (0.0, sum(self.factors.get(name, (0.0, 1.0))))
+        other.water_line = self.water_line and replace(self.water_line, variable=True)
+        return other
+
     def weakened(self, divisor: float) -> Model:
         """A copy with c and tan(phi) divided, in every body and interface."""
         other = self.copy()

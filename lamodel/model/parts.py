@@ -126,7 +126,7 @@ class Interface:
 
 @dataclass(frozen=True)
 class Support:
-    """`kind` is "fix", "roller", "symmetry", "pin" or "unbounded"."""
+    """`kind` is "fix", "roller", "symmetry", "pin", "unbounded", or "guide": a roller that cannot turn."""
 
     kind: str
     place: Place
@@ -141,6 +141,7 @@ class Water:
     points: tuple[tuple[float, ...], ...]
     unit_weight: float
     where: str | None = field(default=None, compare=False)
+    variable: bool = False  # whether the load factor multiplies its pressure
 
     def head(self, points: Array) -> Array:
         """The height of the line above points (..., dimension); negative where they are dry."""

@@ -1,0 +1,134 @@
+"""The kinematic programme of a frame or a shell, written as its dual: virtual power, over forces.
+
+A cell's *modes* are the velocity of its start, and the coefficients of its rates of turning and of stretch. Its
+velocity follows by integrating along the true curve, so it never shears, and a rigid motion costs nothing.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from lamodel.cones import Array
+from lamodel.discrete.members import series
+from lamodel.discrete.members.problem import Motion, Problem
+from lamodel.formulations.formulation import Formulation
+from lamodel.formulations.members.rows import balance, groups, hold, layers_for, least, scattered
+from lamodel.formulations.members.statics import freedom_scales, kept_freedoms, scales_of
+from lamodel.program.draft import Draft
+
+
+def kinematic(problem: Problem) -> Formulation:
+    """Its multipliers are the modes and the freedoms of the mechanism that proves the least upper bound."""
+    chain, count = problem.chain, len(problem.mesh)
+    scales, unit = scales_of(problem)
+    motions, rates = _modes(problem, scales)
+    modes = np.arange(count * motions.shape[-1]).reshape(count, -1)
+    kept = np.flatnonzero(kept_freedoms(problem))
+    freedoms = sparse.diags_array(1 / freedom_scales(problem, scales)).tocsc()[:, kept]
+    size = modes.size + len(kept)
+    stretch, turn, slip = _jumps(problem, motions, modes, freedoms)
+    widths = chain.widths(series.ENDS)
+    # The scale of each component for a unit of width; the hoop's are the meridian's.
+    units = np.tile(scales[:, :2] / chain.widths(series.nodes(2)).max(axis=1)[:, None], 1 + chain.revolved)
+
+    draft = Draft()
+    draft.add_variables("shear", np.arange(count), 2)
+    powers = [sparse.diags_array(np.repeat(scales[:, 2], 2)) @ slip]  # of each variable, in each mode
+    unbounded = [np.ones(2 * count, dtype=bool)]
+    degrees = problem.degrees if chain.revolved else np.full(count, problem.order - 1)
+    held = []
+    for section, degree, cells in groups(problem, degrees):
+        name, components = f"{section.kind}_{degree}", units.shape[1]
+        columns = draft.add_variables(f"{name}_forces", cells, degree + 3, components)
+        rows = columns - columns.min()  # a cell's coefficients, then its two hinges
+        inside = np.einsum("ab,cbqs->caqs", series.recast(problem.degree, degree), rates[cells]) / (
+            degree + 1
+        )
+        blocks = inside.reshape(len(cells), -1, modes.shape[1])
+        power = scattered(rows[:, :-2].reshape(len(cells), -1), modes[cells], blocks, (rows.size, size))
+        ends = (2 * cells[:, None] + [0, 1]).ravel()
+        for component, jump in enumerate((stretch, turn)):
+            entries = (widths[cells].ravel(), (rows[:, -2:, component].ravel(), ends))
+            power += sparse.csr_array(entries, shape=(rows.size, 2 * count)) @ jump
+        owners = np.repeat(cells, degree + 3)
+        powers.append(sparse.diags_array(units[owners].ravel()) @ power)
+        unbounded.append(np.isinf(chain.capacities[owners]).ravel())
+        held.append((name, section, owners, columns.reshape(-1, components)))
+    virtual = sparse.vstack(powers, format="csr")
+    permanent, variable = _load_powers(problem, motions, freedoms)
+    matrix = sparse.hstack([sparse.csr_array(-unit * variable[:, None]), virtual.T])
+    balance(draft, "virtual_power", matrix, -permanent)
+    for name, section, owners, columns in held:
+        terms = (units / chain.capacities)[owners, :, None] * np.eye(units.shape[1])
+        domain = section.domain(layers_for(problem.mesh), False)
+        hold(draft, name, domain, owners, columns, terms, np.zeros(columns.shape))
+
+    def field(_: Array, multipliers: dict[str, Array]) -> Motion:
+        found, forbidden = multipliers["virtual_power"][:size], virtual[np.concatenate(unbounded)]
+        found = found + least(sparse.eye_array(size), np.zeros(size), forbidden, -forbidden @ found)
+        # The variable loads do unit power, if they do any.
+        found /= max(abs(variable @ found), 1e-9 * np.abs(found).max() / unit) or 1
+        return _centred(
+            problem, np.einsum("caqs,cs->caq", motions, found[modes]), freedoms @ found[modes.size :]
+        )
+
+    return Formulation(draft, unit, field)
+
+
+def _modes(problem: Problem, scales: Array) -> tuple[Array, Array]:
+    """The coefficients of each mode's motion (cells, degree + 1, 3, modes), and of its strain rates times the
+    width and the length (cells, degree + 1, components, modes)."""
+    chain, order, degree = problem.chain, problem.order, problem.degree
+    nodes, lengths = series.nodes(degree), chain.lengths[:, None, None]
+    tangents, widths = chain.trace(nodes)[1][..., None], chain.widths(nodes)[..., None]
+    stretches = series.basis(nodes, order - 1 + chain.revolved)
+    turn, bend, stretch = np.zeros((3, len(scales), degree + 1, order + 3 + stretches.shape[1]))
+    axial, couple, shear = scales.T[..., None, None]
+    turn[..., 2 : order + 3] = series.basis(nodes, order) / couple
+    bend[..., 2 : order + 3] = series.slopes(nodes, order) / couple
+    stretch[..., order + 3 :] = stretches / axial
+    velocity = series.integral(degree) @ ((stretch + 1j * lengths * turn) * tangents)
+    velocity[..., :2] = np.array([1, 1j]) / shear
+    rates = [widths * stretch, widths * bend]
+    if chain.revolved:
+        rates += [lengths * velocity.real, lengths * turn * tangents.real]
+    motions = [velocity.real, velocity.imag, turn]
+    fit = series.fit(degree)
+    return np.stack([fit @ part for part in motions], axis=2), np.stack(
+        [fit @ part for part in rates], axis=2
+    )
+
+
+def _jumps(
+    problem: Problem, motions: Array, modes: Array, freedoms: sparse.sparray
+) -> list[sparse.csr_array]:
+    """The stretch, the turn and the slip at each end, going forward: each (ends, modes and freedoms)."""
+    count = len(modes)
+    rows = np.arange(6 * count).reshape(count, 6)
+    own = scattered(rows, modes, motions[:, [0, -1]].reshape(count, 6, -1), (rows.size, modes.size))
+    apart = sparse.hstack([-own, problem.restraints.ends @ freedoms], format="csr")
+    forward = np.tile([-1.0, 1.0], count)
+    tangents = problem.chain.trace(series.ENDS)[1].ravel() * forward
+    cosine, sine, sign = map(sparse.diags_array, (tangents.real, tangents.imag, forward))
+    x, y, turn = (apart[i::3] for i in range(3))
+    return [cosine @ x + sine @ y, sign @ turn, sine @ x - cosine @ y]
+
+
+def _load_powers(problem: Problem, motions: Array, freedoms: sparse.sparray) -> Array:
+    """(2, modes and freedoms) the power of the permanent and of the variable loads."""
+    fractions, weights = series.gauss(problem.degree + 1)
+    velocity = series.basis(fractions, problem.degree) @ (motions[:, :, 0] + 1j * motions[:, :, 1])
+    forces = problem.loads.along(fractions) * weights * problem.chain.lengths[:, None]
+    spread = np.einsum("kcn,cns->kcs", forces.conj(), velocity).real
+    lumped = problem.loads.vertex.reshape(2, -1) @ problem.restraints.vertices @ freedoms
+    return np.hstack([spread.reshape(2, -1), lumped])
+
+
+def _centred(problem: Problem, coefficients: Array, freedoms: Array) -> Motion:
+    """The mechanism in which each part that is adrift stays, on the whole, where it is."""
+    for cells, vertices in problem.restraints.adrift():
+        drift = np.average(coefficients[cells, :, 1].mean(axis=1), weights=problem.chain.lengths[cells])
+        coefficients[cells, :, 1] -= drift
+        freedoms -= drift * problem.restraints.vertices[3 * vertices + 1].sum(axis=0)
+    return Motion(problem, coefficients, freedoms)

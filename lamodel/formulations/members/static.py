@@ -1,0 +1,49 @@
+"""The static programme of a frame or a shell: equilibrium at joints, and the section on coefficients."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from lamodel.cones import Array
+from lamodel.discrete.members import series
+from lamodel.discrete.members.problem import Forces, Problem
+from lamodel.formulations.formulation import Formulation
+from lamodel.formulations.members.rows import balance, groups, hold, layers_for
+from lamodel.formulations.members.statics import Statics, scales_of
+from lamodel.program.draft import LOAD_FACTOR, Draft
+
+
+def static(problem: Problem) -> Formulation:
+    """The greatest factor that forces within the sections can carry."""
+    scales, unit = scales_of(problem)
+    statics, count, layers = Statics.of(problem, scales), len(problem.mesh), layers_for(problem.mesh)
+    draft = Draft()
+    state = draft.add_variables("state", np.arange(count), statics.states)
+    equations = statics.equations
+    matrix = sparse.hstack([unit * equations[:, [-1]], equations[:, :-2]])
+    balance(draft, "equilibrium", matrix, equations[:, [-2]].toarray().ravel())
+
+    columns = np.column_stack([state, np.full(count, LOAD_FACTOR)])
+    walls = []
+    for section, degree, cells in groups(problem, problem.degrees):
+        terms, kept = statics.resultants(degree, cells)
+        terms, owners = terms[kept], cells[np.nonzero(kept)[0]]
+        variable = np.concatenate([terms[..., :-2], unit * terms[..., -1:]], axis=-1)
+        name, domain = f"{section.kind}_{degree}", section.domain(layers, True)
+        extra = hold(draft, name, domain, owners, columns[owners], variable, terms[..., -2])
+        if section.layered:
+            walls.append((degree, cells, kept, extra))
+
+    def field(x: Array, _: dict[str, Array]) -> Forces:
+        multiples = np.array([1.0, unit * x[LOAD_FACTOR]])
+        stresses = np.zeros((count, problem.degree + 1, 2 * layers * bool(walls)))
+        for degree, cells, kept, extra in walls:
+            own = np.zeros((*kept.shape, 2 * layers))
+            own[kept] = x[extra] * problem.chain.weights(degree)[cells][kept][:, None]
+            stresses[cells] = series.recast(degree, problem.degree) @ own
+        coefficients = statics.coefficients(statics.nearest(x[state], multiples), multiples)
+        through = stresses.reshape(count, problem.degree + 1, stresses.shape[-1] // 2, 2)
+        return Forces(problem, float(multiples[1]), coefficients, through)
+
+    return Formulation(draft, unit, field)

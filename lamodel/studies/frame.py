@@ -1,0 +1,52 @@
+"""The family of plane frames."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lamodel.certificate.members import utilisation
+from lamodel.cones import Array
+from lamodel.discrete.members.problem import Forces, Motion
+from lamodel.meshing.members import split
+from lamodel.meshing.mesh import Mesh
+from lamodel.studies.members import family
+
+SAMPLES = np.linspace(0, 1, 33)
+
+NEAREST = 0.03
+"""A new vertex keeps this fraction of its cell from the ends."""
+
+
+def refine(mesh: Mesh, marked: Array, forces: Forces | None, motion: Motion | None) -> Mesh:
+    """Put a vertex where a hinge wants to be: at the peak inside each cell that is about to yield.
+
+    A vertex there frees the forces too, for the coefficients of a cell overstate a peak inside it. Marked
+    cells with no peak are halved if they are curved or loaded, or if nothing else is to be done.
+    """
+    fractions = np.full(len(mesh), 0.5)
+    chosen = np.zeros(len(mesh), dtype=bool)
+    if forces is not None:
+        used = utilisation(forces)
+        chosen = (used.max(axis=1) > 0.9) & (used.max(axis=1) > used[:, [0, -1]].max(axis=1) + 1e-7)
+        fractions[chosen] = _peaks(forces)[chosen]
+        chosen |= marked & (forces.problem.degrees > 1)
+    cells = np.flatnonzero(chosen if chosen.any() else marked)
+    return split(mesh, cells, fractions[cells])
+
+
+def _peaks(forces: Forces) -> Array:
+    """(cells,) the fraction at which the section is most used, from a parabola through the best samples."""
+    chain = forces.problem.chain
+    resultants = forces.along(SAMPLES)[..., :-1] / chain.capacities[:, None]
+    used = np.zeros(resultants.shape[:2])
+    for section, cells in chain.kinds():
+        used[cells] = section.gauge(resultants[cells], forces.layers[cells])
+    best = np.clip(used.argmax(axis=1), 1, len(SAMPLES) - 2)
+    before, middle, after = np.take_along_axis(used, best[:, None] + [-1, 0, 1], axis=1).T
+    bend = 2 * middle - before - after
+    shift = np.divide(after - before, 2 * bend, out=np.full(len(bend), np.inf), where=bend > 0)
+    peaks = SAMPLES[best] + shift * SAMPLES[1]
+    return np.where((peaks > 0) & (peaks < 1), np.clip(peaks, NEAREST, 1 - NEAREST), 0.5)
+
+
+FAMILY = family(refine=refine, memory=lambda mesh, order: 3e4 * len(mesh), notes=lambda *_: [])
