@@ -136,7 +136,7 @@ class Loads:
         self.wet = head > 0
         gradient = spatial(slope[:, None])[:, : simplices.dimension]
         gradient[:, -1] = -1
-        self.body[0] -= water.unit_weight * outline.size * gradient * self.wet[:, None]
+        self.body[int(water.variable)] -= water.unit_weight * outline.size * gradient * self.wet[:, None]
 
         # Go a little way and a long way toward each corner, and stop under each kink of the line.
         steps = sites[..., 1:] - sites[..., :1] * inside[:, None]

@@ -99,7 +99,7 @@ class Blocks:
         """
         ground, count = self.ground, len(self.valid)
         steps = np.zeros((4, count, len(ground.ends)))  # the sums of sign * t^k over a piece's crossings
-        before = np.zeros(count)  # whether the start of the first piece is in the block
+        before: Array = np.zeros(count)  # whether the start of the first piece is in the block
         first_piece, first_place = np.zeros(count, int), np.zeros(count)
         for lines, edge, share, leaving in self._crossings:
             piece, turned = ground.piece[edge], ground.side[edge] == 1

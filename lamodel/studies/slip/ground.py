@@ -162,7 +162,7 @@ class Ground:
                 force = complex(*action.vector) * parts
                 self.point_loads.append((self._corners(action.target)[0], at, force, 0 * parts))
             elif isinstance(action, Moment):
-                self.point_loads.append((self._corners(action.target)[0], 0j, 0 * parts, action.m * parts))
+                self.point_loads.append((self._corners(action.target)[0], 0j, 0 * parts, parts * action.m))
 
     def local(self, point: tuple[float, ...]) -> complex:
         return complex(*(point - self.outline.origin))
