@@ -15,6 +15,7 @@ from lamodel.cones import Array
 from lamodel.errors import ModelError, caller, number, vector
 from lamodel.model.laws import Law
 from lamodel.model.places import Along, Around, Named, Part, Place, Selector, Within
+from lamodel.model.shapes import Shape
 
 Range = float | tuple[float, float] | None
 
@@ -60,7 +61,7 @@ class Body:
 
     def named(self, group: str) -> Place:
         """The boundary in a group of an imported mesh."""
-        return self._place(Named(str(group)))
+        return self._place(Named(self.shape.group(group) if isinstance(self.shape, Shape) else str(group)))
 
     def _place(self, selector: Selector) -> Place:
         return Place((Part(self.index, self.name, selector),), caller())

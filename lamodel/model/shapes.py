@@ -126,11 +126,19 @@ class Shape:
         """Its booleans applied to `primitive(p)`, which says what lies inside each primitive p."""
         return primitive(self)
 
+    def group(self, name: object) -> str:
+        """The name of one of its groups, as its file spells it."""
+        return str(name)
+
     def _combine(self, operation: str, other: object) -> Shape:
         if not isinstance(other, Shape):
             raise ModelError(f"A shape can be combined only with another shape, not with {other!r}.")
         if other.dimension != self.dimension:
             raise ModelError("A plane shape cannot be combined with a solid. Use la.extrude(shape, height).")
+        if other.mesher != self.mesher:
+            raise ModelError(
+                "A drawn shape cannot be combined with cells of a mesh file. Draw both, or mesh both."
+            )
         return Boolean(operation, self, other)
 
     def __sub__(self, other: Shape) -> Shape:

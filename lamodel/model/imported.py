@@ -1,0 +1,134 @@
+"""Shapes that are cells of a user's own mesh."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.errors import ModelError
+from lamodel.model.shapes import Bounds, Shape
+
+
+def folded(name: object) -> str:
+    """A name without the differences that people do not see: letter case, spacing, how accents are coded."""
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+
+
+def look_up(name: object, known: Collection[str], what: str, file: str) -> str:
+    """The one of the `known` names of groups or layers that `name` means."""
+    found = [str(name)] if str(name) in known else [k for k in known if folded(k) == folded(name)]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise ModelError(f"In {file}, {name!r} could be the {what} {listed(found)}. Type it exactly.")
+    hint = f"Its {what}s are {listed(known)}." if known else f"It has no {what}s at all."
+    raise ModelError(f"{file} has no {what} named {name!r}. {hint}")
+
+
+def listed(names: Collection[str], most: int = 40) -> str:
+    """Names in quotes, for a message."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(repr, list(names)[:most])) + more
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MeshFile:
+    """The triangles or tetrahedra of a file. `file[group]` and `file.all` are shapes."""
+
+    name: str
+    points: Array  # (points, dimension)
+    cells: Array  # (cells, dimension + 1)
+    regions: dict[str, Array]  # a group of cells -> their indices
+    faces: dict[str, Array]  # a group of faces or of nodes -> (faces, dimension) vertices
+    empty: tuple[str, ...] = ()  # groups that are declared and hold nothing
+
+    @property
+    def groups(self) -> list[str]:
+        """The names of the groups that hold something."""
+        return list(self.regions | self.faces)
+
+    @property
+    def all(self) -> Imported:
+        """Every cell, as one shape."""
+        return Imported(self, np.arange(len(self.cells)))
+
+    def group(self, name: object) -> str:
+        """A group's name as the file spells it."""
+        found = look_up(name, [*self.groups, *self.empty], "group", self.name)
+        if found in self.empty:
+            others = f"The groups that hold something are {listed(self.groups)}. " if self.groups else ""
+            raise ModelError(
+                f"The group {found!r} of {self.name} is declared but empty: no element or node is in it. "
+                f"{others}`.all` is the whole mesh, and body.at(...) picks a boundary by position."
+            )
+        return found
+
+    def __getitem__(self, name: str | int) -> Imported:
+        found = self.group(name)
+        if found not in self.regions:
+            others = f"The groups of cells are {listed(self.regions)}, and " if self.regions else ""
+            raise ModelError(
+                f"The group {found!r} of {self.name} holds faces or nodes and no cells, so it is a place: "
+                f"use body.named({found!r}). {others}`.all` is the whole mesh."
+            )
+        return Imported(self, self.regions[found])
+
+    def __contains__(self, name: object) -> bool:
+        return folded(name) in map(folded, self.groups)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.groups)
+
+    def __repr__(self) -> str:
+        kind = "triangles" if self.points.shape[1] == 2 else "tetrahedra"
+        return f"<{self.name}: {len(self.cells):,} {kind}; groups {listed(self.groups) or 'none'}>"
+
+
+_SET_OPERATIONS: dict[str, Callable[[Array, Array], Array]] = {
+    "-": np.setdiff1d,
+    "|": np.union1d,
+    "&": np.intersect1d,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Imported(Shape):
+    """Some cells of a mesh file. Groups of one file combine with `-`, `|` and `&`."""
+
+    file: MeshFile
+    chosen: Array
+
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    @property
+    def mesher(self) -> str:
+        return "imported"
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        used = np.zeros(len(self.file.points), bool)
+        used[self.file.cells[self.chosen]] = True
+        points = self.file.points[used]
+        return tuple(points.min(axis=0).tolist()), tuple(points.max(axis=0).tolist())
+
+    def group(self, name: object) -> str:
+        return self.file.group(name)
+
+    def _combine(self, operation: str, other: object) -> Shape:
+        if not isinstance(other, Imported) or other.file is not self.file:
+            raise ModelError(
+                f"Cells of {self.file.name} combine only with other groups from the same la.read_mesh call."
+            )
+        chosen = _SET_OPERATIONS[operation](self.chosen, other.chosen)
+        if not len(chosen):
+            raise ModelError(f"`{operation}` leaves no cell of these two groups of {self.file.name}.")
+        return Imported(self.file, chosen)
+
+    def __repr__(self) -> str:
+        return f"<{len(self.chosen):,} cells of {self.file.name}>"

@@ -1,0 +1,145 @@
+"""Closing the small gaps of a drawing: ends that nearly meet, and ends that nearly reach another side."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.model.shapes import Arc, Line, Member
+
+
+@dataclass(frozen=True, eq=False)
+class Strokes:
+    """Lines, and arcs of at most a quarter turn."""
+
+    ends: Array  # (strokes, 2, 2)
+    bulge: Array  # (strokes,) the tangent of a quarter of the turn, positive anticlockwise
+    gap: Array  # (strokes,) how far an end may move
+
+    @staticmethod
+    def joined(parts: list[Strokes]) -> Strokes:
+        return Strokes(*(np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])))
+
+    def __getitem__(self, rows: Array | slice) -> Strokes:
+        return Strokes(self.ends[rows], self.bulge[rows], self.gap[rows])
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    @property
+    def chords(self) -> Array:
+        return self.ends[:, 1] - self.ends[:, 0]
+
+    @property
+    def lengths(self) -> Array:
+        return np.linalg.norm(self.chords, axis=1)
+
+    @property
+    def centres(self) -> Array:
+        """The centre of each arc; not finite for a line."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            left = (1 / self.bulge - self.bulge)[:, None] / 4 * self.chords[:, ::-1] * (-1, 1)
+        return self.ends.mean(axis=1) + left
+
+    def members(self) -> list[Member]:
+        return [
+            Arc(tuple(a), tuple(b), tuple(centre)) if bulge else Line(tuple(a), tuple(b))
+            for (a, b), bulge, centre in zip(
+                self.ends.tolist(), self.bulge, self.centres.tolist(), strict=True
+            )
+        ]
+
+    def offsets(self, points: Array) -> tuple[Array, Array]:
+        """For one point to each stroke: the unit normal of the stroke there, and the distance along it."""
+        normal = self.chords[:, ::-1] * (1, -1) / self.lengths[:, None]
+        distance = ((points - self.ends[:, 0]) * normal).sum(axis=1)
+        arcs = self.bulge != 0
+        outward, radius = (
+            np.linalg.norm(p - self.centres[arcs], axis=1) for p in (points[arcs], self.ends[arcs, 0])
+        )
+        normal[arcs], distance[arcs] = (points - self.centres)[arcs] / outward[:, None], outward - radius
+        return normal, distance
+
+    def vertices(self) -> tuple[Array, Array, Array]:
+        """The distinct ends, those (strokes, 2) of each stroke, and how far each may move."""
+        places, index = np.unique(self.ends.reshape(-1, 2) @ (1, 1j), return_inverse=True)
+        reach = np.full(len(places), np.inf)
+        np.minimum.at(reach, index, np.repeat(np.minimum(self.gap, self.lengths / 4), 2))
+        return np.stack([places.real, places.imag], axis=1), index.reshape(-1, 2), reach
+
+    def junctions(self) -> tuple[Array, Array]:
+        """The vertices that lie within reach of the middle of a stroke, and those strokes."""
+        import shapely
+
+        points, index, reach = self.vertices()
+        margin = (self.gap + np.abs(self.bulge) * self.lengths / 2)[:, None]
+        boxes = shapely.box(*(self.ends.min(axis=1) - margin).T, *(self.ends.max(axis=1) + margin).T)
+        vertex, host = shapely.STRtree(boxes).query(shapely.points(points))
+        near, at = self[host], points[vertex]
+        share = ((at - near.ends[:, 0]) * near.chords).sum(axis=1) / near.lengths**2
+        beside = (np.abs(share - 0.5) < 0.5) & (index[host] != vertex[:, None]).all(axis=1)
+        with np.errstate(invalid="ignore"):
+            found = beside & (np.abs(near.offsets(at)[1]) <= np.minimum(reach[vertex], near.gap))
+        return vertex[found], host[found]
+
+    def loose(self) -> Array:
+        """(strokes, 2) whether each end touches nothing else."""
+        points, index, _ = self.vertices()
+        drawn = np.unique(np.column_stack([np.sort(index), np.round(np.abs(self.bulge), 9)]), axis=0)
+        alone = np.bincount(drawn[:, :2].astype(int).ravel(), minlength=len(points)) == 1
+        alone[self.junctions()[0]] = False
+        return alone[index]
+
+
+def _meeting(strokes: Strokes, stroke: Array, end: Array) -> list[float]:
+    """Where these ends meet: so that level and upright lines stay so, arcs stay put, and digits are few."""
+    near, far = strokes.ends[stroke, end], strokes.ends[stroke, 1 - end]
+    straight = strokes.bulge[stroke] == 0
+
+    def best(axis: int) -> float:
+        values, aligned = near[:, axis].tolist(), far[straight, axis].tolist()
+        ranked = [(v not in aligned, bool(s), len(repr(v)), v) for v, s in zip(values, straight, strict=True)]
+        return float(min(ranked)[-1])
+
+    return [best(0), best(1)]
+
+
+def _met(strokes: Strokes) -> Strokes:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import KDTree
+
+    points, index, reach = strokes.vertices()
+    a, b = KDTree(points).query_pairs(reach.max(), output_type="ndarray").T
+    close = np.linalg.norm(points[a] - points[b], axis=1) <= np.minimum(reach[a], reach[b])
+    links = coo_array((close[close], (a[close], b[close])), shape=(len(points),) * 2)
+    label = connected_components(links, directed=False)[1]
+    ends, of_end = strokes.ends.copy(), label[index]
+    for cluster in np.flatnonzero(np.bincount(label) > 1):
+        stroke, end = np.nonzero(of_end == cluster)
+        ends[stroke, end] = _meeting(strokes, stroke, end)
+    return replace(strokes, ends=ends)
+
+
+def _reached(strokes: Strokes) -> Strokes:
+    """Slide each end that nearly reaches another stroke along its own line until it does."""
+    points, index, reach = strokes.vertices()
+    for vertex, host in zip(*strokes.junctions(), strict=True):
+        own = strokes[(index == vertex).any(axis=1)]
+        ways = (own.chords / own.lengths[:, None])[own.bulge == 0]
+        for _ in range(3):  # an arc takes more than one step
+            (normal,), (distance,) = strokes[host : host + 1].offsets(points[vertex][None])
+            if abs(distance) <= 1e-7 * reach[vertex]:
+                break
+            way = max(ways, key=lambda way: abs(way @ normal), default=normal)
+            way = way if abs(way @ normal) > math.sin(math.radians(2)) else normal
+            points[vertex] -= way * distance / (way @ normal)
+    return replace(strokes, ends=points[index])
+
+
+def healed(strokes: Strokes) -> Strokes:
+    """The same strokes, in order, with their gaps closed."""
+    return _reached(_met(strokes))

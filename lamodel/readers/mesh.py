@@ -1,0 +1,173 @@
+"""`read_mesh`: from a file in any of the formats to one conforming set of simplices with its groups."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.errors import ModelError
+from lamodel.meshing.conformity import welded
+from lamodel.meshing.faces import numbered
+from lamodel.meshing.figure import frame_of, spot
+from lamodel.model.imported import MeshFile
+from lamodel.model.outline import tolerance_of
+from lamodel.readers.listing import Kind, Listing, distinct, face_simplices, signed_measures, simplices_of
+from lamodel.readers.text import FilePath, check_count, decode, existing, reading
+
+FORMATS = {  # suffix: the module that reads it, its name, and a text near the start of such a file
+    ".msh": ("gmsh", "a Gmsh file", "$meshformat"),
+    ".vtu": ("vtu", "a VTU file", "<vtkfile"),
+    ".med": ("med", "a MED file", "hdf\n"),
+    ".inp": ("abaqus", "an Abaqus input file", "*node"),
+}
+
+Elements = list[tuple[Kind, Array, Array]]
+
+
+def read_mesh(path: FilePath, encoding: str | None = None) -> MeshFile:
+    """Read a Gmsh (2.2, 4.1), Abaqus, MED or VTU mesh. Index it by a group for a shape, or take `.all`.
+
+    `encoding` is the code page of the names, if they are neither Unicode nor Western European.
+    """
+    file = existing(path)
+    with reading(file, "a mesh"):
+        module, kind, _ = _format_of(file)
+    with reading(file, kind):
+        return _assemble(file.name, import_module(f"lamodel.readers.{module}").read(file, encoding))
+
+
+def _format_of(file: Path) -> tuple[str, str, str]:
+    with file.open("rb") as stream:
+        head = decode(stream.read(4096)).lower()
+    named = FORMATS.get(file.suffix.lower())
+    fitting = [entry for entry in (named, *FORMATS.values()) if entry and entry[2] in head]
+    if found := (fitting[0] if fitting else named):
+        return found
+    raise ModelError(
+        "It is in no format that la.read_mesh knows: Gmsh .msh, Abaqus .inp, Salome .med or VTK .vtu. "
+        "For a drawing use la.read_dxf."
+    )
+
+
+def _in_plane(points: Array, tolerance: float) -> Array:
+    """The two coordinates in which a mesh of surfaces varies."""
+    flat = np.flatnonzero(np.ptp(points, axis=0) <= tolerance)
+    if points.shape[1] == 3 and not len(flat):
+        raise ModelError(
+            "It holds a surface in space and no solid cells. Mesh the volume (in Gmsh, put it in a physical "
+            "group too), or lay a plane mesh in the x-y plane."
+        )
+    return points if points.shape[1] == 2 else np.delete(points, flat[-1], axis=1)
+
+
+def _vertices(listing: Listing, solids: Elements) -> tuple[Array, Array]:
+    """The corners in use, in an order that owes nothing to their numbers, and each node's row or -1."""
+    used = np.zeros(len(listing.points), bool)
+    for _, nodes, _ in solids:
+        used[nodes] = True
+    points = np.asarray(listing.points[used], float)
+    if not np.abs(points).max() < 1e100:
+        raise ModelError("A node has a coordinate that is not a finite number.")
+    origin, size = frame_of(points)
+    if solids[0][0].dimension == 2:
+        points = _in_plane(points, tolerance_of(origin, size))
+    if points.shape[1] != solids[0][0].dimension or not size:
+        raise ModelError("Its cells are flat: the nodes lack a coordinate.")
+    order = np.lexsort(np.floor((points - points.min(axis=0)) / size * 1e6 + 0.37).T)
+    row = np.full(len(used), -1)
+    row[np.flatnonzero(used)[order]] = np.arange(len(order))
+    points = points[order]
+
+    def rims() -> tuple[Array, Array]:
+        """Each element's faces, a quadrilateral standing as its three lowest vertices, and their owners."""
+        parts = [
+            (np.sort(row[nodes[:, face]])[:, : kind.dimension], index)
+            for kind, nodes, index in solids
+            for face in kind.faces
+        ]
+        return np.vstack([faces for faces, _ in parts]), np.hstack([index for _, index in parts])
+
+    same = welded(points, tolerance_of(origin, size), lambda: _parts(len(points), *rims()))
+    kept, same = np.unique(same, return_inverse=True)
+    return points[kept], np.where(row < 0, -1, same[row])
+
+
+def _parts(count: int, faces: Array, owners: Array) -> Array:
+    """For each of `count` vertices, a label of the piece of mesh, joined face to face, that it belongs to."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    ends = owners.max() + 1 + numbered(faces)
+    links = coo_array((np.ones(len(ends), bool), (owners, ends)), shape=(ends.max() + 1,) * 2)
+    part = -1 - np.arange(count)
+    part[faces] = connected_components(links, directed=False)[1][owners, None]
+    return part
+
+
+def _faces(polygons: list[Array], dimension: int) -> Array:
+    """The simplices of those faces whose corners are all vertices of the mesh."""
+    parts = [face_simplices(p[(p >= 0).all(axis=1)]).reshape(-1, dimension) for p in polygons]
+    faces = np.sort(np.vstack([np.empty((0, dimension), np.int64), *parts]))
+    faces = faces[distinct(faces)]
+    return faces[np.unique(numbered(faces), return_index=True)[1]]
+
+
+def _faces_among(chosen: Array, solids: Elements) -> list[Array]:
+    """The elements' faces that have all their corners among the chosen vertices."""
+    near = [(kind, nodes[chosen[nodes].sum(axis=1) >= kind.dimension]) for kind, nodes, _ in solids]
+    return [n[:, face][chosen[n[:, face]].all(axis=1)] for kind, n in near for face in kind.faces]
+
+
+def _cells(points: Array, solids: Elements) -> tuple[Array, Array, Array, Array]:
+    """The points and the distinct simplices; then, for each part of an element, that element and its cell."""
+    parts, owners = [], []
+    for kind, nodes, index in solids:
+        simplices, rows, points = simplices_of(kind, nodes, points)
+        parts.append(simplices)
+        owners.append(index[rows])
+    every = np.sort(np.vstack(parts))
+    check_count(len(every), "cells")
+    cell = numbered(every)  # Gmsh 2.2 lists an element once for each group that it is in
+    cells = np.empty((cell.max() + 1, every.shape[1]), np.int64)
+    cells[cell] = every
+    reach = np.abs(points[cells[:, 1]] - points[cells[:, 0]]).max(axis=1)
+    for flat in cells[np.abs(signed_measures(points, cells)) <= 1e-12 * reach ** points.shape[1]]:
+        raise ModelError(f"The cell at {spot(points[flat].mean(axis=0))} is flat. Mend it in the mesher.")
+    return points, cells, np.hstack(owners), cell
+
+
+def _assemble(name: str, listing: Listing) -> MeshFile:
+    elements = listing.by_kind()
+    dimension = max((kind.dimension for kind, _, _ in elements), default=0)
+    if dimension < 2:
+        raise ModelError(
+            "It holds no triangles, quadrilaterals or solid cells. It may be truncated; and Gmsh saves only "
+            "what is in a physical group, so put the surface or volume in one."
+        )
+    points, row = _vertices(listing, [entry for entry in elements if entry[0].dimension == dimension])
+    elements = [(kind, row[nodes], index) for kind, nodes, index in elements]
+    solids = [entry for entry in elements if entry[0].dimension == dimension]
+    points, cells, owner, cell = _cells(points, solids)
+
+    regions, faces, empty = {}, {}, []
+    for group in listing.element_sets | listing.node_sets:
+        member = np.zeros(listing.count, bool)
+        for numbers in listing.element_sets.get(group, []):
+            member[numbers] = True
+        nodes = np.hstack([np.empty(0, np.int64), *listing.node_sets.get(group, [])])
+        inside = [(kind.dimension, corners[member[index]]) for kind, corners, index in elements]
+        polygons = [corners for level, corners in inside if level == dimension - 1 and len(corners)]
+        if member[owner].any():
+            regions[group] = np.flatnonzero(np.bincount(cell[member[owner]]))
+        if not polygons and (len(nodes) or (member.any() and group not in regions)):
+            chosen = np.zeros(len(points) + 1, bool)  # the last stands for nodes that are no corner
+            chosen[np.hstack([row[nodes], *(c.ravel() for level, c in inside if level == 0)])] = True
+            polygons = _faces_among(chosen, solids)
+        if polygons:
+            faces[group] = _faces(polygons, dimension)
+        elif group not in regions:
+            empty.append(group)
+    return MeshFile(name, points, cells, regions, faces, tuple(empty))
