@@ -26,13 +26,14 @@ def local_gap(stress: StressField | None, mechanism: Mechanism) -> Array:
             weighted = bernstein.basis(points, problem.stress_degree) @ stress.coefficients[part.cells]
             rate = rates(mechanism, part.cells, points).reshape(len(part.cells), -1, 9)
             density = (weighted * (rate @ problem.state.basis.reshape(-1, 9).T)).sum(axis=2)
-            density /= simplices.breadth_at(part.cells, simplices.cells[part.cells], points)
+            density /= simplices.ring(simplices.cells[part.cells], points) ** 2
             power = simplices.volume[part.cells] * (density @ weights)
         else:
             points, weights = bernstein.quadrature(
                 simplices.dimension, problem.stress_degree + problem.velocity_degree
             )
             jump = bernstein.basis(points, problem.velocity_degree) @ part.jump
+            jump /= simplices.ring(problem.faces.vertices[part.faces], points)[..., None]
             traction = contact(stress, part.faces, 0, points)
             if part.condition == "jumps":  # a layer lies beneath the load on its face
                 side = (problem.faces.cells[part.faces, 0] != part.cells).astype(int)

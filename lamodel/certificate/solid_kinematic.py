@@ -17,7 +17,7 @@ from lamodel.cones import Array
 from lamodel.discrete import bernstein
 from lamodel.discrete.faces import FREE
 from lamodel.discrete.fields import Mechanism
-from lamodel.discrete.platens import rigid_modes, spatial
+from lamodel.discrete.platens import spatial
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,17 +77,18 @@ def by_cell(mechanism: Mechanism, values: list[tuple[Share, Array]]) -> Array:
 
 
 def rates(mechanism: Mechanism, cells: Array, points: Array) -> Array:
-    """(cells, points, 3, 3): breadth times the strain rate, at the same barycentric points of each cell."""
+    """(cells, points, 3, 3): the strain rate, times the radius squared in axisymmetry, at barycentric points."""
     problem, simplices = mechanism.problem, mechanism.problem.simplices
     dimension, velocity = simplices.dimension, mechanism.cells[cells]
     along = np.einsum("pva,cai->cpiv", slopes(points, problem.velocity_degree), velocity, optimize=True)
-    gradient = along @ simplices.gradients[cells, None]
-    gradient *= simplices.breadth_at(cells, simplices.cells[cells], points)[..., None, None]
-    rate = np.zeros((len(cells), len(points), 3, 3))
-    rate[..., :dimension, :dimension] = (gradient + gradient.swapaxes(-1, -2)) / 2
+    gradient = np.zeros((len(cells), len(points), 3, 3))
+    gradient[..., :dimension, :dimension] = along @ simplices.gradients[cells, None]
     if simplices.radius is not None:
-        rate[..., 2, 2] = velocity[..., 0] @ bernstein.basis(points, problem.velocity_degree).T
-    return rate
+        flux = bernstein.basis(points, problem.velocity_degree) @ velocity
+        gradient *= simplices.ring(simplices.cells[cells], points)[..., None, None]
+        gradient[..., :2, 0] -= flux
+        gradient[..., 2, 2] = flux[..., 0]
+    return (gradient + gradient.swapaxes(-1, -2)) / 2
 
 
 def shares(mechanism: Mechanism) -> Iterator[Share]:
@@ -97,11 +98,8 @@ def shares(mechanism: Mechanism) -> Iterator[Share]:
     to_coefficients = np.linalg.inv(bernstein.basis(points, problem.rate_degree))
     for _, criterion, cells in problem.materials(problem.mesh.body):
         rate = to_coefficients @ rates(mechanism, cells, points).reshape(len(cells), -1, 9)
-        rate = (rate * simplices.volume[cells, None, None] / len(points)).reshape(-1, 3, 3)
-        sites = (
-            bernstein.centroids(simplices.corners, problem.rate_degree)
-            @ simplices.sites[simplices.cells[cells]]
-        )
+        weights, sites = simplices.rate_shares(cells, problem.rate_degree)
+        rate = (rate * (simplices.volume[cells, None] * weights)[..., None]).reshape(-1, 3, 3)
         power, breach = criterion.dissipation(rate, sites.reshape(-1, 4), problem.state)
         motion = np.linalg.norm(rate, axis=(1, 2)).sum()
         yield Share("flow rule", cells, power.reshape(len(cells), -1).sum(axis=1), breach.sum(), motion)
@@ -129,10 +127,8 @@ def shares(mechanism: Mechanism) -> Iterator[Share]:
 def _lumped(mechanism: Mechanism, faces: Array, cells: Array, jump: Array) -> tuple[Array, Array]:
     """Each coefficient of the jumps times its share of the area, and the sites (n, 4) of those shares."""
     problem = mechanism.problem
-    moments = problem.simplices.moments(cells, problem.faces.vertices[faces], problem.velocity_degree)
-    return jump * problem.faces.area[faces, None, None] * moments[..., :1], (
-        moments / moments[..., :1]
-    ).reshape(-1, 4)
+    weights, sites = problem.simplices.shares(cells, problem.faces.vertices[faces], problem.velocity_degree)
+    return jump * (problem.faces.area[faces, None] * weights)[..., None], sites.reshape(-1, 4)
 
 
 def _layers(mechanism: Mechanism, faces: Array, side: int, jump: Array) -> Iterator[Share]:
@@ -157,14 +153,12 @@ def _supports(mechanism: Mechanism) -> float:
     problem, simplices, faces = mechanism.problem, mechanism.problem.simplices, mechanism.problem.faces
     contacts, error = problem.contacts, 0.0
     outer = np.where(faces.holder[contacts, None, None] != FREE, mechanism.skins[:, 1], 0)
-    lattice = bernstein.lattice(simplices.dimension, problem.velocity_degree)
+    if mechanism.cells[simplices.on_axis(problem.mesh.cells, problem.velocity_degree)].any():
+        return np.inf  # an infinite velocity on the axis
     for index, (plate, motion) in enumerate(zip(problem.plates, mechanism.platens, strict=True)):
-        own = faces.holder[contacts] == index
-        outer[own] -= (
-            rigid_modes(lattice @ simplices.points[faces.vertices[contacts[own]]] - plate.centre) @ motion
-        )
+        outer[faces.holder[contacts] == index] -= problem.platen_modes(plate) @ motion
         error += plate.area * np.linalg.norm(motion - plate.allowed @ (plate.allowed.T @ motion))
-    areas = faces.area[contacts] * simplices.breadth[faces.cells[contacts, 0]]
+    areas = faces.area[contacts] * simplices.thickness[faces.cells[contacts, 0]]
     return float(error + areas @ np.linalg.norm(outer, axis=2).mean(axis=1))
 
 
@@ -173,18 +167,12 @@ def _external(mechanism: Mechanism) -> list[float]:
     problem, simplices, faces = mechanism.problem, mechanism.problem.simplices, mechanism.problem.faces
     degree, loads, contacts = problem.velocity_degree, problem.loads, problem.contacts
     cells = np.arange(len(problem.mesh))
-    points, weights = bernstein.quadrature(simplices.corners, degree + 1)
-    volumes = (
-        simplices.volume[cells, None] * simplices.breadth_at(cells, problem.mesh.cells, points) * weights
-    )
-    velocity = np.einsum("ca,cai->ci", volumes @ bernstein.basis(points, degree), mechanism.cells)
-    power = (loads.body[:, cells] * velocity).sum(axis=(1, 2))
-    points, weights = bernstein.quadrature(simplices.dimension, degree + 2)
+    points, weights = bernstein.quadrature(simplices.corners, degree)
+    mean = weights @ bernstein.basis(points, degree) @ mechanism.cells
+    power = (loads.body[:, cells] * mean).sum(axis=2) @ (simplices.volume * simplices.thickness)[cells]
+    points, weights = bernstein.quadrature(simplices.dimension, degree + 1)
     for side in (0, 1):
-        breadth = simplices.breadth_at(faces.cells[contacts, side], faces.vertices[contacts], points)
         velocity = bernstein.basis(points, degree) @ mechanism.skins[:, side]
-        areas = faces.area[contacts, None] * breadth * weights
-        power += (points @ loads.traction[:, contacts, side] * velocity * areas[..., None]).sum(
-            axis=(1, 2, 3)
-        )
+        areas = faces.area[contacts] * simplices.thickness[faces.cells[contacts, side]]
+        power += (points @ loads.traction[:, contacts, side] * velocity).sum(axis=3) @ weights @ areas
     return (power + (loads.resultant * mechanism.platens).sum(axis=(1, 2))).tolist()

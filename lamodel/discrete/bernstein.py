@@ -111,3 +111,18 @@ def quadrature(corners: int, degree: int) -> tuple[Array, Array]:
         points = np.vstack([np.column_stack([points * s, np.full(len(points), 1 - s)]) for s in t])
         weights = np.outer(shares / 2 * dimension * t ** (dimension - 1), weights).ravel()
     return points, weights
+
+
+def reciprocal_means(linear: Array, degree: int) -> Array:
+    """(n, coefficients): the mean of each basis function over a linear function that is not negative.
+
+    That of the powers alpha is a constant times the integral over t > 0 of prod (1 + t linear_i)^-(alpha_i + 1).
+    In log t the integrand is analytic and decays, so the trapezoidal rule is exact to rounding.
+    """
+    corners, step, largest = linear.shape[1], 0.25, linear.max(axis=1, keepdims=True)
+    powers = indices(corners, degree) + 1.0
+    total = np.zeros((len(linear), len(powers)))
+    for t in np.exp(np.arange(-36, 36, step)):
+        total += t * np.exp(-np.log1p(t * linear / largest) @ powers.T)
+    total *= step * (degree + corners - 1) / (largest * len(powers))
+    return np.where((linear > 0) @ powers.T > 1, total, np.inf)

@@ -11,12 +11,19 @@ from lamodel.discrete import bernstein
 from lamodel.discrete.solid import Solid
 from lamodel.meshing.locate import locate
 
-OFF_AXIS = 1e-7
-"""On the axis a stress is read this share of its cell away, where the radius that divides it is not zero."""
+OFF_AXIS = 1e-9
+"""On the axis a field is read this share of its cell away, where the radius that divides it is not zero."""
 
 
-def _values(coefficients: Array, cells: Array, barycentric: Array, degree: int) -> Array:
-    return np.einsum("pa,pak->pk", bernstein.basis(barycentric, degree), coefficients[cells])
+def _values(problem: Solid, coefficients: Array, cells: Array, barycentric: Array, degree: int) -> Array:
+    """The polynomials at one point of each cell; in axisymmetry, over the radius."""
+    simplices, radius = problem.simplices, np.ones(len(cells))
+    if simplices.radius is not None:
+        barycentric = barycentric + OFF_AXIS * (1 / simplices.corners - barycentric)
+        radius = (simplices.radius[simplices.cells[cells]] * barycentric).sum(axis=1)
+    return (
+        np.einsum("pa,pak->pk", bernstein.basis(barycentric, degree), coefficients[cells]) / radius[:, None]
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +36,9 @@ class StressField:
 
     def sample(self, cells: Array, barycentric: Array) -> Array:
         """(points, 3, 3): the effective stress at one point (points, corners) of each of these cells."""
-        problem, simplices = self.problem, self.problem.simplices
-        breadth = simplices.thickness[cells]
-        if simplices.radius is not None:
-            barycentric = barycentric + OFF_AXIS * (1 / simplices.corners - barycentric)
-            breadth = breadth * (simplices.radius[simplices.cells[cells]] * barycentric).sum(axis=1)
-        values = _values(self.coefficients, cells, barycentric, problem.stress_degree)
-        return problem.state.tensors(values / breadth[:, None])
+        problem = self.problem
+        values = _values(problem, self.coefficients, cells, barycentric, problem.stress_degree)
+        return problem.state.tensors(values / problem.simplices.thickness[cells, None])
 
     def utilisation(self, cells: Array, barycentric: Array) -> Array:
         """(points,) how near each stress is to yield: 0 for a pressure alone, 1 on the criterion."""
@@ -66,7 +69,10 @@ class StressField:
 
 @dataclass(frozen=True, eq=False)
 class Mechanism:
-    """Velocities, which may jump across any face. Their scale is arbitrary."""
+    """Velocities, which may jump across any face. Their scale is arbitrary.
+
+    In axisymmetry the coefficients are those of the scaled radius times the velocity.
+    """
 
     problem: Solid
     cells: Array  # (cells, Bernstein coefficients, dimension)
@@ -75,7 +81,7 @@ class Mechanism:
 
     def sample(self, cells: Array, barycentric: Array) -> Array:
         """(points, dimension): the velocity at one point (points, corners) of each of these cells."""
-        return _values(self.cells, cells, barycentric, self.problem.velocity_degree)
+        return _values(self.problem, self.cells, cells, barycentric, self.problem.velocity_degree)
 
     def at(self, points: Array) -> Array:
         """The velocity at points."""

@@ -82,7 +82,7 @@ class Loads:
                     "end. Use a Pressure or a Traction, or a shorter place.",
                     action.where,
                 )
-            area = faces.area[chosen] @ simplices.moments(faces.cells[chosen, side], vertices, 0)[:, 0, 0]
+            area = faces.area[chosen] @ simplices.mean_breadth(faces.cells[chosen, side], vertices)
             return sites[..., :1] * action.vector / (area * simplices.measure)
         if isinstance(action, Hydrostatic):
             depth = action.level * sites[..., 0] - sites[..., simplices.dimension]
@@ -113,7 +113,7 @@ class Loads:
     def _spread(self, action: Action, cells: Array) -> Array:
         """(cells, dimension): body forces on a rigid body that have the action's resultant."""
         simplices = self._simplices
-        mass = simplices.volume[cells] * simplices.moments(cells, simplices.cells[cells], 0)[:, 0, 0]
+        mass = simplices.volume[cells] * simplices.mean_breadth(cells, simplices.cells[cells])
         middles = simplices.points[simplices.cells[cells]].mean(axis=1)
         centre = np.average(middles, axis=0, weights=mass)
         wanted, modes = self._resultant(action, centre), rigid_modes(middles - centre)

@@ -49,8 +49,7 @@ def plate(platen: Platen, model: Model, outline: Outline, simplices: Simplices, 
             platen.where,
         )
     corners, cells = simplices.points[faces.vertices[own]], faces.cells[own, 0]
-    middle = np.full((1, simplices.dimension), 1 / simplices.dimension)
-    areas = faces.area[own] * simplices.breadth_at(cells, faces.vertices[own], middle)[:, 0]
+    areas = faces.area[own] * simplices.mean_breadth(cells, faces.vertices[own])
     centre = np.average(corners.mean(axis=1), axis=0, weights=areas)
 
     held = [np.eye(6)[i] for i, freedom in enumerate(FREEDOMS) if freedom not in platen.moves]

@@ -16,7 +16,8 @@ class Simplices:
     """The mesh's cells, then the zones that reach to infinity. Lengths are in units of the model's size.
 
     A solid's stress times its *breadth* is a polynomial in each simplex. The breadth is the thickness in plane
-    stress, the radius in axisymmetry, and otherwise 1.
+    stress, the radius in axisymmetry, and otherwise 1. The velocity is a polynomial too; in axisymmetry, once it
+    is multiplied by the radius, which keeps incompressible flow from locking.
     """
 
     def __init__(self, model: Model, mesh: Mesh, zones: Zones) -> None:
@@ -59,7 +60,35 @@ class Simplices:
         linear = self.weight if self.radius is None else self.radius
         return self.thickness[cells, None] * (linear[vertices] @ barycentric.T)
 
-    def moments(self, cells: Array, vertices: Array, degree: int) -> Array:
-        """(cells, coefficients, 4): the mean of breadth times site times each basis function."""
-        weighted = self.broadened(self.sites[vertices], 1, 2, cells, vertices)
-        return bernstein.mass(vertices.shape[1], degree, 2) @ weighted
+    def mean_breadth(self, cells: Array, vertices: Array) -> Array:
+        """(cells,) the mean of the breadth over simplices or faces with these vertices."""
+        return self.breadth_at(cells, vertices, bernstein.lattice(vertices.shape[1], 0))[:, 0]
+
+    def ring(self, vertices: Array, barycentric: Array) -> Array:
+        """(n, points): what the velocity is multiplied by to be a polynomial: the radius, or 1."""
+        return (self.weight if self.radius is None else self.radius)[vertices] @ barycentric.T
+
+    def shares(self, cells: Array, vertices: Array, degree: int) -> tuple[Array, Array]:
+        """Each basis function's mean times the thickness (n, coefficients), and its centre (n, coefficients, 4)."""
+        centres = bernstein.centroids(vertices.shape[1], degree)
+        return np.outer(self.thickness[cells], np.full(len(centres), 1 / len(centres))), centres @ self.sites[
+            vertices
+        ]
+
+    def rate_shares(self, cells: Array, degree: int) -> tuple[Array, Array]:
+        """The same for the strain rate. In axisymmetry the polynomial is the rate times the radius squared, so
+        each basis function is divided by the radius. One whose mean is then infinite is given 0."""
+        vertices = self.cells[cells]
+        if self.radius is None:
+            return self.shares(cells, vertices, degree)
+        # Each barycentric coordinate times a basis function is a multiple of one of the next degree.
+        parts = bernstein.reciprocal_means(self.radius[vertices], degree + 1)[:, bernstein.raised(3, degree)]
+        parts *= (bernstein.indices(3, degree) + 1) / (degree + 1)
+        finite = np.isfinite(parts).all(axis=2)
+        parts[~finite] = 1
+        return parts.sum(axis=2) * finite, (parts / parts.sum(axis=2, keepdims=True)) @ self.sites[vertices]
+
+    def on_axis(self, vertices: Array, degree: int) -> Array:
+        """(n, coefficients): which coefficients of simplices or faces lie on the axis of revolution."""
+        radius = np.ones(vertices.shape) if self.radius is None else self.radius[vertices]
+        return radius @ bernstein.indices(vertices.shape[1], degree).T == 0

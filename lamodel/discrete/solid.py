@@ -9,9 +9,10 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.criteria.base import Criterion, Rigid
+from lamodel.discrete import bernstein
 from lamodel.discrete.faces import BONDED, FREE, Faces
 from lamodel.discrete.loads import Loads
-from lamodel.discrete.platens import plate
+from lamodel.discrete.platens import Plate, plate, rigid_modes
 from lamodel.discrete.simplices import Simplices
 from lamodel.errors import ModelError, whole
 from lamodel.meshing.mesh import Mesh, Zones
@@ -39,7 +40,7 @@ class Solid:
             raise ModelError(f"The order can be 1 to {HIGHEST_ORDER}, not {order}. Refine the mesh instead.")
         self.stress_degree = max(self.order, 2 if model.setting.revolved else 1)
         self.velocity_degree = self.order + 1
-        self.rate_degree = self.order + model.setting.revolved  # of breadth times the strain rate
+        self.rate_degree = self.order + model.setting.revolved
         check_places(model, mesh.outline)
         self.zones = extend(model, mesh) if zones is None else zones
         self.simplices = Simplices(model, mesh, self.zones)
@@ -71,6 +72,13 @@ class Solid:
         return self.simplices.broadened(
             self.simplices.sites[vertices], 1, degree, self.narrower(faces), vertices
         )
+
+    def platen_modes(self, plate: Plate) -> Array:
+        """(faces, coefficients, dimension, 6): the mechanism on a platen's faces, in each unit motion."""
+        simplices, vertices = self.simplices, self.faces.vertices[plate.faces]
+        lattice = bernstein.lattice(simplices.dimension, self.velocity_degree)
+        modes = rigid_modes(lattice @ simplices.points[vertices] - plate.centre)
+        return modes * simplices.ring(vertices, lattice)[..., None, None]  # linear, as a ring only translates
 
     @cached_property
     def contacts(self) -> Array:

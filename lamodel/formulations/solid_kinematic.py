@@ -14,7 +14,6 @@ from lamodel.cones import ZERO, Array, ConicSet
 from lamodel.discrete import bernstein
 from lamodel.discrete.faces import BONDED, FREE, GROUND
 from lamodel.discrete.fields import Mechanism
-from lamodel.discrete.platens import rigid_modes
 from lamodel.discrete.solid import Solid
 from lamodel.formulations.formulation import Formulation
 from lamodel.program.draft import LOAD_FACTOR, Draft
@@ -33,9 +32,10 @@ def kinematic(problem: Solid) -> Formulation:
     def field(_: Array, multipliers: dict[str, Array]) -> Mechanism:
         values = velocities @ multipliers[ROWS]
         slots, platens = np.split(values, [(cells.size + skins.size) * dimension])
-        speed = np.abs(slots).max() or 1.0
-        slots = slots.reshape(-1, dimension) / speed
-        return Mechanism(problem, slots[cells], slots[skins], platens.reshape(-1, 6) / speed)
+        slots = slots.reshape(-1, dimension)
+        middle = problem.simplices.ring(problem.mesh.cells, bernstein.lattice(dimension + 1, 0))
+        speed = np.linalg.norm(slots[cells].mean(axis=1) / middle, axis=1).max() or 1.0
+        return Mechanism(problem, slots[cells] / speed, slots[skins] / speed, platens.reshape(-1, 6) / speed)
 
     return Formulation(builder.draft, problem.unit, field)
 
@@ -89,15 +89,19 @@ class _Kinematic:
         problem, simplices, degree = self.problem, self.simplices, self.degree
         basis = problem.state.basis[:, : self.dimension, : self.dimension]
         for body, criterion, cells in problem.materials(problem.mesh.body):
-            vertices = simplices.cells[cells]
             gradient = bernstein.derivative(simplices.gradients[cells], degree)
-            gradient = simplices.broadened(gradient, degree - 1, problem.rate_degree, cells, vertices)
+            own = np.eye(gradient.shape[2])
+            if simplices.radius is not None:  # r^2 grad u = r grad (r u) - (r u) grad r
+                gradient = bernstein.times_linear(
+                    gradient, simplices.radius[simplices.cells[cells]], degree - 1
+                )
+                gradient[..., 0] -= own
             rate = np.einsum("cabj,kij->cabik", gradient, basis)
-            if simplices.radius is not None:  # the radius times the hoop strain rate is the radial velocity
-                rate[..., 0, problem.state.components.index("zz")] = np.eye(rate.shape[1])
-            sites = bernstein.centroids(simplices.corners, problem.rate_degree) @ simplices.sites[vertices]
+            if simplices.radius is not None:
+                rate[..., 0, problem.state.components.index("zz")] = own
+            shares, sites = simplices.rate_shares(cells, problem.rate_degree)
             stress = self._stresses(f"stress_{body}", criterion.domain(problem.state), cells, sites)
-            rate *= simplices.volume[cells, None, None, None, None] / rate.shape[1]
+            rate *= (simplices.volume[cells, None] * shares)[..., None, None, None]
             self._add_work(self.cells[cells, None], stress[:, :, None], rate)
 
     def _slip(
@@ -107,9 +111,9 @@ class _Kinematic:
         if not domain.cones:
             self.welds.append(np.moveaxis(pair, 1, 0).reshape(2, -1))
             return
-        moments = self.simplices.moments(cells, self.faces.vertices[faces], self.degree)
-        stress = self._stresses(name, domain, cells, moments / moments[..., :1])
-        work = (self.faces.area[faces, None] * moments[..., 0])[..., None, None] * tractions[:, None]
+        shares, sites = self.simplices.shares(cells, self.faces.vertices[faces], self.degree)
+        stress = self._stresses(name, domain, cells, sites)
+        work = (self.faces.area[faces, None] * shares)[..., None, None] * tractions[:, None]
         self._add_work(pair[:, 1], stress, work)
         self._add_work(pair[:, 0], stress, -work)
 
@@ -150,36 +154,31 @@ class _Kinematic:
     def loads(self) -> None:
         problem, simplices, faces = self.problem, self.simplices, self.faces
         cells, contacts = np.arange(len(problem.mesh)), problem.contacts
-        shares = (
-            simplices.volume[cells, None] * simplices.moments(cells, problem.mesh.cells, self.degree)[..., 0]
-        )
+        shares = simplices.volume[cells, None] * simplices.shares(cells, problem.mesh.cells, self.degree)[0]
         self.external[:, self.cells] = shares[..., None] * problem.loads.body[:, cells, None]
-        mass = bernstein.mass(self.dimension, self.degree, 2)
+        mass = bernstein.mass(self.dimension, self.degree, 1)
         for side in (0, 1):
-            applied = np.moveaxis(problem.loads.traction[:, contacts, side], 0, 2)
-            applied = simplices.broadened(
-                applied, 1, 2, faces.cells[contacts, side], faces.vertices[contacts]
-            )
-            self.external[:, self.skins[:, side]] = np.einsum(
-                "f,ab,fbci->cfai", faces.area[contacts], mass, applied
-            )
+            areas = faces.area[contacts] * simplices.thickness[faces.cells[contacts, side]]
+            applied = mass @ problem.loads.traction[:, contacts, side]
+            self.external[:, self.skins[:, side]] = areas[:, None, None] * applied
 
     def _freedoms(self) -> sparse.csr_array:
         """The matrix that takes the freedoms to the slots' components, and then to the platens' motions."""
-        problem, dimension = self.problem, self.dimension
+        problem, simplices, dimension = self.problem, self.simplices, self.dimension
         first, second = np.hstack(self.welds)
         graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(self.slots,) * 2)
         count, node = connected_components(graph, directed=False)
         holder = self.faces.holder[problem.contacts]
         free = np.ones(count, dtype=bool)
         free[node[self.skins[holder != FREE, 1]]] = False
+        free[node[self.cells[simplices.on_axis(problem.mesh.cells, self.degree)]]] = False
+        on_axis = simplices.on_axis(self.faces.vertices[problem.contacts], self.degree)
+        free[node[self.skins.transpose(0, 2, 1)[on_axis]]] = False
         blocks = [sparse.kron(sparse.eye_array(count, format="csc")[:, free], sparse.eye_array(dimension))]
-        lattice = bernstein.lattice(dimension, self.degree)
         for index, plate in enumerate(problem.plates):
-            points = lattice @ self.simplices.points[self.faces.vertices[problem.contacts[holder == index]]]
             motion = np.zeros((count, dimension, plate.allowed.shape[1]))
-            motion[node[self.skins[holder == index, 1]]] = rigid_modes(points - plate.centre) @ plate.allowed
-            blocks.append(sparse.csr_array(motion.reshape(count * dimension, -1)))
+            motion[node[self.skins[holder == index, 1]]] = problem.platen_modes(plate) @ plate.allowed
+            blocks.append(sparse.csr_array(motion.reshape(count * dimension, plate.allowed.shape[1])))
         rows = (node[:, None] * dimension + np.arange(dimension)).ravel()
         platens = sparse.block_diag([np.empty((0, blocks[0].shape[1])), *(p.allowed for p in problem.plates)])
         return sparse.vstack([sparse.hstack(blocks, format="csr")[rows], platens], format="csr")

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from lamodel.cones import ZERO, Array
+from lamodel.criteria.base import Criterion
+from lamodel.criteria.states import State
 from lamodel.discrete import bernstein
 from lamodel.discrete.faces import BONDED, FREE
 from lamodel.discrete.fields import StressField
@@ -123,17 +125,40 @@ class _Static:
             simplices.sites[simplices.cells], 1, self.degree, self.every, simplices.cells
         )
         sites /= problem.scale * simplices.breadth[:, None, None]
-        on_axis = np.zeros(sites.shape[:2], dtype=bool)
-        if simplices.radius is not None:  # a bounded stress times the radius vanishes on the axis
-            on_axis = (
-                simplices.radius[simplices.cells] @ bernstein.indices(simplices.corners, self.degree).T == 0
-            )
-            columns = self.stress[on_axis]
-            self.draft.add_rows("axis", ZERO, [(columns[..., None], 1.0)], np.zeros(columns.shape))
-        owners = np.broadcast_to(simplices.owner[:, None], on_axis.shape)
+        idle = simplices.on_axis(
+            simplices.cells, self.degree
+        )  # a bounded stress times the radius is zero there
+        exposed, owners = self._exposed(), np.broadcast_to(simplices.owner[:, None], idle.shape)
         for body, criterion, cells in problem.materials(simplices.body):
-            kept = ~on_axis[cells]
+            own = exposed & (simplices.body == body)[:, None]
+            idle[own] |= _needs_confinement(criterion, sites[own], problem.state)
+            kept = ~idle[cells]
             domain = criterion.domain(problem.state)
             self.draft.add_domain(
                 f"strength_{body}", domain, self.stress[cells][kept], owners[cells][kept], sites[cells][kept]
             )
+        columns = self.stress[idle]
+        self.draft.add_rows("idle", ZERO, [(columns[..., None], 1.0)], np.zeros(columns.shape))
+
+    def _exposed(self) -> Array:
+        """(cells, coefficients): which lie on a boundary that carries nothing."""
+        faces, simplices = self.faces, self.simplices
+        bare = ~faces.inner & (faces.holder == FREE) & ~self.problem.loads.loaded & ~faces.on_axis
+        labels = np.random.default_rng(0).integers(2**56, size=len(simplices.points))
+
+        def nodes(vertices: Array) -> Array:
+            return labels[vertices] @ bernstein.indices(vertices.shape[1], self.degree).T
+
+        return np.isin(nodes(simplices.cells), nodes(faces.vertices[bare]))
+
+
+def _needs_confinement(criterion: Criterion, sites: Array, state: State) -> Array:
+    """(sites,) whether a free surface can carry no stress at all there, as in sand.
+
+    The programme has no interior unless that is stated outright, and then interior-point methods stall.
+    """
+    trials = [(1, 0, 0), (0, 1, 0)] + [(1, 0, 1)] * ("zz" in state.components)
+    stresses = [
+        np.tile(np.diag(trial) * size, (len(sites), 1, 1)) for trial in trials for size in (1e-7, -1e-7)
+    ]
+    return np.all([criterion.excess(stress, sites, state) > 0 for stress in stresses], axis=0)
