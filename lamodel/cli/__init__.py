@@ -12,6 +12,7 @@ from lamodel.cli.exits import EPILOG, explained
 
 COMMANDS = {
     "solve": "Bracket the collapse load of a model.",
+    "elastic": "Find the elastic state and the first yield of a shell, three ways.",
     "check": "Validate and draw a model without solving it.",
     "new": "Start a model file from a shipped example, or list the examples.",
     "export": "Write a bound's programme as an LP, MPS or NL file.",

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 PLOTS: dict[str, dict[str, str]] = {
     "solid model": {"model": "model:draw"},
+    "ElasticResult": {"elastic": "elastic:draw"},
+    "ElasticComparison": {"elastic": "elastic:draw"},
     "solid mesh": {"mesh": "mesh:draw"},
     "solid result": {
         "mechanism": "mechanism:draw",

@@ -1,0 +1,101 @@
+"""The three ways to the elastic state of a shell, and what each must say when it is out of its range."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.elasticity.edges import TABLES, EdgeForces
+from lamodel.elasticity.elements import Elements
+from lamodel.elasticity.field import Field, Piece
+from lamodel.elasticity.joints import Joint, join
+from lamodel.elasticity.membrane import Membrane, lies_level
+from lamodel.elasticity.segment import Response, Segment
+from lamodel.elasticity.shell import Shell
+from lamodel.errors import ModelError
+
+MISFIT = 0.01
+"""A membrane must bend at a joint where it misfits by this share of its largest displacement or force."""
+
+
+def by_elements(shell: Shell, fineness: float) -> tuple[Field, list[str]]:
+    """Frustum elements on every segment."""
+    return _solved(shell, [Elements(segment, fineness) for segment in shell.segments]), []
+
+
+def by_edge_forces(shell: Shell, fineness: float) -> tuple[Field, list[str]]:
+    """Closed forms for cylinders and spheres. Any other segment takes its flexibility from elements."""
+    responses: list[Response] = [
+        EdgeForces(segment) if segment.kind in TABLES else Elements(segment, fineness)
+        for segment in shell.segments
+    ]
+    field = _solved(shell, responses)
+    while caps := [piece.response for piece in field.pricked() if isinstance(piece.response, EdgeForces)]:
+        responses = [Elements(old.segment, fineness) if old in caps else old for old in responses]
+        field = _solved(shell, responses)
+    untabled = [response.segment for response in responses if isinstance(response, Elements)]
+    if not untabled:
+        return field, []
+    return field, [
+        f"Mixed method: the edge-force method has no table for {_listed(map(_described, untabled))}, "
+        "and took the flexibility from elements."
+    ]
+
+
+def by_membrane(shell: Shell, fineness: float) -> tuple[Field, list[str]]:
+    """Membrane theory, which fits the supports and the joints along the axis alone."""
+    level = [repr(segment.name) for segment in shell.segments if lies_level(segment)]
+    if level:
+        raise ModelError(
+            f"Membrane theory does not hold for {_listed(level)}: where a meridian is horizontal away from "
+            'the axis, the wall carries load by bending. Use the method "elements" or "edge_forces".'
+        )
+    field = _solved(shell, [Membrane(segment) for segment in shell.segments])
+    reach = np.max([np.abs(piece.samples[1][:, [0, 3, 4]]).max(axis=0) for piece in field.pieces], axis=0)
+    bent = [str(joint) for joint in shell.joints if not joint.pole and _bends(joint, field, reach)]
+    if not bent:
+        return field, []
+    return field, [
+        f"Membrane theory is out of its range near {_listed(bent)}, where the wall must bend to fit a "
+        "support, a joint or a ring load. Its stresses there are wrong, and its first yield may be unsafe."
+    ]
+
+
+METHODS: dict[str, Callable[[Shell, float], tuple[Field, list[str]]]] = {
+    "elements": by_elements,
+    "edge_forces": by_edge_forces,
+    "membrane": by_membrane,
+}
+
+
+def _solved(shell: Shell, responses: Sequence[Response]) -> Field:
+    pieces = [Piece(*pair) for pair in zip(responses, join(responses, shell.joints), strict=True)]
+    return Field(pieces, shell.loading)
+
+
+def _bends(joint: Joint, field: Field, reach: Array) -> bool:
+    """Whether the membranes at a joint part from each other or from a support, or leave a force on it."""
+    decay = min(
+        float(field.pieces[i].segment.decay(side * field.pieces[i].segment.length)) for i, side in joint.ends
+    )
+    lever = np.array([[1], [1], [decay]])
+    free = joint.freedoms(np.ones(3, dtype=bool))
+    allowed = free @ free.T
+    motions = np.array([field.pieces[index].ends[side, :3] for index, side in joint.ends])
+    rigid = np.array([[[True], [True], [end not in joint.hinged]] for end in joint.ends])
+    shared = allowed @ (motions * rigid).sum(axis=0) / np.maximum(rigid.sum(axis=0), 1)
+    misfit = np.abs((motions - shared) * rigid * lever).max(axis=(0, 1))
+    left = np.abs(allowed @ joint.unbalanced([piece.ends for piece in field.pieces]) / lever).max(axis=0)
+    # A radial force f on each radian of a ring calls up a hoop force of about f / decay.
+    return bool(((misfit > MISFIT * reach[0]) | (left / decay > MISFIT * reach[1:].max(axis=0))).any())
+
+
+def _described(segment: Segment) -> str:
+    return f"{segment.name!r} (a {segment.kind}{' with a force at its pole' * (segment.kind in TABLES)})"
+
+
+def _listed(names: Iterable[str]) -> str:
+    *others, last = dict.fromkeys(names)
+    return f"{', '.join(others)} and {last}" if others else last

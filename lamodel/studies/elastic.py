@@ -1,0 +1,209 @@
+"""Elastic analysis of a shell of revolution, by one method or by all three."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.discrete.members.thinness import thick_walls, warn_if_thick
+from lamodel.elasticity.elements import Elements
+from lamodel.elasticity.field import Field, Piece
+from lamodel.elasticity.joints import shown_point
+from lamodel.elasticity.methods import METHODS
+from lamodel.elasticity.reserve import yield_sentence
+from lamodel.elasticity.shell import Shell
+from lamodel.errors import ModelError, choice, number, vector
+from lamodel.model.model import Model
+from lamodel.studies.table import Table, plain, shown
+
+FINEST = 100
+NEAR = 1e-3
+"""A point is on the meridian if it is inside the wall, or within this share of the member's radius."""
+
+
+@dataclass(frozen=True)
+class ElasticState:
+    """The state at a point, or arrays of it. Forces and moments are for each unit of length.
+
+    `rotation` is anticlockwise, in radians. A positive moment stretches the face on the right of the way that
+    the member is drawn. `equivalent` is the von Mises or Tresca stress on the worse face.
+    """
+
+    radial: Any
+    axial: Any
+    rotation: Any
+    n_meridian: Any
+    n_hoop: Any
+    m_meridian: Any
+    m_hoop: Any
+    shear: Any
+    equivalent: Any
+
+
+COLUMNS = [field.name for field in fields(ElasticState)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ElasticResult:
+    """The elastic state of a shell with every load at face value."""
+
+    model: Model
+    method: str
+    field: Field
+    notes: list[str]  # where the method is out of its range
+
+    @property
+    def first_yield(self) -> float:
+        """The load factor at which a face of the wall first yields, with the permanent loads held.
+
+        It is 0 if they alone bring yield, and infinite if there is no variable load.
+        """
+        return self.field.first_yield[0]
+
+    @property
+    def elements(self) -> int:
+        responses = [piece.response for piece in self.field.pieces]
+        return sum(len(response.sizes) for response in responses if isinstance(response, Elements))
+
+    def at(self, point: Any, member: Any = None, factor: float = 1.0) -> ElasticState:
+        """The state at a point of the meridian, or at each of a list of points, at a load factor.
+
+        Where members meet it is that of the one declared first, unless `member` names another.
+        """
+        several = np.iterable(point) and any(np.iterable(item) for item in point)
+        points = np.array(
+            [vector(p, "A point of the meridian", (2,)) for p in (point if several else [point])]
+        )
+        pieces, factor = self.field.pieces, number(factor, "The load factor")
+        if member is not None:
+            name = choice(getattr(member, "name", member), "The member", [b.name for b in self.model.bodies])
+            pieces = [piece for piece in pieces if piece.segment.name == name]
+        owner, s = _located(pieces, points)
+        values = np.empty((len(points), len(COLUMNS)))
+        for index in np.unique(owner):
+            values[owner == index] = _values(pieces[index], pieces[index].at(s[owner == index]), factor)
+        return ElasticState(*(values.T if several else values[0].tolist()))
+
+    @cached_property
+    def table(self) -> Table:
+        """The state along the meridian, member by member. `distance` runs on from one to the next."""
+        rows, passed = [], 0.0
+        for piece in self.field.pieces:
+            segment = piece.segment
+            s, state = (part[:: segment.sense] for part in piece.samples)
+            block = np.column_stack(
+                [passed + np.abs(s - s[0]), *segment.position(s), _values(piece, state, 1)]
+            )
+            names = ["distance", "x", "y", *COLUMNS]
+            rows += [{"member": segment.name, **dict(zip(names, row, strict=True))} for row in block.tolist()]
+            passed += segment.length
+        return Table(rows, title=self.model.name)
+
+    def extremes(self) -> dict[str, float]:
+        """For each quantity, the value in `table` that is largest in size."""
+        return {name: max(self.table[name], key=abs) for name in COLUMNS}
+
+    def summary(self) -> dict[str, Any]:
+        """The figures, in the types of JSON."""
+        names = ("method", "first_yield", "elements", "notes")
+        figures = {"model": self.model.name} | {name: getattr(self, name) for name in names}
+        return dict(plain(figures | {"extremes": self.extremes()}))
+
+    def __repr__(self) -> str:
+        return repr(ElasticComparison(self.model, {self.method: self}, []))
+
+
+def _values(piece: Piece, cases: Array, factor: float) -> Array:
+    state = cases @ (1, factor)
+    return np.column_stack([state, piece.equivalent(state)]) + 0.0
+
+
+def _located(pieces: list[Piece], points: Array) -> tuple[Array, Array]:
+    """The piece that is nearest to each point, and the s on it."""
+    s = np.array([piece.segment.nearest(points) for piece in pieces])
+    feet = np.array([np.transpose(piece.segment.position(own)) for piece, own in zip(pieces, s, strict=True)])
+    distance = np.linalg.norm(feet - points, axis=2)
+    owner = (distance <= distance.min(axis=0) + 1e-12 * np.abs(feet).max()).argmax(axis=0)
+    for column, index in enumerate(owner):
+        segment, foot = pieces[index].segment, feet[index, column]
+        if distance[index, column] > max(segment.section.thickness / 2, NEAR * foot[0]):
+            raise ModelError(
+                f"The point {shown_point(points[column])} is not on the meridian. The nearest that is, on "
+                f"{segment.name!r}, is {shown_point(foot)}."
+            )
+    return owner, s[owner, np.arange(len(points))]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ElasticComparison:
+    """Several methods on one shell: `comparison["membrane"]` is that method's result."""
+
+    model: Model
+    results: dict[str, ElasticResult]
+    refusals: list[str]  # why a method is missing
+
+    def __getitem__(self, method: str) -> ElasticResult:
+        return self.results[choice(method, "The method", self.results)]
+
+    @property
+    def notes(self) -> list[str]:
+        return [*dict.fromkeys(n for result in self.results.values() for n in result.notes), *self.refusals]
+
+    @property
+    def table(self) -> Table:
+        """The tables of the results, one after another."""
+        rows = [{"method": name, **row} for name, result in self.results.items() for row in result.table]
+        return Table(rows, title=self.model.name)
+
+    def summary(self) -> dict[str, Any]:
+        """The first method's figures, and those of every method under "methods"."""
+        methods = {name: result.summary() for name, result in self.results.items()}
+        return next(iter(methods.values())) | {"notes": self.notes, "methods": methods}
+
+    def __repr__(self) -> str:
+        columns = {m: r.extremes() | {"first_yield": r.first_yield} for m, r in self.results.items()}
+        table = Table(
+            {"": name} | {method: shown(column[name], digits=5) for method, column in columns.items()}
+            for name in (*COLUMNS, "first_yield")
+        )
+        title = f"{self.model.name}: the largest elastic values, with the loads at face value"
+        sentence = yield_sentence(next(iter(self.results.values())).field)
+        return "\n".join(dict.fromkeys([title, repr(table), sentence, *self.notes]))
+
+
+def solve_elastic(model: Model, method: str = "elements", *, fineness: float = 1.0) -> ElasticResult:
+    """The elastic state of a shell, by "elements", "edge_forces" or "membrane" theory.
+
+    `fineness` multiplies the number of elements.
+    """
+    solve = METHODS[choice(method, "The elastic method", METHODS)]
+    if number(fineness, "The fineness", above=0) > FINEST:
+        raise ModelError(
+            f"The fineness multiplies the number of elements and is at most {FINEST}: {fineness:g}."
+        )
+    shell = Shell.of(model)
+    warn_if_thick(model)
+    field, notes = solve(shell, fineness)
+    pricked = [yield_sentence(field)] if field.pricked() else []
+    return ElasticResult(model, method, field, [*thick_walls(model), *notes, *pricked])
+
+
+def compare_elastic(
+    model: Model, methods: Iterable[str] | str = tuple(METHODS), *, fineness: float = 1.0
+) -> ElasticComparison:
+    """`solve_elastic` by each method. One that does not hold for this shell is left out, with the reason."""
+    names = [methods] if isinstance(methods, str) else list(methods) or list(METHODS)
+    results, errors = {}, []
+    for method in dict.fromkeys(choice(name, "The elastic method", METHODS) for name in names):
+        try:
+            results[method] = solve_elastic(model, method, fineness=fineness)
+        except ModelError as error:
+            errors.append(error)
+    if not results:
+        raise errors[0]
+    return ElasticComparison(model, results, [error.message for error in errors])
