@@ -35,6 +35,7 @@ class Conditions:
     mirror: Array  # a roller, a plane of symmetry or the axis
     held: Array  # a mirror, or fixed
     far: Array  # unbounded
+    loose: Array  # straight, and on a material that has no cohesion there
 
     @staticmethod
     def of(model: Model, outline: Outline) -> Conditions:
@@ -46,7 +47,9 @@ class Conditions:
         if model.setting.revolved:
             mirror |= np.abs(outline.corners[..., 0] + outline.origin[0]).max(axis=1) <= outline.tolerance
         held = mirror | supported("fix", "pin")
-        return Conditions(model.signature(outline), mirror, held, supported("unbounded"))
+        return Conditions(
+            model.signature(outline), mirror, held, supported("unbounded"), _loose(model, outline)
+        )
 
     def severity(self, outer: Array, junction: bool, opening: float) -> float:
         """How singular a corner is: 0 not at all, the bend in radians for a mere bend, infinity otherwise.
@@ -61,9 +64,22 @@ class Conditions:
             changes = junction = False
         if self.mirror[outer].sum() == 1 and not junction and opening < math.pi - REENTRANT:
             changes, opening = False, 2 * opening
-        if changes or junction:
+        # With no cohesion to spare, even a crest is in equilibrium only if stress can turn round it.
+        crumbles = self.loose[outer].all() and not self.held[outer].any() and abs(opening - math.pi) > 1e-3
+        if changes or junction or crumbles:
             return math.inf
         return opening - math.pi if opening > math.pi + REENTRANT else 0.0
+
+
+def _loose(model: Model, outline: Outline) -> Array:
+    """(pieces,) whether each is straight, and its first body has no cohesion there."""
+    sites = np.zeros((len(outline.corners), 4))
+    sites[:, 0], sites[:, 1 : len(outline.origin) + 1] = 1, outline.corners.mean(axis=1) + outline.origin
+    loose = outline.curve < 0
+    for body in model.bodies:
+        if (own := outline.bodies[:, 0] == body.index).any():
+            loose[own] &= body.criterion.strength(sites[own], model.setting.state) == 0
+    return loose
 
 
 @dataclass(frozen=True, eq=False)

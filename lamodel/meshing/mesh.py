@@ -29,6 +29,7 @@ class Mesh:
     parent: Mesh | None = field(default=None)  # the mesh that this one was refined from
     parent_cell: Array | None = field(default=None)  # (cells,) the cell of `parent` that each came from
     moved: bool = False  # whether vertices went onto a curve, so that the body is not quite its parent's
+    faceted: bool = False  # whether refinement keeps to these facets, so that all its meshes are of one body
 
     @property
     def points(self) -> Array:

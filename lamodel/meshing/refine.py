@@ -89,7 +89,7 @@ def snapped(mesh: Mesh, first: int = 0) -> Mesh:
     """Move the vertices from `first` on onto the curves of their facets, as far as the cells allow."""
     outline = mesh.outline
     curve = outline.curve[mesh.source]
-    if mesh.cells.shape[1] <= mesh.dimension or not (curve >= 0).any():
+    if mesh.faceted or mesh.cells.shape[1] <= mesh.dimension or not (curve >= 0).any():
         return mesh
     vertices, rows = mesh.facets[curve >= 0], curve[curve >= 0, None]
     centres, across = outline.cylinders()

@@ -40,6 +40,7 @@ class Options:
     regions: Any = None
     sense: str = "max"
     watch: Watch = field(default_factory=Watch)
+    cap: float | None = None  # no stress field is sought for a greater load factor
 
 
 @dataclass(eq=False)
@@ -81,25 +82,33 @@ def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None =
     with outcomes["lower"].timing("formulation"):
         problem = family_of(model).problem(model, mesh, options.order)
     previous = {"lower": last and last.static.field, "upper": last and last.kinematic.field}
+    interrupted = prove_all(dict.fromkeys(outcomes, problem), options, outcomes, previous)
+    return Round(problem, *outcomes.values(), interrupted=interrupted)
+
+
+def prove_all(
+    problems: dict[str, Any], options: Options, outcomes: dict[str, Outcome], previous: dict[str, Any]
+) -> bool:
+    """Fill in the outcome of each bound's problem, and say whether Ctrl-C cut that short."""
     cancel = threading.Event()
 
     def work(bound: str) -> None:
-        prove(problem, bound, options, outcomes[bound], cancel, previous[bound])
+        prove(problems[bound], bound, options, outcomes[bound], cancel, previous.get(bound))
 
     try:
         if options.solver.concurrent:
             with ThreadPoolExecutor(2) as pool:
                 try:
-                    for future in [pool.submit(work, bound) for bound in outcomes]:
+                    for future in [pool.submit(work, bound) for bound in problems]:
                         future.result()
                 finally:
                     cancel.set()
         else:
-            work("lower")
-            work("upper")
+            for bound in problems:
+                work(bound)
     except KeyboardInterrupt:
-        return Round(problem, *outcomes.values(), interrupted=True)
-    return Round(problem, *outcomes.values())
+        return True
+    return False
 
 
 def prove(
@@ -118,6 +127,8 @@ def prove(
     with outcome.timing("formulation"):
         program = program_of(problem, bound, options.sense, regions, previous)
     outcome.unit = program.unit
+    if bound == "lower" and options.cap is not None:
+        program.pyomo.load_factor.bounds = (None, options.cap)
     attempt = _Attempt(program, outcome, options.watch, cancel)
     attempt.run(options.solver)
     if outcome.status in ("infeasible", "unbounded") and not isinstance(options.solver, Clarabel):
