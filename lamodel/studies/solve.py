@@ -36,7 +36,7 @@ NOTHING = 1e-6
 Verdict = tuple[str, str]
 """A status and its sentence."""
 
-_INTERRUPTED = "stopped", "Interrupted. The bracket so far still holds."
+INTERRUPTED = "stopped", "Interrupted. The bracket so far still holds."
 
 
 def solve(
@@ -85,7 +85,7 @@ def solve(
     try:
         verdict = run.rounds(progress)
     except KeyboardInterrupt:
-        verdict = _INTERRUPTED
+        verdict = INTERRUPTED
     except (MemoryError, SolverError) as error:
         if not run.history:
             raise
@@ -206,7 +206,7 @@ class _Run:
                 f"The bounds are within the gap of {shown(self.gap, 'gap')} that was asked for.",
             )
         if done.interrupted:
-            return _INTERRUPTED
+            return INTERRUPTED
         if self.options.watch.expired:
             return self._short("the time limit was reached")
         failed = [o.message for o in outcomes if not o.proof and o.status not in ("infeasible", "unbounded")]
