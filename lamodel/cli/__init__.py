@@ -14,6 +14,7 @@ COMMANDS = {
     "solve": "Bracket the collapse load of a model.",
     "elastic": "Find the elastic state and the first yield of a shell, three ways.",
     "check": "Validate and draw a model without solving it.",
+    "verify": "Prove the bounds in a result file again, with no solver.",
     "new": "Start a model file from a shipped example, or list the examples.",
     "export": "Write a bound's programme as an LP, MPS or NL file.",
 }

@@ -5,6 +5,7 @@ A study gives its figures by `summary()`, a mapping, and its rows by `table`, a 
 
 from __future__ import annotations
 
+import inspect
 import json
 import os
 from importlib import import_module
@@ -21,6 +22,8 @@ WRITERS = {
     ".json": "write:write_json",
     ".csv": "write:write_csv",
     ".html": "report:write_report",
+    ".lamodel": "saved.result:write_result",
+    ".vtu": "vtu:write_vtu",
     ".png": "plots:save",
     ".svg": "plots:save",
     ".pdf": "plots:save",
@@ -42,6 +45,9 @@ def write(thing: Any, path: str | os.PathLike[str], **options: Any) -> Path:
     suffix = choice(path.suffix.lower(), f"The suffix of {path.name!r}", WRITERS)
     module, _, function = WRITERS[suffix].partition(":")
     writer = getattr(import_module(f"lamodel.output.{module}"), function)
+    known = inspect.signature(writer).parameters
+    if "options" not in known and (unknown := [name for name in options if name not in known]):
+        raise ModelError(f"A {suffix} file has no option {unknown[0]!r}.")
     with replacing(path) as draft:
         writer(thing, draft, **options)
     return path

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist, allow_rasterization
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
@@ -15,8 +16,26 @@ from lamodel.cones import Array
 from lamodel.errors import ModelError, choice, number, vector
 from lamodel.meshing.mesh import Mesh
 from lamodel.output.plots import surfaces, symbols
-from lamodel.output.plots.style import INK, PERMANENT
+from lamodel.output.plots.style import FIGURE, INK, PERMANENT
 from lamodel.output.plots.surfaces import Surface
+
+
+class _Blended(Artist):
+    """Triangles (n, 3, 2) whose colours (n, 3, 4) run smoothly between their corners."""
+
+    def __init__(self, triangles: Array, colours: Array) -> None:
+        super().__init__()
+        self._triangles, self._colours = triangles, colours
+        self.set(zorder=1, rasterized=True)
+
+    @allow_rasterization
+    def draw(self, renderer: Any) -> None:
+        context = renderer.new_gc()
+        context.set_clip_rectangle(self.axes.bbox if self.axes else None)
+        renderer.draw_gouraud_triangles(
+            context, self._triangles, self._colours, self.get_transform().frozen()
+        )
+        context.restore()
 
 
 @dataclass(frozen=True)
@@ -45,7 +64,7 @@ class Canvas:
         axes.margins(0.02)
         axes.set_axis_off()
         canvas = cls(axes, np.array([right, np.cross(eye, right)]), eye)
-        size, directions = 0.09 * mesh.outline.size, canvas.basis.T
+        size, directions = 0.13 * mesh.outline.size, canvas.basis.T
         corner = canvas.project(mesh.points).min(axis=0) - (size * directions[:, 0].max(), 0)
         symbols.arrows(axes, np.tile(corner, (3, 1)), size * directions, PERMANENT, 0.0016)
         for name, direction in zip("xyz", directions, strict=True):
@@ -60,45 +79,49 @@ class Canvas:
         return surface if self.eye is None else surface[surface.normals @ self.eye > 1e-9]
 
     def paint(self, surface: Surface, colours: Array, shift: Any = 0.0, edges: Any = None) -> None:
-        """Fill each piece with its RGBA colour, its corners moved by `shift`.
+        """Fill with RGBA colours, one a piece or one a corner, the corners moved by `shift`.
 
         In space the far pieces go first, shaded by a light beside the viewer, and creases are drawn.
         """
-        corners = surface.corners + shift
-        fills = np.array(np.broadcast_to(colours, (len(surface), 4)))
-        depth = np.zeros(len(surface))
+        corners, fills = surface.corners + shift, np.array(colours).reshape(len(surface), -1, 4)
+        order = np.arange(len(surface))
         if self.eye is not None:
             light = 0.45 * self.eye + 0.8 * self.basis[1] - 0.4 * self.basis[0]
-            fills[:, :3] *= np.clip(0.86 + 0.15 * surface.normals @ light, 0, 1)[:, None]
-            depth = corners.mean(axis=1) @ self.eye
-        strokes = fills if edges is None else np.broadcast_to(edges, fills.shape)
-        widths = np.full(len(surface), 0.3 if edges is None else 0.25)
-        if self.eye is not None and not np.any(shift):
-            creases, nearness = self._creases(surface.mesh)
-            corners, depth = np.concatenate([corners, creases]), np.concatenate([depth, nearness])
-            ink = np.tile([0.13, 0.15, 0.18, 1], (len(creases), 1))
-            fills, strokes = np.vstack([fills, ink]), np.vstack([strokes, ink])
-            widths = np.concatenate([widths, np.full(len(creases), 0.7)])
-        order = np.argsort(depth, kind="stable")
-        pieces = PolyCollection(
-            self.project(corners[order]),  # type: ignore[arg-type]
-            facecolors=fills[order],
-            edgecolors=strokes[order],
-            linewidths=widths[order],
-            joinstyle="round",
-            rasterized=len(order) > (3000 if edges is None else 30000),
-        )
-        self.axes.add_collection(pieces)
+            fills[..., :3] *= np.clip(0.88 + 0.13 * surface.normals @ light, 0, 1)[:, None, None]
+            order = np.argsort(corners.mean(axis=1) @ self.eye)
+            if not np.any(shift):
+                self._creases(surface.mesh)
+        triangles, fills = self.project(corners[order]), fills[order]
+        if fills.shape[1] == 1:
+            look: dict[str, Any] = {"edgecolors": fills[:, 0] if edges is None else edges, "linewidths": 0.25}
+            look |= {"joinstyle": "round", "rasterized": len(order) > (3000 if edges is None else 30000)}
+            self.axes.add_collection(PolyCollection(list(triangles), facecolors=fills[:, 0], **look))
+        else:
+            self.axes.add_artist(_Blended(triangles, fills))
+            self.axes.update_datalim(triangles.reshape(-1, 2))
         self.axes.autoscale_view()
 
-    def _creases(self, mesh: Mesh) -> tuple[Array, Array]:
-        """Short lengths of the creases that face the viewer, as flat triangles, and their place in depth."""
+    def in_sight(self, points: Array, mesh: Mesh) -> Array:
+        """(points,) whether no part of the body stands between each point and the viewer."""
+        seen = np.ones(len(points), dtype=bool)
+        if self.eye is not None and len(points):
+            import shapely
+
+            skin = self.facing(surfaces.boundary(mesh))
+            corners, normals = skin.corners, skin.normals
+            tree = shapely.STRtree(shapely.polygons(self.project(corners)))
+            point, piece = tree.query(shapely.points(self.project(points)), "intersects")
+            behind = np.einsum("pd,pd->p", corners[piece, 0] - points[point], normals[piece])
+            seen[point[behind > 1e-4 * mesh.outline.size]] = False
+        return seen
+
+    def _creases(self, mesh: Mesh) -> None:
         skin = surfaces.boundary(mesh)
         edges, beside = surfaces.creases(skin)
         edges = edges[(skin.normals[beside] @ self.eye > 1e-9).any(axis=1)]
-        shares = (np.arange(6)[:, None, None] + np.array([[0], [1], [1]])) / 6
-        lengths = (edges[:, None, :1] * (1 - shares) + edges[:, None, 1:] * shares).reshape(-1, 3, 3)
-        return lengths, lengths.mean(axis=1) @ self.eye + 0.06 * mesh.outline.size
+        shares = (np.arange(8)[:, None, None] + np.array([[0], [1]])) / 8
+        lengths = (edges[:, None, :1] * (1 - shares) + edges[:, None, 1:] * shares).reshape(-1, 2, 3)
+        symbols.lines(self.axes, self.project(lengths[self.in_sight(lengths.mean(axis=1), mesh)]))
 
     def colour_bar(self, scale: ScalarMappable, label: str, **look: Any) -> None:
         """A colour bar beside the axes."""
@@ -109,11 +132,17 @@ class Canvas:
     def title(self, text: str) -> None:
         """The title of the whole picture."""
         whole = self.axes.set_title if self.basis.shape[1] == 2 else self.axes.figure.suptitle
-        whole(text, size=10.5)
+        whole(text, fontsize=10.5)
 
     def legend(self, handles: list[Any], columns: int = 2) -> None:
-        """A legend under the axes."""
-        drop = ScaledTranslation(0, -0.42 if self.eye is None else 0, self.axes.figure.dpi_scale_trans)
+        """A legend under the axes; for a model in space, under all its panels."""
+        if self.basis.shape[1] == 3:
+            loc: Any = (
+                "outside lower center" if self.axes.figure.figure.get_constrained_layout() else "lower center"
+            )
+            self.axes.figure.legend(handles=handles, loc=loc, ncols=columns + 1, handlelength=2.4)
+            return
+        drop = ScaledTranslation(0, -0.42, self.axes.figure.dpi_scale_trans)
         anchor: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": self.axes.transAxes + drop}
         self.axes.legend(handles=handles, loc="upper center", ncols=columns, handlelength=2.4, **anchor)
 
@@ -122,6 +151,20 @@ def view_of(mesh: Mesh, focus: Array) -> tuple[float, float]:
     """The view from above the corner of a model in space that is nearest to a point of interest."""
     x, y = (focus - mesh.outline.origin)[:2] / mesh.outline.size
     return {(0, 0): -125.0, (1, 0): -55.0, (1, 1): 55.0, (0, 1): 125.0}[int(x > 0.01), int(y > 0.01)], 26.0
+
+
+def breadth(mesh: Mesh) -> float:
+    """About how many times wider than high a model in space looks."""
+    x, y, z = np.ptp(mesh.points, axis=0)
+    return float(0.7 * (x + y) / (0.3 * (x + y) + 0.9 * z))
+
+
+def side_by_side(figure: Any, widths: tuple[float, float]) -> Any:
+    """Two axes, each so many times wider than high. A figure of the default size is reshaped to fit."""
+    if figure.figure is figure and tuple(figure.get_size_inches()) == FIGURE["figsize"]:
+        height = min(8 / sum(widths), 3.8)
+        figure.set_size_inches(max(height * sum(widths) + 1.6, 7), height + 1)
+    return figure.subplots(1, 2, width_ratios=widths)
 
 
 def panels(figure: Any, mesh: Mesh, focus: Array, view: Any, cut: Any) -> list[tuple[Canvas, Surface]]:
@@ -137,7 +180,8 @@ def panels(figure: Any, mesh: Mesh, focus: Array, view: Any, cut: Any) -> list[t
     section = surfaces.cut(mesh, axis, number(level, "The position of a cut"))
     if not len(section):
         raise ModelError(f"The plane {name} = {level:g} misses the model.")
-    left, right = figure.subplots(1, 2, width_ratios=(1.25, 1))
+    width, height = np.delete(np.ptp(mesh.points, axis=0), axis)
+    left, right = side_by_side(figure, (1.2 * breadth(mesh), 0.75 * np.clip(width / height, 0.6, 2.2)))
     whole = Canvas.seen_from(left, view_of(mesh, focus) if view is None else view, mesh)
     flat = Canvas.flat(right, "xyz".replace(name, ""), 3)
     right.set_title(f"cut at {name} = {level:.4g}", size=9, color=INK)

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from lamodel.cones import Array
 from lamodel.criteria.linear import coefficients
+from lamodel.meshing.locate import locate
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.actions import Action, Gravity, Hydrostatic, Moment, Pressure, Seismic
 from lamodel.model.model import Model
@@ -44,9 +45,8 @@ def chains(faces: Surface) -> list[Any]:
 def stations(faces: Surface, across: int) -> Stations:
     """Points on the faces, so spaced that `across` of them would span the model."""
     if faces.mesh.dimension == 3:
-        points = surfaces.scattered(faces, across // 3)
-        fine = faces[np.array([np.argmax(faces.cells == cell) for cell in points.cells], dtype=int)]
-        return Stations(points.corners[:, 0], fine.normals)
+        points = surfaces.scattered(faces, across // 4)
+        return Stations(points.middles().corners[:, 0], points.normals)
     import shapely
 
     found = []
@@ -64,7 +64,7 @@ def draw_loads(model: Model, canvas: Canvas, mesh: Mesh, *, weight: bool = True)
     for count, (name, actions) in enumerate(model.loads.items()):
         groups.append((f"load {literal(name)}", actions, _COLOURS[count % len(_COLOURS)]))
     for _, actions, colour in groups:
-        length = mesh.outline.size * (0.04 if colour == PERMANENT else 0.06)
+        length = mesh.outline.size * (0.04 if colour == PERMANENT else 0.06) * (mesh.dimension - 1)
         for action in actions:
             if isinstance(action, Gravity | Seismic):
                 if weight:
@@ -85,9 +85,6 @@ def _unit(vectors: Array) -> Array:
 
 
 def _spread(canvas: Canvas, faces: Surface, action: Any, colour: str, length: float) -> None:
-    faces = canvas.facing(faces)
-    if not len(faces):
-        return
     at = stations(faces, 42)
     if isinstance(action, Pressure):
         value, *gradient = coefficients(action.p)
@@ -101,7 +98,11 @@ def _spread(canvas: Canvas, faces: Surface, action: Any, colour: str, length: fl
     sliding = np.abs(pushing) < 0.2 * np.linalg.norm(vectors, axis=1, keepdims=True) / length
     vectors = np.where(sliding, vectors / 3, vectors)
     tails = at.points + np.where(sliding, 0.2 * length * at.normals - vectors / 2, -vectors * (pushing < 0))
-    symbols.arrows(canvas.axes, canvas.project(tails), canvas.project(vectors), colour, 0.0021)
+    seen = canvas.in_sight(at.points, faces.mesh)
+    if seen.any():
+        symbols.arrows(
+            canvas.axes, canvas.project(tails[seen]), canvas.project(vectors[seen]), colour, 0.0021
+        )
 
 
 def centroid(faces: Surface) -> tuple[Array, Array]:
@@ -113,8 +114,6 @@ def centroid(faces: Surface) -> tuple[Array, Array]:
 
 def _inside(mesh: Mesh, cells: Array) -> Array:
     """The centroid of some cells or, where that lies outside them, the middle of the nearest."""
-    from lamodel.meshing.locate import locate
-
     middles = mesh.points[mesh.cells[cells]].mean(axis=1)
     centre = np.average(middles, axis=0, weights=mesh.volumes[cells])
     if locate(mesh, centre)[0][0] in np.flatnonzero(cells):
@@ -127,6 +126,8 @@ def _resultant(canvas: Canvas, mesh: Mesh, action: Action, colour: str, length: 
     normal = np.zeros(mesh.dimension)
     if isinstance(target, Platen):
         point, normal = centroid(surfaces.on_place(mesh, target.place))
+        if not canvas.in_sight(point[None], mesh)[0]:
+            return
     else:
         point = _inside(mesh, mesh.body == target.index)
     given = getattr(action, "at", None)

@@ -9,10 +9,10 @@ from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, to_rgba
 
-from lamodel.certificate.solid_kinematic import dissipation
+from lamodel.certificate.solid_kinematic import by_cell, dissipation, rates, shares
 from lamodel.cones import Array
 from lamodel.criteria.base import Rigid
-from lamodel.errors import ModelError, number
+from lamodel.errors import ModelError, choice, number
 from lamodel.model.model import Model
 from lamodel.output.plots import surfaces, symbols
 from lamodel.output.plots.canvas import Canvas, panels
@@ -20,53 +20,69 @@ from lamodel.output.plots.model import RIGID, draw_section
 from lamodel.output.plots.style import FAINT, INK, LOWER, heading
 from lamodel.output.plots.surfaces import Surface
 from lamodel.studies.result import Result
+from lamodel.studies.table import shown
 
-_HEAT = LinearSegmentedColormap.from_list("heat", ["#f6f3ec", "#fbd98a", "#f29a4a", "#cf3d2e", "#5c0f2b"])
+_HEAT = LinearSegmentedColormap.from_list("heat", ["#f6f3ec", "#fbd98a", "#f29a4a", "#d9452f", "#8f1631"])
 _SPEED = LinearSegmentedColormap.from_list(
-    "speed", ["#f6f3ec", *colormaps["GnBu"](np.linspace(0.25, 0.95, 6))]
+    "speed", ["#f6f3ec", *colormaps["GnBu"](np.linspace(0.25, 0.85, 6))]
 )
 
 
-def draw(result: Result, figure: Any, *, slip: Any = None, view: Any = None, cut: Any = None) -> None:
-    """The dissipation in each cell, under arrows of the velocity.
+def draw(
+    result: Result,
+    figure: Any,
+    *,
+    colour: str | None = None,
+    slip: Any = None,
+    view: Any = None,
+    cut: Any = None,
+) -> None:
+    """The dissipation in each cell, or with `colour="shear"` its rate of shear, under arrows of the velocity.
 
-    `slip` is a slip surface, or the points of a line, to draw over it. Where nothing dissipates, as in
-    sand, the colour is the rate of shear.
+    Sand dissipates nothing, so shear is the default where a body has little cohesion beside the others.
+    `slip` is a slip surface, or the points of a line, to draw over it.
     """
     mechanism = _mechanism(result)
     mesh = mechanism.problem.mesh
-    density, label = _intensity(mechanism)
-    scale = ScalarMappable(LogNorm(10**-2.5, 1, clip=True), _HEAT)
-    focus = _focus(mesh, density)
-    for canvas, surface in panels(figure, mesh, focus, view, cut):
+    colour = _telling(mechanism) if colour is None else choice(colour, "The colour", _MEASURES)
+    density = _intensity(mechanism, colour)
+    scale = ScalarMappable(LogNorm(0.003 if mesh.dimension == 2 else 0.05, 1, clip=True), _HEAT)
+    for canvas, surface in panels(figure, mesh, _focus(mesh, density), view, cut):
         paint_field(result.model, canvas, surface, scale.to_rgba(np.maximum(density[surface.cells], 1e-9)))
         _arrows(canvas, surface, mechanism)
-    canvas.colour_bar(scale, f"{label}, relative")
+    canvas.colour_bar(scale, f"{colour}, relative")
     if slip is not None:
         _slip_line(canvas, slip)
     canvas.title(heading(result))
 
 
 def draw_velocity(
-    result: Result, figure: Any, *, scale: float = 0.04, view: Any = None, cut: Any = None
+    result: Result, figure: Any, *, scale: float = 0.03, view: Any = None, cut: Any = None
 ) -> None:
-    """The body displaced and coloured by speed. The fastest parts move by `scale` times its size."""
+    """The speed. A plane body is displaced, its fastest parts by `scale` times its size; in 3D, arrows."""
     mechanism = _mechanism(result)
     mesh = mechanism.problem.mesh
     colours = ScalarMappable(Normalize(0, 1, clip=True), _SPEED)
     fastest, travel = _fastest(mechanism), number(scale, "The scale", least=0) * mesh.outline.size
-    for canvas, coarse in panels(figure, mesh, _focus(mesh, _intensity(mechanism)[0]), view, cut):
-        surface = coarse.finer(50).finer(250 if mesh.dimension == 2 else 60, _uneven(mechanism, fastest))
-        velocity = surface.sample(mechanism.sample) / fastest
-        speed = np.linalg.norm(velocity, axis=2, keepdims=True)
-        shift = travel * velocity / np.maximum(speed / 1.5, 1)
-        canvas.paint(surface, colours.to_rgba(speed.mean(axis=(1, 2))), shift)
-        if mesh.dimension == 2:
-            edges = surfaces.boundary(mesh, mesh.outline.bodies[:, 0] != mesh.outline.bodies[:, 1])
-            moved = edges.sample(mechanism.sample) / fastest
-            moved /= np.maximum(np.linalg.norm(moved, axis=2, keepdims=True) / 1.5, 1)
-            symbols.lines(canvas.axes, edges.corners, FAINT, 0.7)
-            symbols.lines(canvas.axes, edges.corners + travel * moved, INK, 0.8)
+
+    def motion(pieces: Surface) -> Array:
+        velocity = pieces.sample(mechanism.sample) / fastest
+        return velocity / np.maximum(np.linalg.norm(velocity, axis=2, keepdims=True) / 1.5, 1)
+
+    for canvas, coarse in panels(figure, mesh, _focus(mesh, _intensity(mechanism, "shear")), view, cut):
+        surface = coarse.finer(30)
+        velocity = motion(surface)
+        fills = colours.to_rgba(np.linalg.norm(velocity, axis=2))
+        if mesh.dimension == 3:
+            canvas.paint(surface, fills)
+            _arrows(canvas, coarse, mechanism)
+            continue
+        canvas.paint(surface, fills, travel * velocity)
+        edges = surfaces.boundary(mesh, mesh.outline.bodies[:, 0] != mesh.outline.bodies[:, 1])
+        shares = np.linspace(0, 1, 6)[:, None] * (-1, 1) + (1, 0)
+        edges = Surface(mesh, edges.cells, shares @ edges.weights)
+        symbols.lines(canvas.axes, edges.corners, FAINT, 0.7)
+        symbols.lines(canvas.axes, edges.corners + travel * motion(edges), INK, 0.8)
     canvas.colour_bar(colours, "speed, relative")
     canvas.title(heading(result))
 
@@ -75,7 +91,8 @@ def paint_field(model: Model, canvas: Canvas, surface: Surface, colours: Array) 
     """Paint a field's colours, with rigid bodies in grey and, in the plane, the model's outline over them."""
     mesh = surface.mesh
     rigid = np.array([isinstance(body.criterion, Rigid) for body in model.bodies])[mesh.body[surface.cells]]
-    canvas.paint(surface, np.where(rigid[:, None], to_rgba(RIGID), colours))
+    colours[rigid] = to_rgba(RIGID)
+    canvas.paint(surface, colours)
     if mesh.dimension == 2:
         draw_section(model, canvas.axes, mesh, fill=False)
 
@@ -102,45 +119,49 @@ def _level(values: Array, weights: Array, share: float) -> float:
 def _fastest(mechanism: Any) -> float:
     """A top speed that a few cells at a singular point do not set."""
     speed = np.linalg.norm(_centres(mechanism).sample(mechanism.sample)[:, 0], axis=1)
-    return _level(speed, speed * mechanism.problem.mesh.volumes, 0.98)
+    return _level(speed, speed * mechanism.problem.mesh.volumes, 0.9)
 
 
-def _uneven(mechanism: Any, fastest: float) -> Any:
-    """A test for triangles across which the speed changes enough to see."""
-    return lambda surface: (
-        np.ptp(np.linalg.norm(surface.sample(mechanism.sample), axis=2), axis=1) > 0.03 * fastest
-    )
+def _telling(mechanism: Any) -> str:
+    """The measure that shows this mechanism best."""
+    problem, mesh = mechanism.problem, mechanism.problem.mesh
+    sites = problem.simplices.sites[mesh.cells].mean(axis=1)
+    cohesions = [
+        criterion.reserve(sites[cells[:: 1 + len(cells) // 20]], problem.state).max()
+        for body, criterion, cells in problem.materials(mesh.body)
+        if not problem.rigid[body]
+    ]
+    return "dissipation" if cohesions and min(cohesions) > 0.2 * max(cohesions) else "shear"
 
 
-def _intensity(mechanism: Any) -> tuple[Array, str]:
-    """(cells,) how hard each cell works, with 1 near the top, and the name of that measure."""
-    problem = mechanism.problem
-    mesh, model = problem.mesh, problem.model
-    sites = np.column_stack([np.ones(len(mesh.points)), mesh.points, np.zeros(len(mesh.points))])[:, :4]
-    soft = [body for body in model.bodies if not isinstance(body.criterion, Rigid)]
-    if all(
-        body.criterion.reserve(sites[:: max(len(sites) // 20, 1)], model.setting.state).max() > 0
-        for body in soft
-    ):
-        density, label = np.maximum(dissipation(mechanism)[: len(mesh)], 0) / mesh.volumes, "dissipation"
-        if model.setting.revolved:
-            density = density / mesh.points[mesh.cells, 0].mean(axis=1)
-    else:
-        density, label = _shear_rate(mechanism), "rate of shear"
-    return density / _level(density, density * mesh.volumes, 0.85), label
+def _intensity(mechanism: Any, measure: str) -> Array:
+    """(cells,) the measure for each unit of volume, with 1 near its top."""
+    problem, mesh = mechanism.problem, mechanism.problem.mesh
+    radius = mesh.points[mesh.cells, 0].mean(axis=1) if problem.model.setting.revolved else 1
+    density = np.maximum(_MEASURES[measure](mechanism), 0) / (mesh.volumes * radius)
+    density[np.asarray(problem.rigid)[mesh.body]] = 0
+    return density / _level(density, np.sqrt(density) * mesh.volumes, 0.96)
 
 
 def _shear_rate(mechanism: Any) -> Array:
-    """(cells,) from the velocities at the corners, with each corner's share of the jumps there."""
-    mesh = mechanism.problem.mesh
-    count = mesh.dimension + 1
-    velocity = Surface(mesh, np.arange(len(mesh)), np.tile(np.eye(count), (len(mesh), 1, 1))).sample(
-        mechanism.sample
-    )
-    corners = mesh.local[mesh.cells]
-    gradient = np.linalg.solve(corners[:, 1:] - corners[:, :1], velocity[:, 1:] - velocity[:, :1])
-    principal = np.linalg.eigvalsh(gradient + gradient.transpose(0, 2, 1))
-    return (principal[:, -1] - principal[:, 0]) / 2
+    """(cells,) the integral of the rate of shear, with each cell's share of the jumps on its faces."""
+    problem, mesh = mechanism.problem, mechanism.problem.mesh
+    cells, points = np.arange(len(mesh)), (np.eye(mesh.dimension + 1) + 1 / 3) * 3 / (mesh.dimension + 4)
+    shear = np.ptp(np.linalg.eigvalsh(rates(mechanism, cells, points)), axis=2).mean(axis=1)
+    slips = [
+        (
+            part,
+            np.linalg.norm(part.jump, axis=2).mean(axis=1)
+            * problem.faces.area[part.faces]
+            * problem.simplices.breadth[part.cells],
+        )
+        for part in shares(mechanism)
+        if part.jump is not None and part.condition == "jumps"
+    ]
+    return shear * problem.simplices.volume[cells] + by_cell(mechanism, slips)
+
+
+_MEASURES = {"dissipation": dissipation, "shear": _shear_rate}
 
 
 def _focus(mesh: Any, density: Array) -> Array:
@@ -149,15 +170,15 @@ def _focus(mesh: Any, density: Array) -> Array:
 
 
 def _arrows(canvas: Canvas, surface: Surface, mechanism: Any) -> None:
-    across = 34 if surface.mesh.dimension == 2 else 18
-    points = surfaces.scattered(surface, across)
+    across = 34 if surface.mesh.dimension == 2 else 20 if canvas.eye is None else 11
+    points = surfaces.scattered(surface, across).middles()
     velocity = points.sample(mechanism.sample)[:, 0] / _fastest(mechanism)
     speed = np.linalg.norm(velocity, axis=1, keepdims=True)
-    moving = speed[:, 0] > 0.04
+    moving = (speed[:, 0] > 0.04) & canvas.in_sight(points.corners[:, 0], surface.mesh)
     vectors = canvas.project(0.85 * surface.mesh.outline.size / across * velocity / np.maximum(speed, 1))
     tails = canvas.project(points.corners[:, 0]) - vectors / 2
     if moving.any():
-        symbols.arrows(canvas.axes, tails[moving], vectors[moving], "#39424c", 0.0013)
+        symbols.arrows(canvas.axes, tails[moving], vectors[moving], INK, 0.0013)
 
 
 def _slip_line(canvas: Canvas, slip: Any) -> None:
@@ -165,6 +186,10 @@ def _slip_line(canvas: Canvas, slip: Any) -> None:
         points = np.asarray(getattr(slip, "line", slip), dtype=float).reshape(-1, 2)
     except (TypeError, ValueError):
         raise ModelError(f"`slip` takes a la.slip_surface(model) or (x, y) points, not {slip!r}.") from None
-    canvas.legend(
-        canvas.axes.plot(*points.T, color=LOWER, lw=1.6, dashes=(4, 2), zorder=8, label="slip surface")
-    )
+    label = f"one rotating block: {shown(slip.upper, 'upper')}" if hasattr(slip, "upper") else "slip surface"
+    canvas.legend(canvas.axes.plot(*points.T, color=LOWER, lw=1.6, dashes=(4, 2), zorder=8, label=label))
+    size = np.ptp(canvas.axes.get_xlim())
+    if hasattr(slip, "centre") and np.linalg.norm(points - slip.centre, axis=1).max() < size:
+        canvas.axes.plot(
+            *np.array([points[0], slip.centre, points[-1]]).T, "+-", color=LOWER, lw=0.5, markevery=[1]
+        )

@@ -21,15 +21,15 @@ from lamodel.model.places import Place
 from lamodel.model.validation import check_places, touching
 from lamodel.output.describe import described
 from lamodel.output.plots import surfaces, symbols
-from lamodel.output.plots.canvas import Canvas, view_of
+from lamodel.output.plots.canvas import Canvas, breadth, side_by_side, view_of
 from lamodel.output.plots.loads import PLATEN, centroid, chains, draw_loads, stations
 from lamodel.output.plots.style import FILLS, INK, PERMANENT, WATER, literal
 
 RIGID = "#b4b9bf"
 _INTERFACE = "#1a8f6e"
 _SUPPORTS: dict[str, tuple[str, str, Any]] = {  # the name, the colour in space, the line in the plane
-    "fix": ("fixed", "#7d8791", "solid"),
-    "pin": ("fixed", "#7d8791", "solid"),
+    "fix": ("fixed", "#a2a9b1", "solid"),
+    "pin": ("fixed", "#a2a9b1", "solid"),
     "roller": ("rollers", "#a9cbb7", "solid"),
     "symmetry": ("symmetry", "#b7cde6", (0, (8, 2, 1.5, 2))),
     "unbounded": ("unbounded", "#dccdea", (0, (3, 2.5))),
@@ -49,11 +49,11 @@ def draw(thing: Any, figure: Any, *, view: Any = None) -> None:
         handles = draw_section(model, canvas.axes, mesh)
     else:
         azimuth, elevation = view_of(mesh, loaded_point(model, mesh)) if view is None else view
-        front, back = figure.subplots(1, 2, width_ratios=(1.7, 1))
+        front, back = side_by_side(figure, (1.1 * breadth(mesh), 0.7 * breadth(mesh)))
         canvas = Canvas.seen_from(front, (azimuth, elevation), mesh)
         handles = _in_space(model, canvas, mesh)
         _in_space(model, Canvas.seen_from(back, (azimuth + 180, -elevation), mesh), mesh, weight=False)
-        front.set_title(title)
+        canvas.title(title)
         back.set_title("from the opposite side", size=9)
     canvas.legend(list({handle.get_label(): handle for handle in handles}.values()))
 
@@ -161,8 +161,7 @@ def _in_space(model: Model, canvas: Canvas, mesh: Mesh, weight: bool = True) -> 
             0.75 * np.array(to_rgba(colour)) + 0.25 * colours[place.pieces(outline)]
         )
     pieces = mesh.source[outline.bodies[mesh.source, 1] < 0]
-    skin = surfaces.boundary(mesh)
-    seen = skin.normals @ canvas.eye > 1e-9
-    canvas.paint(skin[seen], colours[pieces[seen]])
+    seen = surfaces.boundary(mesh).normals @ canvas.eye > 1e-9
+    canvas.paint(surfaces.boundary(mesh)[seen], colours[pieces[seen]])
     keys = [Patch(color=colour, label=name) for name, colour, _ in marks]
     return [*_body_keys(model), *keys, *draw_loads(model, canvas, mesh, weight=weight)]

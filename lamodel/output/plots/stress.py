@@ -36,8 +36,8 @@ def draw(result: Result, figure: Any, *, view: Any = None, cut: Any = None) -> N
     mesh = stress.problem.mesh
     scale = ScalarMappable(Normalize(0, 1, clip=True), _NEARNESS)
     for canvas, coarse in panels(figure, mesh, loaded_point(result.model, mesh), view, cut):
-        surface = coarse.finer(110 if mesh.dimension == 2 else 50)
-        nearness = np.nan_to_num(surface.middles().sample(stress.utilisation)[:, 0])
+        surface = coarse.finer(40 if mesh.dimension == 2 else 25)
+        nearness = np.nan_to_num(surface.sample(stress.utilisation))
         paint_field(result.model, canvas, surface, scale.to_rgba(nearness))
     _crosses(canvas, coarse, stress)
     canvas.colour_bar(scale, "utilisation (1 at yield)")
@@ -46,7 +46,7 @@ def draw(result: Result, figure: Any, *, view: Any = None, cut: Any = None) -> N
 
 def _crosses(canvas: Canvas, surface: Surface, stress: Any) -> None:
     across = 30 if surface.mesh.dimension == 2 else 16
-    points = surfaces.scattered(surface, across)
+    points = surfaces.scattered(surface, across).middles()
     dimension = surface.mesh.dimension
     tensors = canvas.basis @ points.sample(stress.sample)[:, 0, :dimension, :dimension] @ canvas.basis.T
     values, directions = np.linalg.eigh(tensors)

@@ -9,6 +9,7 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.meshing.faces import holders, normals
+from lamodel.meshing.locate import locate
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.places import Place
 
@@ -53,15 +54,13 @@ class Surface:
         """Each piece shrunk to its centroid."""
         return Surface(self.mesh, self.cells, self.weights.mean(axis=1, keepdims=True))
 
-    def finer(self, across: int, where: Callable[[Surface], Array] | None = None) -> Surface:
-        """Triangles quartered until `across` of the longest would span the model; only `where` it says."""
+    def finer(self, across: int) -> Surface:
+        """Triangles quartered until `across` of the longest would span the model."""
         surface = self
         while True:
             corners = surface.corners
             longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
             large = longest > self.mesh.outline.size / across
-            if where is not None and large.any():
-                large[large] = where(surface[large])
             if not large.any():
                 return surface
             quarters = (_HALVED @ surface.weights[large])[:, _QUARTERS].reshape(-1, *self.weights.shape[1:])
@@ -122,11 +121,17 @@ def cut(mesh: Mesh, axis: int, level: float) -> Surface:
 
 
 def scattered(surface: Surface, across: int) -> Surface:
-    """Points on a surface, near the nodes of a grid that has `across` steps along the model."""
-    middles = surface.finer(2 * across).middles()
-    steps = (middles.corners[:, 0] - surface.mesh.points.min(axis=0)) * across / surface.mesh.outline.size
+    """The nodes of a grid of `across` steps in a plane model; in space, small pieces near such nodes."""
+    mesh = surface.mesh
+    low, span = mesh.points.min(axis=0), np.ptp(mesh.points, axis=0)
+    counts = np.ceil(across * span / span.max()).astype(int)
+    if mesh.dimension == 2:
+        cells, weights = locate(mesh, low + span * (np.indices(counts).reshape(2, -1).T + 0.5) / counts)
+        return Surface(mesh, cells, weights[:, None])[cells >= 0]
+    pieces = surface.finer(4 * across)
+    steps = np.clip((pieces.corners.mean(axis=1) - low) / span, 0, 1 - 1e-9) * counts
     nearest = np.argsort(np.linalg.norm(steps % 1 - 0.5, axis=1))
-    return middles[nearest[np.unique(np.floor(steps[nearest] - 1e-9), axis=0, return_index=True)[1]]]
+    return pieces[nearest[np.unique(np.floor(steps[nearest]), axis=0, return_index=True)[1]]]
 
 
 def creases(skin: Surface, angle: float = 35.0) -> tuple[Array, Array]:
