@@ -100,10 +100,7 @@ def _rates(motion: Motion) -> tuple[Array, Array]:
 
 def _hinge_rates(motion: Motion) -> Array:
     """(cells, 2, components) the jumps at each end, times the width."""
-    chain = motion.problem.chain
-    rates = np.zeros((len(chain.mesh), 2, chain.capacities.shape[1]))
-    rates[..., :2] = motion.jumps()[..., :2] * chain.widths(series.ENDS)[..., None]
-    return rates
+    return np.einsum("ceqj,cej->ceq", motion.problem.chain.hinge_rates, motion.jumps())
 
 
 def _dissipated(problem: Problem, rates: Array) -> Array:
@@ -138,16 +135,17 @@ def certify_motion(motion: Motion) -> Certificate:
     speed = max(np.abs(velocity).max(), np.abs(at_vertices[:, :2]).max(), turning) or np.nan
     stretch = np.abs(rates[..., 0]).max(axis=1) + np.abs(jumps[..., 0]).sum(axis=1)
     residuals = {
-        "compatibility": float((shear.max(axis=1).sum() + np.abs(jumps[..., 2]).sum()) / speed),
+        "compatibility": float((shear.max(axis=1).sum() + np.abs(jumps[~chain.poles, 2]).sum()) / speed),
         "flow rule": float(stretch[np.isinf(chain.capacities[:, 0])].sum() / speed),
     }
     doubt = MARGIN * sum(residuals.values())
+    powers = tuple(float(power) * chain.ring for power in (dissipated, permanent, variable))
     if abs(variable) <= max(TOLERANCE * np.abs(terms[1]).sum(), (doubt + 1e-12) * loads.sizes[1] * speed):
         surplus = (dissipated - permanent) / (dissipated + np.abs(terms[0]).sum() or np.inf)
-        return Certificate("kinematic", float(surplus), residuals, side=0, slack=doubt)
+        return Certificate("kinematic", float(surplus), residuals, 0, doubt, powers)
     value = float((dissipated - permanent) / variable)
     slack = doubt * (dissipated + speed * (loads.sizes @ [1, abs(value)])) / abs(variable)
-    return Certificate("kinematic", value, residuals, side=int(np.sign(variable)), slack=float(slack))
+    return Certificate("kinematic", value, residuals, 1 if variable > 0 else -1, float(slack), powers)
 
 
 def local_gap(forces: Forces | None, motion: Motion) -> Array:

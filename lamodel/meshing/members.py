@@ -28,6 +28,9 @@ SPAN = 4
 GROWTH = 0.4
 """How fast the cells of a shell lengthen with their distance from a joint."""
 
+SHORTEST = 1e-5
+"""Refinement leaves alone a cell shorter than this share of the model."""
+
 
 def outline_of(model: Model) -> Outline:
     """The joints of each member."""
@@ -124,6 +127,12 @@ def split(mesh: Mesh, cells: Array, fractions: Array) -> Mesh:
         parent=mesh,
         parent_cell=parent,
     )
+
+
+def refined(mesh: Mesh, chosen: Array, fractions: Array | float = 0.5) -> Mesh:
+    """The mesh with each chosen cell cut in two, unless it is already too short."""
+    cells = np.flatnonzero(chosen & (mesh.volumes > SHORTEST * mesh.outline.size))
+    return split(mesh, cells, np.broadcast_to(fractions, len(mesh))[cells])
 
 
 def locate(mesh: Mesh, points: Array) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ import numpy as np
 from lamodel.certificate.members import utilisation
 from lamodel.cones import Array
 from lamodel.discrete.members.problem import Forces, Motion
-from lamodel.meshing.members import split
+from lamodel.meshing.members import refined
 from lamodel.meshing.mesh import Mesh
 from lamodel.studies.members import family
 
@@ -30,17 +30,12 @@ def refine(mesh: Mesh, marked: Array, forces: Forces | None, motion: Motion | No
         chosen = (used.max(axis=1) > 0.9) & (used.max(axis=1) > used[:, [0, -1]].max(axis=1) + 1e-7)
         fractions[chosen] = _peaks(forces)[chosen]
         chosen |= marked & (forces.problem.degrees > 1)
-    cells = np.flatnonzero(chosen if chosen.any() else marked)
-    return split(mesh, cells, fractions[cells])
+    return refined(mesh, chosen if chosen.any() else marked, fractions)
 
 
 def _peaks(forces: Forces) -> Array:
     """(cells,) the fraction at which the section is most used, from a parabola through the best samples."""
-    chain = forces.problem.chain
-    resultants = forces.along(SAMPLES)[..., :-1] / chain.capacities[:, None]
-    used = np.zeros(resultants.shape[:2])
-    for section, cells in chain.kinds():
-        used[cells] = section.gauge(resultants[cells], forces.layers[cells])
+    used = forces.usage(SAMPLES)
     best = np.clip(used.argmax(axis=1), 1, len(SAMPLES) - 2)
     before, middle, after = np.take_along_axis(used, best[:, None] + [-1, 0, 1], axis=1).T
     bend = 2 * middle - before - after

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from lamodel.certificate.members import certify_motion
+from lamodel.certificate.members import utilisation
 from lamodel.cones import Array
 from lamodel.discrete.members.problem import Forces, Motion, Problem
 from lamodel.discrete.members.thinness import thick_walls, warn_if_thick
-from lamodel.meshing.members import split
+from lamodel.elasticity.reserve import reserve_notes
+from lamodel.meshing.members import refined
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.studies.members import family
@@ -22,17 +23,27 @@ def problem(model: Model, mesh: Mesh, order: int | None) -> Problem:
 
 
 def refine(mesh: Mesh, marked: Array, forces: Forces | None, motion: Motion | None) -> Mesh:
-    """Halve the marked cells and those beside them, for a hinge circle may belong on either side."""
-    cells = np.flatnonzero(np.isin(mesh.cells, mesh.cells[marked]).any(axis=1))
-    return split(mesh, cells, np.full(len(cells), 0.5))
+    """Halve the marked cells and those beside them, for a hinge circle may belong on either side.
+
+    Halve also the longest cells at yield: a better mechanism may lie there, which they are too coarse to hold.
+    """
+    chosen = np.isin(mesh.cells, mesh.cells[marked]).any(axis=1)
+    if forces is not None:
+        coarse = (utilisation(forces).max(axis=1) > 0.9999) & (
+            mesh.volumes > 2 * np.median(mesh.volumes[marked])
+        )
+        waiting = np.flatnonzero(coarse & ~chosen)
+        chosen[waiting[np.argsort(-mesh.volumes[waiting])[: chosen.sum()]]] = True
+    return refined(mesh, chosen)
 
 
 def notes(forces: Forces | None, motion: Motion | None) -> list[str]:
-    """Walls too thick for the theory."""
+    """Walls too thick for the theory; and if they have a modulus, first yield and the plastic reserve."""
     field = forces or motion
     if field is None:
         return []
-    return thick_walls(field.problem.model)
+    model = field.problem.model
+    return [*thick_walls(model), *reserve_notes(model, forces.factor if forces else None)]
 
 
 FAMILY = family(problem=problem, refine=refine, memory=lambda mesh, order: 5e5 * len(mesh), notes=notes)

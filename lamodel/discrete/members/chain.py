@@ -6,6 +6,7 @@ whose forces and powers are thus for one radian.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -53,6 +54,11 @@ class Chain:
     def revolved(self) -> bool:
         return self.model.setting.revolved
 
+    @property
+    def ring(self) -> float:
+        """What turns a force or a power for one radian of a shell into its total; 1 in a frame."""
+        return math.tau if self.revolved else 1.0
+
     @cached_property
     def segment(self) -> Array:
         """(cells,) the segment of the layout that each cell lies in."""
@@ -70,7 +76,22 @@ class Chain:
     @cached_property
     def poles(self) -> Array:
         """(cells, 2) whether each end is on the axis of a shell."""
-        return (self.mesh.points[self.mesh.cells, 0] <= 2 * self.layout.tolerance) & self.revolved
+        near = self.mesh.points[self.mesh.cells, 0] <= 2 * self.layout.tolerance
+        return near & (self.mesh.cells < len(self.layout.local)) & self.revolved
+
+    @cached_property
+    def hinge_rates(self) -> Array:
+        """(cells, 2, components, 3) what a stretch, a turn and a slip at each end add to the integrals of the
+        strain rates times the width.
+
+        Only a pole may slip. That is the limit of dimples whose depth goes as the logarithm of the radius:
+        their two curvatures are equal and opposite, and they dissipate the same however small they are.
+        """
+        rates = np.zeros((len(self.mesh), 2, self.capacities.shape[1], 3))
+        rates[..., 0, 0] = rates[..., 1, 1] = self.widths(series.ENDS)
+        if self.revolved:
+            rates[..., 1::2, 2] = (self.poles * self.trace(series.ENDS)[1].real)[..., None] * [1, -1]
+        return rates
 
     def trace(self, fractions: Array, cells: Array | slice = slice(None)) -> tuple[Array, Array]:
         """Points in the model's coordinates and unit tangents (cells, n), at fractions (n,) or (cells, n)."""

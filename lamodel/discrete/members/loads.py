@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +13,7 @@ from lamodel.discrete.members import series
 from lamodel.discrete.members.chain import Chain
 from lamodel.errors import ModelError
 from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Moment, Pressure, Seismic, Traction
+from lamodel.model.model import Model
 from lamodel.model.parts import Body
 from lamodel.model.places import Place
 
@@ -30,13 +30,13 @@ class Loads:
     pressure: Array  # (2, cells, 3) what multiplies 1, x and y
 
     @staticmethod
-    def on(chain: Chain) -> Loads:
-        """The loads of the chain's model."""
+    def on(chain: Chain, model: Model | None = None) -> Loads:
+        """The loads of the chain's model, or of another with the same members and places."""
         count, vertices = len(chain.mesh), len(chain.mesh.local)
         loads = Loads(
             chain, np.zeros((2, vertices, 3)), np.zeros((2, count), complex), np.zeros((2, count, 3))
         )
-        for action, multiples in chain.model.actions():
+        for action, multiples in (model or chain.model).actions():
             loads._add(action, multiples[:, None])
         return loads
 
@@ -85,8 +85,8 @@ class Loads:
 
     def _add_total(self, action: Force | Moment, multiples: Array, cells: Array, vertices: Array) -> None:
         """A force or a couple, shared equally among points, or a force spread evenly on a length."""
-        chain, ring = self.chain, math.tau if self.chain.revolved else 1.0
-        load = np.array([*action.vector, 0] if isinstance(action, Force) else [0, 0, action.m]) / ring
+        chain = self.chain
+        load = np.array([*action.vector, 0] if isinstance(action, Force) else [0, 0, action.m]) / chain.ring
         if isinstance(action, Force) and action.at is not None:
             vertices = np.union1d(vertices, chain.mesh.cells[cells])
             near = (
@@ -99,8 +99,8 @@ class Loads:
             cells, vertices = cells[:0], vertices[near][:1]
         if len(cells) and (len(vertices) or isinstance(action, Moment)):
             raise ModelError(
-                f"{action.on} takes in a length of a member. A Moment acts at points, and a Force at points or "
-                "on lengths, but not on both. Name a point, as in member.at(x=0, y=1).",
+                f"{action.on} takes in a length of a member. A Moment acts at points, and a Force at points "
+                "or on lengths, not both. Name a point, as in member.at(x=0, y=1).",
                 action.where,
             )
         if len(cells):

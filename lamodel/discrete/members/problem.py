@@ -83,11 +83,23 @@ class Forces:
 
     def along(self, fractions: Array, cells: Array | slice = slice(None)) -> Array:
         """(cells, n, quantities) at fractions (n,) or (cells, n). At a pole they are the limits."""
+        return self._basis(fractions, cells) @ self.coefficients[cells]
+
+    def usage(self, fractions: Array) -> Array:
+        """(cells, n) how much of its section is used at each of those fractions: 1 at yield."""
+        chain, used = self.problem.chain, np.zeros((len(self.coefficients), len(fractions)))
+        for section, cells in chain.kinds():
+            resultants = self.along(fractions, cells)[..., :-1] / chain.capacities[cells, None]
+            layers = np.einsum("cna,calk->cnlk", self._basis(fractions, cells), self.layers[cells])
+            used[cells] = section.gauge(resultants, layers)
+        return used
+
+    def _basis(self, fractions: Array, cells: Array | slice) -> Array:
+        """The basis functions over the width."""
         chain = self.problem.chain
         margin = 1e-6 * chain.poles[cells]
         fractions = np.clip(fractions, margin[:, :1], 1 - margin[:, 1:])
-        values = series.basis(fractions, self.problem.degree) @ self.coefficients[cells]
-        return values / chain.widths(fractions, cells)[..., None]
+        return series.basis(fractions, self.problem.degree) / chain.widths(fractions, cells)[..., None]
 
     def at(self, points: Array) -> Array:
         """(n, quantities) at points on the members; NaN at others."""

@@ -65,8 +65,8 @@ class Restraints:
         rigid = np.bincount(chain.mesh.cells.ravel(), ~self.pinned.ravel()) > 0
         for vertex in np.flatnonzero(loads.vertex[..., 2].any(axis=0) & ~rigid):
             raise ModelError(
-                f"A Moment acts at {self._shown(vertex)}, where every member is pinned, so nothing resists it. "
-                "Leave the member that takes it out of model.hinge."
+                f"A Moment acts at {self._shown(vertex)}, where every member is pinned, so nothing "
+                "resists it. Leave the member that takes it out of model.hinge."
             )
         if not chain.revolved:
             self._check_frame()
@@ -75,9 +75,9 @@ class Restraints:
             for force in net[np.abs(net) > 1e-10 * loads.sizes]:
                 body = chain.model.bodies[chain.mesh.body[cells[0]]]
                 raise ModelError(
-                    f"The shell is already a mechanism: no support holds {body.name!r} along the axis, and its "
-                    f"loads add up to an axial force of {2 * np.pi * force:.6g}. Add a support such as "
-                    "model.roller(place), or model.symmetry(place) where it is mirrored.",
+                    f"The shell is already a mechanism: no support holds {body.name!r} along the axis, "
+                    f"and its loads add up to an axial force of {2 * np.pi * force:.6g}. Add a support "
+                    "such as model.roller(place), or model.symmetry(place) where it is mirrored.",
                     body.where,
                 )
 
@@ -113,8 +113,8 @@ class Restraints:
             end = np.linalg.norm((motion @ mode).reshape(-1, 3)[:, :2], axis=1).argmax()
             body = self.chain.model.bodies[mesh.body[end // 2]]
             raise ModelError(
-                f"The frame is already a mechanism: {body.name!r} can move at {self._shown(vertex[end])} with "
-                "no member yielding. Add a support, or take out a hinge.",
+                f"The frame is already a mechanism: {body.name!r} can move at {self._shown(vertex[end])} "
+                "with no member yielding. Add a support, or take out a hinge.",
                 body.where,
             )
 

@@ -1,7 +1,7 @@
 """The kinematic programme of a frame or a shell, written as its dual: virtual power, over forces.
 
-A cell's *modes* are the velocity of its start, and the coefficients of its rates of turning and of stretch. Its
-velocity follows by integrating along the true curve, so it never shears, and a rigid motion costs nothing.
+A cell's *modes* are the velocity of its start, and the coefficients of its rates of turning and of stretch.
+Its velocity follows by integrating along the true curve, so it never shears, and a rigid motion is free.
 """
 
 from __future__ import annotations
@@ -27,15 +27,15 @@ def kinematic(problem: Problem) -> Formulation:
     kept = np.flatnonzero(kept_freedoms(problem))
     freedoms = sparse.diags_array(1 / freedom_scales(problem, scales)).tocsc()[:, kept]
     size = modes.size + len(kept)
-    stretch, turn, slip = _jumps(problem, motions, modes, freedoms)
-    widths = chain.widths(series.ENDS)
+    jumps = _jumps(problem, motions, modes, freedoms)
     # The scale of each component for a unit of width; the hoop's are the meridian's.
     units = np.tile(scales[:, :2] / chain.widths(series.nodes(2)).max(axis=1)[:, None], 1 + chain.revolved)
 
     draft = Draft()
-    draft.add_variables("shear", np.arange(count), 2)
-    powers = [sparse.diags_array(np.repeat(scales[:, 2], 2)) @ slip]  # of each variable, in each mode
-    unbounded = [np.ones(2 * count, dtype=bool)]
+    ends = np.flatnonzero(~chain.poles)
+    draft.add_variables("shear", ends // 2)
+    powers = [sparse.diags_array(scales[ends // 2, 2]) @ jumps[2 * 2 * count + ends]]  # a row a variable
+    unbounded = [np.ones(len(ends), dtype=bool)]
     degrees = problem.degrees if chain.revolved else np.full(count, problem.order - 1)
     held = []
     for section, degree, cells in groups(problem, degrees):
@@ -48,9 +48,9 @@ def kinematic(problem: Problem) -> Formulation:
         blocks = inside.reshape(len(cells), -1, modes.shape[1])
         power = scattered(rows[:, :-2].reshape(len(cells), -1), modes[cells], blocks, (rows.size, size))
         ends = (2 * cells[:, None] + [0, 1]).ravel()
-        for component, jump in enumerate((stretch, turn)):
-            entries = (widths[cells].ravel(), (rows[:, -2:, component].ravel(), ends))
-            power += sparse.csr_array(entries, shape=(rows.size, 2 * count)) @ jump
+        hinges = chain.hinge_rates[cells].reshape(len(ends), components, 3)
+        own = rows[:, -2:].reshape(-1, components), ends[:, None] + 2 * count * np.arange(3)
+        power += scattered(*own, hinges, (rows.size, 6 * count)) @ jumps
         owners = np.repeat(cells, degree + 3)
         powers.append(sparse.diags_array(units[owners].ravel()) @ power)
         unbounded.append(np.isinf(chain.capacities[owners]).ravel())
@@ -100,10 +100,8 @@ def _modes(problem: Problem, scales: Array) -> tuple[Array, Array]:
     )
 
 
-def _jumps(
-    problem: Problem, motions: Array, modes: Array, freedoms: sparse.sparray
-) -> list[sparse.csr_array]:
-    """The stretch, the turn and the slip at each end, going forward: each (ends, modes and freedoms)."""
+def _jumps(problem: Problem, motions: Array, modes: Array, freedoms: sparse.sparray) -> sparse.csr_array:
+    """The stretch, the turn and the slip at each end, going forward: (3 * ends, modes and freedoms)."""
     count = len(modes)
     rows = np.arange(6 * count).reshape(count, 6)
     own = scattered(rows, modes, motions[:, [0, -1]].reshape(count, 6, -1), (rows.size, modes.size))
@@ -112,7 +110,7 @@ def _jumps(
     tangents = problem.chain.trace(series.ENDS)[1].ravel() * forward
     cosine, sine, sign = map(sparse.diags_array, (tangents.real, tangents.imag, forward))
     x, y, turn = (apart[i::3] for i in range(3))
-    return [cosine @ x + sine @ y, sign @ turn, sine @ x - cosine @ y]
+    return sparse.vstack([cosine @ x + sine @ y, sign @ turn, sine @ x - cosine @ y], "csr")
 
 
 def _load_powers(problem: Problem, motions: Array, freedoms: sparse.sparray) -> Array:

@@ -1,7 +1,7 @@
 """The forces in a cell, from the few numbers that determine them; and the scales of both programmes.
 
-A cell's *state* is the force, shear and couple at its start and, in a shell, the coefficients of its hoop force
-and moment. The rest follows by integrating equilibrium along the true curve, so it holds whatever the state.
+A cell's *state* is the force, shear and couple at its start and, in a shell, the coefficients of its hoop
+force and moment. The rest follows by integrating equilibrium along the true curve, so it always holds.
 """
 
 from __future__ import annotations
@@ -50,7 +50,7 @@ class Statics:
         return terms[:, :, :-1] / (weights[..., None] * chain.capacities[cells, None])[..., None], kept
 
     def coefficients(self, states: Array, multiples: Array) -> Array:
-        """(cells, degree + 1, quantities) of the forces in these states, under these multiples of the loads."""
+        """(cells, degree + 1, quantities) of the forces in these states, under these multiples of loads."""
         return np.einsum("caqs,cs->caq", self.forces[..., :-2], states) + self.forces[..., -2:] @ multiples
 
     def nearest(self, states: Array, multiples: Array, *, gentlest: bool = False) -> Array:

@@ -15,11 +15,24 @@ from lamodel.studies.table import Table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MEMBERS = {
+    "mechanism": "members:draw_mechanism",
+    "stress": "diagrams:draw_moments",
+    "mesh": "members:draw_mesh",
+    "model": "members:draw_model",
+    "history": "history:draw",
+}
+
 PLOTS: dict[str, dict[str, str]] = {
     "solid model": {"model": "model:draw"},
     "ElasticResult": {"elastic": "elastic:draw"},
     "ElasticComparison": {"elastic": "elastic:draw"},
     "solid mesh": {"mesh": "mesh:draw"},
+    "frame model": {"model": "members:draw_model"},
+    "shell model": {"model": "members:draw_model"},
+    "member mesh": {"mesh": "members:draw_mesh"},
+    "frame result": _MEMBERS,
+    "shell result": _MEMBERS | {"stress": "diagrams:draw_resultants", "profile": "diagrams:draw_profile"},
     "solid result": {
         "mechanism": "mechanism:draw",
         "velocity": "mechanism:draw_velocity",
@@ -55,7 +68,7 @@ def kinds_of(thing: Any) -> list[str]:
         needs: dict[str, Any] = {
             "mechanism": thing.kinematic,
             "velocity": thing.kinematic,
-            "stress": thing.static,
+            "stress": thing.static, "profile": thing.static,
         }
         needs["history"] = len(thing.history)
         return [kind for kind in kinds if needs.get(kind, True)]

@@ -58,11 +58,17 @@ def stations(faces: Surface, across: int) -> Stations:
     return Stations(shapely.get_coordinates(marks), faces.normals[nearest])
 
 
-def draw_loads(model: Model, canvas: Canvas, mesh: Mesh, *, weight: bool = True) -> list[Line2D]:
-    """Draw each load in its colour, and give the legend's entries. `weight` includes the body forces."""
+def load_groups(model: Model) -> list[tuple[str, tuple[Action, ...], str]]:
+    """The label, the actions and the colour of each load, the permanent ones first."""
     groups = [("permanent", tuple(model.permanents), PERMANENT)] if model.permanents else []
     for count, (name, actions) in enumerate(model.loads.items()):
         groups.append((f"load {literal(name)}", actions, _COLOURS[count % len(_COLOURS)]))
+    return groups
+
+
+def draw_loads(model: Model, canvas: Canvas, mesh: Mesh, *, weight: bool = True) -> list[Line2D]:
+    """Draw each load in its colour, and give the legend's entries. `weight` includes the body forces."""
+    groups = load_groups(model)
     for _, actions, colour in groups:
         length = mesh.outline.size * (0.04 if colour == PERMANENT else 0.06) * (mesh.dimension - 1)
         for action in actions:
