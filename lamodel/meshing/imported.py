@@ -64,7 +64,7 @@ def _groups(model: Model, rows: list[Array], facets: Array, cells: Array) -> dic
                 found = np.isin(cells, first + np.flatnonzero(np.isin(chosen, file.regions[name]))).any(
                     axis=1
                 )
-            groups[name] = groups.get(name, False) | found
+            groups[name] = groups.get(name, np.zeros(len(facets), bool)) | found
         first += len(chosen)
     return groups
 

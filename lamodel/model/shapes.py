@@ -185,7 +185,7 @@ class Boolean(Shape):
     first: Shape
     second: Shape
 
-    def _chain(self) -> tuple[Shape, list[Boolean]]:
+    def chain(self) -> tuple[Shape, list[Boolean]]:
         """The innermost first operand, and the steps from it: a plate less 1,000 holes must not recurse."""
         steps: list[Boolean] = []
         shape: Shape = self
@@ -200,7 +200,7 @@ class Boolean(Shape):
 
     @property
     def bounds(self) -> Bounds:
-        base, steps = self._chain()
+        base, steps = self.chain()
         low, high = base.bounds
         for step in steps:
             other = step.second.bounds
@@ -211,11 +211,11 @@ class Boolean(Shape):
         return low, high
 
     def primitives(self) -> list[Any]:
-        base, steps = self._chain()
+        base, steps = self.chain()
         return [base, *(part for step in steps for part in step.second.primitives())]
 
     def evaluate(self, primitive: Callable[[Any], Any]) -> Any:
-        base, steps = self._chain()
+        base, steps = self.chain()
         inside = primitive(base)
         for step in steps:
             other = step.second.evaluate(primitive)
@@ -306,7 +306,7 @@ def extrude(shape: Shape, height: float, along: str = "z", start: float = 0.0) -
     if low == high:
         raise ModelError("The height of an extrusion must not be 0.")
     if isinstance(shape, Boolean) and shape.dimension == 2:
-        base, steps = shape._chain()
+        base, steps = shape.chain()
         solid = extrude(base, height, along, start)
         for step in steps:
             solid = Boolean(step.operation, solid, extrude(step.second, height, along, start))

@@ -28,7 +28,7 @@ GAP = 2e-4
 SAG = 2e-4
 """A spline or an ellipse becomes chords that stray from it by at most this share of its own size."""
 
-Stroke = tuple[float, float, float, float, float]  # x and y of both ends, and the bulge
+Stroke = tuple[float, ...]  # x and y of both ends, and the bulge
 
 
 def read_dxf(path: FilePath, gap: float | None = None, *, encoding: str | None = None) -> Drawing:

@@ -109,7 +109,7 @@ def _nodes_2(section: _Section) -> tuple[Array, Array]:
 
 def _elements_2(section: _Section, listing: Listing, position: Labels) -> Members:
     count, values = check_count(section.heading(), "elements"), section.rest()
-    view, at, end = memoryview(values), 0, len(values)
+    view, at, end = values.data, 0, len(values)
     starts: dict[tuple[int, int], array[int]] = {}  # by type and number of tags, where the tags begin
     while at + 3 <= end:
         a, b, tags = view[at], view[at + 1], view[at + 2]

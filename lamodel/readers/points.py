@@ -144,8 +144,8 @@ def _columns(header: list[Row], rows: list[Row], wanted: Sequence[str | int] | N
     example = tuple(names[i] if i < len(names) else i for i in numeric[-2:])
     raise ModelError(
         f"It has {len(numeric)} columns of numbers{f' ({listed(names)})' if names else ''}, and which two "
-        f"are x and the height is open. Say so, as in columns={example}. If its commas are decimal marks, put "
-        "semicolons between the columns."
+        f"are x and the height is open. Say so, as in columns={example}. If its commas are decimal marks, "
+        "put semicolons between the columns."
     )
 
 

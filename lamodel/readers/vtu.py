@@ -44,7 +44,7 @@ def _groups(arrays: dict[str, Array]) -> dict[str, list[Array]]:
     groups = {}
     for name, values in marks.items():
         found, words = np.unique(values).tolist(), name.split("-")
-        short = {}
+        short: dict[str, int] = {}
         if name == "gmsh:physical" or len(marks) == 1:
             short |= {str(value): value for value in found}
         if found and found[0] >= -1 and found[-1] == len(words) - 1:  # how meshio saves its sets

@@ -1,0 +1,21 @@
+"""`lamodel verify`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import lamodel as la
+from lamodel.cli.console import answering
+
+
+@click.command("verify")
+@click.argument("file")
+@answering
+def command(file: str) -> Any:
+    """Prove again the bounds in FILE, a .lamodel result file or the folder that --out wrote.
+
+    No model file is run and no programme is solved. The exit code is 1 if a proof fails.
+    """
+    return la.verify(file)

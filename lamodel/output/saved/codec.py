@@ -1,0 +1,158 @@
+"""Models and meshes as JSON and arrays, and back.
+
+A file names each record by a word of `RECORDS` and nothing else, so reading one runs no code that it chooses.
+The words, and the names of each record's members, are the file format: a class may move, but a member that is
+renamed or removed needs a new version of the format.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from dataclasses import fields, is_dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from lamodel import cones
+from lamodel.certificate.report import Certificate
+from lamodel.cones import Array
+from lamodel.criteria import base, coulomb, linear, mises, orthotropic, sections, states, stored
+from lamodel.errors import ModelError
+from lamodel.meshing.mesh import Mesh, Zones
+from lamodel.model import actions, imported, laws, outline, parts, places, shapes
+from lamodel.model.model import Model
+from lamodel.model.settings import Setting
+
+RECORDS: dict[str, type] = {
+    record.__name__: record
+    for group in (
+        (Model, parts.Body, parts.Platen, parts.Interface, parts.Support, parts.Water),
+        (shapes.Line, shapes.Arc, shapes.Polygon, shapes.Extrusion, shapes.Boolean),
+        (imported.Imported, imported.MeshFile),
+        (places.Place, places.Part, places.Within, places.Along, places.Around, places.Named),
+        (base.Rigid, coulomb.Tresca, coulomb.MohrCoulomb, mises.VonMises, mises.DruckerPrager),
+        (orthotropic.Orthotropic, sections.BeamSection, sections.ShellSection, linear.Linear),
+        (stored.Stored, states.State, cones.ConicSet, cones.Cone),
+        (laws.Bonded, laws.Smooth, laws.Friction),
+        (actions.Pressure, actions.Traction, actions.Hydrostatic, actions.Force, actions.Moment),
+        (actions.Gravity, actions.Seismic),
+        (Mesh, outline.Outline, Zones, Certificate),
+    )
+    for record in group
+}
+
+SHARED = (Model, parts.Body, parts.Platen, imported.MeshFile, Mesh, outline.Outline, Zones)
+"""Records that stand once, under "objects", and are referred to by name."""
+
+UNSAVED: dict[type, tuple[str, ...]] = {Mesh: ("parent", "parent_cell", "moved")}
+
+
+def _native(criterion: Any) -> bool:
+    """Whether a criterion, and each that it is built on, is one of ours."""
+    inner = [value for value in vars(criterion).values() if isinstance(value, base.Criterion)]
+    return type(criterion) in RECORDS.values() and all(map(_native, inner))
+
+
+class Encoder:
+    """Call it on each value, with the name that the value's arrays are to start with."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self.objects: dict[str, Any] = {}
+        self.arrays: dict[str, Array] = {}
+        self._named: dict[Any, str] = {}
+        self._counts: Counter[str] = Counter()
+
+    def __call__(self, value: Any, name: str) -> Any:
+        value = value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, float) and not math.isfinite(value):
+            return {"float": str(value)}
+        if value is None or isinstance(value, str | int | float):
+            return value
+        if isinstance(value, np.ndarray):
+            self.arrays[f"{name}.npy"] = value
+            return {"array": f"{name}.npy"}
+        if isinstance(value, list | tuple):
+            return [self(item, f"{name}/{index}") for index, item in enumerate(value)]
+        if isinstance(value, dict):
+            return {"entries": {key: self(value[key], f"{name}/{index}") for index, key in enumerate(value)}}
+        if isinstance(value, Setting):
+            return value.name
+        if isinstance(value, SHARED):
+            return {"object": self._shared(value)}
+        return self._record(value, name)
+
+    def _shared(self, value: Any) -> str:
+        if value not in self._named:
+            word = type(value).__name__.lower()
+            self._counts[word] += 1
+            name = self._named[value] = f"{word}{self._counts[word]}"
+            self.objects[name] = self._record(value, name)
+        return self._named[value]
+
+    def _record(self, value: Any, name: str) -> dict[str, Any]:
+        if isinstance(value, base.Criterion) and not _native(value) and (state := self.setting.state):
+            label = repr(value) if is_dataclass(value) else type(value).__name__
+            value = stored.Stored(label, state, value.domain(state))
+        kind = Model if isinstance(value, Model) else type(value)
+        if RECORDS.get(kind.__name__) is not kind:
+            raise ModelError(
+                f"A result file cannot hold a {kind.__name__}, which is not one of lamodel's own."
+            )
+        if isinstance(value, shapes.Boolean):  # as a list, for a plate may have a thousand holes
+            first, steps = value.chain()
+            members = {"first": first, "steps": [(step.operation, step.second) for step in steps]}
+        else:
+            kept = [f.name for f in fields(kind) if f.init and f.name not in UNSAVED.get(kind, ())]
+            members = {member: getattr(value, member) for member in kept}
+        if isinstance(where := members.get("where"), str):  # the folders are the writer's own business
+            members["where"] = re.split(r"[/\\]", where)[-1]
+        return {"type": kind.__name__} | {key: self(item, f"{name}/{key}") for key, item in members.items()}
+
+
+class Decoder:
+    """The inverse of `Encoder`. Lists come back as tuples."""
+
+    def __init__(self, objects: dict[str, Any], arrays: dict[str, Array]) -> None:
+        self.objects, self.arrays = objects, arrays
+        self._made: dict[str, Any] = {}
+
+    def __call__(self, value: Any) -> Any:
+        match value:
+            case list():
+                return tuple(map(self, value))
+            case {"type": str(word), **members}:
+                return self._record(word, {str(name): self(item) for name, item in members.items()})
+            case {"float": text}:
+                return float(text)
+            case {"array": name}:
+                return self.arrays[name]
+            case {"entries": entries}:
+                return {key: self(item) for key, item in entries.items()}
+            case {"object": name}:
+                if name not in self._made:
+                    self._made[name] = self(self.objects[name])
+                return self._made[name]
+            case dict():
+                raise ModelError(f"It is damaged: it has a record of no type, with {', '.join(value)}.")
+        return value
+
+    def _record(self, word: str, members: dict[str, Any]) -> Any:
+        if word not in RECORDS:
+            raise ModelError(f"It has a record of the type {word!r}, which this lamodel does not know.")
+        if word == "Boolean":
+            return reduce(
+                lambda a, step: shapes.Boolean(step[0], a, step[1]), members["steps"], members["first"]
+            )
+        if word != "Model":
+            return RECORDS[word](**members)
+        model = Model(members.pop("name"), members.pop("setting"))
+        for name, member in members.items():
+            vars(model)[name] = list(member) if isinstance(vars(model)[name], list) else member
+        for listed in (model.bodies, model.platens):
+            if [part.index for part in listed] != list(range(len(listed))):
+                raise ModelError("It is damaged: its bodies or platens are out of order.")
+        return model

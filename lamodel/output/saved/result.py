@@ -1,0 +1,119 @@
+"""A `Result` as a file, and back."""
+
+from __future__ import annotations
+
+import platform
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass, field, fields
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from lamodel import __version__
+from lamodel.errors import ModelError
+from lamodel.output.saved.codec import Decoder, Encoder
+from lamodel.output.saved.container import MOST_BYTES, Contents, pack, unpack
+from lamodel.readers.text import FilePath, existing, reading
+from lamodel.studies.families import family_of
+from lamodel.studies.result import Proof, Result
+from lamodel.studies.table import Table
+
+LIBRARIES = ("numpy", "scipy", "pyomo", "clarabel", "highspy", "cyipopt", "cyipopt-wheels", "netgen-mesher")
+
+FIGURES = ("lower", "upper", "status", "message", "quantity", "sense", "solver", "seconds", "timings")
+PROOFS = {"static": "stress", "kinematic": "velocity"}
+"""A result's two proofs, and what the file calls them."""
+
+KIND = "a lamodel result file"
+
+
+@dataclass(eq=False, repr=False)
+class SavedResult(Result):
+    """A result that was read from a file. Its bounds are claims until `la.verify` has proved them."""
+
+    versions: dict[str, str] = field(default_factory=dict)  # of the software that wrote it
+    altered: tuple[str, ...] = ()  # the parts of the file that do not match their checksums
+
+
+def _versions() -> dict[str, str]:
+    found = {"lamodel": __version__, "python": platform.python_version()}
+    for name in LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found
+
+
+def _encoded(proof: Proof, name: str, encode: Encoder) -> dict[str, Any]:
+    problem = proof.field.problem
+    values = {
+        f.name: encode(getattr(proof.field, f.name), f"{name}/{f.name}") for f in fields(proof.field)[1:]
+    }
+    laid = {key: encode(getattr(problem, key, None), key) for key in ("model", "mesh", "zones", "order")}
+    return laid | {"field": values, "certificate": encode(proof.certificate, f"{name}/certificate")}
+
+
+def write_result(result: Any, path: Path) -> None:
+    if not isinstance(result, Result):
+        raise ModelError(f"A .lamodel file holds the result of a solve, not a {type(result).__name__}.")
+    if getattr(result, "altered", ()):
+        raise ModelError("This result comes from a file that was altered, so it is not saved as a sound one.")
+    encode = Encoder(result.model.setting)
+    document = {name: encode(getattr(result, name), name) for name in (*FIGURES, "notes", "model", "mesh")}
+    document["versions"] = getattr(result, "versions", None) or _versions()
+    history = result.history
+    document["history"] = {
+        "kind": history.kind,
+        "title": history.title,
+        "rows": encode(history.rows, "history"),
+    }
+    for side, name in PROOFS.items():
+        document[name] = _encoded(proof, name, encode) if (proof := getattr(result, side)) else None
+    pack(Contents(document | {"objects": encode.objects}, encode.arrays), path)
+
+
+def _decoded(saved: dict[str, Any], side: str, decode: Decoder) -> Proof:
+    model, mesh, zones, order = (decode(saved[key]) for key in ("model", "mesh", "zones", "order"))
+    family = family_of(model)
+    lay: Any = family.problem
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # what the solve warned of is in the result's notes
+        problem = lay(model, mesh, order, **({} if zones is None else {"zones": zones}))
+    values = {name: decode(value) for name, value in saved["field"].items()}
+    kind = family.stress if side == "static" else family.mechanism
+    return Proof(kind(problem, **values), decode(saved["certificate"]))
+
+
+def result_of(contents: Contents) -> SavedResult:
+    document = contents.document
+    decode = Decoder(document["objects"], contents.arrays)
+    members = {name: decode(document[name]) for name in (*FIGURES, "model", "mesh")}
+    members |= {name: float(members[name]) for name in ("lower", "upper", "seconds")}
+    members |= {
+        side: document[name] and _decoded(document[name], side, decode) for side, name in PROOFS.items()
+    }
+    history, notes = document["history"], list(document["notes"])
+    if contents.altered:
+        notes.append("The file has been altered since it was written. Do not rely on these bounds.")
+    return SavedResult(
+        **members,
+        history=Table(decode(history["rows"]), history["kind"], history["title"]),
+        notes=notes,
+        versions=document["versions"],
+        altered=contents.altered,
+    )
+
+
+def opened(path: FilePath) -> tuple[Path, Contents]:
+    """The file, which may be named by the folder that `--out` wrote, and what it holds."""
+    inside = Path(path, "result.lamodel") if isinstance(path, str | Path) else None
+    file = existing(inside if inside and inside.is_file() else path, MOST_BYTES)
+    with reading(file, KIND):
+        return file, unpack(file)
+
+
+def read_result(path: FilePath) -> SavedResult:
+    """The result that `la.write(result, "name.lamodel")` saved. Nothing in the file is run."""
+    file, contents = opened(path)
+    with reading(file, KIND):
+        return result_of(contents)
