@@ -28,7 +28,7 @@ class Faces:
         every = faces_of(simplices.cells).reshape(-1, simplices.dimension)
         every = every[np.unique(numbered(every), return_index=True)[1]]
         self.vertices = every[simplices.weight[every[:, 0]] > 0]
-        self.finite = simplices.weight[self.vertices[:, -1]] > 0
+        self.finite = self.vertices[:, -1] < len(mesh.local)  # a face of the mesh
         slots = holders(simplices.cells, self.vertices)
         self.cells = np.where(slots < 0, -1, slots // simplices.corners)  # (faces, 2); -1 is the outside
         self.inner = self.cells[:, 1] >= 0

@@ -26,8 +26,10 @@ class Simplices:
         self.cells = np.vstack([mesh.cells, zones.cells])
         self.owner = np.concatenate([np.arange(len(mesh)), zones.parent_cell])  # a cell of the mesh
         self.body = mesh.body[self.owner]
-        self.weight = np.repeat([1.0, 0.0], [len(mesh.local), len(zones.directions)])  # 0 at infinity
-        self.points = np.vstack([mesh.local / outline.size, zones.directions])
+        self.weight = np.repeat(
+            [1.0, 0.0], [len(mesh.local) + len(zones.points), len(zones.directions)]
+        )  # 0 at infinity
+        self.points = np.vstack([mesh.local / outline.size, zones.points / outline.size, zones.directions])
 
         self.sites = np.zeros((len(self.points), 4))  # in the model's coordinates
         self.sites[:, 0] = self.weight

@@ -15,6 +15,7 @@ from lamodel.discrete.loads import Loads
 from lamodel.discrete.platens import Plate, plate, rigid_modes
 from lamodel.discrete.simplices import Simplices
 from lamodel.errors import ModelError, whole
+from lamodel.meshing.halo import layered
 from lamodel.meshing.mesh import Mesh, Zones
 from lamodel.meshing.zones import extend
 from lamodel.model.model import Model
@@ -42,7 +43,7 @@ class Solid:
         self.velocity_degree = self.order + 1
         self.rate_degree = self.order + model.setting.revolved
         check_places(model, mesh.outline)
-        self.zones = extend(model, mesh) if zones is None else zones
+        self.zones = layered(mesh, extend(model, mesh)) if zones is None else zones
         self.simplices = Simplices(model, mesh, self.zones)
         self.faces = Faces(model, mesh, self.zones, self.simplices)
         self.plates = [plate(p, model, mesh.outline, self.simplices, self.faces) for p in model.platens]
@@ -109,7 +110,7 @@ class Solid:
                     self.model.bodies[index],
                 )
                 self._refuse_negative(values, vertices, f"strength of {body.name!r}", body.where)
-                yield float(values[simplices.weight[vertices] > 0].mean())
+                yield float(values[vertices < len(self.mesh.local)].mean())
         for index, interface in enumerate(
             self.model.interfaces, len(faces.laws) - len(self.model.interfaces)
         ):

@@ -40,17 +40,6 @@ def kinematic(problem: Solid) -> Formulation:
     return Formulation(builder.draft, problem.unit, field)
 
 
-def slipping(problem: Solid) -> Array:
-    """(seams,) whether the velocity may jump across each."""
-    import os
-
-    mode = os.environ.get("JUMPS", "all")
-    vertices = problem.faces.vertices[problem.seams]
-    if mode == "fans":
-        return np.isin(vertices, problem.mesh.fans).any(axis=1)
-    return np.full(len(vertices), mode == "all")
-
-
 class _Kinematic:
     """A *slot* is a Bernstein coefficient of the velocity of a cell or a skin. Welded slots move as one."""
 
@@ -126,15 +115,13 @@ class _Kinematic:
             return self.cells[faces.trace(chosen, side, self.degree)]
 
         joined = np.stack([trace(seams, 0), trace(seams, 1)], axis=1)
-        slips = slipping(problem)
-        self.welds.append(np.moveaxis(joined[~slips], 1, 0).reshape(2, -1))
-        chosen = np.concatenate([seams[slips], contacts, contacts[inner]])
+        chosen = np.concatenate([seams, contacts, contacts[inner]])
         cells = np.concatenate(
-            [faces.cells[seams[slips], 0], faces.cells[contacts, 0], faces.cells[contacts[inner], 1]]
+            [faces.cells[seams, 0], faces.cells[contacts, 0], faces.cells[contacts[inner], 1]]
         )
         first = np.stack([trace(contacts, 0), self.skins[:, 0]], axis=1)
         second = np.stack([self.skins[inner, 1], trace(contacts[inner], 1)], axis=1)
-        pairs = np.concatenate([joined[slips], first, second])
+        pairs = np.concatenate([joined, first, second])
         basis = problem.state.basis[:, : self.dimension, : self.dimension]
         for body, criterion, own in problem.materials(self.simplices.body[cells]):
             domain = criterion.facet_domain(problem.state, self.dimension)

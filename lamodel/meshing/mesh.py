@@ -64,8 +64,8 @@ class Mesh:
 class Zones:
     """Simplices with vertices at infinity, which tile the ground beyond the unbounded faces.
 
-    Vertex `len(mesh.local) + i` is the point at infinity along `directions[i]`. With one such vertex a
-    zone is a strip; with more it is a wedge or a corner. Zones and cells together are conforming.
+    Vertices are numbered through the mesh's, then `points`, then the points at infinity along `directions`.
+    With one at infinity a zone is a strip; with more it is a wedge or a corner. Zones and cells together are conforming.
     """
 
     directions: Array  # (directions, dimension) unit vectors
@@ -73,3 +73,4 @@ class Zones:
     parent_cell: Array  # (zones,) the cell whose material and weight each zone continues
     facets: Array  # (facets, corners - 1) the endless faces that continue a boundary or an interface
     source: Array  # (facets,) the piece of the outline that each continues
+    points: Array  # (points, dimension) finite vertices beyond the mesh, about the origin

@@ -36,7 +36,7 @@ def _find(keys: Array, known: Array) -> Array:
     return np.where(known[index] == keys, index, -1)
 
 
-def _split(simplices: Array, edges: Array, rank: Array, first: int) -> tuple[Array, Array]:
+def split_at(simplices: Array, edges: Array, rank: Array, first: int) -> tuple[Array, Array]:
     """Halve simplices at each of the edges, the highest rank first; return the parts and their parents.
 
     A face is cut in the same order from both its sides, which is why the result conforms.
@@ -64,8 +64,8 @@ def bisect(mesh: Mesh, edges: Array, rank: Array | None = None) -> Mesh:
         return replace(mesh, parent=mesh, parent_cell=np.arange(len(mesh)), moved=False)
     rank = np.arange(len(edges)) if rank is None else rank
     first = len(mesh.local)
-    cells, parent_cell = _split(mesh.cells, edges, rank, first)
-    facets, parent_facet = _split(mesh.facets, edges, rank, first)
+    cells, parent_cell = split_at(mesh.cells, edges, rank, first)
+    facets, parent_facet = split_at(mesh.facets, edges, rank, first)
     finer = replace(
         mesh,
         local=np.vstack([mesh.local, mesh.local[edge_ends(edges)].mean(axis=1)]),
@@ -73,7 +73,7 @@ def bisect(mesh: Mesh, edges: Array, rank: Array | None = None) -> Mesh:
         body=mesh.body[parent_cell],
         facets=facets,
         source=mesh.source[parent_facet],
-        fans=_split(mesh.fans, edges, rank, first)[0],
+        fans=split_at(mesh.fans, edges, rank, first)[0],
         parent=mesh,
         parent_cell=parent_cell,
         moved=False,

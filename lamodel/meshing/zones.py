@@ -267,7 +267,12 @@ def _checked(tiling: _Tiling, signature: Array) -> Zones:
         facets += [face] * min(len(pieces), 1)
         source += list(pieces[:1])
     return Zones(
-        directions, zones, parents, np.array(facets, int).reshape(-1, corners - 1), np.array(source, int)
+        directions,
+        zones,
+        parents,
+        np.array(facets, int).reshape(-1, corners - 1),
+        np.array(source, int),
+        directions[:0],
     )
 
 
@@ -311,7 +316,9 @@ def extend(model: Model, mesh: Mesh) -> Zones:
     dimension = mesh.dimension
     if not supports:
         none = np.empty((0, dimension + 1), int)
-        return Zones(np.empty((0, dimension)), none, none[:, 0], none[:, 1:], none[:, 0])
+        return Zones(
+            np.empty((0, dimension)), none, none[:, 0], none[:, 1:], none[:, 0], np.empty((0, dimension))
+        )
     far = np.any([support.place.pieces(mesh.outline) for support in supports], axis=0)[mesh.source]
     tiling = _Tiling(mesh, far, supports[0].where, model.water_line)
     for facet in np.flatnonzero(far & ~tiling.outer).tolist():

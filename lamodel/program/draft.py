@@ -96,6 +96,16 @@ class Draft:
             self.add_rows(f"{name}_{i}", cone, [(unknowns[~flat], matrix)], offset[~flat])
             self.add_rows(f"{name}_{i}_flat", ZERO, [(unknowns[flat], matrix[1:])], offset[flat, 1:])
 
+    def activity(self, duals: dict[str, Array], cells: int) -> Array:
+        """(cells,) the size of the multipliers of each cell's inequalities: how much they hold the optimum back."""
+        total, owners = np.zeros(cells), self.cells
+        for group in self.rows:
+            if group.cone != ZERO:
+                used = np.flatnonzero(np.diff(group.matrix.indptr))
+                last = group.matrix.indices[group.matrix.indptr[used + 1] - 1]
+                total += np.bincount(np.maximum(owners[last], 0), np.abs(duals[group.name][used]), cells)
+        return total
+
     @property
     def cells(self) -> Array:
         """The cell that owns each variable; -1 for the load factor."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,10 @@ _STATUS: dict[str, Status] = {
 }
 
 
+EMPHASIS = {True: 0.03, False: 3.0}
+"""The factor on the objective, by whether the field is read from the library's variables."""
+
+
 @dataclass(frozen=True)
 class Clarabel(Solver):
     """The default solver.
@@ -49,6 +53,8 @@ class Clarabel(Solver):
     careful: bool = False
     dual: bool = False
     options: Mapping[str, Any] | None = None
+
+    emphasis: float = field(default=1.0, repr=False)  # on the objective; `for_bound` sets it
 
     name = "clarabel"
 
@@ -67,12 +73,17 @@ class Clarabel(Solver):
     def safer(self) -> Solver | None:
         return None if self.careful and self.tuned else replace(self, careful=True, tuned=True)
 
+    def for_bound(self, bound: str) -> Solver:
+        """A light objective favours the variables, which a stress is read from; a heavy one the multipliers."""
+        return replace(self, emphasis=EMPHASIS[(bound == "lower") != self.dual])
+
     def settings(self, form: Form) -> dict[str, Any]:
         tuning = {
             "direct_solve_method": "faer" if form.dense_fill else "qdldl",
             "tol_gap_abs": self.tolerance,
             "tol_gap_rel": self.tolerance,
             "iterative_refinement_enable": self.careful or form.matrix.nnz < SMALL,
+            "equilibrate_enable": self.careful,  # the formulations scale their own rows, and do it better
             # Neither finds anything in these programmes, and either forbids a change of data.
             "presolve_enable": False,
             "chordal_decomposition_enable": False,
@@ -86,7 +97,7 @@ class _Session(Session):
     def __init__(self, solver: Clarabel, form: Form) -> None:
         super().__init__(solver, form)
         self._settings = solver.settings(form)
-        self._weight = form.weight if solver.tuned else 1.0
+        self._weight = max(form.weight * solver.emphasis, min(form.weight, 10.0)) if solver.tuned else 1.0
         self._native: Any = None
 
     def __getstate__(self) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import numpy as np
 from lamodel.cones import Array
 from lamodel.meshing.mesh import Mesh
 from lamodel.studies.families import family_of
+from lamodel.studies.result import relative_gap
 from lamodel.studies.rounds import Round
 
 SHARE = 0.6
@@ -27,12 +28,41 @@ def marked(gaps: Array, share: float = SHARE) -> Array:
     return chosen
 
 
+def _shares(values: Array | None, cells: int) -> Array:
+    total = 0.0 if values is None else values.sum()
+    return values / total if values is not None and 0 < total < np.inf else np.zeros(cells)
+
+
+def indicator(done: Round) -> Array:
+    """(cells,) how much of the gap each is to blame for.
+
+    The local gap sees only where the mechanism deforms. A stress field can also be held back by coarse cells
+    in ground that the mechanism leaves rigid, and the static programme's multipliers show those.
+    """
+    import os
+
+    mesh, stress, mechanism = done.problem.mesh, done.static.field, done.kinematic.field
+    family, cells = family_of(done.problem.model), len(mesh)
+    gaps = _shares(mechanism and family.local_gap(stress, mechanism), cells)
+    unseen = np.maximum(
+        _shares(done.static.activity, cells)
+        - float(os.environ.get("K", 3)) * _shares(done.kinematic.activity, cells),
+        0,
+    )
+    width = 1.0
+    if done.static.proof and done.kinematic.proof:
+        width = abs(relative_gap(done.static.proof.certificate.value, done.kinematic.proof.certificate.value))
+    gaps = gaps + float(os.environ.get("TH", 0.3)) * unseen / max(unseen.sum(), width, 1e-12)
+    return gaps if gaps.max() > 0 else mesh.volumes
+
+
 def next_mesh(done: Round, growth: float = 1.0) -> Mesh:
     """The round's mesh refined once, and again until it has about `growth` times the cells."""
+    import os
+
+    GAIN = float(os.environ.get("GAIN", 1.5))
     mesh, family = done.problem.mesh, family_of(done.problem.model)
-    stress, mechanism = done.static.field, done.kinematic.field
-    gaps = np.zeros(len(mesh)) if mechanism is None else family.local_gap(stress, mechanism)
-    gaps = gaps if gaps.max() > 0 else mesh.volumes
+    stress, mechanism, gaps = done.static.field, done.kinematic.field, indicator(done)
     if not family.repeatable:
         return family.refine(mesh, marked(gaps), stress, mechanism)
     wanted, finer = growth * len(mesh), mesh

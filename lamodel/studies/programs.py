@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
+from lamodel.certificate.report import TOLERANCE
 from lamodel.cones import Array
 from lamodel.errors import choice
 from lamodel.formulations.formulation import Formulation
@@ -13,9 +14,12 @@ from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.partition import regions_of
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
+from lamodel.program.polish import polished_multipliers, polished_variables
 from lamodel.program.program import Program, assemble
 from lamodel.studies.families import Family, family_of
 from lamodel.studies.result import Proof
+
+WORTH_POLISHING = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +34,15 @@ class Context:
     previous: Any = None  # in an adaptive run, this bound's certified field from the last round
 
     def proof(self, x: Array, duals: dict[str, Array]) -> Proof:
-        """The field of a solution, and what the certificate says of it."""
+        """The field of a solution, and what the certificate says of it. One that just fails is polished."""
+        proof, draft = self._proof(x, duals), self.formulation.draft
+        if TOLERANCE < max(proof.certificate.residuals.values()) < WORTH_POLISHING:
+            if self.bound == "lower":
+                return self._proof(polished_variables(draft, x), duals)
+            return self._proof(x, polished_multipliers(draft, duals))
+        return proof
+
+    def _proof(self, x: Array, duals: dict[str, Array]) -> Proof:
         field = self.formulation.field(x, duals)
         field = self.family.mend(field) if self.bound == "lower" else field
         return Proof(field, self.family.certify(field))

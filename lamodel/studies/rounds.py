@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from lamodel.cones import Array
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.program.program import Program
@@ -52,6 +53,7 @@ class Outcome:
     proof: Proof | None = None
     solution: Solution | None = None
     unit: float = 1.0
+    activity: Array | None = None  # (cells,) where the criteria hold this programme back
     timings: Counter[str] = field(default_factory=Counter)
 
     @property
@@ -133,6 +135,8 @@ def prove(
     attempt.run(options.solver)
     if outcome.status in ("infeasible", "unbounded") and not isinstance(options.solver, Clarabel):
         attempt.run(Clarabel())  # which alone returns the ray that proves it
+    if outcome.solution is not None and outcome.solution.duals:
+        outcome.activity = program.draft.activity(outcome.solution.duals, len(problem.mesh))
     if bound == "lower" and outcome.status == "unbounded":
         attempt.cap()
     if bound == "lower" and outcome.status != "unbounded":
