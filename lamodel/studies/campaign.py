@@ -1,0 +1,86 @@
+"""What the studies that solve many programmes have in common: their options, limits and reuse of fields."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from lamodel.errors import number, whole
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.solvers.base import Solver
+from lamodel.solvers.registry import solver_from
+from lamodel.solvers.watch import Watch
+from lamodel.studies.families import family_of
+from lamodel.studies.programs import starting_mesh
+from lamodel.studies.result import Proof
+from lamodel.studies.rounds import Options
+from lamodel.studies.solve import MEMORY_LIMIT, MOST_ELEMENTS, checked_gap
+
+
+class Stop(Exception):
+    """A limit is reached. The message is a clause that says which."""
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign:
+    """A model, its first mesh, and how far to go. All its meshes are of one faceted body."""
+
+    model: Model
+    mesh: Mesh
+    gap: float
+    options: Options
+    max_elements: int
+
+    @staticmethod
+    def of(
+        model: Model,
+        gap: float,
+        solver: Solver | str | None,
+        time_limit: float | None,
+        mesh: Mesh | None,
+        order: int | None,
+        max_elements: int | None,
+    ) -> Campaign:
+        """From a user's arguments, checked."""
+        seconds = None if time_limit in (None, math.inf) else number(time_limit, "The time limit", above=0)
+        options = Options(solver_from(solver), order, watch=Watch(seconds))
+        most = MOST_ELEMENTS[model.setting.dimension] if max_elements is None else max_elements
+        gap, most = checked_gap(gap), whole(most, "max_elements")
+        return Campaign(model.copy(), replace(starting_mesh(model, mesh), faceted=True), gap, options, most)
+
+    def problem(self, model: Model, mesh: Mesh) -> Any:
+        return family_of(model).problem(model, mesh, self.options.order)
+
+    def check_time(self, interrupted: bool) -> None:
+        if interrupted:
+            raise KeyboardInterrupt
+        if self.options.watch.expired:
+            raise Stop("the time limit was reached")
+
+    def allowed(self, finer: Mesh, mesh: Mesh) -> Mesh:
+        """`finer`, unless it passes a limit or is no finer than `mesh`."""
+        if len(finer) > self.max_elements:
+            raise Stop(f"the limit of {self.max_elements:,} elements was reached")
+        if len(finer) == len(mesh):
+            raise Stop("the mesh can be refined no further")
+        if 2 * family_of(self.model).memory(finer, self.options.order) > MEMORY_LIMIT * 1e9:
+            raise Stop(f"a finer mesh would need more than {MEMORY_LIMIT:g} GB")
+        return finer
+
+    def growth(self, mesh: Mesh, excess: float) -> float:
+        """The factor on the number of cells, toward a gap `excess` times narrower, in steps of at most 2.5."""
+        needed = min(max(excess, 1.3), 100.0)
+        step = needed ** (1 / math.ceil(math.log(needed) / math.log(2.5)))
+        return min(step, max(0.95 * self.max_elements / len(mesh), 1.1))
+
+
+def restated(field: Any, problem: Any, times: float = 1.0, **exactly: float) -> Proof:
+    """A multiple of a field, checked afresh on another problem that has the same mesh."""
+    values = {part.name: getattr(field, part.name) * times for part in fields(field)[1:]}
+    moved = replace(field, problem=problem, **(values | exactly))
+    with np.errstate(all="ignore"):
+        return Proof(moved, family_of(problem.model).certify(moved))

@@ -1,0 +1,252 @@
+"""The factor of safety: the divisor of c and tan(phi) that brings the loads as they stand to collapse."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from lamodel.criteria.coulomb import MohrCoulomb
+from lamodel.criteria.mises import DruckerPrager
+from lamodel.criteria.orthotropic import Orthotropic
+from lamodel.errors import ModelError, SolverError
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.model.validation import check_model
+from lamodel.solvers.base import Solver
+from lamodel.studies.adapt import next_mesh
+from lamodel.studies.campaign import Campaign, Stop
+from lamodel.studies.families import family_of
+from lamodel.studies.result import Result, relative_gap
+from lamodel.studies.rounds import Outcome, Round, prove_all, solve_round
+from lamodel.studies.safety.ends import LEAST, MOST, End
+from lamodel.studies.safety.proofs import at_face_value
+from lamodel.studies.solve import INTERRUPTED, Verdict
+from lamodel.studies.table import Table, shown
+
+CAP = 30.0
+"""A load factor this far above 1 says no more than that the loads are carried."""
+
+NOTHING = 1e-4
+"""A load factor this small says no more than that they are not."""
+
+MOST_ROUNDS = 30
+"""On one mesh."""
+
+MEANING = (
+    "The factor of safety divides c and tan(phi), with every load at face value. It is not the load factor, "
+    "which multiplies the variable loads; with friction the two can differ many times over."
+)
+
+
+def safety_factor(
+    model: Model,
+    gap: float = 0.01,
+    solver: Solver | str | None = None,
+    time_limit: float | None = None,
+    mesh: Mesh | None = None,
+    order: int | None = None,
+    *,
+    max_elements: int | None = None,
+    progress: Callable[[dict[str, Any]], None] | None = None,
+) -> Result:
+    """Checked bounds on the divisor of c and tan(phi) at which the model collapses, all loads at face value.
+
+    The result's stress field carries the loads in `model.weakened(lower)`, and its mechanism is one of
+    `model.weakened(upper)`. `mesh` is where refinement starts; the other arguments are those of `solve`.
+    """
+    check_model(model, variable=False)
+    if not (model.loads or model.permanents):
+        raise ModelError(f"The model {model.name!r} has no load. Add one, as model.permanent(la.Gravity()).")
+    search = _Search(Campaign.of(model, gap, solver, time_limit, mesh, order, max_elements), progress)
+    try:
+        verdict = search.run()
+    except KeyboardInterrupt:
+        verdict = INTERRUPTED
+    except (Stop, MemoryError, SolverError) as error:
+        if not search.history:
+            raise
+        verdict = (
+            "stopped",
+            f"The bracket holds, but is wider than was asked for: {error or 'out of memory'}.",
+        )
+    return search.result(verdict)
+
+
+class _Search:
+    """Locates both ends on a mesh; proves them if they are close enough, and otherwise refines it."""
+
+    def __init__(self, campaign: Campaign, progress: Callable[[dict[str, Any]], None] | None) -> None:
+        self.campaign, self.progress, self.mesh = campaign, progress, campaign.mesh
+        self.options = replace(campaign.options, cap=CAP)
+        self.wanted = 0.995 * math.log((2 + campaign.gap) / (2 - campaign.gap))  # the width, in levels
+        self.ends = {"lower": End(1), "upper": End(-1)}
+        self.bounds = {"lower": 0.0, "upper": math.inf}
+        self.paired: tuple[float, Round] | None = None  # this mesh's last two fields at one divisor
+        self.widths: list[tuple[int, float]] = []  # of each mesh that was left
+        self.history: list[dict[str, Any]] = []
+        self.timings: Counter[str] = Counter()
+
+    def run(self) -> Verdict:
+        lower, upper = self.ends.values()
+        levels, final = {"lower": 0.0, "upper": 0.0}, None
+        while True:
+            self._probe(levels)
+            if verdict := self._verdict():
+                return verdict
+            (a, doubt_a), (b, doubt_b) = lower.estimate(upper), upper.estimate(lower)
+            width, doubt = -(a + b), doubt_a + doubt_b
+            spent = sum(row["elements"] == len(self.mesh) for row in self.history) >= MOST_ROUNDS
+            if final:
+                raise final
+            if width < 0.95 * self.wanted and not spent:
+                levels = self._closing(a, b, self.wanted)
+            elif doubt > 0.4 * width and not spent:
+                floor = 0.2 * max(doubt_a, doubt_b)
+                levels = {k: z for k, z, d in (("lower", a, doubt_a), ("upper", b, doubt_b)) if d >= floor}
+            else:
+                try:
+                    levels = self._refine(a, b)
+                except Stop as stop:  # prove what this mesh can
+                    final, levels = stop, self._closing(a, b, 1.1 * width + min(2 * doubt, width))
+
+    def _closing(self, a: float, b: float, width: float) -> dict[str, float]:
+        """Levels that are `width` apart about the estimates, less any that is proved already."""
+        lower, upper = self.ends.values()
+        spare = (width + a + b) / 2
+        if lower.proved >= a - spare:
+            return {"upper": -width - lower.proved}
+        if upper.proved >= b - spare:
+            return {"lower": -width - upper.proved}
+        return {"lower": a - spare, "upper": b - spare}
+
+    def _refine(self, a: float, b: float) -> dict[str, float]:
+        """Go to a finer mesh from one whose ends are at these levels, and say where to probe it first."""
+        (lower, upper), width, mesh = self.ends.values(), -(a + b), self.mesh
+        before = [old for cells, old in self.widths if 5 * cells <= len(mesh)] or [
+            w for _, w in self.widths[:-12]
+        ]
+        if before and width > 0.85 * before[-1]:
+            raise Stop("refinement has ceased to narrow it")
+        self.widths.append((len(mesh), width))
+        smooth = bool(lower.samples or upper.samples)
+        if self.paired is None or not a - width - 0.1 < self.paired[0] < -b + width + 0.1:
+            self.paired = None
+            if smooth:
+                self._probe({"lower": -b + 0.1 * width, "upper": b - 0.1 * width})
+        done = self.paired[1] if self.paired else self._guide(upper.divisor(max(upper.proved, b - width)))
+        growth = self.campaign.growth(mesh, width / (0.8 * self.wanted))
+        self.mesh, self.paired = self.campaign.allowed(next_mesh(done, growth), mesh), None
+        lower.forget_mesh()
+        upper.forget_mesh()
+        if not smooth:
+            return {"lower": a + width / 4, "upper": b + width / 4}
+        # One divisor for both, so that the gap can be located. It should prove the end that lags more.
+        level = a + 0.1 * width if a - lower.proved > b - upper.proved else -b - 0.1 * width
+        return {"lower": level, "upper": -level}
+
+    def _guide(self, divisor: float) -> Round:
+        """Where the load factor is 0 or unlimited there is no gap to refine on. A little cohesion gives one."""
+        model = self.campaign.model.weakened(divisor).all_variable()
+        if not model.setting.members:
+            cohesion = 0.01 * self.campaign.problem(model, self.mesh).scale
+            model.bodies = [replace(b, criterion=_cohesive(b.criterion, cohesion)) for b in model.bodies]
+        done = solve_round(model, self.mesh, self.campaign.options)
+        self.timings.update(done.static.timings + done.kinematic.timings)
+        self.campaign.check_time(done.interrupted)
+        return done
+
+    def _probe(self, levels: dict[str, float]) -> None:
+        """Solve each bound at its level, with every load variable."""
+        levels = {k: min(max(z, self.ends[k].span[0]), self.ends[k].span[1]) for k, z in levels.items()}
+        divisors = {bound: self.ends[bound].divisor(level) for bound, level in levels.items()}
+        model, outcomes = self.campaign.model, {bound: Outcome() for bound in levels}
+        made = {
+            f: self.campaign.problem(model.weakened(f).all_variable(), self.mesh)
+            for f in {*divisors.values()}
+        }
+        interrupted = prove_all({bound: made[f] for bound, f in divisors.items()}, self.options, outcomes, {})
+        useful = [self._absorb(bound, levels[bound], outcome) for bound, outcome in outcomes.items()]
+        if len(made) == 1 and sum(useful) == 2:
+            self.paired = levels["lower"], Round(*made.values(), outcomes["lower"], outcomes["upper"])
+        lower, upper = self.bounds.values()
+        if lower > upper:
+            raise ModelError(
+                f"The bounds on the factor of safety cross, {lower:.9g} above {upper:.9g}, so neither is given. "
+                "A criterion's `weakened` must make it weaker as the divisor grows."
+            )
+        row = {"round": len(self.history) + 1, "elements": len(self.mesh), "lower": lower, "upper": upper}
+        self.history.append(row | {"gap": relative_gap(lower, upper), "seconds": self.options.watch.seconds})
+        if self.progress:
+            self.progress(self.history[-1])
+        if not self._verdict():
+            self.campaign.check_time(interrupted)
+
+    def _absorb(self, bound: str, level: float, outcome: Outcome) -> bool:
+        """Prove what a solve allows, and say whether its load factor can steer the search."""
+        end, factor = self.ends[bound], outcome.bound("max")
+        self.timings.update(outcome.timings)
+        useful = factor is not None and NOTHING < factor < 0.99 * CAP
+        if factor is not None:
+            divisor = end.divisor(level)
+            if useful and end.scales:
+                end.scales = self._prove(bound, divisor * factor * (1 - end.way * 1e-7), outcome)
+            if end.way * (factor - 1) >= 0 and level > end.proved and self._prove(bound, divisor, outcome):
+                end.proved = level
+        end.record(level, factor if useful else None)
+        return useful
+
+    def _prove(self, bound: str, divisor: float, outcome: Outcome) -> bool:
+        """Whether the outcome's field holds at this divisor. It is kept if it narrows the bracket."""
+        end = self.ends[bound]
+        with outcome.timing("certificate"):
+            problem = self.campaign.problem(self.campaign.model.weakened(divisor), self.mesh)
+            proof = at_face_value(outcome.field, problem, bound == "lower")
+        if proof and end.level(divisor) > end.proved:
+            end.proof, end.proved, self.bounds[bound] = proof, end.level(divisor), divisor
+        return proof is not None
+
+    def _verdict(self) -> Verdict | None:
+        (lower, upper), gap = self.bounds.values(), self.campaign.gap
+        if relative_gap(lower, upper) <= gap:
+            return "converged", f"The bounds are within the gap of {shown(gap, 'gap')} that was asked for."
+        if lower >= 0.999 * MOST:
+            return "no_collapse", f"The loads are carried even with the strength divided by {MOST:g}."
+        if upper <= 1.001 * LEAST:
+            return "overloaded", (
+                f"The loads cause collapse even with the strength multiplied by {1 / LEAST:g}. Something "
+                "topples, lifts off or is not held: no shear strength prevents that."
+            )
+        return None
+
+    def result(self, verdict: Verdict) -> Result:
+        model, (static, kinematic) = self.campaign.model, (end.proof for end in self.ends.values())
+        notes = family_of(model).notes(*(proof and proof.field for proof in (static, kinematic)))
+        return Result(
+            model,
+            self.mesh,
+            self.bounds["lower"],
+            self.bounds["upper"],
+            *verdict,
+            static,
+            kinematic,
+            quantity="factor of safety",
+            history=Table(self.history, "rounds", model.name),
+            notes=[MEANING, *notes],
+            seconds=self.options.watch.seconds,
+            solver=str(self.options.solver),
+            timings=dict(self.timings),
+        )
+
+
+def _cohesive(criterion: Any, cohesion: float) -> Any:
+    """The criterion, with this cohesion if it has none."""
+    if isinstance(criterion, Orthotropic):
+        return replace(criterion, base=_cohesive(criterion.base, cohesion))
+    if isinstance(criterion, DruckerPrager) and criterion.k == 0:
+        return replace(criterion, k=cohesion)
+    if isinstance(criterion, MohrCoulomb | DruckerPrager) and criterion.c == 0:
+        return replace(criterion, c=cohesion)
+    return criterion
