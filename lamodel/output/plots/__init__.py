@@ -68,7 +68,8 @@ def kinds_of(thing: Any) -> list[str]:
         needs: dict[str, Any] = {
             "mechanism": thing.kinematic,
             "velocity": thing.kinematic,
-            "stress": thing.static, "profile": thing.static,
+            "stress": thing.static,
+            "profile": thing.static,
         }
         needs["history"] = len(thing.history)
         return [kind for kind in kinds if needs.get(kind, True)]
