@@ -18,7 +18,7 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.elasticity.membrane import Membrane
-from lamodel.elasticity.segment import OFF_AXIS, Segment
+from lamodel.elasticity.segment import CASES, OFF_AXIS, Segment
 
 
 def _cylinder(segment: Segment, mu: complex, s: Array) -> tuple[Array, Array]:
@@ -71,9 +71,25 @@ class EdgeForces:
         push = r * (waves[:, 3] * cos + waves[:, 7] * sin)
         forces = np.stack([push, 0 * push, r * waves[:, 5]], axis=1)
         self.ends = np.concatenate([self._membrane.ends, np.hstack([waves[:, :3], forces])], axis=2)
+        self.ends[:, 5, :CASES] = r * self.membrane_moments(s)[:, 0]
 
     def at(self, s: Array) -> Array:
-        return np.concatenate([self._membrane.at(s), self._waves(s)], axis=2)
+        state = np.concatenate([self._membrane.at(s), self._waves(s)], axis=2)
+        state[:, 5:7, :CASES] = self.membrane_moments(s)
+        return state
+
+    def membrane_moments(self, s: Array) -> Array:
+        """(n, 2, cases) the two moments that go with the membrane's change of curvature.
+
+        Their shear is left out of equilibrium, so the method holds only while they are small.
+        """
+        segment, poisson = self.segment, self.segment.section.poisson
+        s = np.maximum(s, 2 * OFF_AXIS * segment.length * segment.closed)
+        r, cos, _ = segment.frame(s)
+        step = np.minimum(OFF_AXIS * segment.length, r / 4)
+        behind, ahead = (self._membrane.rotation(s + way * step)[:, :CASES] for way in (-1, 1))
+        bend, hoop_bend = (ahead - behind) / (2 * step[:, None]), (ahead + behind) / 2 * (cos / r)[:, None]
+        return segment.bending * np.stack([bend + poisson * hoop_bend, hoop_bend + poisson * bend], axis=1)
 
     def _waves(self, s: Array) -> Array:
         """(n, 8, 2 edges) the states with no load and no axial force."""

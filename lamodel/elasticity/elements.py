@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from lamodel.cones import Array
-from lamodel.elasticity.linear import solve_blocks
+from lamodel.elasticity.linear import Block, solve_blocks
 from lamodel.elasticity.segment import CASES, OFF_AXIS, Segment, gauss
 
 TERMS = 7  # in each polynomial
@@ -114,7 +114,7 @@ class Elements:
         count, units = len(ends), self.segment.units
         scaled = ends / units[:, None] * np.concatenate([np.ones(CASES), units])
         firsts = 6 * np.arange(count - 1)
-        blocks = [
+        blocks: list[Block] = [
             (0, 0, np.eye(3)),
             (firsts + 3, firsts, scaled[:-1, 1, :, CASES:]),
             (firsts + 3, firsts + 6, -scaled[1:, 0, :, CASES:]),

@@ -37,7 +37,7 @@ class Piece:
         """(n, 8, cases) the QUANTITIES, with the signs of the member as it is drawn."""
         state = self.response.at(s) @ self.multiples
         state[:, [name.startswith("m_") for name in QUANTITIES]] *= self.segment.sense
-        state[np.ix_(self.segment.closed & (s < 1e-9 * self.segment.length), [0, 2])] = 0
+        state[self.segment.closed & (s < 1e-9 * self.segment.length), 0:3:2] = 0  # U and b, at a pole
         return state
 
     @cached_property

@@ -40,6 +40,10 @@ class Membrane:
         state[:, 1, CASES] = segment.units[1]
         return state
 
+    def rotation(self, s: Array) -> Array:
+        """(n, columns) the rotation alone, at s off the axis."""
+        return self._state(s)[2]
+
     def _off_axis(self, s: Array) -> Array:
         return np.maximum(s, OFF_AXIS * self.segment.length * self.segment.closed)
 

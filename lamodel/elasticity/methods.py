@@ -12,12 +12,15 @@ from lamodel.elasticity.elements import Elements
 from lamodel.elasticity.field import Field, Piece
 from lamodel.elasticity.joints import Joint, join
 from lamodel.elasticity.membrane import Membrane, lies_level
-from lamodel.elasticity.segment import Response, Segment
+from lamodel.elasticity.segment import Response
 from lamodel.elasticity.shell import Shell
 from lamodel.errors import ModelError
 
 MISFIT = 0.01
 """A membrane must bend at a joint where it misfits by this share of its largest displacement or force."""
+
+BENT = 0.05
+"""The edge-force method holds while its membrane state bends the wall by under this share of the stress."""
 
 
 def by_elements(shell: Shell, fineness: float) -> tuple[Field, list[str]]:
@@ -26,22 +29,37 @@ def by_elements(shell: Shell, fineness: float) -> tuple[Field, list[str]]:
 
 
 def by_edge_forces(shell: Shell, fineness: float) -> tuple[Field, list[str]]:
-    """Closed forms for cylinders and spheres. Any other segment takes its flexibility from elements."""
-    responses: list[Response] = [
-        EdgeForces(segment) if segment.kind in TABLES else Elements(segment, fineness)
-        for segment in shell.segments
-    ]
-    field = _solved(shell, responses)
-    while caps := [piece.response for piece in field.pricked() if isinstance(piece.response, EdgeForces)]:
-        responses = [Elements(old.segment, fineness) if old in caps else old for old in responses]
+    """Closed forms for cylinders and spheres. A segment that they do not fit is taken from elements."""
+    segments = shell.segments
+    borrowed = {i: f"a {segment.kind}" for i, segment in enumerate(segments) if segment.kind not in TABLES}
+    while True:
+        responses = [
+            Elements(s, fineness) if i in borrowed else EdgeForces(s) for i, s in enumerate(segments)
+        ]
         field = _solved(shell, responses)
-    untabled = [response.segment for response in responses if isinstance(response, Elements)]
-    if not untabled:
+        unfit = {i: reason for i, piece in enumerate(field.pieces) if (reason := _unfit(piece, field))}
+        if not unfit:
+            break
+        borrowed |= unfit
+    if not borrowed:
         return field, []
+    names = _listed(f"{segments[i].name!r} ({reason})" for i, reason in sorted(borrowed.items()))
     return field, [
-        f"Mixed method: the edge-force method has no table for {_listed(map(_described, untabled))}, "
-        "and took the flexibility from elements."
+        f"Mixed method: the edge-force method has no table for {names}, so elements give the flexibility."
     ]
+
+
+def _unfit(piece: Piece, field: Field) -> str | None:
+    """Why the closed forms that a piece was solved with do not hold for it."""
+    if not isinstance(piece.response, EdgeForces):
+        return None
+    if piece in field.pricked():
+        return "a sphere with a force at its pole"
+    (s, state), thickness = piece.samples, piece.segment.section.thickness
+    bending = 6 * np.abs(piece.response.membrane_moments(s)).max(axis=(0, 1)) / thickness**2
+    if (bending > BENT * np.abs(piece.faces(state)).max(axis=(0, 2, 3))).any():
+        return "a sphere that its load bends away from the edges"
+    return None
 
 
 def by_membrane(shell: Shell, fineness: float) -> tuple[Field, list[str]]:
@@ -90,10 +108,6 @@ def _bends(joint: Joint, field: Field, reach: Array) -> bool:
     left = np.abs(allowed @ joint.unbalanced([piece.ends for piece in field.pieces]) / lever).max(axis=0)
     # A radial force f on each radian of a ring calls up a hoop force of about f / decay.
     return bool(((misfit > MISFIT * reach[0]) | (left / decay > MISFIT * reach[1:].max(axis=0))).any())
-
-
-def _described(segment: Segment) -> str:
-    return f"{segment.name!r} (a {segment.kind}{' with a force at its pole' * (segment.kind in TABLES)})"
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -35,7 +35,8 @@ class Shell:
         chain = problem.chain
         segments: list[Segment] = []
         inner: list[Joint] = []
-        ends, hinged = defaultdict(list), defaultdict(list)
+        ends: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        hinged: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for index, vertices in enumerate(chain.layout.segments):
             cells, base = np.flatnonzero(chain.segment == index), len(segments)
             whole = _segment(problem, cells)

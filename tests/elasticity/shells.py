@@ -1,4 +1,4 @@
-"""Shells for the elastic tests."""
+"""Shells for the elastic tests, and how two results for one are compared."""
 
 import math
 
@@ -8,6 +8,8 @@ import lamodel as la
 
 E, NU, YIELD = 2e5, 0.3, 250.0
 LOCI = ("sandwich_mises", "sandwich_tresca", "limited_interaction", "mises", "tresca")
+NAMES = ("radial", "axial", "rotation", "n_meridian", "n_hoop", "m_meridian", "m_hoop", "shear")
+FAMILIES = ((0, 1), (2,), (3, 4), (5, 6), (7,))
 
 
 def steel(thickness, locus="sandwich_mises"):
@@ -69,3 +71,15 @@ def random_shell(seed, flip=False, scale=1.0):
         "wind", la.Traction(wall, (0.2, -0.1)), la.Pressure(wall, la.Linear(0, (0, sense / 4 / scale)))
     )
     return model
+
+
+def along(result, model, count=24):
+    """(points, 8) the state at points inside each member."""
+    fractions = (np.arange(count) + 0.5) / count
+    states = [result.at(body.shape.points(fractions), body.name) for body in model.bodies]
+    return np.vstack([np.transpose([getattr(state, name) for name in NAMES]) for state in states])
+
+
+def difference(a, b):
+    """The largest difference, as a share of the largest value of its kind."""
+    return max(np.abs(a - b)[:, kind].max() / np.abs(b[:, kind]).max() for kind in FAMILIES)

@@ -8,24 +8,10 @@ from pytest import approx
 from scipy.integrate import solve_bvp
 
 import lamodel as la
-from tests.elasticity.shells import NU, E, random_shell, rigidity, shell, steel, vessel
+from tests.elasticity.shells import NU, E, along, difference, random_shell, rigidity, shell, steel, vessel
 
 BENDING = pytest.mark.parametrize("method", ["elements", "edge_forces"])
 EVERY = pytest.mark.parametrize("method", ["elements", "edge_forces", "membrane"])
-NAMES = ("radial", "axial", "rotation", "n_meridian", "n_hoop", "m_meridian", "m_hoop", "shear")
-FAMILIES = ((0, 1), (2,), (3, 4), (5, 6), (7,))
-
-
-def along(result, model, count=24):
-    """(points, 8) the state at points inside each member."""
-    fractions = (np.arange(count) + 0.5) / count
-    states = [result.at(body.shape.points(fractions), body.name) for body in model.bodies]
-    return np.vstack([np.transpose([getattr(state, name) for name in NAMES]) for state in states])
-
-
-def difference(a, b):
-    """The largest difference, as a share of the largest value of its kind."""
-    return max(np.abs(a - b)[:, kind].max() / np.abs(b[:, kind]).max() for kind in FAMILIES)
 
 
 @BENDING
@@ -223,3 +209,13 @@ def test_random_shells_agree_across_meshes_methods_directions_and_units(seed):
     other = random_shell(seed, flip=True, scale=1e3)
     back = along(la.solve_elastic(other), other).reshape(-1, 24, 8)[:, ::-1].reshape(-1, 8)
     assert difference(back / [1e3, 1e3, 1, 1e3, 1e3, -1e6, -1e6, 1e3], found) < 2e-4
+
+
+@pytest.mark.parametrize(("rim", "borrowed"), [(0.9, False), (0.2, True)])
+def test_edge_forces_leave_a_dome_that_its_load_bends_to_elements(rim, borrowed):
+    model, dome = shell(la.arc((0, 1), (rim, math.sqrt(1 - rim**2)), centre=(0, 0)), unit_weight=1)
+    model.pin(dome.at(x=rim))
+    model.load("weight and liquid", la.Gravity(), la.Hydrostatic(dome, level=1, unit_weight=1))
+    edges = la.solve_elastic(model, "edge_forces")
+    assert difference(along(edges, model), along(la.solve_elastic(model), model)) < 2e-3
+    assert ("bends away from the edges" in str(edges)) == borrowed
