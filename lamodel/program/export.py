@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 import re
-import tempfile
 from pathlib import Path
 
-from lamodel.errors import ModelError, choice
+from lamodel.atomic import replacing
+from lamodel.errors import choice
 from lamodel.program.linearise import linearise
 from lamodel.program.program import PYOMO, Program
 
@@ -24,16 +24,10 @@ def export(program: Program, path: str | os.PathLike[str], facets: int = 24) -> 
     suffix = choice(path.suffix.lower(), f"The suffix of {path.name!r}", FORMATS)
     linear = suffix != ".nl"
     model = (linearise(program, facets, "facets") if linear else program).pyomo
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with PYOMO, tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            import pyomo.environ  # noqa: F401  (registers the writers)
+    with PYOMO, replacing(path) as draft:
+        import pyomo.environ  # noqa: F401  (registers the writers)
 
-            draft = Path(folder, f"programme{suffix}")
-            model.write(str(draft), io_options={"labeler": _Labels()} if linear else {})
-            draft.replace(path)
-    except OSError as error:
-        raise ModelError(f"{path} cannot be written: {error.strerror}.") from error
+        model.write(str(draft), format=suffix[1:], io_options={"labeler": _Labels()} if linear else {})
     return path
 
 

@@ -117,8 +117,10 @@ class Solver(ABC):
 
     def __str__(self) -> str:
         """The name, with the options that are not at their defaults."""
-        options = [(f.name, f.default) for f in fields(self) if f.repr] if is_dataclass(self) else []
-        changed = [f"{key}={getattr(self, key)}" for key, usual in options if getattr(self, key) != usual]
+        usual: dict[str, Any] = (
+            {f.name: f.default for f in fields(self) if f.repr} if is_dataclass(self) else {}
+        )
+        changed = [f"{key}={getattr(self, key)}" for key in usual if getattr(self, key) != usual[key]]
         return f"{self.name}({', '.join(changed)})" if changed else self.name
 
 

@@ -16,7 +16,23 @@ from lamodel.solvers.base import Solver, library
 from lamodel.solvers.linear import LinearSolver
 from lamodel.solvers.watch import Watch
 
-METHODS = {"interior": "hipo", "ipx": "ipx", "simplex": "simplex"}
+METHODS: dict[str, dict[str, Any]] = {
+    # Presolve substitutes the equalities away, which costs the normal equations their accuracy.
+    "interior": {"solver": "hipo", "hipo_system": "normaleq", "hipo_ordering": "amd", "presolve": "off"},
+    "ipx": {"solver": "ipx"},
+    "simplex": {"solver": "simplex"},
+}
+
+_OPTIONS = {
+    "output_flag": False,
+    "run_crossover": "off",
+    "hipo_factor": "multifrontal",
+    "parallel": "off",
+    "ipm_optimality_tolerance": 3e-7,
+    "primal_feasibility_tolerance": 1e-8,
+    "dual_feasibility_tolerance": 1e-8,
+    "small_matrix_value": 1e-12,
+}
 
 _STATUS: dict[str, Status] = {
     "kOptimal": "optimal",
@@ -55,15 +71,7 @@ class HiGHS(LinearSolver):
         highspy = library("highspy", "highspy[extras]")
         # The public subclass prints a banner from its constructor, before it can be told to be quiet.
         highs = highspy._core._Highs()
-        options = {
-            "output_flag": False,
-            "solver": METHODS[self.method],
-            "run_crossover": "off",
-            "time_limit": watch.left,
-            "primal_feasibility_tolerance": 1e-8,
-            "dual_feasibility_tolerance": 1e-8,
-            "small_matrix_value": 1e-12,
-        }
+        options = {**_OPTIONS, **METHODS[self.method], "time_limit": watch.left}
         for key, value in {**options, **(self.options or {})}.items():
             if highs.setOptionValue(key, value) == highspy.HighsStatus.kError:
                 advice = " Install highspy[extras], or choose method='ipx'." if value == "hipo" else ""

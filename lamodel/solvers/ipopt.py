@@ -18,6 +18,53 @@ from lamodel.solvers.watch import Watch
 _MUMPS = threading.Lock()
 """Ipopt's linear solver is not thread-safe."""
 
+START = 10.0
+"""The first multiplier of every inequality."""
+
+PATIENCE = 40
+"""The bold method is given up when this many iterations have not halved an infeasibility above OUTSIDE."""
+
+OUTSIDE = 1e-5
+
+_OPTIONS = {
+    "print_level": 0,
+    "sb": "yes",
+    "max_iter": 400,
+    "constr_viol_tol": 1e-8,
+    "compl_inf_tol": 1e-7,
+    "diverging_iterates_tol": 1e9,
+    "nlp_scaling_method": "none",
+    "bound_relax_factor": 0.0,
+    "jac_c_constant": "yes",
+    "perturb_always_cd": "yes",  # equilibrium equations repeat one another
+    "jacobian_regularization_value": 1e-6,
+    # With no multipliers at the start the cones have no curvature, and the first step goes far outside them.
+    "warm_start_init_point": "yes",
+    "warm_start_bound_push": 1.0,
+    "warm_start_slack_bound_push": 1.0,
+    "mu_init": START,
+    # Where the equations hold a stress on the surface of its cone the multipliers are unbounded, and never
+    # settle. Stop when the point has.
+    "acceptable_iter": 8,
+    "acceptable_tol": 1e20,
+    "acceptable_dual_inf_tol": 1e20,
+    "acceptable_constr_viol_tol": 1e-8,
+    "acceptable_compl_inf_tol": 1e-6,
+    "acceptable_obj_change_tol": 1e-7,
+    "mumps_pivot_order": 6,  # minimum degree, which allows for the dense column of the load factor
+    "mumps_permuting_scaling": 0,
+    "min_refinement_steps": 0,
+}
+
+# The programme is convex, so the safeguards of a general method only cost iterations.
+_BOLD = {
+    "mu_strategy": "adaptive",
+    "mu_oracle": "loqo",
+    "mu_min": 1e-8,
+    "adaptive_mu_globalization": "never-monotone-mode",
+    "accept_every_trial_step": "yes",
+}
+
 _STATUS: dict[int, Status] = {
     0: "optimal",
     1: "inaccurate",
@@ -34,11 +81,12 @@ class Ipopt(Solver):
     """Ipopt, through cyipopt.
 
     tolerance: Ipopt's own, on the scaled conditions of optimality.
-    careful: lower the barrier steadily, which takes more iterations and fails less often.
+    careful: lower the barrier steadily and search along each step, which takes more iterations and fails less
+    often.
     options: options of the library, by their own names.
     """
 
-    tolerance: float = 1e-8
+    tolerance: float = 1e-6
     careful: bool = False
     options: Mapping[str, Any] | None = None
 
@@ -54,7 +102,7 @@ class Ipopt(Solver):
 
     def run(self, form: Form, watch: Watch) -> Answer:
         cyipopt = library("cyipopt", "cyipopt-wheels==1.7.0.dev0")
-        smooth = _Followed(form, watch)
+        smooth = _Followed(form, watch, patient=self.careful)
         problem = cyipopt.Problem(
             smooth.size,
             len(smooth.high),
@@ -64,42 +112,47 @@ class Ipopt(Solver):
             np.zeros(len(smooth.high)),
             smooth.high,
         )
-        options = {
-            "print_level": 0,
-            "sb": "yes",
-            "tol": self.tolerance,
-            "max_iter": 500,
-            "mu_strategy": "monotone" if self.careful else "adaptive",
-            "nlp_scaling_method": "none",
-            "bound_relax_factor": 0.0,
-            "diverging_iterates_tol": 1e9,
-            "perturb_always_cd": "yes",  # the equilibrium equations are not independent
-            "jac_c_constant": "yes",
-        }
+        options = {**_OPTIONS, **({} if self.careful else _BOLD), "tol": self.tolerance}
         for key, value in {**options, **(self.options or {})}.items():
             try:
                 problem.add_option(key, value)
             except TypeError as error:
                 raise SolverError(f"Ipopt refuses the option {key} = {value!r}.") from error
         with _MUMPS, watch.interruptible():
-            x, info = problem.solve(smooth.start)
+            x, info = problem.solve(
+                smooth.start,
+                lagrange=-START * (smooth.high > 0),
+                zl=START * np.isfinite(smooth.low),
+                zu=START * np.isfinite(smooth.cap),
+            )
         z = smooth.multipliers(x, info["mult_g"])
         status = _STATUS.get(info["status"], "failed") if np.isfinite(z).all() else "failed"
+        if smooth.stalled or (status == "inaccurate" and form.violation(x[: form.size]) > OUTSIDE):
+            if not self.careful:  # only the careful method can tell that there is no solution
+                return replace(self, careful=True).run(form, watch)
+            status = "failed"
         message = f"Ipopt: {info['status_msg'].decode()}"
         return Answer(status, x[: form.size], z, message, max(len(smooth.history) - 1, 0), smooth.history)
 
 
 class _Followed(SmoothProgram):
-    """Notes each iteration, and stops when the watch says so."""
+    """Notes each iteration, and stops when the watch says so or, unless `patient`, when progress has."""
 
-    def __init__(self, form: Form, watch: Watch) -> None:
+    def __init__(self, form: Form, watch: Watch, patient: bool) -> None:
         super().__init__(form)
-        self._watch = watch
+        self._watch, self._patient = watch, patient
+        self._least: list[float] = []  # the least infeasibility up to each iteration
         self.history: list[dict[str, Any]] = []
+        self.stalled = False
 
     def intermediate(
         self, mode: int, iteration: int, objective: float, primal: float, dual: float, *_: float
     ) -> bool:
         value = self.form.unit * objective / self.form.weight
         self.history.append(self._watch.entry(iteration, value, residual=max(primal, dual)))
-        return not self._watch.expired
+        least = self._least
+        if iteration:  # the start may be feasible
+            least.append(min([primal, *least[-1:]]))
+        if not self._patient and len(least) > PATIENCE:
+            self.stalled = least[-1] > max(least[-PATIENCE] / 2, OUTSIDE)
+        return not (self._watch.expired or self.stalled)

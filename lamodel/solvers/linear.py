@@ -5,6 +5,8 @@ from __future__ import annotations
 from abc import abstractmethod
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from lamodel.errors import choice, whole
 from lamodel.program.dualise import through_dual
 from lamodel.program.form import Answer, Form
@@ -21,12 +23,12 @@ class LinearSolver(Solver):
 
     facets: the sides of the polygon that stands for a circle.
     scheme: how it is written; as in `la.linearise`, or "kelley" to add facets where they are needed.
-    dual: give the library the dual of the linear programme.
+    dual: give the library the dual of the linear programme; by default, if that has fewer rows.
     """
 
     facets: int = 128
     scheme: str = field(default="auto", kw_only=True)
-    dual: bool = field(default=False, kw_only=True)
+    dual: bool | None = field(default=None, kw_only=True)
     inside: bool = field(default=True, kw_only=True, repr=False)  # set from the programme's bound
 
     cones = LINEARISABLE
@@ -44,7 +46,8 @@ class LinearSolver(Solver):
 
     def run(self, form: Form, watch: Watch) -> Answer:
         def solve(linear: Form) -> Answer:
-            return through_dual(linear, direct) if self.dual else direct(linear)
+            dual = _dual_is_shorter(linear) if self.dual is None else self.dual
+            return through_dual(linear, direct) if dual else direct(linear)
 
         def direct(linear: Form) -> Answer:
             return replace(self.run_linear(linear, watch), shape=linear.shape)
@@ -53,3 +56,8 @@ class LinearSolver(Solver):
             return cutting_planes(form, solve, self.facets, self.inside, watch)
         rewrite = linear_form(form, self.facets, self.inside, self.scheme)
         return rewrite.back(solve(rewrite.form))
+
+
+def _dual_is_shorter(form: Form) -> bool:
+    """The dual has a row for each variable. A row of one variable is only a bound."""
+    return form.quadratic is None and np.count_nonzero(np.diff(form.matrix.indptr) > 1) > form.size

@@ -60,7 +60,7 @@ class PyomoSolver(LinearSolver):
         facets: int = 24,
         *,
         scheme: str = "auto",
-        dual: bool = False,
+        dual: bool | None = None,
         options: Mapping[str, Any] | None = None,
         inside: bool = True,
     ) -> None:

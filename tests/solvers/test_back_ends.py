@@ -8,6 +8,7 @@ import threading
 from dataclasses import replace
 
 import numpy as np
+import pyomo.environ  # noqa: F401  (so that its log handler is not bound to a stream that capfd closes)
 import pytest
 from scipy import sparse
 

@@ -13,7 +13,7 @@ from tests.solvers.drafts import chain, single, stationarity
 
 
 def radius(angle, facets, bound):
-    """Of the regular polygon that is inscribed in the unit circle, or circumscribed, touching it at angle 0."""
+    """Of the regular polygon inside or outside the unit circle, touching it at angle 0."""
     half = math.pi / facets
     if bound == "lower":
         return math.cos(half) / math.cos(angle % (2 * half) - half)
