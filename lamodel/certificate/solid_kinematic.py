@@ -28,7 +28,7 @@ class Share:
     cells: Array
     power: Array
     breach: float  # the integral of the distance from the flow rule
-    motion: float  # the integral of the rate or the jump
+    motion: Array  # the integral of the rate or the jump
     faces: Array | None = None
     jump: Array | None = None  # (faces, coefficients, dimension)
 
@@ -44,7 +44,7 @@ def certify(mechanism: Mechanism) -> Certificate:
     breaches = dict.fromkeys(("flow rule", "jumps", "interfaces"), 0.0) | {"supports": _supports(mechanism)}
     for part in parts:
         breaches[part.condition] += part.breach
-    motion = sum(part.motion for part in parts) + np.abs([permanent, variable]) @ (
+    motion = sum(part.motion.sum() for part in parts) + np.abs([permanent, variable]) @ (
         1 / np.where(intensity, intensity, np.inf)
     )
     residuals = {name: float(breach / motion) if motion else np.inf for name, breach in breaches.items()}
@@ -63,6 +63,11 @@ def certify(mechanism: Mechanism) -> Certificate:
 def dissipation(mechanism: Mechanism) -> Array:
     """(cells,) the power that each cell dissipates, with its share of the jumps on its faces."""
     return by_cell(mechanism, [(part, part.power) for part in shares(mechanism)])
+
+
+def deformation(mechanism: Mechanism) -> Array:
+    """(cells,) the same for the strain rate and the jumps themselves: sand deforms, and dissipates nothing."""
+    return by_cell(mechanism, [(part, part.motion) for part in shares(mechanism)])
 
 
 def by_cell(mechanism: Mechanism, values: list[tuple[Share, Array]]) -> Array:
@@ -101,7 +106,7 @@ def shares(mechanism: Mechanism) -> Iterator[Share]:
         weights, sites = simplices.rate_shares(cells, problem.rate_degree)
         rate = (rate * (simplices.volume[cells, None] * weights)[..., None]).reshape(-1, 3, 3)
         power, breach = criterion.dissipation(rate, sites.reshape(-1, 4), problem.state)
-        motion = np.linalg.norm(rate, axis=(1, 2)).sum()
+        motion = np.linalg.norm(rate, axis=(1, 2)).reshape(len(cells), -1).sum(axis=1)
         yield Share("flow rule", cells, power.reshape(len(cells), -1).sum(axis=1), breach.sum(), motion)
 
     def trace(chosen: Array, side: int) -> Array:
@@ -120,7 +125,7 @@ def shares(mechanism: Mechanism) -> Iterator[Share]:
         power, breach = faces.laws[index].dissipation(slip.reshape(-1, simplices.dimension), sites)
         power = power.reshape(len(cells), -1).sum(axis=1)
         yield Share(
-            "interfaces", cells, power, breach.sum(), np.linalg.norm(slip, axis=2).sum(), chosen, jump
+            "interfaces", cells, power, breach.sum(), np.linalg.norm(slip, axis=2).sum(axis=1), chosen, jump
         )
 
 
@@ -144,7 +149,13 @@ def _layers(mechanism: Mechanism, faces: Array, side: int, jump: Array) -> Itera
         power, breach = criterion.dissipation((rate + rate.swapaxes(1, 2)) / 2, sites, problem.state)
         power = power.reshape(len(cells), -1).sum(axis=1)
         yield Share(
-            "jumps", cells, power, breach.sum(), np.linalg.norm(slip, axis=2).sum(), faces[own], jump[own]
+            "jumps",
+            cells,
+            power,
+            breach.sum(),
+            np.linalg.norm(slip, axis=2).sum(axis=1),
+            faces[own],
+            jump[own],
         )
 
 

@@ -14,6 +14,8 @@ from lamodel.meshing.mesh import Mesh
 FAN_WEIGHT = 5.0
 """Within a fan, an angle of one radian counts as a length of this many times the fan's radius."""
 
+MOST_FAN_WEIGHT = 8.0
+
 
 def _pairs(corners: int) -> Array:
     return np.array(list(combinations(range(corners), 2)), int).reshape(-1, 2)
@@ -129,7 +131,7 @@ def _offsets(points: Array, centre: Array) -> tuple[Array, Array]:
     return offset - share[..., None] * along, share
 
 
-def _lengths(mesh: Mesh, ends: Array) -> Array:
+def _lengths(mesh: Mesh, ends: Array, spans: Array | None) -> Array:
     """The lengths of edges, with the angle that they subtend in a fan counted too.
 
     Splitting the longest edge then adds rays to a fan, which plain bisection never does.
@@ -140,7 +142,7 @@ def _lengths(mesh: Mesh, ends: Array) -> Array:
     while root.parent is not None:
         root = root.parent
     turned = np.zeros(len(ends))
-    for fan in root.fans:
+    for index, fan in enumerate(root.fans):
         centre = root.local[fan]
         around = root.cells[np.isin(root.cells, fan).sum(axis=1) == len(fan)]
         reach = np.linalg.norm(_offsets(root.local[around], centre)[0], axis=-1).max(axis=1).mean()
@@ -151,15 +153,17 @@ def _lengths(mesh: Mesh, ends: Array) -> Array:
         rays = offset[near] / radii[near, :, None]
         fading = np.minimum(1, reach / radii[near].mean(axis=1)) ** 2
         angle = np.linalg.norm(rays[:, 1] - rays[:, 0], axis=1)
-        turned[near] = np.maximum(turned[near], FAN_WEIGHT * reach * fading * angle)
+        span = FAN_WEIGHT * reach if spans is None else min(spans[index], MOST_FAN_WEIGHT * reach)
+        turned[near] = np.maximum(turned[near], span * fading * angle)
     return np.maximum(plain, turned)
 
 
-def refine(mesh: Mesh, marked: Array) -> Mesh:
+def refine(mesh: Mesh, marked: Array, spans: Array | None = None) -> Mesh:
     """Halve each marked cell (a mask, or indices) across its longest edge, and others as conformity needs.
 
-    Cells of a fan are split in angle before they are split in radius. New vertices on a faceted curve move
-    onto it, and `moved` then says that the body has changed a little.
+    Cells of a fan are split in angle before they are split in radius; `spans` may give the length that a
+    radian counts as in each fan. New vertices on a faceted curve move onto it, and `moved` then says that the
+    body has changed a little.
     """
     marked = np.asarray(marked)
     if marked.dtype == bool and marked.shape != (len(mesh),):
@@ -167,7 +171,7 @@ def refine(mesh: Mesh, marked: Array) -> Mesh:
     keys = edge_keys(mesh.cells)
     edges, of_cell = np.unique(keys, return_inverse=True)
     of_cell = of_cell.reshape(keys.shape)
-    lengths = _lengths(mesh, edge_ends(edges))
+    lengths = _lengths(mesh, edge_ends(edges), spans)
     rounded = np.floor(1e4 * np.log(lengths / mesh.outline.size) + 0.37)  # equal edges tie in any units
     rank = np.argsort(np.argsort(rounded, kind="stable"))
     longest = of_cell[np.arange(len(mesh)), rank[of_cell].argmax(axis=1)]

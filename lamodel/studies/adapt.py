@@ -15,14 +15,24 @@ from lamodel.studies.rounds import Round
 SHARE = 0.6
 """The cells that hold this share of the gap are refined."""
 
-GAIN = 1.5
+STEP = 0.2
+"""The share that is marked in each step, when a round refines in several."""
+
+UNSEEN = 0.3
+"""The most weight that cells outside the mechanism get, beside the local gap's 1."""
+
+GAIN = 2.0
 """A part of a cell is expected to keep its share of the volume, to this power, of the cell's gap."""
+
+
+def _ranked(gaps: Array) -> Array:
+    """The cells from the greatest gap down. Gaps within a few percent tie, so that noise changes no mesh."""
+    return np.argsort(-np.round(20 * np.log(np.maximum(gaps / gaps.max(), 1e-300))), kind="stable")
 
 
 def marked(gaps: Array, share: float = SHARE) -> Array:
     """(cells,) the fewest cells that hold this share of the gap."""
-    levels = np.round(np.log(np.maximum(gaps / gaps.max(), 1e-300)), 2)  # so that rounding breaks no tie
-    order = np.argsort(-levels, kind="stable")
+    order = _ranked(gaps)
     chosen = np.zeros(len(gaps), dtype=bool)
     chosen[order[: 1 + np.searchsorted(np.cumsum(gaps[order]), share * gaps.sum())]] = True
     return chosen
@@ -39,28 +49,22 @@ def indicator(done: Round) -> Array:
     The local gap sees only where the mechanism deforms. A stress field can also be held back by coarse cells
     in ground that the mechanism leaves rigid, and the static programme's multipliers show those.
     """
-    import os
-
     mesh, stress, mechanism = done.problem.mesh, done.static.field, done.kinematic.field
     family, cells = family_of(done.problem.model), len(mesh)
     gaps = _shares(mechanism and family.local_gap(stress, mechanism), cells)
     unseen = np.maximum(
-        _shares(done.static.activity, cells)
-        - float(os.environ.get("K", 3)) * _shares(done.kinematic.activity, cells),
+        _shares(done.static.activity, cells) - 3 * _shares(done.kinematic.activity, cells),
         0,
     )
     width = 1.0
     if done.static.proof and done.kinematic.proof:
         width = abs(relative_gap(done.static.proof.certificate.value, done.kinematic.proof.certificate.value))
-    gaps = gaps + float(os.environ.get("TH", 0.3)) * unseen / max(unseen.sum(), width, 1e-12)
+    gaps = gaps + UNSEEN * unseen / max(unseen.sum(), width, 1e-12)
     return gaps if gaps.max() > 0 else mesh.volumes
 
 
 def next_mesh(done: Round, growth: float = 1.0) -> Mesh:
     """The round's mesh refined once, and again until it has about `growth` times the cells."""
-    import os
-
-    GAIN = float(os.environ.get("GAIN", 1.5))
     mesh, family = done.problem.mesh, family_of(done.problem.model)
     stress, mechanism, gaps = done.static.field, done.kinematic.field, indicator(done)
     if not family.repeatable:
@@ -68,9 +72,9 @@ def next_mesh(done: Round, growth: float = 1.0) -> Mesh:
     wanted, finer = growth * len(mesh), mesh
     origin, moved = np.arange(len(mesh)), False
     while finer is mesh or len(finer) < 0.97 * wanted:
-        chosen = marked(gaps, SHARE / 2)
+        chosen = marked(gaps, STEP)
         if finer is not mesh and 3 * chosen.sum() > wanted - len(finer):
-            chosen[np.argsort(-gaps, kind="stable")[1 + int(wanted - len(finer)) // 3 :]] = False
+            chosen[_ranked(gaps)[1 + int(wanted - len(finer)) // 3 :]] = False
         coarser, finer = finer, family.refine(finer, chosen, stress, mechanism)
         assert finer.parent_cell is not None
         parent = finer.parent_cell

@@ -35,7 +35,7 @@ class Family:
     memory: Callable[[Mesh, int | None], float]  # the bytes that solving one bound will take
     notes: Callable[[Any, Any], list[str]]  # (stress or None, mechanism or None) -> sentences for the user
     mend: Callable[[Any], Any] = lambda stress: stress  # bring a solver's stress field inside the criterion
-    repeatable: bool = False  # whether `refine` ignores the fields, and so can be applied to its own result
+    repeatable: bool = False  # whether `refine` can be applied to its own result, with the same fields
 
     def formulate(self, problem: Any, bound: str) -> Formulation:
         """The static programme for "lower", the kinematic one for "upper"."""

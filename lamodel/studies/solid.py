@@ -6,6 +6,7 @@ import numpy as np
 
 from lamodel.certificate import solid_kinematic, solid_static
 from lamodel.certificate.solid_gap import local_gap
+from lamodel.cones import Array
 from lamodel.discrete import bernstein
 from lamodel.discrete.fields import Mechanism, StressField
 from lamodel.discrete.solid import Solid, default_order
@@ -14,9 +15,7 @@ from lamodel.formulations.solid_static import static
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.refine import refine
 from lamodel.studies.families import Family
-
-AT_EDGE = 0.15
-"""The region is too small when the cells at its unbounded edge hold this share of the gap."""
+from lamodel.studies.solid_notes import notes
 
 
 def memory(mesh: Mesh, order: int | None) -> float:
@@ -25,57 +24,32 @@ def memory(mesh: Mesh, order: int | None) -> float:
     return 8e3 * coefficients if mesh.dimension == 2 else 2.5e3 * coefficients ** (4 / 3)
 
 
-def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
-    """What the user should know before leaning on the bounds."""
-    field = mechanism or stress
-    if field is None:
-        return []
-    problem, found = field.problem, []
-    if (problem.mesh.outline.curve >= 0).any():
-        found.append(
-            "Curved boundaries are faceted: the bounds are for the body with the mesh's straight sides."
+def refined(mesh: Mesh, marked: Array, stress: StressField | None, _: Mechanism | None) -> Mesh:
+    return refine(mesh, marked, _spans(stress) if stress and stress.factor and mesh.dimension == 2 else None)
+
+
+def _spans(stress: StressField) -> Array:
+    """For each fan, the length along a ray over which the stress changes as much as over a radian round it.
+
+    It is long under a footing on clay, whose fan then gains rays, and short on sand, whose fan gains rings.
+    """
+    mesh, spans = stress.problem.mesh, []
+    for vertex in mesh.fans[:, 0]:
+        cells, corner = np.nonzero(mesh.cells == vertex)
+        centre, first, second = (np.eye(3)[(corner + k) % 3] for k in range(3))
+        corners = mesh.local[mesh.cells[cells]] - mesh.local[vertex]
+        rays = [np.einsum("ck,ckd->cd", end, corners) @ (1, 1j) for end in (first, second)]
+        angles, middle = np.abs(np.angle(rays[0] / rays[1])), (rays[0] + rays[1]) / 2
+        outer, inner = (stress.sample(cells, point) for point in ((first + second) / 2, centre))
+        along = np.linalg.norm(outer - inner, axis=(1, 2)) @ (angles / np.abs(middle))
+        around = np.linalg.norm(
+            np.diff((outer + inner)[np.argsort(np.angle(middle))] / 2, axis=0), axis=(1, 2)
         )
-    if len(problem.zones.cells) and mechanism is not None:
-        found += _endless_slope(stress, problem) or _small_region(stress, mechanism)
-    return found
-
-
-def _endless_slope(stress: StressField | None, problem: Solid) -> list[str]:
-    faces = problem.faces
-    surface = ~faces.finite & ~faces.inner & (faces.holder < 0) & ~faces.on_axis
-    upward = np.abs(faces.normal[surface & (faces.holder == -1), -1])
-    sloping = (upward < 1 - 1e-9).any() and problem.loads.body.any()
-    if stress is not None and abs(stress.factor) > 1e-6 * problem.unit:
-        return []
-    if sloping:
-        return [
-            "No stress field carries heavy ground that slopes without end, unless friction holds it: the shear "
-            "grows with depth and a cohesion does not. So the lower bound is 0, whatever a bounded mesh "
-            "suggests. Level the ground before it reaches the unbounded face, or give it a fixed base."
-        ]
-    return [
-        "No stress field carries these loads through the unbounded ground for ever. Check what reaches the "
-        "unbounded faces: ground at two levels, a surcharge and a seismic action all go on without end."
-    ]
-
-
-def _small_region(stress: StressField | None, mechanism: Mechanism) -> list[str]:
-    problem = mechanism.problem
-    faces, far = problem.faces, np.flatnonzero(problem.faces.far)
-    power = solid_kinematic.dissipation(mechanism)
-    sides = []
-    names = {2: ("left", "right", "bottom", "top"), 3: ("-x", "+x", "-y", "+y", "bottom", "top")}
-    axis = np.abs(faces.normal[far]).argmax(axis=1)
-    facing = 2 * axis + (faces.normal[far, axis] > 0)
-    for index, name in enumerate(names[problem.mesh.dimension]):
-        if power[np.unique(faces.cells[far[facing == index], 0])].sum() > 0.01 * power.sum():
-            sides.append(name)
-    if not sides:
-        return []
-    return [
-        f"The drawn region is too small on the {' and '.join(sides)} side: the mechanism presses on the "
-        "unbounded face there. The bounds hold; draw more ground to narrow them."
-    ]
+        span = max(around.sum(), 1e-300) / max(along, 1e-300) / mesh.outline.size
+        spans.append(
+            2 ** (np.round(2 * np.log2(span)) / 2) * mesh.outline.size
+        )  # so that noise changes no mesh
+    return np.array(spans)
 
 
 FAMILY = Family(
@@ -87,7 +61,7 @@ FAMILY = Family(
     certify_stress=solid_static.certify,
     certify_mechanism=solid_kinematic.certify,
     local_gap=local_gap,
-    refine=lambda mesh, marked, *_: refine(mesh, marked),
+    refine=refined,
     memory=memory,
     notes=notes,
     mend=solid_static.blended,

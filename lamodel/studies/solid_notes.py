@@ -1,0 +1,66 @@
+"""What a user should know before leaning on a solid's bounds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lamodel.certificate.solid_kinematic import certify, deformation
+from lamodel.discrete.faces import FREE
+from lamodel.discrete.fields import Mechanism, StressField
+from lamodel.discrete.solid import Solid
+from lamodel.studies.result import relative_gap
+
+AT_EDGE = 0.02
+"""The region is too small when the cells on an unbounded side hold this share of the deformation..."""
+
+WIDE = 0.01
+"""...and the gap is wider than this."""
+
+SIDES = {2: ("left", "right", "bottom", "top"), 3: ("-x", "+x", "-y", "+y", "bottom", "top")}
+
+
+def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
+    field = mechanism or stress
+    if field is None:
+        return []
+    problem, found = field.problem, []
+    if (problem.mesh.outline.curve >= 0).any():
+        found.append("Curved boundaries are faceted: the bounds are for the body with the mesh's flat sides.")
+    if len(problem.zones.cells) and mechanism is not None:
+        if stress is None or abs(stress.factor) <= 1e-6 * problem.unit:
+            found.append(_no_field(problem))
+        elif abs(relative_gap(stress.factor, certify(mechanism).value)) > WIDE:
+            found += _small_region(mechanism)
+    return found
+
+
+def _no_field(problem: Solid) -> str:
+    faces = problem.faces
+    surface = ~faces.finite & ~faces.inner & (faces.holder == FREE) & ~faces.on_axis
+    if (np.abs(faces.normal[surface, -1]) < 1 - 1e-9).any() and problem.loads.body.any():
+        return (
+            "No stress field carries heavy ground that slopes without end, unless friction holds it: the shear "
+            "grows with depth and a cohesion does not. So no weight is safe, whatever a bounded mesh "
+            "suggests. Level the ground before it reaches the unbounded face, or give it a fixed base."
+        )
+    return (
+        "No stress field was found that carries these loads through the unbounded ground. Whatever reaches an "
+        "unbounded face goes on without end: ground at two levels, a surcharge, a seismic action."
+    )
+
+
+def _small_region(mechanism: Mechanism) -> list[str]:
+    faces, moving = mechanism.problem.faces, deformation(mechanism)
+    far = np.flatnonzero(faces.far)
+    axis = np.abs(faces.normal[far]).argmax(axis=1)
+    facing = 2 * axis + (faces.normal[far, axis] > 0)
+    sides = [
+        name
+        for index, name in enumerate(SIDES[mechanism.problem.mesh.dimension])
+        if moving[np.unique(faces.cells[far[facing == index], 0])].sum() > AT_EDGE * moving.sum()
+    ]
+    advice = (
+        f"The drawn region is too small on the {' and the '.join(sides)} side: the mechanism presses on the "
+        "unbounded face there. The bounds hold; draw more ground to narrow them."
+    )
+    return [advice] if sides else []
