@@ -17,7 +17,7 @@ from lamodel.readers import listing as kinds
 from lamodel.readers.listing import Kind, Labels, Listing
 from lamodel.readers.text import MOST_BYTES, check_count, decode, existing, numbers
 
-MOST_FILES = 1000
+MOST_FILES = 100
 
 _SOLIDS = {
     kinds.TETRAHEDRON: (4, 10),

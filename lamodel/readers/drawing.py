@@ -159,8 +159,9 @@ def _shape(strokes: Strokes, title: str) -> Shape:
 
     corners = set(map(tuple, strokes.ends.reshape(-1, 2).tolist()))
     drawing = arrange(strokes.members(), np.empty((0, 2)), tolerance_of(*frame_of(strokes.ends)))
-    for point in drawing.points[np.bincount(drawing.segments.ravel()) > 2]:
-        if tuple(point) not in corners:
+    of_lines = set(map(tuple, strokes.ends[strokes.bulge == 0].reshape(-1, 2).tolist()))
+    for point in drawing.points[np.bincount(drawing.segments.ravel()) > 3]:
+        if tuple(point) not in of_lines:
             raise ModelError(
                 f"Outlines on the {title} cross at {spot(point)}, so its inside is unclear. Trim them, "
                 "or put them on two layers and combine the shapes with `-` or `|`."

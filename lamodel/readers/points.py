@@ -115,7 +115,7 @@ def _table(text: str) -> tuple[str, list[Row], list[Row]]:
     header = header or [row for row in rows if row[0] < data[0][0]][-1:]
     top, names = header[0] if header else (0, [])
     first = next(n for n, cells in live if n > top and any(map(_numeric, cells)))  # past a row of units
-    unusable = bool(header) and top in comments and not _is_header(names)
+    unusable = len(names) < 2 or (top in comments and not _is_header(names))
     return delimiter, [] if unusable else header, [row for row in live if row[0] >= first and row[1] != names]
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lamodel.certificate.covering import check_covers, check_zones
-from lamodel.certificate.report import TOLERANCE, Certificate
+from lamodel.certificate.report import TOLERANCE
 from lamodel.criteria.stored import Stored
 from lamodel.errors import ModelError
 from lamodel.model.model import Model
@@ -86,12 +86,9 @@ def verify(result: Result | FilePath) -> Verification:
             with reading(file, KIND):
                 result = result_of(contents)
         except ModelError as error:
-            if not contents.altered:
-                raise
-            return Verification(file.name, failures=[_altered(contents.altered), error.message])
+            return Verification(file.name, failures=[*_altered(contents.altered), error.message])
     report = Verification(result.model.name, result.quantity)
-    if altered := getattr(result, "altered", ()):
-        report.failures.append(_altered(altered))
+    report.failures += _altered(getattr(result, "altered", ()))
     if not (result.static or result.kinematic):
         report.failures.append(f"It holds no field, so it proves nothing. {result.message}")
     if result.sense not in ("max", "min") or (result.quantity == SAFETY and result.sense != "max"):
@@ -105,9 +102,10 @@ def verify(result: Result | FilePath) -> Verification:
     return report
 
 
-def _altered(members: tuple[str, ...]) -> str:
-    return (
-        f"The file was altered after it was written: the checksum of {', '.join(members[:5])} does not match."
+def _altered(members: tuple[str, ...]) -> list[str]:
+    listed = ", ".join(members[:5])
+    return [f"The file was altered after it was written: {listed} does not match its checksum."] * bool(
+        members
     )
 
 
@@ -120,13 +118,14 @@ def _prove(result: Result, kind: str, end: str, report: Verification) -> None:
         setattr(report, end, nothing)
         return
     model = _weakened(result.model, proof.field.problem.model, claim, report) if safety else result.model
-    certificate = _certified(model, proof, kind)
+    proof = _afresh(model, proof, kind)
+    certificate = proof.certificate
     report.residuals[kind] = dict(certificate.residuals)
     if not certificate.ok:
         listed = ", ".join(f"{name} ({certificate.residuals[name]:.2g})" for name in certificate.failures)
         raise ModelError(f"The {_FIELDS[kind]} does not meet: {listed or 'a finite value'}.")
     if safety:
-        _check_at_face_value(proof, certificate)
+        _check_at_face_value(proof)
         setattr(report, end, claim)
         return
     bound = certificate.bound(result.sense)
@@ -140,8 +139,8 @@ def _prove(result: Result, kind: str, end: str, report: Verification) -> None:
         report.notes.append("The mechanism proves that no load factor carries the permanent loads.")
 
 
-def _certified(model: Model, proof: Proof, kind: str) -> Certificate:
-    """The certificate of a proof's numbers, on a problem that is laid afresh from the model."""
+def _afresh(model: Model, proof: Proof, kind: str) -> Proof:
+    """A proof's numbers, certified on a problem that is laid anew from the model."""
     family, given = family_of(model), proof.field.problem
     check_model(model, variable=False)
     check_covers(model, given.mesh)
@@ -149,7 +148,8 @@ def _certified(model: Model, proof: Proof, kind: str) -> Certificate:
     if hasattr(problem, "zones"):
         check_zones(given.zones, problem.zones)
     values = [getattr(proof.field, member.name) for member in fields(proof.field)[1:]]
-    return family.certify((family.stress if kind == "static" else family.mechanism)(problem, *values))
+    relaid = (family.stress if kind == "static" else family.mechanism)(problem, *values)
+    return Proof(relaid, family.certify(relaid))
 
 
 def _weakened(model: Model, stored: Model, divisor: float, report: Verification) -> Model:
@@ -172,9 +172,11 @@ def _weakened(model: Model, stored: Model, divisor: float, report: Verification)
     return weaker
 
 
-def _check_at_face_value(proof: Proof, certificate: Certificate) -> None:
+def _check_at_face_value(proof: Proof) -> None:
     """The weakened model must carry its loads as they are, or collapse under them."""
-    if certificate.kind == "static" and proof.field.factor != 1:
+    from lamodel.studies.safety.proofs import carries, fails
+
+    if proof.certificate.kind == "static" and not carries(proof):
         raise ModelError(f"The stress field carries {proof.field.factor:.10g} times the loads.")
-    if certificate.kind == "kinematic" and not certificate.powers[0] <= sum(certificate.powers[1:]):
+    if proof.certificate.kind == "kinematic" and not fails(proof):
         raise ModelError("The mechanism dissipates more than the loads supply.")
