@@ -10,17 +10,17 @@ import math
 import lamodel as la
 
 
-def build(k1: float = 0.6, extent: float = 2.0) -> la.Model:
-    """A quarter of a footing of width 1, with the ground drawn out to `extent`."""
+def build(k1: float = 0.6, extent: float = 1.5, depth: float = 1.0) -> la.Model:
+    """A quarter of a footing of width 1, with the ground drawn out to `extent` and down to `depth`."""
     if 3 * k1**2 + k1 <= 1 or k1 <= 0:
         raise la.ModelError(f"These strengths describe a material only for k1 above 0.435, not {k1:g}.")
     beta = math.sqrt((3 * k1**2 + k1 - 1) / 3) / k1
     strength = la.Orthotropic(la.VonMises(math.sqrt(3)), alpha=1, beta=beta, gamma=1 / k1, axis=(0, 0, 1))
     model = la.Model("Square footing on orthotropic ground", "3d")
-    soil = model.body("soil", la.box((0, 0, -0.75 * extent), (extent, extent, 0)), strength)
+    soil = model.body("soil", la.box((0, 0, -depth), (extent, extent, 0)), strength)
     footing = model.rigid("footing", soil.at(x=(0, 0.5), y=(0, 0.5), z=0), moves="z")
     model.interface(soil, footing, la.Smooth())
     model.symmetry(soil.at(x=0) | soil.at(y=0))
-    model.unbounded(soil.at(x=extent) | soil.at(y=extent) | soil.at(z=-0.75 * extent))
+    model.unbounded(soil.at(x=extent) | soil.at(y=extent) | soil.at(z=-depth))
     model.load("V", la.Force(footing, (0, 0, -0.25)))
     return model

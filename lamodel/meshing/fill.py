@@ -52,7 +52,7 @@ class Filling:
     fixed: int  # the points before this one lie on segments or rays
 
 
-def divisions(ends: Array, sizing: Sizing) -> list[Array]:
+def _divisions(ends: Array, sizing: Sizing) -> list[Array]:
     """For each of the segments (segments, 2, 2), the fractions at which to cut it."""
     along = ends[:, 1] - ends[:, 0]
     lengths = np.linalg.norm(along, axis=1)
@@ -91,7 +91,7 @@ def _skeleton(
             join(fan.vertex, end, np.arange(1, rings) / max(rings, 1), along)
             if along >= 0:
                 rest[along, segments[along] == fan.vertex] = end
-    for source, shares in enumerate(divisions(np.array(placed)[rest], sizing)):
+    for source, shares in enumerate(_divisions(np.array(placed)[rest], sizing)):
         join(rest[source, 0], rest[source, 1], shares, source)
     table = np.array(edges)
     return np.array(placed), table[:, :2], table[:, 2]

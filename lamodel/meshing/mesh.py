@@ -52,6 +52,10 @@ class Mesh:
             return np.linalg.norm(edges[:, 0], axis=1)
         return np.abs(np.linalg.det(edges)) / math.factorial(edges.shape[1])
 
+    def lineage(self) -> list[Mesh]:
+        """This mesh, the one that it was refined from, and so on."""
+        return [self, *(() if self.parent is None else self.parent.lineage())]
+
     def __len__(self) -> int:
         return self.elements
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -15,9 +14,10 @@ from lamodel.meshing.delaunay import triangulate
 from lamodel.meshing.faces import outlined
 from lamodel.meshing.fans import Star, fan_of
 from lamodel.meshing.figure import box_edges, owners, rings_of, rough_frame
-from lamodel.meshing.fill import Sizing, divisions, fill, smoothed
+from lamodel.meshing.fill import Sizing, fill, smoothed
+from lamodel.meshing.grids import Ruler, cell_size, distinct, room, union_jack
 from lamodel.meshing.mesh import Mesh
-from lamodel.meshing.planar import Arrangement, arrange, distances, encloses, meetings, shifted
+from lamodel.meshing.planar import Arrangement, arrange, encloses, meetings, shifted
 from lamodel.model.outline import tolerance_of
 from lamodel.model.places import Along, Within
 from lamodel.model.shapes import Extrusion, Line, Member, Polygon, rectangle
@@ -29,10 +29,10 @@ CHORD = math.radians(11.25)
 """Arcs are faceted more coarsely than in the plane, since each chord costs a column of cells."""
 
 # At a fineness of 1, which is the start for refinement:
-PLAIN_CELLS = 150  # the tetrahedra of a body with no small feature
+PLAIN_CELLS = 60  # the tetrahedra of a body with no small feature
 FAN_STEP = math.radians(30)
-GROWTH = 0.9
-EDGE_SHARE = 0.6  # cells at a singular edge, as a share of the smallest feature there
+GROWTH = 1.0
+EDGE_SHARE = 1.0  # cells at a singular edge, as a share of the smallest feature there
 STRETCH = 1.5  # of cells along the axis, where nothing varies that way
 
 
@@ -76,6 +76,7 @@ class Stack:
     model: Model
     axis: int
     origin: Array
+    tolerance: float
     drawing: Arrangement
     rings: dict[Extrusion, Array]  # the segments round each primitive
     levels: Array
@@ -114,9 +115,9 @@ class Stack:
                 lines += [Line(*map(tuple, ring[i : i + 2, across])) for i in np.flatnonzero(runs)]
         drawing = arrange(sides + lines, np.concatenate(marks), tolerance, CHORD)
         rings = rings_of(model, polygons, drawing, origin[across])
-        kept = np.sort(np.clip(levels, caps.min(), caps.max()))
-        kept = kept[np.diff(kept, prepend=-np.inf) > tolerance]
-        return Stack(model, axis, origin, drawing, {solid: rings[sections[solid]] for solid in solids}, kept)
+        kept = distinct(np.clip(levels, caps.min(), caps.max()), tolerance)
+        own = {solid: rings[sections[solid]] for solid in solids}
+        return Stack(model, axis, origin, tolerance, drawing, own, kept)
 
     def _inside(self, plan: Array, heights: Array) -> Array:
         """(bodies, heights, points) whether each body holds each point of the section at each height."""
@@ -134,22 +135,27 @@ class Stack:
     def _lifted(self, plan: Array, heights: Array) -> Array:
         return np.insert(np.tile(plan, (len(heights), 1)), self.axis, np.repeat(heights, len(plan)), axis=1)
 
-    def _stacked(self, plan: Array, triangles: Array, edges: Array, curve: Array, levels: Array) -> Mesh:
-        """Three tetrahedra to a prism; `curve` is the circle that each of `edges` is a chord of, or -1."""
+    def _stacked(
+        self, plan: Array, triangles: Array, chords: dict[frozenset[int], int], ruler: Ruler
+    ) -> Mesh:
+        """Three tetrahedra to a prism. Two triangles must list the ends of their common side in one order.
+
+        `chords` gives the circle of each edge of the section that is on one.
+        """
+        levels = ruler.marks
         middles, heights = plan[triangles].mean(axis=1), (levels[1:] + levels[:-1]) / 2
         inside = self._inside(middles, heights).reshape(len(self.model.bodies), -1)
         body = owners(self.model, inside, self._lifted(middles, heights) + self.origin)
         count = len(plan)
         layer, triangle = np.divmod(np.flatnonzero(body >= 0), len(triangles))
-        low = np.sort(triangles, axis=1)[triangle] + count * layer[:, None]
+        low = triangles[triangle] + count * layer[:, None]
         prisms = np.hstack([low, low + count])
-        pattern = np.array([[0, 1, 2, 3], [1, 2, 3, 4], [2, 3, 4, 5]])
-        prisms = np.where(layer[:, None] % 2 == 0, prisms, np.roll(prisms, 3, axis=1))  # mirrored by turns
+        pattern = np.array([[0, 1, 2, 5], [0, 1, 4, 5], [0, 3, 4, 5]])
+        prisms = np.where(ruler.forward[layer, None], prisms, np.roll(prisms, 3, axis=1))
         cells = prisms[:, pattern].reshape(-1, 4)
 
         def curve_of(facets: Array) -> Array:
-            known = {frozenset(pair): row for pair, row in zip(edges.tolist(), curve, strict=True)}
-            return np.array([known.get(frozenset(foot), -1) for foot in (facets % count).tolist()])
+            return np.array([chords.get(frozenset(foot), -1) for foot in (facets % count).tolist()])
 
         circles = self.drawing.circles
         return outlined(
@@ -165,7 +171,8 @@ class Stack:
         """The fewest tetrahedra that follow the model."""
         used, segments = np.unique(self.drawing.segments, return_inverse=True)
         plan, segments = self.drawing.points[used], segments.reshape(-1, 2)
-        return self._stacked(plan, triangulate(plan, segments), segments, self.drawing.curve, self.levels)
+        triangles, ruler = np.sort(triangulate(plan, segments)), Ruler(self.levels, np.diff(self.levels) > 0)
+        return self._stacked(plan, triangles, _chords(segments, self.drawing.curve), ruler)
 
     def _skeleton(self) -> tuple[Array, Array, Array, Array]:
         """The points and segments that touch a body, with their circles and (segments, 2) covered sides."""
@@ -178,48 +185,62 @@ class Stack:
         used, segments = np.unique(drawing.segments[kept], return_inverse=True)
         return drawing.points[used], segments.reshape(-1, 2), drawing.curve[kept], covered[kept]
 
-    def graded(self, singular: Array, volume: float, fineness: float) -> Mesh:
-        """Fans round the singular edges (edges, 2, 3) that run along the axis; small cells at the others."""
-        points, segments, curve, covered = self._skeleton()
-        plan, height = (
-            np.delete(singular - self.origin, self.axis, axis=2),
-            (singular - self.origin)[..., self.axis],
-        )
-        upright = np.abs(height[:, 1] - height[:, 0]) > np.linalg.norm(plan[:, 1] - plan[:, 0], axis=1)
-        hubs = np.unique(np.linalg.norm(plan[upright, :1] - points, axis=-1).argmin(axis=1))
-        stars = [Star.at(hub, points, segments, covered - 1) for hub in hubs]
-        step, growth = min(FAN_STEP / fineness, math.pi / 3), min(GROWTH / fineness, 2.0)
-        fans = [fan_of(star, points, segments, hubs, step, np.array([True, False])) for star in stars]
+    def _is_grid(self, points: Array, segments: Array) -> bool:
+        """Whether the section's sides all run along the axes, through few enough coordinates for a grid."""
+        square = np.abs(points[segments[:, 1]] - points[segments[:, 0]]).min(axis=1) <= self.tolerance
+        lines = [len(distinct(column, self.tolerance)) for column in points.T]
+        return bool(square.all()) and math.prod(lines) <= 4 * len(points)
 
-        length = self.levels[-1] - self.levels[0]
-        largest = (6 * volume / PLAIN_CELLS) ** (1 / 3) / fineness
-        if length < largest:  # a slice: one layer, with all the cells in it
-            largest = math.sqrt(largest**3 / length)
-        ends = points[segments]
-        lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
-        features = np.where(curve < 0, lengths, np.r_[self.drawing.circles[:, 2], 0][curve])
-        lying = distances(plan[~upright].mean(axis=1), ends).argmin(axis=1)
-        level = np.abs(height[~upright, :1] - self.levels).argmin(axis=1)
-        gaps = np.r_[np.inf, np.diff(self.levels), np.inf]
-        sizes = EDGE_SHARE / fineness * np.minimum(features[lying], np.minimum(gaps[level], gaps[level + 1]))
-        shares = np.linspace(0, 1, 9)[:, None, None]
+    def graded(self, singular: Array, volume: float, fineness: float) -> Mesh:
+        """Cells that shrink toward the singular edges (edges, 2, 3), with fans at those along the axis."""
+        points, segments, curve, covered = self._skeleton()
+        edges = (singular - self.origin)[..., [*np.delete(range(3), self.axis), self.axis]]
+        flat = np.abs(edges[:, 1] - edges[:, 0]) <= self.tolerance
+        breaks = [*(distinct(column, self.tolerance) for column in points.T), self.levels]
+        largest = cell_size([np.ptp(own) for own in breaks], volume, PLAIN_CELLS / 6 * fineness**3)
+        growth, upright = min(GROWTH / fineness, 2.0), ~flat[:, 2]
+        gridded = self._is_grid(points, segments)
+        # A cell at an edge is as small as the thinnest layer beside it, or the width of the ring of edges.
+        features = np.min(
+            [room(breaks[k], edges[:, 0, k], flat[:, k]) for k in range(0 if gridded else 2, 3)], axis=0
+        )
+        sizes = np.minimum(features, _spans(edges, self.tolerance)) / max(1, round(fineness / EDGE_SHARE))
+        stretch = STRETCH if len(edges) and upright.all() else 1
+        rulers = [
+            Ruler.of(breaks[k], edges[flat[:, k], 0, k], sizes[flat[:, k]], largest * wide, growth)
+            for k, wide in enumerate((1, 1, stretch))
+        ]
+        if gridded:
+            plan, triangles = union_jack(rulers[0], rulers[1])
+            return self._stacked(plan, triangles, {}, rulers[2])
+
+        hubs = np.unique(np.linalg.norm(edges[upright, :1, :2] - points, axis=-1).argmin(axis=1))
+        stars = [Star.at(hub, points, segments, covered - 1) for hub in hubs]
+        step = min(FAN_STEP / fineness, math.pi / 3)
+        fans = [fan_of(star, points, segments, hubs, step, np.array([True, False])) for star in stars]
+        ends, lying = points[segments], edges[~upright, :, :2]
         sources = [
-            (ends.mean(axis=1), np.maximum(2 * lengths / fineness, largest / 10)),
+            (
+                ends.mean(axis=1),
+                np.maximum(2 * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / fineness, largest / 4),
+            ),
             *((fan.tips, 1.5 * fan.spacing) for fan in fans),
-            *((spots, sizes) for spots in ends[lying, 0] * (1 - shares) + ends[lying, 1] * shares),
+            *((spots, sizes[~upright]) for spots in np.linspace(lying[:, 0], lying[:, 1], 9)),
         ]
         sizing = Sizing(largest, growth, *map(np.concatenate, zip(*sources, strict=True)))
         filling = smoothed(fill(points, segments, fans, sizing, self._covered), self._covered)
+        chords = _chords(filling.edges, np.r_[curve, -1][filling.source])
+        return self._stacked(filling.points, np.sort(filling.triangles), chords, rulers[2])
 
-        on_axis = partial(np.outer, b=(1.0, 0.0))
-        layers = Sizing(
-            largest * (STRETCH if upright.all() and len(upright) else 1),
-            growth,
-            on_axis(self.levels[level]),
-            sizes,
-        )
-        cuts = divisions(np.stack([on_axis(self.levels[:-1]), on_axis(self.levels[1:])], axis=1), layers)
-        between = [a + (b - a) * own for (a, b), own in zip(pairwise(self.levels), cuts, strict=True)]
-        levels = np.sort(np.concatenate([self.levels, *between]))
-        chords = np.r_[curve, -1][filling.source]
-        return self._stacked(filling.points, filling.triangles, filling.edges, chords, levels)
+
+def _chords(edges: Array, curve: Array) -> dict[frozenset[int], int]:
+    return dict(zip(map(frozenset, edges.tolist()), curve.tolist(), strict=True))
+
+
+def _spans(edges: Array, tolerance: float) -> Array:
+    """For each of the edges (edges, 2, 3), the extent of all those that are joined to it."""
+    group = np.arange(len(edges))
+    for index, ends in enumerate(edges):
+        joined = np.abs(edges[:, :, None] - ends).max(axis=-1).min(axis=(1, 2)) <= tolerance
+        group[np.isin(group, group[joined])] = group[index]
+    return np.array([np.ptp(edges[group == own], axis=(0, 1)).max() for own in group])

@@ -67,7 +67,8 @@ def singular_ridges(model: Model, mesh: Mesh) -> Array:
     return ridges[singular]
 
 
-def _as_first(mesh: Mesh) -> Mesh:
+def as_first(mesh: Mesh) -> Mesh:
+    """The mesh without its ancestors."""
     return replace(mesh, parent=None, parent_cell=None, moved=False)
 
 
@@ -79,22 +80,18 @@ def fanned(mesh: Mesh, step: float) -> Mesh:
         if not len(wide):
             break
         mesh = bisect(mesh, np.unique(edge_keys(wide)))
-    return _as_first(mesh)
+    return as_first(mesh)
 
 
-def without_ears(mesh: Mesh, among: Array | None = None) -> Mesh:
-    """Split each cell that has two faces on a boundary: its one stress field could not suit both.
-
-    `among` (pieces,) limits this to some of the outline.
-    """
+def without_ears(mesh: Mesh) -> Mesh:
+    """Split each cell that has two faces on a boundary: its one stress field could not suit both."""
     bounding = mesh.outline.bodies[:, 0] != mesh.outline.bodies[:, 1]
-    counted = bounding if among is None else bounding & among
     while True:
-        held = holders(mesh.cells, mesh.facets[counted[mesh.source]])
+        held = holders(mesh.cells, mesh.facets[bounding[mesh.source]])
         on_outline = np.zeros(mesh.cells.shape, bool)
         on_outline.flat[held[held >= 0]] = True
         ears = np.flatnonzero(on_outline.sum(axis=1) > 1)
         if not len(ears):
-            return _as_first(mesh)
+            return as_first(mesh)
         facing = np.argsort(~on_outline[ears], axis=1, kind="stable")[:, :2]
         mesh = bisect(mesh, np.unique(edge_keys(mesh.cells[ears[:, None], facing])))

@@ -9,19 +9,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lamodel.cones import Array
-from lamodel.meshing.fans import Conditions
 from lamodel.meshing.generate import nearest_count
 from lamodel.meshing.mesh import Mesh
+from lamodel.meshing.planar import distances
 from lamodel.meshing.prisms import Stack
-from lamodel.meshing.refine import snapped
-from lamodel.meshing.ridges import fanned, singular_ridges, without_ears
+from lamodel.meshing.refine import refine, snapped
+from lamodel.meshing.ridges import as_first, fanned, singular_ridges
 from lamodel.model.outline import Outline
 
 if TYPE_CHECKING:
     from lamodel.meshing.carved import Carving
     from lamodel.model.model import Model
 
-FAN_STEP = math.radians(35)
+FAN_STEP = math.radians(60)
+MOST_AT_START = 800
 
 
 def _ways(model: Model) -> list[Stack] | list[Carving]:
@@ -47,6 +48,17 @@ def _runs_along(edges: Array, way: Stack | Carving) -> bool:
     )
 
 
+def _topped_up(mesh: Mesh, elements: int) -> Mesh:
+    """The mesh refined to nearly this count, where cells are largest for their distance from a fan."""
+    while len(mesh) < 0.92 * elements:
+        sides = np.cbrt(mesh.volumes)
+        away = distances(mesh.local[mesh.cells].mean(axis=1), mesh.local[mesh.fans])
+        need = np.log(sides / (away.min(axis=1, initial=mesh.outline.size) + 0.1 * mesh.outline.size))
+        order = np.argsort(-need.round(3), kind="stable")
+        mesh = refine(mesh, order[: 1 + min(len(mesh) // 4, (elements - len(mesh)) // 12)])
+    return as_first(mesh)
+
+
 def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     """About that many tetrahedra, graded toward singular edges and fanned round them, or else of one size."""
     ways = _ways(model)
@@ -55,10 +67,16 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     way = next((way for way in ways if _runs_along(singular, way)), ways[0])
 
     def meshed(fineness: float) -> Mesh:
-        mesh = snapped(way.graded(singular, coarsest.volumes.sum(), fineness))
+        mesh = as_first(snapped(way.graded(singular, coarsest.volumes.sum(), fineness)))
         if fans:
-            mesh = fanned(replace(mesh, fans=singular_ridges(model, mesh)), FAN_STEP / min(fineness, 1.5))
-        conditions = Conditions.of(model, mesh.outline)
-        return without_ears(mesh, ~conditions.far & ~conditions.held)
+            mesh = fanned(replace(mesh, fans=singular_ridges(model, mesh)), FAN_STEP)
+        return mesh
 
-    return meshed(1.0) if elements is None else nearest_count(meshed, len, elements, 3)
+    if elements is None:
+        mesh = meshed(1.0)
+        return mesh if len(mesh) <= MOST_AT_START else nearest_count(meshed, len, MOST_AT_START, 3)
+    # A grid's count goes up in steps, so prefer one that falls short, and refine that.
+    mesh = nearest_count(
+        meshed, lambda made: len(made) * (1 if len(made) < 1.1 * elements else 3), elements, 3
+    )
+    return _topped_up(mesh, elements)
