@@ -39,6 +39,7 @@ _PUBLIC = {
     "solvers.ipopt": ("Ipopt",),
     "solvers.pyomo": ("PyomoSolver",),
     "studies.elastic": ("compare_elastic", "solve_elastic"),
+    "studies.norton_hoff.sequence": ("norton_hoff",),
     "studies.programs": ("compile", "mesh"),
     "studies.result": ("Result",),
     "studies.domain.search": ("envelope",),

@@ -13,6 +13,7 @@ from lamodel.cli.exits import EPILOG, explained
 COMMANDS = {
     "solve": "Bracket the collapse load of a model.",
     "elastic": "Find the elastic state and the first yield of a shell, three ways.",
+    "norton-hoff": "Run the regularised kinematic sequence for a von Mises solid.",
     "check": "Validate and draw a model without solving it.",
     "verify": "Prove the bounds in a result file again, with no solver.",
     "new": "Start a model file from a shipped example, or list the examples.",

@@ -26,6 +26,7 @@ _MEMBERS = {
 PLOTS: dict[str, dict[str, str]] = {
     "solid model": {"model": "model:draw"},
     "ElasticResult": {"elastic": "elastic:draw"},
+    "norton-hoff table": {"sequence": "norton_hoff:draw"},
     "ElasticComparison": {"elastic": "elastic:draw"},
     "solid mesh": {"mesh": "mesh:draw"},
     "frame model": {"model": "members:draw_model"},

@@ -1,0 +1,127 @@
+"""The regularised kinematic sequence of Norton, Hoff and Friaa, for von Mises solids."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from lamodel.criteria.base import Criterion, Rigid
+from lamodel.criteria.mises import VonMises
+from lamodel.criteria.orthotropic import Orthotropic
+from lamodel.discrete.solid import Solid
+from lamodel.errors import ModelError, SolverError, number
+from lamodel.formulations.norton_hoff import viscous
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.model.validation import check_model
+from lamodel.program.draft import LOAD_FACTOR
+from lamodel.solvers.watch import Watch
+from lamodel.studies.norton_hoff.flow import Flow
+from lamodel.studies.programs import Context, starting_mesh
+from lamodel.studies.result import Result
+from lamodel.studies.solid import FAMILY
+from lamodel.studies.table import Table
+
+EXPONENTS = (2.0, 1.1, 1.01, 1.001)
+
+
+class Sequence(Table):
+    """A row an exponent. `results[i]` holds the mechanism of row i, to plot, save or verify."""
+
+    def __init__(self, rows: list[dict[str, Any]], results: list[Result]) -> None:
+        super().__init__(rows, "norton-hoff", results[0].model.name)
+        self.results = results
+
+    def __repr__(self) -> str:
+        estimate = "is no bound" if self[0].estimate is not None else "is not defined with permanent loads"
+        return f"{super().__repr__()}\nEach upper value is a checked bound. The estimate {estimate}."
+
+
+def norton_hoff(
+    model: Model,
+    exponents: Iterable[float] | None = None,
+    mesh: Mesh | None = None,
+    order: int | None = None,
+    *,
+    progress: Callable[[dict[str, Any]], None] | None = None,
+) -> Sequence:
+    """Viscous flows of a von Mises model on one mesh, each started from the last, as the exponent goes to 1.
+
+    A row has the exponent `m`; `upper`, the checked bound that its flow proves as a mechanism; and
+    `estimate`, a figure from the viscous stresses that is no bound, or None if the model has permanent loads.
+    After Ctrl-C the rows that were finished are returned.
+    """
+    check_model(model)
+    _check_materials(model)
+    watch, listed = Watch(), _checked(EXPONENTS if exponents is None else exponents)
+    problem = Solid(model.copy(), starting_mesh(model, mesh), order)
+    context = Context(FAMILY, problem, FAMILY.formulate(problem, "upper"), "upper", "max")
+    form, dashpots = viscous(problem, context.formulation.draft)
+    if not dashpots:
+        raise ModelError("The Norton-Hoff method needs a body of VonMises with a yield stress above zero.")
+    flow, rows, results = Flow(form, dashpots), [], []
+    try:
+        for m in listed:
+            steps = flow.relax(m)
+            results.append(_result(context, flow, m, watch.seconds))
+            row = {
+                "m": m,
+                "upper": results[-1].upper,
+                "estimate": _estimate(problem, flow, m, results[-1].upper),
+            }
+            rows.append(row | {"steps": steps, "seconds": watch.seconds})
+            if progress:
+                progress(rows[-1])
+    except KeyboardInterrupt:
+        if not rows:
+            raise
+    return Sequence(rows, results[: len(rows)])
+
+
+def _checked(exponents: Iterable[float]) -> list[float]:
+    given = exponents if np.iterable(exponents) and not isinstance(exponents, str) else [exponents]
+    listed = [number(m, "An exponent") for m in given]
+    if not listed or not all(1 < m <= 2 for m in listed):
+        raise ModelError(f"Give exponents above 1 and at most 2, such as [1.1, 1.01], not {listed}.")
+    return listed
+
+
+def _is_mises(criterion: Criterion) -> bool:
+    return (
+        _is_mises(criterion.base) if isinstance(criterion, Orthotropic) else isinstance(criterion, VonMises)
+    )
+
+
+def _check_materials(model: Model) -> None:
+    if model.setting.members:
+        raise ModelError(f"The Norton-Hoff method is for solids, not for a {model.setting}. Use la.solve.")
+    for body in model.bodies:
+        if not (_is_mises(body.criterion) or isinstance(body.criterion, Rigid)):
+            raise ModelError(
+                f"The Norton-Hoff method is for von Mises materials, and {body.name!r} is "
+                f"{type(body.criterion).__name__}. Use la.solve, which takes every criterion.",
+                body.where,
+            )
+
+
+def _result(context: Context, flow: Flow, m: float, seconds: float) -> Result:
+    unused = {group.name: 0 * group.offset for group in context.formulation.draft.rows}
+    proof, problem = context.proof(flow.state.variables, unused | flow.multipliers()), context.problem
+    upper = proof.certificate.bound()
+    if upper is None:
+        failures = ", ".join(proof.certificate.failures) or "the work of the loads"
+        raise SolverError(f"The flow at m = {m:g} failed the check of: {failures}. Use la.solve.")
+    message = f"The Norton-Hoff flow at m = {m:g} proves the upper bound; nothing proves a lower one."
+    return Result(
+        problem.model, problem.mesh, -math.inf, upper, "stopped", message, None, proof, seconds=seconds
+    )
+
+
+def _estimate(problem: Solid, flow: Flow, m: float, upper: float) -> float | None:
+    """The load that the viscous stresses carry, over m and over their greatest ratio to the strength."""
+    if problem.loads.intensity[0]:
+        return None
+    return min(float(problem.unit * flow.state.variables[LOAD_FACTOR] / (m * flow.utilisation())), upper)
