@@ -17,7 +17,7 @@ def build(
     model = la.Model("Strip footing", "plane_strain")
     strength = la.MohrCoulomb(c=c, phi=phi)
     reach = math.tan(math.radians(45 + phi / 2)) * math.exp(math.pi / 2 * math.tan(math.radians(phi)))
-    width, depth = 0.5 + 2 * reach, 0.5 + reach
+    width, depth = math.ceil(2 * reach), round(0.5 + reach, 1)
     soil = model.body("soil", la.rectangle((0, -depth), (width, 0)), strength, unit_weight)
     footing = model.rigid("footing", soil.at(x=(0, 0.5), y=0))
     model.interface(soil, footing, la.Bonded() if rough else la.Smooth())

@@ -19,6 +19,12 @@ from lamodel.cli.console import answering, progress
 @options.sense
 @options.time_limit
 @options.max_elements
+@click.option(
+    "--memory-limit",
+    type=click.FloatRange(min=0, min_open=True),
+    metavar="GB",
+    help="Need no more than this.",
+)
 @options.elements(None, "Start from a mesh of about this size; without --gap, solve on it alone.")
 @options.regions
 @answering
@@ -29,4 +35,5 @@ def command(file: Any, sense: str | None, elements: int | None, **settings: Any)
     """
     model = file()
     mesh = None if elements is None else la.mesh(model, elements=elements)
-    return la.solve(model, mesh=mesh, sense=sense or file.sense, progress=progress(), **settings)
+    given = {name: value for name, value in settings.items() if value is not None}
+    return la.solve(model, mesh=mesh, sense=sense or file.sense, progress=progress(), **given)

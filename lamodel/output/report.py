@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -22,15 +23,18 @@ _MOST_ROWS = 200
 """Of a table in a notebook."""
 
 
-def write_report(thing: Any, path: Path) -> None:
-    """One page with the answer, its certificate, every picture, the model's data and the assumptions."""
+def write_report(thing: Any, path: Path, drawn: Mapping[str, Path] | None = None) -> None:
+    """One page with the answer, its certificate, every picture, the model's data and the assumptions.
+
+    `drawn` has the PNG files of any kinds of picture that need not be drawn again.
+    """
     model = thing if isinstance(thing, Model) else getattr(thing, "model", None)
     table, facts = table_of(thing), _facts(thing)
     if model is None and table is None and not facts:
         raise ModelError(
             f"A report is of a model, a result, a table or a study, not of a {subject_of(thing)}."
         )
-    pictures = [_picture(thing, kind, 150) for kind in kinds_of(thing)]
+    pictures = [_picture(thing, kind, 150, (drawn or {}).get(kind)) for kind in kinds_of(thing)]
     if model not in (None, thing) and "model" not in kinds_of(thing):
         pictures += [_picture(model, kind, 150) for kind in kinds_of(model)[:1]]
     page = _template("report.html").render(
@@ -39,7 +43,7 @@ def write_report(thing: Any, path: Path) -> None:
         sentences=[text for text in (getattr(thing, "message", ""), *getattr(thing, "notes", ())) if text],
         facts=facts,
         table=table,
-        table_title=getattr(table, "title", "") or ("Rounds" if isinstance(thing, Result) else "Results"),
+        table_title="Rounds" if isinstance(thing, Result) else "Results",
         certificate=_certificate(thing) if isinstance(thing, Result) else None,
         tolerance=TOLERANCE,
         pictures=pictures,
@@ -88,9 +92,10 @@ def _template(name: str) -> Any:
     return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template(name)
 
 
-def _picture(thing: Any, kind: str, dpi: float) -> dict[str, str]:
-    stream = io.BytesIO()
-    save(thing, stream, kind, dpi=dpi)
+def _picture(thing: Any, kind: str, dpi: float, drawn: Path | None = None) -> dict[str, str]:
+    stream = io.BytesIO(drawn.read_bytes() if drawn else b"")
+    if not drawn:
+        save(thing, stream, kind, dpi=dpi)
     return {"kind": kind, "data": base64.b64encode(stream.getvalue()).decode()}
 
 

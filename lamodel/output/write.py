@@ -55,11 +55,11 @@ def write(thing: Any, path: str | os.PathLike[str], **options: Any) -> Path:
 
 def write_all(thing: Any, folder: Path) -> list[Path]:
     """Write every file that a thing has into a folder: the data first, then the pictures and the report."""
-    suffixes = [*RESULT_FILES] if isinstance(thing, Result) and (thing.static or thing.kinematic) else []
-    suffixes += [".json", *([".csv"] if table_of(thing) else [])]
-    paths = [write(thing, folder / f"result{suffix}") for suffix in suffixes if suffix in WRITERS]
-    paths += [write(thing, folder / f"{kind}.png", kind=kind) for kind in kinds_of(thing)]
-    return [*paths, write(thing, folder / "report.html")]
+    solved = isinstance(thing, Result) and (thing.static or thing.kinematic)
+    suffixes = [*(RESULT_FILES if solved else ()), ".json", *([".csv"] if table_of(thing) else [])]
+    data = [write(thing, folder / f"result{suffix}") for suffix in suffixes]
+    drawn = {kind: write(thing, folder / f"{kind}.png", kind=kind) for kind in kinds_of(thing)}
+    return [*data, *drawn.values(), write(thing, folder / "report.html", drawn=drawn)]
 
 
 def table_of(thing: Any) -> Table | None:
