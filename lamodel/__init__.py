@@ -40,6 +40,7 @@ _PUBLIC = {
     "solvers.pyomo": ("PyomoSolver",),
     "studies.elastic": ("compare_elastic", "solve_elastic"),
     "studies.norton_hoff.sequence": ("norton_hoff",),
+    "studies.compare": ("compare",),
     "studies.programs": ("compile", "mesh"),
     "studies.result": ("Result",),
     "studies.domain.search": ("envelope",),

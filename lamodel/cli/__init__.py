@@ -12,6 +12,7 @@ from lamodel.cli.exits import EPILOG, explained
 
 COMMANDS = {
     "solve": "Bracket the collapse load of a model.",
+    "compare": "Solve one mesh under many formulations, side by side.",
     "elastic": "Find the elastic state and the first yield of a shell, three ways.",
     "norton-hoff": "Run the regularised kinematic sequence for a von Mises solid.",
     "check": "Validate and draw a model without solving it.",

@@ -74,7 +74,7 @@ class Clarabel(Solver):
         return None if self.careful and self.tuned else replace(self, careful=True, tuned=True)
 
     def for_bound(self, bound: str) -> Solver:
-        """A light objective favours the variables, which a stress is read from; a heavy one the multipliers."""
+        """A light objective favours the variables, which hold a stress; a heavy one the multipliers."""
         return replace(self, emphasis=EMPHASIS[(bound == "lower") != self.dual])
 
     def settings(self, form: Form) -> dict[str, Any]:

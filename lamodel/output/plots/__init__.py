@@ -28,6 +28,7 @@ PLOTS: dict[str, dict[str, str]] = {
     "ElasticResult": {"elastic": "elastic:draw"},
     "norton-hoff table": {"sequence": "norton_hoff:draw"},
     "ElasticComparison": {"elastic": "elastic:draw"},
+    "compare table": {"errors": "compare:draw"},
     "solid mesh": {"mesh": "mesh:draw"},
     "frame model": {"model": "members:draw_model"},
     "shell model": {"model": "members:draw_model"},

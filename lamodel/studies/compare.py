@@ -1,0 +1,175 @@
+"""One model on one mesh, under many formulations."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from lamodel.errors import ModelError, choice, number
+from lamodel.meshing.mesh import Mesh
+from lamodel.meshing.partition import regions_of
+from lamodel.model.model import Model
+from lamodel.model.validation import check_model
+from lamodel.solvers.base import Solver
+from lamodel.solvers.clarabel import Clarabel
+from lamodel.solvers.registry import solver_from
+from lamodel.studies.families import family_of
+from lamodel.studies.programs import program_of, starting_mesh
+from lamodel.studies.table import Table
+
+USUAL = (
+    "clarabel",
+    "clarabel(dual=True)",
+    "ipopt",
+    "highs(facets=24, scheme=facets)",
+    "highs(facets=24, scheme=vertices)",
+    "highs(facets=24, scheme=separable)",
+    "highs(facets=24, scheme=lifted)",
+    "highs(facets=96, scheme=lifted)",
+)
+"""What is compared when nothing is named."""
+
+PROGRAMMES = {"lower": "static", "upper": "kinematic"}
+
+COLUMNS = (
+    *("formulation", "order", "programme", "status", "optimum", "lower", "upper", "error"),
+    *("variables", "rows", "nonzeros", "iterations", "build_seconds", "solve_seconds", "message"),
+)
+
+_REFERENCE = Clarabel(tolerance=1e-9, careful=True)
+
+
+class Comparison(Table):
+    """A row for each formulation, order and programme. A row that failed is a finding, and no fault."""
+
+    status = "converged"
+
+    @property
+    def ok(self) -> bool:
+        """Whether any row proves a bound."""
+        return any(_certified(row) is not None for row in self)
+
+
+def compare(
+    model: Model,
+    solvers: Iterable[Solver | str] | Mapping[str, Solver | str] | Solver | str | None = None,
+    mesh: Mesh | None = None,
+    *,
+    order: Iterable[int] | int | None = None,
+    bounds: Iterable[str] | str = ("lower", "upper"),
+    regions: Any = None,
+    sense: str = "max",
+    time_limit: float | None = 60.0,
+    exact: float | None = None,
+    progress: Callable[[dict[str, Any]], None] | None = None,
+) -> Comparison:
+    """Solve the same programmes with each solver, check each field, and tabulate.
+
+    solvers: solvers or their names; a dictionary gives them labels.
+    order: one degree of the stresses, or several to compare.
+    bounds: "lower" for the static programme, "upper" for the kinematic one, or both.
+    time_limit: for each solve. A solver that runs out, or fails, gets a row that says so.
+    exact: what the errors are measured from. By default it is the optimum of each conic programme, at the
+        highest order compared.
+    progress: called with each row as it is finished. Ctrl-C returns the rows so far.
+    """
+    check_model(model)
+    labelled = _labelled(solvers)
+    sides = [choice(bound, "The bound", PROGRAMMES) for bound in _listed(bounds, "bound")]
+    model, mesh = model.copy(), starting_mesh(model, mesh)
+    problems = [family_of(model).problem(model, mesh, degree) for degree in _listed(order, "order")]
+    regions_of(model, mesh, regions)  # a mistake in them is the user's, and no solver's failure
+    limit = None if time_limit in (None, math.inf) else number(time_limit, "The time limit", above=0)
+    trial = _Trial(regions, choice(sense, "The sense", ("max", "min")), limit)
+    references = dict.fromkeys(sides, None if exact is None else number(exact, "The exact value"))
+    finest = max(problems, key=lambda problem: problem.order)
+    rows, status = [], "converged"
+    try:
+        for bound in sides:
+            program_of(finest, bound, sense)  # so that no row is charged with the imports
+            if exact is None:
+                references[bound] = _certified(trial.row("", _REFERENCE, finest, bound))
+        for (label, solver), problem, bound in product(labelled, problems, sides):
+            row = trial.row(label, solver, problem, bound)
+            value, reference = _certified(row), references[bound]
+            if value is not None and reference:
+                row["error"] = abs(value / reference - 1)
+            rows.append(row)
+            if progress:
+                progress(dict(row))
+    except KeyboardInterrupt:
+        if not rows:
+            raise
+        status = "stopped"
+    table = Comparison(rows, "compare", f"{model.name}, {len(mesh):,} elements")
+    table.status = status
+    return table
+
+
+def _listed(value: Any, name: str) -> list[Any]:
+    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    if not items:
+        raise ModelError(f"There is nothing to compare: give at least one {name}.")
+    return items
+
+
+def _labelled(solvers: Any) -> list[tuple[str, Solver]]:
+    given = _listed(USUAL if solvers is None else solvers, "solver")
+    if isinstance(solvers, Mapping):
+        return [(str(label), solver_from(solvers[label])) for label in given]
+    return [(str(solver), solver) for solver in map(solver_from, given)]
+
+
+def _certified(row: Mapping[str, Any]) -> float | None:
+    value: float | None = row["upper"] if row["lower"] is None else row["lower"]
+    return value
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """What all rows share."""
+
+    regions: Any
+    sense: str
+    time_limit: float | None
+
+    def row(self, label: str, solver: Solver, problem: Any, bound: str) -> dict[str, Any]:
+        row: dict[str, Any] = dict.fromkeys(COLUMNS)
+        row.update(formulation=label, order=problem.order, programme=PROGRAMMES[bound], message="")
+        try:
+            self._fill(row, solver, problem, bound)
+        except Exception as error:  # another's library may fail in any way, and the other rows must go on
+            reason = str(error) if isinstance(error, ModelError) else f"{type(error).__name__}: {error}"
+            row.update(status="failed", message=" ".join(reason.split()))
+        return row
+
+    def _fill(self, row: dict[str, Any], solver: Solver, problem: Any, bound: str) -> None:
+        regions = self.regions
+        if regions is None:
+            regions = min(getattr(solver, "regions", None) or 1, len(problem.mesh))
+        start = time.perf_counter()
+        program = program_of(problem, bound, self.sense, regions)
+        row["build_seconds"] = time.perf_counter() - start
+        solution = solver.solve(program, time_limit=self.time_limit)
+        row.update(zip(("variables", "rows", "nonzeros"), solution.shape, strict=True))
+        row.update(status=solution.status, iterations=solution.iterations, solve_seconds=solution.seconds)
+        if solution.status != "optimal":
+            row["message"] = solution.message
+        if solution.status == "stopped" and solution.seconds >= (self.time_limit or math.inf):
+            row["message"] = f"Out of time: the limit is {self.time_limit:g} s"
+        if not math.isfinite(solution.value):
+            return
+        row["optimum"] = None if solution.status == "stopped" else solution.value
+        with np.errstate(all="ignore"):
+            certificate = program.context.proof(solution.x, solution.duals).certificate
+        value = certificate.bound(self.sense)
+        row["lower" if (bound == "lower") == (self.sense == "max") else "upper"] = value
+        if value is None and solution.status != "stopped":
+            failures = ", ".join(certificate.failures) or "the power of the loads"
+            row.update(status="rejected", message=f"Its field failed the check of: {failures}")
