@@ -43,7 +43,7 @@ def cell_size(extents: Sequence[float], volume: float, boxes: float) -> float:
 
 
 def _march(low: float, high: float, step: Callable[[float], float]) -> list[float]:
-    """Marks in an interval, stepping in from whichever end has the shorter step; what is left is shared out."""
+    """Marks in an interval, stepping in from the end with the shorter step; what is left is shared out."""
     marks = []
     while True:
         up, down = step(low), step(high)
@@ -81,7 +81,7 @@ class Ruler:
 
 
 def union_jack(across: Ruler, up: Ruler) -> tuple[Array, Array]:
-    """The points of a plane grid, and its triangles, each listed from the start of its diagonal to the end."""
+    """The points of a plane grid, and its triangles, each listed from its diagonal's start to its end."""
     points = np.stack(np.meshgrid(across.marks, up.marks, indexing="ij"), axis=-1).reshape(-1, 2)
     (i, next_i), (j, next_j) = across.ends()[..., None] * len(up.marks), up.ends()
     halves = [np.stack([i + j, corner, next_i + next_j], axis=-1) for corner in (next_i + j, i + next_j)]

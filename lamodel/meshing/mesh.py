@@ -69,7 +69,8 @@ class Zones:
     """Simplices with vertices at infinity, which tile the ground beyond the unbounded faces.
 
     Vertices are numbered through the mesh's, then `points`, then the points at infinity along `directions`.
-    With one at infinity a zone is a strip; with more it is a wedge or a corner. Zones and cells together are conforming.
+    With one at infinity a zone is a strip; with more it is a wedge or a corner. Zones and cells together
+    are conforming.
     """
 
     directions: Array  # (directions, dimension) unit vectors

@@ -11,8 +11,8 @@ from lamodel.cones import Array
 from lamodel.errors import ModelError
 from lamodel.meshing.mesh import Mesh
 
-FAN_WEIGHT = 5.0
-"""Within a fan, an angle of one radian counts as a length of this many times the fan's radius."""
+FAN_WEIGHT = {2: 5.0, 3: 2.0}
+"""Within a fan, an angle of one radian counts as this many times the fan's radius, by dimension."""
 
 MOST_FAN_WEIGHT = 8.0
 
@@ -153,7 +153,11 @@ def _lengths(mesh: Mesh, ends: Array, spans: Array | None) -> Array:
         rays = offset[near] / radii[near, :, None]
         fading = np.minimum(1, reach / radii[near].mean(axis=1)) ** 2
         angle = np.linalg.norm(rays[:, 1] - rays[:, 0], axis=1)
-        span = FAN_WEIGHT * reach if spans is None else min(spans[index], MOST_FAN_WEIGHT * reach)
+        span = (
+            FAN_WEIGHT[mesh.dimension] * reach
+            if spans is None
+            else min(spans[index], MOST_FAN_WEIGHT * reach)
+        )
         turned[near] = np.maximum(turned[near], span * fading * angle)
     return np.maximum(plain, turned)
 
