@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -50,3 +52,7 @@ def main(traceback: bool) -> None:
 
     To begin: lamodel solve vertical_cut --out results
     """
+    if isinstance(
+        sys.stdout, io.TextIOWrapper
+    ):  # a name that the console cannot show must not cost the answer
+        sys.stdout.reconfigure(errors="backslashreplace")

@@ -54,12 +54,25 @@ def write(thing: Any, path: str | os.PathLike[str], **options: Any) -> Path:
 
 
 def write_all(thing: Any, folder: Path) -> list[Path]:
-    """Write every file that a thing has into a folder: the data first, then the pictures and the report."""
+    """Write every file that a thing has into a folder. One that is refused does not cost the others."""
+    written: list[Path] = []
+    faults: list[str] = []
+
+    def attempt(name: str, **options: Any) -> bool:
+        try:
+            written.append(write(thing, folder / name, **options))
+        except ModelError as error:
+            faults.append(f"{name} was not written. {error}")
+        return folder / name in written
+
     solved = isinstance(thing, Result) and (thing.static or thing.kinematic)
-    suffixes = [*(RESULT_FILES if solved else ()), ".json", *([".csv"] if table_of(thing) else [])]
-    data = [write(thing, folder / f"result{suffix}") for suffix in suffixes]
-    drawn = {kind: write(thing, folder / f"{kind}.png", kind=kind) for kind in kinds_of(thing)}
-    return [*data, *drawn.values(), write(thing, folder / "report.html", drawn=drawn)]
+    for suffix in (".json", *([".csv"] if table_of(thing) else []), *(RESULT_FILES if solved else ())):
+        attempt(f"result{suffix}")
+    drawn = {kind: folder / f"{kind}.png" for kind in kinds_of(thing) if attempt(f"{kind}.png", kind=kind)}
+    attempt("report.html", drawn=drawn)
+    if faults:
+        raise ModelError("\n".join(faults))
+    return written
 
 
 def table_of(thing: Any) -> Table | None:

@@ -101,6 +101,13 @@ def test_out_writes_the_data_the_pictures_and_the_report():
     assert not [name for name in names if name.startswith(".")]
 
 
+def test_a_file_that_cannot_be_written_does_not_cost_the_others():
+    Path("out/result.json").mkdir(parents=True)
+    done = run("solve block.py --set confined=true --elements 4 --out out --json")
+    assert done.exit_code == 2 and "result.json was not written" in done.stderr
+    assert json.loads(done.stdout)["status"] == "no_collapse" and Path("out/report.html").exists()
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_gives_the_best_bracket_so_far():
     def listening():

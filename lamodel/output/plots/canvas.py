@@ -68,7 +68,14 @@ class Canvas:
         corner = canvas.project(mesh.points).min(axis=0) - (size * directions[:, 0].max(), 0)
         symbols.arrows(axes, np.tile(corner, (3, 1)), size * directions, PERMANENT, 0.0016)
         for name, direction in zip("xyz", directions, strict=True):
-            axes.text(*corner + 1.3 * size * direction, name, ha="center", va="center", size=8)
+            axes.annotate(
+                name,
+                tuple(corner + 1.3 * size * direction),
+                annotation_clip=False,
+                ha="center",
+                va="center",
+                size=8,
+            )
         return canvas
 
     def project(self, points: Array) -> Array:

@@ -158,4 +158,4 @@ def _weight(
     symbols.arrows(canvas.axes, tail, vector, colour, 0.004)
     name = "weight" if isinstance(action, Gravity) else "seismic"
     look: dict[str, Any] = {"textcoords": "offset points", "color": colour, "size": 8.5, "zorder": 7}
-    canvas.axes.annotate(name, tail + 0.6 * vector, (5, 5 * (name == "seismic")), **look)
+    canvas.axes.annotate(name, tuple(tail + 0.6 * vector), (5, 5 * (name == "seismic")), **look)
