@@ -12,7 +12,7 @@ __version__ = "0.1.0"
 
 _PUBLIC = {
     "errors": ("ModelError",),
-    "cones": ("nonnegative", "power", "second_order", "semidefinite", "zero"),
+    "cones": ("nonnegative", "power", "second_order", "semidefinite", "within_polygon", "zero"),
     "criteria.base": ("Criterion", "Rigid"),
     "criteria.coulomb": ("MohrCoulomb", "Tresca"),
     "criteria.linear": ("Linear",),

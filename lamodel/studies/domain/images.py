@@ -1,0 +1,44 @@
+"""Candidate fields for other loads, got with no solve. Only the certificate says whether they hold."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.discrete.fields import StressField
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.outline import Outline
+
+
+def mirror_pieces(outline: Outline) -> Array | None:
+    """The piece that each becomes when x is reversed about the middle, if each body is its own mirror image."""
+    from scipy.spatial import KDTree
+
+    def ordered(corners: Array) -> Array:
+        order = np.argsort(corners @ np.pi ** np.arange(corners.shape[2]), axis=1)
+        return np.take_along_axis(corners, order[..., None], axis=1).reshape(len(corners), -1)
+
+    apart, image = KDTree(ordered(outline.corners)).query(ordered(_flipped(outline.corners)))
+    same = apart.max() <= 1e-12 * outline.size and (outline.bodies[image] == outline.bodies).all()
+    return image if same else None
+
+
+def mirrored_mesh(mesh: Mesh, pieces: Array) -> Mesh:
+    parent = mesh.parent and mirrored_mesh(mesh.parent, pieces)
+    return replace(mesh, local=_flipped(mesh.local), source=pieces[mesh.source], parent=parent)
+
+
+def mirrored_field(field: Any) -> Any:
+    """A solid's stress field or mechanism, as it lies on the mirrored mesh."""
+    if isinstance(field, StressField):
+        signs = [(-1) ** name.count("x") for name in field.problem.state.components]
+        return replace(field, coefficients=field.coefficients * signs)
+    platens = field.platens * (-1, 1, 1, 1, -1, -1)
+    return replace(field, cells=_flipped(field.cells), skins=_flipped(field.skins), platens=platens)
+
+
+def _flipped(vectors: Array) -> Array:
+    return vectors * (-1, 1, 1)[: vectors.shape[-1]]

@@ -1,0 +1,111 @@
+"""One line through the space of loads: the safe point and the unsafe half-space that a round proves on it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.studies.campaign import Campaign, restated
+from lamodel.studies.domain.images import mirror_pieces, mirrored_field, mirrored_mesh
+from lamodel.studies.result import Proof
+from lamodel.studies.rounds import Round, solve_round
+
+SPREAD = 3e-7
+"""A half-space is moved out by this share of its terms, because it is used far from the line that gave it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """Loads are multiples of the named loads."""
+
+    pole: Array
+    direction: Array
+    point: Array | None  # a combination that is carried
+    side: Array | None  # (powers of the loads..., spare power): no combination beyond it is carried
+    done: Round
+
+
+class Prober:
+    """Solves along lines, with the model's other loads held."""
+
+    def __init__(self, campaign: Campaign, names: tuple[str, ...], held: Mapping[str, float]) -> None:
+        self.campaign, self.names, self.held = campaign, names, held
+        # Each symmetry is tried until a field is met whose image does not hold.
+        self.reversible = True
+        setting = campaign.model.setting
+        self.pieces = None if setting.members or setting.revolved else mirror_pieces(campaign.mesh.outline)
+        self.signs = [
+            np.array(signs) for signs in product((1, -1), repeat=len(names))
+        ]  # of the loads' images
+
+    def probe(self, pole: Array, direction: Array, mesh: Mesh, cap: float | None = None) -> list[Probe]:
+        """What a round proves along `pole + factor * direction`, and what the images of its fields prove."""
+        done = solve_round(self._model(pole, direction), mesh, replace(self.campaign.options, cap=cap))
+        found = [self._evidence(pole, direction, done)]
+        if self.pieces is not None and (image := self._mirrored(found[0], self.pieces)):
+            found.append(image)
+        for probe in list(found):
+            if self.reversible and (image := self._reversed(probe)):
+                found.append(image)
+        return found
+
+    def _mirrored(self, probe: Probe, pieces: Array) -> Probe | None:
+        mesh = mirrored_mesh(probe.done.problem.mesh, pieces)
+        fields = [
+            field and mirrored_field(field) for field in (probe.done.static.field, probe.done.kinematic.field)
+        ]
+        while self.signs:
+            if image := self._image(probe, self.signs[0], mesh, fields, 1):
+                return image
+            del self.signs[0]
+        self.pieces = None
+        return None
+
+    def _reversed(self, probe: Probe) -> Probe | None:
+        done = probe.done
+        image = self._image(
+            probe, np.array(-1), done.problem.mesh, [done.static.field, done.kinematic.field], -1
+        )
+        self.reversible = image is not None
+        return image
+
+    def _image(self, probe: Probe, signs: Array, mesh: Mesh, fields: list[Any], times: float) -> Probe | None:
+        """The probe of the loads times `signs`, if `times` these fields hold for them."""
+        pole, direction, (stress, mechanism) = signs * probe.pole, signs * probe.direction, fields
+        problem = self.campaign.problem(self._model(pole, direction), mesh)
+        static = stress and restated(stress, problem, times, factor=stress.factor)
+        if static and not static.certificate.ok:
+            return None
+        kinematic = mechanism and restated(mechanism, problem, times)
+        if kinematic and not kinematic.certificate.ok:
+            return None
+        outcomes = replace(probe.done.static, proof=static), replace(probe.done.kinematic, proof=kinematic)
+        return self._evidence(pole, direction, Round(problem, *outcomes))
+
+    def _model(self, pole: Array, direction: Array) -> Model:
+        variable, held = (dict(zip(self.names, part, strict=True)) for part in (direction, pole))
+        return self.campaign.model.combination(variable, {**self.held, **held})
+
+    def _evidence(self, pole: Array, direction: Array, done: Round) -> Probe:
+        factor, mechanism = done.static.bound("max"), done.kinematic.proof
+        point = None if factor is None else pole + factor * direction
+        return Probe(pole, direction, point, self._side(pole, mechanism) if mechanism else None, done)
+
+    def _side(self, pole: Array, proof: Proof) -> Array:
+        """The mechanism's half-space, from its power under each load in turn."""
+        field: Any = proof.field
+        problems = [
+            self.campaign.problem(self._model(0 * pole, unit), field.problem.mesh)
+            for unit in np.eye(len(pole))
+        ]
+        dissipated, permanent, powers = np.array([restated(field, p).certificate.powers for p in problems]).T
+        gross = dissipated[0] + abs(permanent[0]) + np.abs(powers) @ np.abs(pole)
+        slack = proof.certificate.slack * abs(proof.certificate.powers[2]) + SPREAD * gross
+        return np.append(powers, dissipated[0] - permanent[0] + slack)
