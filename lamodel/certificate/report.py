@@ -9,7 +9,7 @@ from dataclasses import dataclass
 TOLERANCE = 1e-7
 """The largest residual, relative to the loads, that a field may have and still prove a bound."""
 
-MARGIN = 10.0
+MARGIN = 100.0
 """A bound is moved to its safe side by this many times its residuals."""
 
 

@@ -27,7 +27,7 @@ class Share:
     condition: str
     cells: Array
     power: Array
-    breach: float  # the integral of the distance from the flow rule
+    breach: Array  # the integral of the distance from the flow rule
     motion: Array  # the integral of the rate or the jump
     faces: Array | None = None
     jump: Array | None = None  # (faces, coefficients, dimension)
@@ -43,21 +43,31 @@ def certify(mechanism: Mechanism) -> Certificate:
     permanent, variable = _external(mechanism)
     breaches = dict.fromkeys(("flow rule", "jumps", "interfaces"), 0.0) | {"supports": _supports(mechanism)}
     for part in parts:
-        breaches[part.condition] += part.breach
+        breaches[part.condition] += float(part.breach.sum())
     motion = sum(part.motion.sum() for part in parts) + np.abs([permanent, variable]) @ (
         1 / np.where(intensity, intensity, np.inf)
     )
     residuals = {name: float(breach / motion) if motion else np.inf for name, breach in breaches.items()}
-    breach, powers = sum(breaches.values()), (dissipated, permanent, variable)
+    # What the breaches could dissipate: under stresses spread about, and under all the load on one of them.
+    breach = MARGIN * sum(breaches.values()) + max(_peak(mechanism, part) for part in parts)
+    powers = (dissipated, permanent, variable)
     measured = tuple(power * problem.simplices.measure for power in powers)
     if abs(variable) * problem.unit <= TOLERANCE * (dissipated + abs(permanent)):
-        spare = dissipated - permanent + MARGIN * breach * problem.scale
+        spare = dissipated - permanent + breach * problem.scale
         return Certificate("kinematic", spare / (abs(permanent) or 1), residuals, 0, powers=measured)
     value = (dissipated - permanent) / variable
-    slack = (MARGIN * breach * problem.loads.level(value) + 1e-11 * (dissipated + abs(permanent))) / abs(
-        variable
-    )
+    slack = (breach * problem.loads.level(value) + 1e-11 * (dissipated + abs(permanent))) / abs(variable)
     return Certificate("kinematic", value, residuals, int(np.sign(variable)), slack, powers=measured)
+
+
+def _peak(mechanism: Mechanism, part: Share) -> float:
+    """The greatest breach as a velocity, times the breadth: it matters where a force bears on a corner."""
+    simplices, faces = mechanism.problem.simplices, mechanism.problem.faces
+    if part.faces is None:
+        areas = simplices.volume[part.cells] / simplices.height[part.cells]
+    else:
+        areas = faces.area[part.faces]
+    return float((part.breach / areas).max()) * mechanism.problem.velocity_degree
 
 
 def dissipation(mechanism: Mechanism) -> Array:
@@ -106,8 +116,8 @@ def shares(mechanism: Mechanism) -> Iterator[Share]:
         weights, sites = simplices.rate_shares(cells, problem.rate_degree)
         rate = (rate * (simplices.volume[cells, None] * weights)[..., None]).reshape(-1, 3, 3)
         power, breach = criterion.dissipation(rate, sites.reshape(-1, 4), problem.state)
-        motion = np.linalg.norm(rate, axis=(1, 2)).reshape(len(cells), -1).sum(axis=1)
-        yield Share("flow rule", cells, power.reshape(len(cells), -1).sum(axis=1), breach.sum(), motion)
+        motion = np.linalg.norm(rate, axis=(1, 2))
+        yield Share("flow rule", cells, _summed(power, cells), _summed(breach, cells), _summed(motion, cells))
 
     def trace(chosen: Array, side: int) -> Array:
         return mechanism.cells[faces.trace(chosen, side, problem.velocity_degree)]
@@ -123,10 +133,14 @@ def shares(mechanism: Mechanism) -> Iterator[Share]:
         cells = problem.narrower(chosen)
         slip, sites = _lumped(mechanism, chosen, cells, jump @ faces.frames(chosen).transpose(0, 2, 1))
         power, breach = faces.laws[index].dissipation(slip.reshape(-1, simplices.dimension), sites)
-        power = power.reshape(len(cells), -1).sum(axis=1)
+        power, breach = _summed(power, cells), _summed(breach, cells)
         yield Share(
-            "interfaces", cells, power, breach.sum(), np.linalg.norm(slip, axis=2).sum(axis=1), chosen, jump
+            "interfaces", cells, power, breach, np.linalg.norm(slip, axis=2).sum(axis=1), chosen, jump
         )
+
+
+def _summed(values: Array, cells: Array) -> Array:
+    return values.reshape(len(cells), -1).sum(axis=1)
 
 
 def _lumped(mechanism: Mechanism, faces: Array, cells: Array, jump: Array) -> tuple[Array, Array]:
@@ -147,12 +161,12 @@ def _layers(mechanism: Mechanism, faces: Array, side: int, jump: Array) -> Itera
             -1, 3, 3
         )
         power, breach = criterion.dissipation((rate + rate.swapaxes(1, 2)) / 2, sites, problem.state)
-        power = power.reshape(len(cells), -1).sum(axis=1)
+        power, breach = _summed(power, cells), _summed(breach, cells)
         yield Share(
             "jumps",
             cells,
             power,
-            breach.sum(),
+            breach,
             np.linalg.norm(slip, axis=2).sum(axis=1),
             faces[own],
             jump[own],

@@ -124,8 +124,8 @@ def prove(
     """Solve one programme and check its field; try again more carefully if that fails."""
     outcome = outcome or Outcome()
     regions = options.regions
-    if regions is None and getattr(options.solver, "regions", None):
-        regions = min(options.solver.regions, len(problem.mesh))  # type: ignore[attr-defined]
+    if regions is None:  # a solver that does not decompose has no use for a block for each of many bodies
+        regions = min(getattr(options.solver, "regions", None) or 1, len(problem.mesh))
     with outcome.timing("formulation"):
         program = program_of(problem, bound, options.sense, regions, previous)
     outcome.unit = program.unit
@@ -137,7 +137,7 @@ def prove(
         attempt.run(Clarabel())  # which alone returns the ray that proves it
     if outcome.solution is not None and outcome.solution.duals:
         outcome.activity = program.draft.activity(outcome.solution.duals, len(problem.mesh))
-    if bound == "lower" and outcome.status == "unbounded":
+    if outcome.status == "unbounded":
         attempt.cap()
     if bound == "lower" and outcome.status != "unbounded":
         attempt.rest()
@@ -165,7 +165,9 @@ class _Attempt:
                 outcome.status = "failed"
             elif solution.status != "failed":
                 outcome.proof = self._checked(solution.x, solution.duals)
-            solver = None if solution.status == "stopped" or self._at_rest(solution) else solver.safer()
+            if solution.status == "stopped" or self._at_rest(solution):
+                return
+            solver = solver.safer()
 
     def _at_rest(self, solution: Solution) -> bool:
         """Whether the static optimum is no load at all, which no care would turn into a field."""
@@ -180,16 +182,18 @@ class _Attempt:
         return proof if proof.certificate.ok else None
 
     def cap(self) -> None:
-        """The variable loads can grow for ever. Find a field that carries the permanent ones too."""
+        """The factor has no limit, if the permanent loads can be carried at all. Hold it down, and find out."""
         program, outcome = self.program, self.outcome
-        for cap in CAPS:
+        for cap in CAPS if program.bound == "lower" else CAPS[:1]:
             limit = program.unit * cap
             program.pyomo.load_factor.bounds = (None, limit) if program.sense == "max" else (-limit, None)
             self.run(Clarabel())
             if outcome.proof:
-                outcome.status = "unbounded"
-                return
-        outcome.status = "infeasible" if outcome.status == "infeasible" else "failed"
+                break
+        if program.bound == "lower":
+            outcome.status = "unbounded" if outcome.proof else outcome.status.replace("optimal", "failed")
+        elif outcome.status != "infeasible":
+            outcome.status, outcome.proof = "unbounded", None
 
     def rest(self) -> None:
         """With no permanent load, the field of no stress proves a factor of zero."""
