@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -24,6 +24,7 @@ from lamodel.model.model import Model
 from lamodel.model.outline import Outline, tolerance_of
 from lamodel.model.parts import Body
 from lamodel.model.places import Along, Around, Part, Place, Selector, Within
+from lamodel.model.shapes import Member
 
 HAIR = 2e-3
 """An end this near another member, as a fraction of the longer of the two, was meant to meet it."""
@@ -75,6 +76,8 @@ class Layout:
         if isinstance(target, Body):
             return self._of(target.index), np.empty((0, 2), dtype=int)
         found = [self._select(part, target.where) for part in target.parts]
+        if len(found) == 1:
+            return found[0]
         whole, ends = zip(*found, strict=True)
         return np.unique(np.concatenate(whole)), np.unique(np.concatenate(ends), axis=0)
 
@@ -98,7 +101,10 @@ class Layout:
                 f"{last}. On an arc or a slope, give one coordinate and leave the other to be found.",
                 where,
             )
-        segment, end = np.nonzero(ends & ~np.isin(self.segments[own], self.segments[own[whole]]))
+        beside = (
+            np.convolve(whole, [1, 1]) > 0
+        )  # each joint along the member: does a whole segment end there?
+        segment, end = np.nonzero(ends & ~np.column_stack([beside[:-1], beside[1:]]))
         return own[whole], np.column_stack([own[segment], end])
 
     def shown(self, point: complex) -> str:
@@ -107,8 +113,25 @@ class Layout:
         return f"({x:.9g}, {y:.9g})"
 
 
+@dataclass(frozen=True)
+class _Drawing:
+    """All that a layout depends on. The model lends its names to messages."""
+
+    shapes: tuple[Member, ...]
+    selectors: tuple[tuple[int, Selector], ...]
+    revolved: bool
+    model: Model = field(compare=False)
+
+
 def layout_of(model: Model) -> Layout:
     """The joints and segments of a model's members. Refuses members that overlap or miss by a hair."""
+    shapes = tuple(body.shape for body in model.bodies)
+    return _laid_out(_Drawing(shapes, tuple(_selectors(model)), model.setting.revolved, model))
+
+
+@lru_cache(maxsize=2)
+def _laid_out(drawing: _Drawing) -> Layout:
+    model = drawing.model
     boxes = np.array([body.shape.bounds for body in model.bodies])
     low, high = boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
     origin, size = (low + high) / 2, float((high - low).max())
@@ -130,7 +153,7 @@ def layout_of(model: Model) -> Layout:
         cuts[i] += shared
         cuts[j] += shared
         misses += [((i, j)[side], (j, i)[side], end, distance) for side, end, distance in near]
-    for index, selector in _selectors(model):
+    for index, selector in drawing.selectors:
         cuts[index] += _cuts(curves[index], selector, origin, size)
     layout = Layout(origin, size, *_joined(curves, cuts, tolerance), curves)
     for miss in misses:

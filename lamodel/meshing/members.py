@@ -25,7 +25,7 @@ TURN = math.radians(15)
 SPAN = 4
 """The cells that a loaded span of a frame starts with."""
 
-GROWTH = 0.4
+GROWTH = 0.25
 """How fast the cells of a shell lengthen with their distance from a joint."""
 
 SHORTEST = 1e-5

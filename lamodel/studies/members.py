@@ -11,7 +11,7 @@ from lamodel.certificate.members import certify_forces, certify_motion, local_ga
 from lamodel.discrete.members.problem import Forces, Motion, Problem
 from lamodel.formulations.members.kinematic import kinematic
 from lamodel.formulations.members.static import static
-from lamodel.formulations.members.statics import at_rest
+from lamodel.formulations.members.statics import statics_of
 from lamodel.studies.families import Family
 
 
@@ -21,7 +21,8 @@ def blended(forces: Forces) -> Forces:
     over = used > 1
     if not over.any() or not np.isfinite(used).all():
         return forces
-    rest = at_rest(forces.problem) if forces.problem.loads.sizes[0] else 0 * forces.coefficients
+    statics, permanent = statics_of(forces.problem), np.array([1.0, 0.0])
+    rest = statics.coefficients(statics.gentlest(permanent), permanent)
     base = utilisation(replace(forces, factor=0.0, coefficients=rest, layers=0 * forces.layers))
     if base.max() > 0.99:
         return forces

@@ -25,14 +25,12 @@ def problem(model: Model, mesh: Mesh, order: int | None) -> Problem:
 def refine(mesh: Mesh, marked: Array, forces: Forces | None, motion: Motion | None) -> Mesh:
     """Halve the marked cells and those beside them, for a hinge circle may belong on either side.
 
-    Halve also the longest cells at yield: a better mechanism may lie there, which they are too coarse to hold.
+    Halve also the longest cells at yield: they may be too coarse to hold a better mechanism.
     """
     chosen = np.isin(mesh.cells, mesh.cells[marked]).any(axis=1)
     if forces is not None:
-        coarse = (utilisation(forces).max(axis=1) > 0.9999) & (
-            mesh.volumes > 2 * np.median(mesh.volumes[marked])
-        )
-        waiting = np.flatnonzero(coarse & ~chosen)
+        coarse = mesh.volumes > 2 * np.median(mesh.volumes[marked])
+        waiting = np.flatnonzero(coarse & ~chosen & (utilisation(forces).max(axis=1) > 0.9999))
         chosen[waiting[np.argsort(-mesh.volumes[waiting])[: chosen.sum()]]] = True
     return refined(mesh, chosen)
 

@@ -1,6 +1,7 @@
 """Frames and shells for the tests."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -86,7 +87,7 @@ def random_frame(seed, scale=1.0, angle=0.0, shift=0.0):
     for column, x in zip(columns[1:], lines[1:], strict=True):
         rng.choice([model.fix, model.pin])(column.at(*point(x, 0)))
     roofs = []
-    for left, right in zip(lines, lines[1:], strict=False):
+    for left, right in pairwise(lines):
         p, q, middle = point(left, height), point(right, height), (left + right) / 2
         ridge = point(middle, height + 1)
         shapes = [[la.line(p, q)], [la.line(p, ridge), la.line(ridge, q)], [la.arc(p, q, point(middle, -1))]]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +24,8 @@ from lamodel.model.model import Model
 from lamodel.model.parts import Body
 from lamodel.model.places import Place
 
+ALL = slice(None)
+
 
 @dataclass(frozen=True, eq=False)
 class Chain:
@@ -31,6 +33,7 @@ class Chain:
 
     model: Model
     mesh: Mesh
+    _samples: dict[bytes | None, tuple[Array, Array, Array]] = field(default_factory=dict, repr=False)
 
     @cached_property
     def layout(self) -> Layout:
@@ -93,18 +96,31 @@ class Chain:
             rates[..., 1::2, 2] = (self.poles * self.trace(series.ENDS)[1].real)[..., None] * [1, -1]
         return rates
 
-    def trace(self, fractions: Array, cells: Array | slice = slice(None)) -> tuple[Array, Array]:
+    def trace(self, fractions: Array, cells: Array | slice = ALL) -> tuple[Array, Array]:
         """Points in the model's coordinates and unit tangents (cells, n), at fractions (n,) or (cells, n)."""
-        points, tangents = members.trace(self.mesh, fractions, cells)
-        return points + complex(*self.mesh.outline.origin), tangents
+        return self._sampled(fractions, cells)[:2]
 
-    def widths(self, fractions: Array, cells: Array | slice = slice(None)) -> Array:
+    def widths(self, fractions: Array, cells: Array | slice = ALL) -> Array:
         """(cells, n) the width at those fractions: exactly zero at a pole."""
-        radii = self.trace(fractions, cells)[0].real
-        if not self.revolved:
-            return np.ones_like(radii)
-        stray = self.trace(series.ENDS, cells)[0].real * self.poles[cells]
-        return radii - stray[:, :1] * (1 - fractions) - stray[:, 1:] * fractions
+        return self._sampled(fractions, cells)[2]
+
+    def _sampled(self, fractions: Array, cells: Array | slice) -> tuple[Array, Array, Array]:
+        """Points, tangents and widths. A few rules of sampling recur, so theirs are kept."""
+        key = fractions.tobytes() if cells is ALL and fractions.ndim == 1 else None
+        if key in self._samples:
+            return self._samples[key]
+        points, tangents = members.trace(self.mesh, fractions, cells)
+        points += complex(*self.mesh.outline.origin)
+        widths = np.ones(points.shape)
+        if self.revolved:
+            stray = self.mesh.points[self.mesh.cells[cells], 0] * self.poles[cells]
+            widths = points.real - stray[:, :1] * (1 - fractions) - stray[:, 1:] * fractions
+            widths[
+                (self.poles[cells, :1] & (fractions == 0)) | (self.poles[cells, 1:] & (fractions == 1))
+            ] = 0
+        if key is not None and len(self._samples) < 16:
+            self._samples[key] = points, tangents, widths
+        return points, tangents, widths
 
     def weights(self, degree: int) -> Array:
         """(cells, degree + 1) the coefficients of the width."""
@@ -135,6 +151,8 @@ class Chain:
 
     def select(self, target: Place | Body) -> tuple[Array, Array]:
         """The cells that lie in a place, and the ends at its lone points."""
+        if isinstance(target, Body):
+            return np.arange(*np.searchsorted(self.mesh.body, [target.index, target.index + 1])), np.arange(0)
         whole, lone = self.layout.select(target)
         first, last = np.searchsorted(self.segment, [whole, whole + 1])
         cells = np.concatenate([np.arange(0), *map(np.arange, first, last)])

@@ -10,7 +10,7 @@ import numpy as np
 from lamodel.cones import Array
 from lamodel.criteria.loci import COMPONENTS
 from lamodel.discrete.members import series
-from lamodel.discrete.members.chain import Chain
+from lamodel.discrete.members.chain import ALL, Chain
 from lamodel.discrete.members.loads import Loads
 from lamodel.discrete.members.restraints import Restraints
 from lamodel.errors import ModelError, whole
@@ -81,7 +81,7 @@ class Forces:
         """The quantities, in the order of the columns."""
         return (*(COMPONENTS if self.problem.chain.revolved else ("axial", "moment")), "shear")
 
-    def along(self, fractions: Array, cells: Array | slice = slice(None)) -> Array:
+    def along(self, fractions: Array, cells: Array | slice = ALL) -> Array:
         """(cells, n, quantities) at fractions (n,) or (cells, n). At a pole they are the limits."""
         return self._basis(fractions, cells) @ self.coefficients[cells]
 
@@ -115,7 +115,7 @@ class Motion:
     coefficients: Array  # (cells, degree + 1, 3) of the velocities along x and y, and the rate of turning
     freedoms: Array  # the rate of each freedom of the restraints
 
-    def along(self, fractions: Array, cells: Array | slice = slice(None)) -> Array:
+    def along(self, fractions: Array, cells: Array | slice = ALL) -> Array:
         """(cells, n, 3) at fractions (n,) or (cells, n)."""
         return series.basis(fractions, self.problem.degree) @ self.coefficients[cells]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -53,6 +54,7 @@ class Restraints:
         blocks = sparse.bsr_array((axes.transpose(0, 2, 1), np.arange(count), np.arange(count + 1)))
         motions = sparse.block_diag([blocks.tocsc()[:, kept], sparse.eye_array(len(own))], format="csr")
         motions.eliminate_zeros()
+        motions.sort_indices()  # now, rather than in place while two threads read it
         rows = 3 * vertex[:, None] + np.arange(3)
         rows[own, 2] = 3 * count + np.arange(len(own))
         return Restraints(
@@ -70,7 +72,7 @@ class Restraints:
             )
         if not chain.revolved:
             self._check_frame()
-        for cells, vertices in self.adrift():
+        for cells, vertices in self.adrift:
             net = loads.resultants()[:, cells].imag.sum(axis=1) + loads.vertex[:, vertices, 1].sum(axis=1)
             for force in net[np.abs(net) > 1e-10 * loads.sizes]:
                 body = chain.model.bodies[chain.mesh.body[cells[0]]]
@@ -81,6 +83,7 @@ class Restraints:
                     body.where,
                 )
 
+    @cached_property
     def adrift(self) -> list[tuple[Array, Array]]:
         """The cells and the vertices of each part of a shell that can slide along the axis."""
         if not self.chain.revolved:

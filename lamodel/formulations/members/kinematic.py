@@ -14,17 +14,17 @@ from lamodel.discrete.members import series
 from lamodel.discrete.members.problem import Motion, Problem
 from lamodel.formulations.formulation import Formulation
 from lamodel.formulations.members.rows import balance, groups, hold, layers_for, least, scattered
-from lamodel.formulations.members.statics import freedom_scales, kept_freedoms, scales_of
+from lamodel.formulations.members.statics import freedom_scales, statics_of
 from lamodel.program.draft import Draft
 
 
 def kinematic(problem: Problem) -> Formulation:
     """Its multipliers are the modes and the freedoms of the mechanism that proves the least upper bound."""
     chain, count = problem.chain, len(problem.mesh)
-    scales, unit = scales_of(problem)
+    statics = statics_of(problem)
+    scales, unit, kept = statics.scales, statics.unit, statics.kept
     motions, rates = _modes(problem, scales)
     modes = np.arange(count * motions.shape[-1]).reshape(count, -1)
-    kept = np.flatnonzero(kept_freedoms(problem))
     freedoms = sparse.diags_array(1 / freedom_scales(problem, scales)).tocsc()[:, kept]
     size = modes.size + len(kept)
     jumps = _jumps(problem, motions, modes, freedoms)
@@ -66,7 +66,7 @@ def kinematic(problem: Problem) -> Formulation:
 
     def field(_: Array, multipliers: dict[str, Array]) -> Motion:
         found, forbidden = multipliers["virtual_power"][:size], virtual[np.concatenate(unbounded)]
-        found = found + least(sparse.eye_array(size), np.zeros(size), forbidden, -forbidden @ found)
+        found = found + least(sparse.eye_array(size), forbidden)(np.zeros(size), -(forbidden @ found))
         # The variable loads do unit power, if they do any.
         found /= max(abs(variable @ found), 1e-9 * np.abs(found).max() / unit) or 1
         return _centred(
@@ -125,7 +125,7 @@ def _load_powers(problem: Problem, motions: Array, freedoms: sparse.sparray) -> 
 
 def _centred(problem: Problem, coefficients: Array, freedoms: Array) -> Motion:
     """The mechanism in which each part that is adrift stays, on the whole, where it is."""
-    for cells, vertices in problem.restraints.adrift():
+    for cells, vertices in problem.restraints.adrift:
         drift = np.average(coefficients[cells, :, 1].mean(axis=1), weights=problem.chain.lengths[cells])
         coefficients[cells, :, 1] -= drift
         freedoms -= drift * problem.restraints.vertices[3 * vertices + 1].sum(axis=0)

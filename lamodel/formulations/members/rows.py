@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -81,19 +81,23 @@ def balance(draft: Draft, name: str, matrix: sparse.sparray, offset: Array) -> N
     draft.add_matrix(name, ZERO, whole, np.pad(offset, (0, len(passed))))
 
 
-def least(metric: sparse.sparray, slope: Array, matrix: sparse.sparray, target: Array) -> Array:
-    """The x with `matrix @ x = target` that makes `x @ metric @ x / 2 + slope @ x` least.
+def least(metric: sparse.sparray, matrix: sparse.sparray) -> Callable[[Array, Array], Array]:
+    """From `slope` and `target`, the x with `matrix @ x = target` and the least `x' metric x / 2 + slope' x`.
 
     The equations may repeat one another.
     """
-    size, count = metric.shape[0], len(target)
+    count, size = matrix.shape
     norms = np.sqrt(sparse.csr_array(matrix).power(2).sum(axis=1))
     norms[norms == 0] = 1
     scaled = sparse.diags_array(1 / norms) @ matrix
     system = sparse.block_array([[metric, scaled.T], [scaled, None]], format="csc") if count else metric
     shift = sparse.diags_array(np.r_[np.zeros(size), np.full(count, 1e-13)])
     factor = linalg.splu(sparse.csc_array(system - shift))
-    wanted, found = np.r_[-slope, target / norms], np.zeros(size + count)
-    for _ in range(3):
-        found += factor.solve(wanted - system @ found)
-    return found[:size]
+
+    def solve(slope: Array, target: Array) -> Array:
+        wanted, found = np.r_[-slope, target / norms], np.zeros(size + count)
+        for _ in range(3):
+            found += factor.solve(wanted - system @ found)
+        return found[:size]
+
+    return solve

@@ -10,26 +10,28 @@ from lamodel.discrete.members import series
 from lamodel.discrete.members.problem import Forces, Problem
 from lamodel.formulations.formulation import Formulation
 from lamodel.formulations.members.rows import balance, groups, hold, layers_for
-from lamodel.formulations.members.statics import Statics, scales_of
+from lamodel.formulations.members.statics import statics_of
 from lamodel.program.draft import LOAD_FACTOR, Draft
 
 
 def static(problem: Problem) -> Formulation:
     """The greatest factor that forces within the sections can carry."""
-    scales, unit = scales_of(problem)
-    statics, count, layers = Statics.of(problem, scales), len(problem.mesh), layers_for(problem.mesh)
+    statics, count, layers = statics_of(problem), len(problem.mesh), layers_for(problem.mesh)
+    unit, shrink = statics.unit, statics.shrink[:, None]
     draft = Draft()
-    state = draft.add_variables("state", np.arange(count), statics.states)
-    equations = statics.equations
-    matrix = sparse.hstack([unit * equations[:, [-1]], equations[:, :-2]])
-    balance(draft, "equilibrium", matrix, equations[:, [-2]].toarray().ravel())
+    state = draft.add_variables("state", np.arange(count), statics.shape[1])
+    own, loads = statics.equations[:, :-2], statics.equations[:, -2:].toarray()
+    shrunk = own @ sparse.diags_array(np.repeat(shrink, statics.shape[1]))
+    restored = abs(own).sum(axis=1) / abs(shrunk).sum(axis=1)
+    matrix = sparse.diags_array(restored) @ sparse.hstack([sparse.csr_array(unit * loads[:, 1:]), shrunk])
+    balance(draft, "equilibrium", matrix, loads[:, 0] * restored)
 
     columns = np.column_stack([state, np.full(count, LOAD_FACTOR)])
     walls = []
     for section, degree, cells in groups(problem, problem.degrees):
         terms, kept = statics.resultants(degree, cells)
         terms, owners = terms[kept], cells[np.nonzero(kept)[0]]
-        variable = np.concatenate([terms[..., :-2], unit * terms[..., -1:]], axis=-1)
+        variable = np.concatenate([terms[..., :-2] * shrink[owners, None], unit * terms[..., -1:]], axis=-1)
         name, domain = f"{section.kind}_{degree}", section.domain(layers, True)
         extra = hold(draft, name, domain, owners, columns[owners], variable, terms[..., -2])
         if section.layered:
@@ -39,10 +41,10 @@ def static(problem: Problem) -> Formulation:
         multiples = np.array([1.0, unit * x[LOAD_FACTOR]])
         stresses = np.zeros((count, problem.degree + 1, 2 * layers * bool(walls)))
         for degree, cells, kept, extra in walls:
-            own = np.zeros((*kept.shape, 2 * layers))
-            own[kept] = x[extra] * problem.chain.weights(degree)[cells][kept][:, None]
-            stresses[cells] = series.recast(degree, problem.degree) @ own
-        coefficients = statics.coefficients(statics.nearest(x[state], multiples), multiples)
+            inner = np.zeros((*kept.shape, 2 * layers))
+            inner[kept] = x[extra] * problem.chain.weights(degree)[cells][kept][:, None]
+            stresses[cells] = series.recast(degree, problem.degree) @ inner
+        coefficients = statics.coefficients(statics.nearest(shrink * x[state], multiples), multiples)
         through = stresses.reshape(count, problem.degree + 1, stresses.shape[-1] // 2, 2)
         return Forces(problem, float(multiples[1]), coefficients, through)
 

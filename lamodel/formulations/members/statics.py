@@ -6,7 +6,9 @@ force and moment. The rest follows by integrating equilibrium along the true cur
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+import threading
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -20,28 +22,49 @@ MEMBRANE = 100.0
 """An axial force is scaled by its capacity, or by this many times the force that bends the cell if less."""
 
 
-@dataclass(frozen=True, eq=False)
+_BUILDING = threading.Lock()
+
+
 class Statics:
     """Linear maps of the scaled state. Their last two columns are the permanent and the variable loads."""
 
-    problem: Problem
-    scales: Array  # (cells, 3) of the axial force, the couple and the shear, each times the width
-    forces: Array  # (cells, degree + 1, quantities, state + 2) the coefficients of a `Forces`
-    equations: sparse.csr_array  # (n, cells * state + 2) zero in equilibrium: at freedoms, then at poles
+    def __init__(self, problem: Problem) -> None:
+        chain, count = problem.chain, len(problem.mesh)
+        shear, couple = chain.bending.T
+        squash = chain.capacities[:, 0] * couple / chain.capacities[:, 1]
+        axial = np.where(np.isinf(squash), shear, np.minimum(squash, MEMBRANE * shear))
+        strengths = np.column_stack([axial, couple, shear])
+        self.problem = problem
+        self.kept = _kept_freedoms(problem)
+        # (cells, degree + 1, quantities, state + 2) the coefficients of a `Forces`
+        self.forces = _integrated(problem, strengths)
+        # (n, cells * state + 2) zero in equilibrium: at the freedoms, then at the poles
+        self.equations = _equations(problem, strengths, self.forces, self.kept)
 
-    @staticmethod
-    def of(problem: Problem, scales: Array) -> Statics:
-        forces = _integrated(problem, scales)
-        return Statics(problem, scales, forces, _equations(problem, scales, forces))
+        terms = self.resultants(problem.degree, np.arange(count))[0].reshape(count, -1, self.forces.shape[-1])
+        products = terms.swapaxes(1, 2) @ terms
+        self._slopes = products[:, :-2, -2:]
+        self.shape = self._slopes.shape[:2]  # of all the states
+        index = np.arange(math.prod(self.shape)).reshape(self.shape)
+        metric = scattered(
+            index, index, products[:, :-2, :-2] + 1e-6 * np.eye(self.shape[1]), (index.size,) * 2
+        )
+        self._least = least(metric, self.equations[:, :-2])
 
-    @property
-    def states(self) -> int:
-        """The length of a cell's state."""
-        return int(self.forces.shape[-1]) - 2
+        # The unit of the load factor brings the gentlest forces to yield, so collapse is a few units on.
+        states = self.gentlest(np.array([0.0, 1.0]))
+        used = np.einsum("cps,cs->cp", terms[..., :-2], states) + terms[..., -1]
+        peak = max(np.abs(used).max(), 1e-4 * np.abs(states).max())
+        self.unit = float(1 / peak) if peak else 1.0
+        # A member far stronger than such loads need is scaled by the loads.
+        self.shrink = np.minimum(1, (problem.loads.sizes @ [1, self.unit] or np.inf) / shear)
+        self.scales = (
+            strengths * self.shrink[:, None]
+        )  # of the axial force, couple and shear, times the width
 
     def resultants(self, degree: int, cells: Array) -> tuple[Array, Array]:
-        """The coefficients of that degree, over their capacities and widths: (cells, degree + 1, components,
-        state + 2). Also which of them count (cells, degree + 1): those off the poles."""
+        """The coefficients of that degree over capacity and width (cells, degree + 1, components, state + 2),
+        and which of them count (cells, degree + 1): those off the poles."""
         chain = self.problem.chain
         kept = np.ones((len(cells), degree + 1), dtype=bool)
         kept[:, [0, -1]] = ~chain.poles[cells]
@@ -53,55 +76,31 @@ class Statics:
         """(cells, degree + 1, quantities) of the forces in these states, under these multiples of loads."""
         return np.einsum("caqs,cs->caq", self.forces[..., :-2], states) + self.forces[..., -2:] @ multiples
 
-    def nearest(self, states: Array, multiples: Array, *, gentlest: bool = False) -> Array:
-        """The states in equilibrium with these multiples of the loads that differ least from `states`,
-        as fractions of yield; or with `gentlest`, that stress the members least."""
-        terms = self.resultants(self.problem.degree, np.arange(len(states)))[0]
-        terms = terms.reshape(len(states), -1, self.states + 2)
-        products = terms.swapaxes(1, 2) @ terms
-        index = np.arange(states.size).reshape(states.shape)
-        blocks = products[:, :-2, :-2] + 1e-6 * np.eye(self.states)
-        slope = products[:, :-2, -2:] @ multiples * gentlest
+    def nearest(self, states: Array, multiples: Array) -> Array:
+        """The states in equilibrium with these multiples of the loads that differ least from `states`."""
         left = self.equations @ np.r_[states.ravel(), multiples]
-        metric = scattered(index, index, blocks, (states.size,) * 2)
-        return states + least(metric, slope.ravel(), self.equations[:, :-2], -left).reshape(states.shape)
+        return states + self._least(np.zeros(states.size), -left).reshape(self.shape)
+
+    def gentlest(self, multiples: Array) -> Array:
+        """The states in equilibrium whose forces, as fractions of yield, have the least sum of squares."""
+        left = self.equations @ np.r_[np.zeros(math.prod(self.shape)), multiples]
+        return self._least((self._slopes @ multiples).ravel(), -left).reshape(self.shape)
 
 
-def scales_of(problem: Problem) -> tuple[Array, float]:
-    """The scales (cells, 3) of forces, and a load factor within about ten times of collapse.
-
-    That factor brings the gentlest forces in equilibrium to yield. A member far stronger than those loads
-    need is scaled by the loads.
-    """
-    chain, count = problem.chain, len(problem.mesh)
-    shear, couple = chain.bending.T
-    squash = chain.capacities[:, 0] * couple / chain.capacities[:, 1]
-    axial = np.where(np.isinf(squash), shear, np.minimum(squash, MEMBRANE * shear))
-    statics = Statics.of(problem, np.column_stack([axial, couple, shear]))
-    variable = np.array([0.0, 1.0])
-    states = statics.nearest(np.zeros((count, statics.states)), variable, gentlest=True)
-    whole = np.column_stack([states, np.tile(variable, (count, 1))])
-    terms = statics.resultants(problem.degree, np.arange(count))[0]
-    peak = max(np.abs(terms @ whole[:, None, :, None]).max(), 1e-4 * np.abs(states).max())
-    unit = 1 / peak if peak else 1.0
-    load = problem.loads.sizes @ [1, unit] or np.inf
-    return statics.scales * np.minimum(1, load / shear)[:, None], float(unit)
+_latest = lru_cache(maxsize=2)(Statics)
 
 
-def at_rest(problem: Problem) -> Array:
-    """The coefficients of the gentlest forces that carry the permanent loads alone."""
-    statics, permanent = Statics.of(problem, scales_of(problem)[0]), np.array([1.0, 0.0])
-    states = statics.nearest(np.zeros((len(problem.mesh), statics.states)), permanent, gentlest=True)
-    return statics.coefficients(states, permanent)
+def statics_of(problem: Problem) -> Statics:
+    """The problem's statics, made once for both of its programmes."""
+    with _BUILDING:
+        return _latest(problem)
 
 
-def kept_freedoms(problem: Problem) -> Array:
-    """(freedoms,) all but one axial freedom of each part that is adrift, whose equation the others imply."""
+def _kept_freedoms(problem: Problem) -> Array:
+    """The freedoms, less an axial one of each part that is adrift: the others imply its equation."""
     restraints = problem.restraints
-    kept = np.ones(restraints.ends.shape[1], dtype=bool)
-    for _, vertices in restraints.adrift():
-        kept[abs(restraints.vertices[[3 * vertices[0] + 1]]).argmax()] = False
-    return kept
+    implied = [abs(restraints.vertices[[3 * vertices[0] + 1]]).argmax() for _, vertices in restraints.adrift]
+    return np.delete(np.arange(restraints.ends.shape[1]), np.array(implied, dtype=int))
 
 
 def freedom_scales(problem: Problem, scales: Array) -> Array:
@@ -133,7 +132,7 @@ def _integrated(problem: Problem, scales: Array) -> Array:
     return np.stack([series.fit(degree) @ part for part in (local.real, couple, *hoops, -local.imag)], axis=2)
 
 
-def _equations(problem: Problem, scales: Array, forces: Array) -> sparse.csr_array:
+def _equations(problem: Problem, scales: Array, forces: Array, kept: Array) -> sparse.csr_array:
     chain, restraints, (count, *_, width) = problem.chain, problem.restraints, forces.shape
     size = count * (width - 2) + 2
     columns = np.hstack([np.arange(size - 2).reshape(count, -1), np.tile([size - 2, size - 1], (count, 1))])
@@ -147,4 +146,4 @@ def _equations(problem: Problem, scales: Array, forces: Array) -> sparse.csr_arr
     cell, end = np.nonzero(chain.poles)
     rows = np.arange(2 * len(cell)).reshape(-1, 2)
     poles = scattered(rows, columns[cell], ends[cell, end, :2] / scales[cell, :2, None], (rows.size, size))
-    return sparse.vstack([sparse.csr_array(joints)[np.flatnonzero(kept_freedoms(problem))], poles], "csr")
+    return sparse.vstack([sparse.csr_array(joints)[kept], poles], "csr")

@@ -107,7 +107,7 @@ def draw_profile(result: Result, figure: Any) -> None:
 
 
 def _outline(section: Any, pair: list[int], cut: bool) -> Array:
-    """(n, 2) a locus seen along two components, from its support function; if `cut`, at no meridional force."""
+    """(n, 2) a locus in two components, from its support function; if `cut`, at no meridional force."""
     angles = np.linspace(0, 2 * np.pi, 180, endpoint=False)
     normals = plane(np.exp(1j * angles))
     rates = np.zeros((2, len(angles), 4))
