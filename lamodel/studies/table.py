@@ -91,4 +91,4 @@ def shown(value: Any, column: str = "", digits: int = 6) -> str:
 
         rounding = ROUND_FLOOR if column == "lower" else ROUND_CEILING
         value = float(Context(digits, rounding).create_decimal(repr(float(value))))
-    return f"{value:.{3 if column.endswith('seconds') else digits}g}"
+    return f"{value:.{3 if column.endswith(('seconds', 'error')) else digits}g}"
