@@ -46,6 +46,25 @@ def normals(corners: Array) -> Array:
     return across / np.linalg.norm(across, axis=1, keepdims=True)
 
 
+def wedges(mesh: Mesh, ridges: Array) -> tuple[Array, Array, Array, Array]:
+    """For each cell at each ridge: the ridge, the cell, its edge facing the ridge, and its angle there."""
+    corners = mesh.cells.shape[1]
+    facing = np.stack(np.triu_indices(corners, 1), axis=1)
+    rest = np.array([np.setdiff1d(range(corners), pair) for pair in facing])
+    own = np.sort(mesh.cells[:, rest], axis=-1).reshape(-1, corners - 2)
+    number = numbered(np.vstack([own, np.sort(ridges, axis=1)]))
+    table = np.full(number.max() + 1, -1)
+    table[number[len(own) :]] = np.arange(len(ridges))
+    found = np.flatnonzero(table[number[: len(own)]] >= 0)
+    ridge, (cell, pair) = table[number[found]], np.divmod(found, len(facing))
+    edge = mesh.cells[cell[:, None], facing[pair]]
+    rays = mesh.local[edge] - mesh.local[ridges[ridge, :1]]
+    if corners == 4:
+        rays = np.cross(rays, np.diff(mesh.local[ridges[ridge]], axis=1))
+    rays /= np.linalg.norm(rays, axis=-1, keepdims=True)
+    return ridge, cell, edge, np.arccos(np.clip((rays[:, 0] * rays[:, 1]).sum(axis=1), -1, 1))
+
+
 def _on_sheets(corners: Array, sheets: Sequence[Array], tolerance: float) -> Array:
     """Whether each triangle (triangles, 3, 3) lies in one of the rectangles (4, 3)."""
     found = np.zeros(len(corners), bool)

@@ -9,12 +9,15 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.errors import ModelError
+from lamodel.meshing.faces import faces_of, numbered, wedges
 from lamodel.meshing.mesh import Mesh
 
 FAN_WEIGHT = {2: 5.0, 3: 2.0}
 """Within a fan, an angle of one radian counts as this many times the fan's radius, by dimension."""
 
 MOST_FAN_WEIGHT = 8.0
+
+SLIGHT_BEND = 1.0  # radians
 
 
 def _pairs(corners: int) -> Array:
@@ -121,6 +124,23 @@ def _hold_planes(mesh: Mesh, shift: Array, flat: Array) -> None:
     shift[flat[leaving]] = 0
 
 
+def unpinched(mesh: Mesh) -> Mesh:
+    """The mesh with at least three cells at each slight bend of its outer boundary, and the same parent.
+
+    Between two cells, the tractions on both sides of a bend leave no room for a stress along the boundary.
+    """
+    outer = mesh.facets[mesh.outline.bodies[mesh.source, 1] < 0]
+    listed = faces_of(outer).reshape(-1, mesh.dimension - 1)
+    ridge, _, edge, angle = wedges(mesh, listed[np.unique(numbered(listed), return_index=True)[1]])
+    bend = np.abs(np.bincount(ridge, angle) - np.pi)
+    pinched = (np.bincount(ridge) <= 2) & (bend > 1e-6) & (bend < SLIGHT_BEND)
+    order = np.lexsort((-angle.round(5), ridge))
+    widest = order[np.unique(ridge[order], return_index=True)[1]]
+    finer = bisect(replace(mesh, faceted=True), np.unique(edge_keys(edge[widest[pinched]])))
+    parent_cell = None if mesh.parent_cell is None else mesh.parent_cell[finer.parent_cell]
+    return replace(finer, parent=mesh.parent, parent_cell=parent_cell, moved=mesh.moved, faceted=mesh.faceted)
+
+
 def _offsets(points: Array, centre: Array) -> tuple[Array, Array]:
     """Points about a fan's vertex (1, 2) or square to its edge (2, 3), and how far along that edge."""
     offset = points - centre[0]
@@ -184,4 +204,5 @@ def refine(mesh: Mesh, marked: Array, spans: Array | None = None) -> Mesh:
     while not chosen[wanted].all():
         chosen[wanted] = True
         wanted = longest[chosen[of_cell].any(axis=1)]
-    return bisect(mesh, edges[chosen], rank[chosen])
+    finer = bisect(mesh, edges[chosen], rank[chosen])
+    return unpinched(finer) if finer.moved else finer

@@ -10,7 +10,7 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.criteria.base import Rigid
-from lamodel.meshing.faces import faces_of, holders, numbered
+from lamodel.meshing.faces import faces_of, holders, numbered, wedges
 from lamodel.meshing.fans import REENTRANT, Conditions
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.refine import bisect, edge_keys
@@ -24,25 +24,6 @@ def yielding(model: Model) -> Array:
     return np.array([*(not isinstance(body.criterion, Rigid) for body in model.bodies), False])
 
 
-def _wedges(mesh: Mesh, ridges: Array) -> tuple[Array, Array, Array, Array]:
-    """For each cell at each ridge: the ridge, the cell, its edge facing the ridge, and its angle there."""
-    corners = mesh.cells.shape[1]
-    facing = np.stack(np.triu_indices(corners, 1), axis=1)
-    rest = np.array([np.setdiff1d(range(corners), pair) for pair in facing])
-    own = np.sort(mesh.cells[:, rest], axis=-1).reshape(-1, corners - 2)
-    number = numbered(np.vstack([own, np.sort(ridges, axis=1)]))
-    table = np.full(number.max() + 1, -1)
-    table[number[len(own) :]] = np.arange(len(ridges))
-    found = np.flatnonzero(table[number[: len(own)]] >= 0)
-    ridge, (cell, pair) = table[number[found]], np.divmod(found, len(facing))
-    edge = mesh.cells[cell[:, None], facing[pair]]
-    rays = mesh.local[edge] - mesh.local[ridges[ridge, :1]]
-    if corners == 4:
-        rays = np.cross(rays, np.diff(mesh.local[ridges[ridge]], axis=1))
-    rays /= np.linalg.norm(rays, axis=-1, keepdims=True)
-    return ridge, cell, edge, np.arccos(np.clip((rays[:, 0] * rays[:, 1]).sum(axis=1), -1, 1))
-
-
 def singular_ridges(model: Model, mesh: Mesh) -> Array:
     """(ridges, dimension - 1) where conditions change, the body is re-entrant, or bodies meet at a corner."""
     bodies = mesh.outline.bodies[mesh.source]
@@ -50,7 +31,7 @@ def singular_ridges(model: Model, mesh: Mesh) -> Array:
     listed = faces_of(mesh.facets[bounding]).reshape(-1, mesh.dimension - 1)
     _, first, number = np.unique(numbered(listed), return_index=True, return_inverse=True)
     ridges = listed[first]
-    ridge, cell, _, angle = _wedges(mesh, ridges)
+    ridge, cell, _, angle = wedges(mesh, ridges)
     openings = np.zeros((len(ridges), len(model.bodies)))
     np.add.at(openings, (ridge, mesh.body[cell]), angle)
     facets = np.repeat(bounding, mesh.dimension)[np.argsort(number, kind="stable")]
@@ -75,7 +56,7 @@ def as_first(mesh: Mesh) -> Mesh:
 def fanned(mesh: Mesh, step: float) -> Mesh:
     """Split the cells at the mesh's `fans` until none spans much more than `step` radians there."""
     for _ in range(6):
-        _, _, edge, angle = _wedges(mesh, mesh.fans)
+        _, _, edge, angle = wedges(mesh, mesh.fans)
         wide = edge[angle > 1.37 * step]
         if not len(wide):
             break

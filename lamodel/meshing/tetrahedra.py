@@ -13,7 +13,7 @@ from lamodel.meshing.generate import nearest_count
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.planar import distances
 from lamodel.meshing.prisms import Stack
-from lamodel.meshing.refine import refine, snapped
+from lamodel.meshing.refine import refine, snapped, unpinched
 from lamodel.meshing.ridges import as_first, fanned, singular_ridges
 from lamodel.model.outline import Outline
 
@@ -70,7 +70,7 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
         mesh = as_first(snapped(way.graded(singular, coarsest.volumes.sum(), fineness)))
         if fans:
             mesh = fanned(replace(mesh, fans=singular_ridges(model, mesh)), FAN_STEP)
-        return mesh
+        return unpinched(mesh)
 
     if elements is None:
         mesh = meshed(1.0)

@@ -15,7 +15,7 @@ from lamodel.meshing.fill import Filling, Sizing, fill, smoothed
 from lamodel.meshing.generate import nearest_count
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.planar import cross, encloses
-from lamodel.meshing.refine import snapped
+from lamodel.meshing.refine import snapped, unpinched
 from lamodel.meshing.ridges import without_ears, yielding
 from lamodel.model.outline import Outline
 
@@ -47,7 +47,8 @@ def _mesh_of(filling: Filling, outline: Outline, stars: list[Star]) -> Mesh:
     on_outline = filling.source >= 0
     fans = np.array([star.vertex for star in stars], int).reshape(-1, 1)
     facets, source = filling.edges[on_outline], filling.source[on_outline]
-    return without_ears(snapped(Mesh(filling.points, filling.triangles, body, outline, facets, source, fans)))
+    mesh = Mesh(filling.points, filling.triangles, body, outline, facets, source, fans)
+    return unpinched(without_ears(snapped(mesh)))
 
 
 def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
