@@ -44,9 +44,9 @@ def answer(name: str, file: ModelFile) -> Any:
     model = file()
     loads = ENVELOPES.get(name, ())
     within = dict.fromkeys(loads, (0, None)) if name.endswith("_domain") else None
-    gap = 0.1 if model.setting == "3d" else 0.005
+    gap, most = (0.1, 600) if model.setting == "3d" else (0.005, 1200)
     return {
-        "solve": lambda: la.solve(model, gap, time_limit=SECONDS, sense=file.sense, max_elements=2000),
+        "solve": lambda: la.solve(model, gap, time_limit=SECONDS, sense=file.sense, max_elements=most),
         "safety": lambda: la.safety_factor(model, time_limit=SECONDS),
         "elastic": lambda: la.compare_elastic(model),
         "envelope": lambda: la.envelope(model, *loads, gap=0.05, within=within, time_limit=SECONDS),

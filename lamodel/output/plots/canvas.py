@@ -130,9 +130,11 @@ class Canvas:
         lengths = (edges[:, None, :1] * (1 - shares) + edges[:, None, 1:] * shares).reshape(-1, 2, 3)
         symbols.lines(self.axes, self.project(lengths[self.in_sight(lengths.mean(axis=1), mesh)]))
 
-    def colour_bar(self, scale: ScalarMappable, label: str, **look: Any) -> None:
-        """A colour bar beside the axes."""
-        bar = self.axes.figure.colorbar(scale, ax=self.axes, fraction=0.03, pad=0.02, aspect=22, **look)
+    def colour_bar(self, scale: ScalarMappable, label: str) -> None:
+        """A colour bar beside the axes, of one size whatever their shape."""
+        inches = self.axes.figure.dpi_scale_trans + ScaledTranslation(1, 0.5, self.axes.transAxes)
+        place = self.axes.inset_axes((0.14, -0.9, 0.11, 1.8), transform=inches)
+        bar = self.axes.figure.colorbar(scale, cax=place)
         bar.set_label(label, size=8.5)
         bar.ax.tick_params(labelsize=8)
 

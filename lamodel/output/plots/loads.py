@@ -140,7 +140,7 @@ def _resultant(canvas: Canvas, mesh: Mesh, action: Action, colour: str, length: 
     point = (point if given is None else np.array(given)) + PLATEN * mesh.outline.size * normal
     if isinstance(action, Moment):
         turn = action.m if canvas.eye is None else np.dot(action.m, canvas.eye) or 1
-        symbols.couple(canvas.axes, canvas.project(point), 0.4 * length, float(np.sum(turn)), colour)
+        symbols.couple(canvas.axes, canvas.project(point), 0.5 * length, float(np.sum(turn)), colour)
         return
     vector = length * _unit(vars(action)["vector"])[0]
     tail = point if vector @ normal > 0 else point - vector

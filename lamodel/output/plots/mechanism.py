@@ -140,25 +140,24 @@ def _intensity(mechanism: Any, measure: str) -> Array:
     radius = mesh.points[mesh.cells, 0].mean(axis=1) if problem.model.setting.revolved else 1
     density = np.maximum(_MEASURES[measure](mechanism), 0) / (mesh.volumes * radius)
     density[np.asarray(problem.rigid)[mesh.body]] = 0
+    bulk = (problem.simplices.volume * problem.simplices.breadth)[: len(mesh)].sum()
+    if _shear_rate(mechanism).sum() < 1e-5 * bulk * _fastest(mechanism):  # only rounding in a rigid motion
+        return 0 * density
     return density / _level(density, np.sqrt(density) * mesh.volumes, 0.96)
 
 
 def _shear_rate(mechanism: Any) -> Array:
-    """(cells,) the integral of the rate of shear, with each cell's share of the jumps on its faces."""
-    problem, mesh = mechanism.problem, mechanism.problem.mesh
-    cells, points = np.arange(len(mesh)), (np.eye(mesh.dimension + 1) + 1 / 3) * 3 / (mesh.dimension + 4)
+    """(cells,) about the integral of the rate of shear, with each cell's share of the jumps on its faces."""
+    problem, mesh, simplices = mechanism.problem, mechanism.problem.mesh, mechanism.problem.simplices
+    cells, points = np.arange(len(mesh)), (3 * np.eye(mesh.dimension + 1) + 1) / (mesh.dimension + 4)
     shear = np.ptp(np.linalg.eigvalsh(rates(mechanism, cells, points)), axis=2).mean(axis=1)
-    slips = [
-        (
-            part,
-            np.linalg.norm(part.jump, axis=2).mean(axis=1)
-            * problem.faces.area[part.faces]
-            * problem.simplices.breadth[part.cells],
-        )
-        for part in shares(mechanism)
-        if part.jump is not None and part.condition == "jumps"
-    ]
-    return shear * problem.simplices.volume[cells] + by_cell(mechanism, slips)
+    slips = []
+    for part in shares(mechanism):
+        if part.jump is not None and part.condition == "jumps":
+            area = problem.faces.area[part.faces] * simplices.breadth[part.cells]
+            slips.append((part, area * np.linalg.norm(part.jump, axis=2).mean(axis=1)))
+    radius = 1 if simplices.radius is None else simplices.radius[mesh.cells].mean(axis=1)
+    return (shear * simplices.volume[cells] + by_cell(mechanism, slips)) / radius
 
 
 _MEASURES = {"dissipation": dissipation, "shear": _shear_rate}

@@ -35,7 +35,7 @@ def arrows(axes: Axes, tails: Array, vectors: Array, colour: str = INK, width: f
 
 def couple(axes: Axes, centre: Array, radius: float, sign: float, colour: str = INK) -> None:
     """A curved arrow about a point, anticlockwise if `sign` is positive."""
-    angles = np.pi / 2 + np.sign(sign) * np.linspace(-1.9, 1.9, 30)
+    angles = np.pi / 2 + np.sign(sign) * np.linspace(-1.3, 1.3, 30)
     points = centre + radius * np.column_stack([np.cos(angles), np.sin(angles)])
     lines(axes, [points[:-2]], colour, 1.5, zorder=6)
     look: dict[str, Any] = {
