@@ -45,6 +45,7 @@ _PUBLIC = {
     "studies.result": ("Result",),
     "studies.domain.search": ("envelope",),
     "studies.safety.search": ("safety_factor",),
+    "studies.sweep": ("sweep",),
     "studies.slip.search": ("slip_surface",),
     "studies.solve": ("solve",),
     "output.plots": ("plot",),

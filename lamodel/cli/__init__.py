@@ -14,6 +14,10 @@ from lamodel.cli.exits import EPILOG, explained
 
 COMMANDS = {
     "solve": "Bracket the collapse load of a model.",
+    "safety": "Bracket the factor of safety on c and tan(phi).",
+    "envelope": "Bracket the domain of safe combinations of two or three loads.",
+    "sweep": "Solve a model over ranges of its parameters.",
+    "slip-surface": "Find the best single rotating block.",
     "compare": "Solve one mesh under many formulations, side by side.",
     "elastic": "Find the elastic state and the first yield of a shell, three ways.",
     "norton-hoff": "Run the regularised kinematic sequence for a von Mises solid.",

@@ -1,0 +1,212 @@
+"""A parameter study: one bracket for each combination of a model's parameters."""
+
+from __future__ import annotations
+
+import inspect
+import math
+import os
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor, Future, as_completed
+from functools import partial
+from itertools import product
+from typing import Any
+
+from lamodel import __version__
+from lamodel.decomposition.executors import executor_for
+from lamodel.errors import ModelError, choice, number, whole
+from lamodel.model.loading import ModelFile
+from lamodel.model.model import Model
+from lamodel.model.validation import check_model
+from lamodel.solvers.base import Solver
+from lamodel.solvers.registry import solver_from
+from lamodel.studies.journal import Journal, fingerprint
+from lamodel.studies.safety.search import safety_factor
+from lamodel.studies.solve import DEFAULT_GAP, INTERRUPTED, checked_gap, solve
+from lamodel.studies.table import Table
+
+FIGURES = ("lower", "upper", "gap", "quantity", "status", "elements", "seconds", "message")
+"""The columns that follow the parameters."""
+
+MOST_CASES = 100_000
+
+Case = dict[str, Any]
+
+
+def sweep(
+    build: Callable[..., Model] | str | os.PathLike[str],
+    cases: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
+    /,
+    *,
+    executor: Any = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    save: str | os.PathLike[str] | None = None,
+    safety: bool | None = None,
+    gap: float = DEFAULT_GAP,
+    solver: Solver | str | None = None,
+    time_limit: float | None = None,
+    order: int | None = None,
+    max_elements: int | None = None,
+    sense: str | None = None,
+    progress: Callable[[dict[str, Any]], None] | None = None,
+    **parameters: Any,
+) -> Table:
+    """A row for each combination of the parameters' values, as in `sweep(build, phi=[0, 10], c=[1, 2])`.
+
+    build: a function that returns a model, or the path of a model file.
+    cases: a list of the combinations wanted; or a mapping, for parameters named like an argument here.
+    executor, workers, scheduler: where the cases run: an executor or Dask client, a number of local
+        processes, or the address of a Dask scheduler. By default they run here, in turn.
+    save: a file that takes each row as it finishes. A case whose model and settings are there is not run again.
+    safety: whether to bracket the factor of safety; by default, only for a model with no variable load.
+    The other arguments are those of `solve`, for each case. A case that fails is a row with its reason.
+    """
+    file = ModelFile.read(build) if isinstance(build, str | os.PathLike) else build
+    if not callable(file):
+        raise ModelError(f"A sweep takes the function that builds the model, or its file, not {build!r}.")
+    listed = _cases(file, cases, parameters)
+    settings = {
+        "gap": checked_gap(gap),
+        "solver": solver_from(solver),
+        "time_limit": None
+        if time_limit in (None, math.inf)
+        else number(time_limit, "The time limit", above=0),
+        "order": None if order is None else whole(order, "The order"),
+        "max_elements": None if max_elements is None else whole(max_elements, "max_elements"),
+        "sense": choice(sense or getattr(file, "sense", "max"), "The sense", ("max", "min")),
+        "safety": safety,
+    }
+    run = _Sweep(file, listed, settings, Journal(save), progress)
+    with executor_for(workers, scheduler, executor) as pool:
+        run.on(pool)
+    return Table(map(run.row, range(len(listed))), "sweep", run.title)
+
+
+def _cases(build: Callable[..., Model], cases: Any, parameters: Mapping[str, Any]) -> list[Case]:
+    """Each case listed, with each combination of the values given; the last parameter varies fastest."""
+    if cases is None or isinstance(cases, Mapping):
+        cases, parameters = [{}], {**(cases or {}), **parameters}
+    if not isinstance(cases, Sequence) or not all(isinstance(case, Mapping) for case in cases):
+        raise ModelError("A sweep takes each parameter by name, as phi=[0, 10], or a list of {name: value}.")
+    ranges = {name: _values(name, values) for name, values in parameters.items()}
+    if not (ranges or any(cases)):
+        raise ModelError("A sweep needs a parameter to vary, as in la.sweep(build, phi=[0, 10, 20]).")
+    if (count := len(cases) * math.prod(map(len, ranges.values()))) > MOST_CASES:
+        raise ModelError(f"These values make {count:,} cases, and a sweep takes at most {MOST_CASES:,}.")
+    known = inspect.signature(build).parameters
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in known.values()):
+        for name in {*ranges, *(name for case in cases for name in case)}:
+            choice(name, "A parameter of the model", known)
+    combinations = [dict(zip(ranges, values, strict=True)) for values in product(*ranges.values())]
+    return [{**case, **combination} for case in cases for combination in combinations]
+
+
+def _values(name: str, values: Any) -> list[Any]:
+    values = values.tolist() if hasattr(values, "tolist") else values
+    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    if not listed:
+        raise ModelError(f"The parameter {name!r} has no values to take.")
+    return listed
+
+
+def run_case(
+    source: Model | Callable[[], Model], *, safety: bool | None, sense: str, **settings: Any
+) -> Case:
+    """The figures of one case. This is what a worker runs."""
+    start = time.perf_counter()
+    try:
+        model = source() if callable(source) else source
+        weaken = not model.loads if safety is None else safety
+        result = safety_factor(model, **settings) if weaken else solve(model, sense=sense, **settings)
+    except Exception as error:
+        return _failure(error) | {"seconds": time.perf_counter() - start}
+    figures = {name: getattr(result, name) for name in FIGURES}
+    return figures | {"message": ""} if result.status == "converged" else figures
+
+
+def _failure(error: BaseException) -> Case:
+    reason = str(error) if isinstance(error, ModelError) else f"{type(error).__name__}: {error}"
+    return {"status": "failed", "message": " ".join(reason.split())}
+
+
+class _Sweep:
+    def __init__(
+        self,
+        build: Callable[..., Model],
+        cases: list[Case],
+        settings: dict[str, Any],
+        journal: Journal,
+        progress: Callable[[dict[str, Any]], None] | None,
+    ) -> None:
+        self.build, self.cases, self.settings = build, cases, settings
+        self.journal, self.progress = journal, progress
+        self.names = list(dict.fromkeys(name for case in cases for name in case))
+        self.title = ""
+        self.figures: dict[int, Case] = {}
+        self.running: dict[Future[Case], tuple[int, str]] = {}
+
+    def on(self, pool: Executor) -> None:
+        """Run every case. After Ctrl-C, the rows that are finished stand."""
+        try:
+            for index in range(len(self.cases)):
+                self._start(index, pool)
+                for future in [future for future in self.running if future.done()]:
+                    self._collect(future)
+            for future in as_completed(list(self.running)):
+                self._collect(future)
+        except KeyboardInterrupt:
+            return
+        finally:
+            for future in self.running:
+                future.cancel()
+
+    def _start(self, index: int, pool: Executor) -> None:
+        case, key, figures = self.cases[index], "", None
+        try:
+            model = self.build(**case)
+            check_model(model, variable=False)
+            self.title = self.title or model.name
+            key = _key(model, self.settings)
+            figures = self.journal.rows.get(key)
+            if figures is None or figures["status"] == "failed":
+                # A worker reads a file for itself, since the model may hold classes that only the file defines.
+                source = partial(self.build, **case) if isinstance(self.build, ModelFile) else model
+                self.running[pool.submit(run_case, source, **self.settings)] = index, key
+                return
+        except Exception as error:
+            figures = _failure(error)
+            self.journal.add(key, case, figures)
+        self._finish(index, figures)
+
+    def _collect(self, future: Future[Case]) -> None:
+        index, key = self.running.pop(future)
+        try:
+            figures = future.result()
+        except Exception as error:  # the worker died, or the case could not be sent to it
+            figures = _failure(error)
+        if (figures["status"], figures["message"]) == INTERRUPTED:
+            self.figures[index] = figures
+            raise KeyboardInterrupt
+        self.journal.add(key, self.cases[index], figures)
+        self._finish(index, figures)
+
+    def _finish(self, index: int, figures: Case) -> None:
+        self.figures[index] = figures
+        if self.progress:
+            self.progress(self.row(index))
+
+    def row(self, index: int) -> Case:
+        figures = self.figures.get(index, {"status": "stopped", "message": "Interrupted before this case."})
+        values = {
+            f"{name} (parameter)" if name in FIGURES else name: self.cases[index].get(name)
+            for name in self.names
+        }
+        return values | {name: figures.get(name) for name in FIGURES}
+
+
+def _key(model: Model, settings: Mapping[str, Any]) -> str:
+    """What decides a row. A criterion counts by its cones, so that an edit to a user's own is noticed."""
+    state = model.setting.state
+    domains = [body.criterion.domain(state) for body in model.bodies] if state else []
+    return fingerprint([__version__, model, domains, {**settings, "solver": str(settings["solver"])}])
