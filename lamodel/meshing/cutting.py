@@ -13,13 +13,15 @@ from lamodel.cones import Array
 from lamodel.meshing.faces import normals
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.refine import bisect, edge_ends, edge_keys
-from lamodel.model.places import Along, Selector, Within
+from lamodel.model.places import Along, Around, Part, Selector, Within
 
 if TYPE_CHECKING:
     from lamodel.model.model import Model
 
 NEAR = 0.1
 """A vertex within this share of an edge from a cut slides onto it, if it can, rather than leave a sliver."""
+ROUNDING = 1e-5
+"""A coordinate in a file may be off by this share of the model's size."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +80,53 @@ def water_cuts(model: Model, origin: Array) -> list[Cut]:
     return cuts
 
 
+def parts_of(model: Model) -> list[Part]:
+    """The parts of all the model's places, once each."""
+    return list(dict.fromkeys(part for place in model.places() for part in place.parts))
+
+
+def _misses(selector: Selector, points: Array, origin: Array) -> Iterator[Array]:
+    """The steps (points, dimension) onto each of the lines or surfaces that a selector lies in."""
+    if isinstance(selector, Around):
+        radial = (points - np.pad(selector.centre[:2], (0, len(origin) - 2)) + origin) * (
+            np.arange(len(origin)) < 2
+        )
+        yield radial * (selector.radius / np.linalg.norm(radial, axis=1).clip(1e-300) - 1)[:, None]
+    elif isinstance(selector, Within):
+        for axis in np.flatnonzero(np.equal(selector.low, selector.high)):
+            yield (selector.low[axis] - origin[axis] - points[:, [axis]]) * np.eye(len(origin))[axis]
+    else:
+        for cut in _of_selector(0, selector, origin):
+            yield np.outer((cut.point - points) @ cut.flat[0], cut.flat[0])
+
+
+def settled(mesh: Mesh, model: Model) -> Mesh:
+    """The mesh with the vertices that miss a place only by the rounding in their file moved onto it.
+
+    Otherwise a slope or a circle that was saved to six digits would be selected in patches.
+    """
+    outline, local = mesh.outline, mesh.local.copy()
+    sides = np.linalg.norm(outline.corners - np.roll(outline.corners, 1, axis=1), axis=2).min(axis=1)
+    reach = np.full(len(local), ROUNDING * outline.size)
+    np.minimum.at(reach, mesh.facets, sides[:, None] / 100)
+    bounding = [
+        (part.selector, np.unique(mesh.facets[outline.bounding(part.body)])) for part in parts_of(model)
+    ]
+    for _ in range(50):  # by turns, for a corner lies in two places
+        before = local.copy()
+        for selector, vertices in bounding:
+            for steps in _misses(selector, before[vertices], outline.origin):
+                length = np.linalg.norm(steps, axis=1)
+                near = (length > outline.tolerance / 10) & (length <= reach[vertices])
+                local[vertices[near]] = before[vertices[near]] + steps[near]
+        if (local == before).all():
+            break
+    return replace(mesh, local=local)
+
+
 def cuts_of(model: Model, origin: Array) -> Iterator[Cut]:
     """Every cut that the model needs, about `origin`."""
-    for part in dict.fromkeys(part for place in model.places() for part in place.parts):
+    for part in parts_of(model):
         yield from _of_selector(part.body, part.selector, origin)
     everywhere, up = np.full(len(origin), np.inf), np.eye(len(origin))[-1]
     for place, height in model.levels():

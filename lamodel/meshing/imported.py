@@ -10,14 +10,15 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.meshing.conformity import check_free, paired_faces, welded
-from lamodel.meshing.cutting import cut_along, cuts_of, lying_in, water_cuts
+from lamodel.meshing.cutting import cut_along, cuts_of, lying_in, parts_of, settled, water_cuts
 from lamodel.meshing.faces import faces_of, holders, normals, numbered
-from lamodel.meshing.fans import Conditions, singular_stars
+from lamodel.meshing.fans import singular_stars
 from lamodel.meshing.figure import check_off_axis, rough_frame
 from lamodel.meshing.mesh import Mesh
-from lamodel.meshing.refine import refine
-from lamodel.meshing.ridges import fanned, singular_ridges, without_ears, yielding
+from lamodel.meshing.refine import refine, unpinched
+from lamodel.meshing.ridges import as_first, fanned, singular_ridges, without_ears, yielding
 from lamodel.model.outline import Outline, tolerance_of
+from lamodel.model.places import Around
 
 if TYPE_CHECKING:
     from lamodel.model.model import Model
@@ -106,9 +107,12 @@ def _as_read(model: Model) -> Mesh:
 
 def _fitted(model: Model) -> Mesh:
     """The user's cells, split where places end and where the water line passes."""
-    read = _as_read(model)
-    outline = read.outline
-    marks = numbered(np.column_stack([outline.bodies + 1, *outline.groups.values()]))
+    mesh = settled(_as_read(model), model)
+    outline = replace(mesh.outline, corners=mesh.local[mesh.facets])
+    round_ones = (part.selector for part in parts_of(model) if isinstance(part.selector, Around))
+    groups = outline.groups | {str(selector): selector.holds(outline) for selector in round_ones}
+    marks = numbered(np.column_stack([outline.bodies + 1, *groups.values()]))
+    read = replace(mesh, outline=replace(outline, groups=groups))
     mesh = cut_along(read, list(cuts_of(model, outline.origin)), marks)
     facets = mesh.facets
     for cut in water_cuts(model, outline.origin):
@@ -119,7 +123,7 @@ def _fitted(model: Model) -> Mesh:
     if mesh is read and len(facets) == len(mesh.facets):
         return mesh
     inner = len(facets) - len(mesh.facets)
-    groups = {name: np.pad(chosen[mesh.source], (0, inner)) for name, chosen in outline.groups.items()}
+    groups = {name: np.pad(chosen[mesh.source], (0, inner)) for name, chosen in groups.items()}
     return _outlined(mesh, facets, holders(mesh.cells, facets), groups)
 
 
@@ -129,8 +133,9 @@ def outline_of(model: Model) -> Outline:
 
 
 def _singular(model: Model, mesh: Mesh) -> Array:
-    if mesh.dimension == 3:
-        return singular_ridges(model, mesh)
+    if mesh.dimension == 3:  # any face may be a facet of a curve, where a slight bend is no edge
+        curved = replace(mesh.outline, curve=np.zeros_like(mesh.outline.curve))
+        return singular_ridges(model, replace(mesh, outline=curved))
     vertices, segments = np.unique(mesh.facets, return_inverse=True)
     stars = singular_stars(model, mesh.outline, mesh.local[vertices], segments.reshape(-1, 2))
     return vertices[[star.vertex for star in stars if yielding(model)[star.bodies].any()], None]
@@ -140,11 +145,10 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     """The user's cells with fans, and the largest halved until there are about `elements`; never fewer."""
     mesh = _fitted(model)
     if fans:
-        conditions = Conditions.of(model, mesh.outline)
         mesh = fanned(replace(mesh, fans=_singular(model, mesh)), FAN_STEP[mesh.dimension])
-        mesh = without_ears(mesh, None if mesh.dimension == 2 else ~conditions.far & ~conditions.held)
+        mesh = unpinched(without_ears(mesh) if mesh.dimension == 2 else mesh)
     while elements is not None and len(mesh) < 0.94 * elements:
         count = min(len(mesh) // 2, (elements - len(mesh)) // (2 * mesh.dimension)) + 1
         largest = np.argsort(-np.round(np.log(mesh.volumes), 6), kind="stable")[:count]
-        mesh = replace(refine(mesh, largest), parent=None, parent_cell=None)
+        mesh = as_first(refine(mesh, largest))
     return mesh

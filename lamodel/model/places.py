@@ -91,10 +91,11 @@ class Around(Selector):
         offsets = outline.corners[..., :2] - (self.centre[:2] - outline.origin[:2])
         on = (np.abs(np.linalg.norm(offsets, axis=2) - self.radius) <= outline.tolerance).all(axis=1)
         if outline.corners.shape[1] == 3:  # leave out a face across the cylinder with its corners on it
-            sides = offsets[:, 1:] - offsets[:, :1]
-            on &= np.abs(np.linalg.det(sides)) <= outline.tolerance * np.abs(sides).max(axis=(1, 2))
+            normal = np.cross(*np.diff(outline.corners, axis=1).swapaxes(0, 1))
+            on &= np.abs(normal[:, 2]) < np.linalg.norm(normal[:, :2], axis=1)
         # A long straight side with both ends on the circle is no part of it; a side of an imported mesh is.
         on &= np.linalg.norm(offsets.mean(axis=1), axis=1) > 0.9 * self.radius
+        on |= outline.groups.get(str(self), False)  # the sides of an imported mesh, from before they were cut
         # The facets of a cylinder may be cut into pieces whose corners are inside it.
         circle = (*(self.centre[:2] - outline.origin[:2]), self.radius)
         same = (np.abs(outline.circles - circle) <= outline.tolerance).all(axis=1)

@@ -6,6 +6,9 @@ import csv
 import math
 import re
 from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
 
 from lamodel.errors import ModelError, choice
 from lamodel.model.imported import folded, listed
@@ -17,6 +20,8 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(r"[-+]?(?=[.,]?\d)[\d.,' ]*(?:e[-+]?\d+)?", re.I)
 _ALONG = {"x", "chainage", "station", "distance", "dist", "offset", "abscissa", "abscisse", "r", "radius"}
 _UP = {"y", "z", "elevation", "elev", "level", "height", "altitude", "rl", "head", "cote", "höhe"}
+_SUMMARY = {"total", "totals", "totaux", "sum", "somme", "summe", "mean", "average", "moyenne"}
+_COMMENT = re.compile(r'[ \t"]*(?:#(?!N/?[ADV]\b|[^\s,;]+[!?]|#+[,;\t])|//|%)')  # and not #DIV/0! or #N/A
 
 Row = tuple[int, list[str]]  # the number of a line, and its cells
 
@@ -33,12 +38,8 @@ def read_points(
     `columns` are two headings, or two positions from 0; `decimal` is "." or ",". Either is needed only where
     the file leaves it open.
     """
-    if columns is not None and (
-        isinstance(columns, str) or not hasattr(columns, "__len__") or len(columns) != 2
-    ):
-        raise ModelError(
-            f'`columns` takes two headings or positions, such as ("x", "level"), not {columns!r}.'
-        )
+    if columns is not None and np.shape(columns) != (2,):
+        raise ModelError(f'`columns` takes two headings or positions, as in ("x", "z"), not {columns!r}.')
     if decimal is not None:
         choice(decimal, "The decimal mark", ".,")
     file = existing(path, MOST_BYTES)
@@ -48,15 +49,7 @@ def read_points(
             raise ModelError("It is not text. From a spreadsheet, save it as CSV.")
         delimiter, header, rows = _table(text)
         chosen = _columns(header, rows, columns)
-        for line, cells in header:
-            if (
-                len(cells) <= len(rows[0][1])
-                and sum(_numeric(c) for i, c in enumerate(cells) if i in chosen) == 1
-            ):
-                _check_row(line, cells, chosen, len(cells))  # a first point with a slip in it, not a title
-        names = header[0][1] if header else []
-        for line, cells in rows:
-            _check_row(line, cells, chosen, len(names) if _is_header(names) else len(rows[0][1]))
+        _check_rows(header, rows, chosen)
         cells = [row[index] for _, row in rows for index in chosen]
         mark = decimal or _decimal_mark(cells, delimiter)
         return [
@@ -104,8 +97,13 @@ def _is_header(cells: list[str]) -> bool:
 def _table(text: str) -> tuple[str, list[Row], list[Row]]:
     """The delimiter, the header or else the line above the data if there is one, and the rows of data."""
     plain = text.translate({0x2212: "-", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2019: "'", 0x200B: None})
-    lines = [(n, line) for n, line in enumerate(plain.split("\n"), 1) if line.strip(' \t;,|"')]
-    comments = {n for n, line in lines if line.lstrip(' \t"').startswith(("#", "//", "%"))}
+    plain = re.sub(
+        r'(?<![^,;\t\n])"(?:[^"]|"")*"(?![^,;\t\n])', lambda cell: cell[0].replace("\n", "\v"), plain
+    )
+    texts = plain.split("\n")  # a line break within quotes stays in its cell, and still counts as one
+    starts = accumulate((1 + line.count("\v") for line in texts), initial=1)
+    lines = [(n, line) for n, line in zip(starts, texts, strict=False) if line.strip(' \t;,|"')]
+    comments = {n for n, line in lines if _COMMENT.match(line)}
     delimiter = _delimiter([line for n, line in lines if n not in comments][:200])
     rows = [(n, _split(line.lstrip("#/% ") if n in comments else line, delimiter)) for n, line in lines]
     live = [(n, cells) for n, cells in rows if n not in comments]
@@ -147,6 +145,20 @@ def _columns(header: list[Row], rows: list[Row], wanted: Sequence[str | int] | N
         f"are x and the height is open. Say so, as in columns={example}. If its commas are decimal marks, "
         "put semicolons between the columns."
     )
+
+
+def _check_rows(header: list[Row], rows: list[Row], chosen: list[int]) -> None:
+    width = len(rows[0][1])
+    for line, cells in header:
+        if len(cells) <= width and sum(_numeric(cell) for i, cell in enumerate(cells) if i in chosen) == 1:
+            _check_row(line, cells, chosen, width)  # a first point with a slip in it, and no title
+        width = len(cells) if _is_header(cells) else width
+    for line, cells in rows:
+        _check_row(line, cells, chosen, width)
+        if _named(cells[: min(chosen)], _SUMMARY):
+            raise ModelError(
+                f"Line {line} sums up the others and is no point. Remove it, or start it with #."
+            )
 
 
 def _check_row(line: int, cells: list[str], chosen: list[int], most: int) -> None:

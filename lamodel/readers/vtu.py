@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import io
 import re
-from contextlib import redirect_stderr
+import tempfile
+from contextlib import redirect_stderr, suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +37,7 @@ _POLYGONS = {3: kinds.TRIANGLE, 4: kinds.QUAD}
 
 
 def _groups(arrays: dict[str, Array]) -> dict[str, list[Array]]:
-    """ "name=3" for each value of each array, and shorter names where their meaning is plain."""
+    """A group such as "name=3" for each value of each array, and shorter names where they are plain."""
     marks = {}
     for name, values in arrays.items():
         if values.size == len(values) and np.isfinite(values).all() and (values == np.round(values)).all():
@@ -56,9 +58,20 @@ def _groups(arrays: dict[str, Array]) -> dict[str, list[Array]]:
     return groups
 
 
-def read(file: Path, encoding: str | None) -> Listing:
+def _parsed(file: Path, encoding: str | None) -> Any:
+    """XML that is saved in a code page and still says UTF-8 is read from a copy."""
     from meshio.vtu import read as read_vtu
 
+    with redirect_stderr(io.StringIO()):
+        with suppress(Exception):
+            return read_vtu(str(file))
+        with tempfile.TemporaryDirectory() as folder:
+            text = re.sub(r"^\s*<\?xml[^>]*>", "", decode(file.read_bytes(), encoding))
+            Path(folder, "copy.vtu").write_text(text, "utf-8")
+            return read_vtu(str(Path(folder, "copy.vtu")))
+
+
+def read(file: Path, encoding: str | None) -> Listing:
     with file.open("rb") as stream:
         head = decode(stream.read(65536), encoding)
     declared = re.findall(r"NumberOf(Points|Cells)\s*=\s*.\s*(\d+)", head)
@@ -66,8 +79,7 @@ def read(file: Path, encoding: str | None) -> Listing:
         check_count(int(count), what.lower())
     if head.count("<Piece") > 1:
         raise ModelError("It holds several pieces. Merge them (in ParaView, Merge Blocks) and save again.")
-    with redirect_stderr(io.StringIO()):
-        mesh = read_vtu(str(file))
+    mesh = _parsed(file, encoding)
     listing, position = Listing(mesh.points), Labels(np.arange(len(mesh.points)), "node")
     for block in mesh.cells:
         word = block.type.lower().split("_")[-1].rstrip("0123456789")

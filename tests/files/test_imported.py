@@ -45,6 +45,18 @@ def test_places_end_exactly_and_leave_no_sliver(read, end):
     assert generate(model, fans=False).volumes.min() > 1 / 32 / 20
 
 
+def test_a_ring_saved_to_six_digits_is_selected_whole_even_where_it_is_cut(read):
+    points, blocks = square(8)
+    radius, angle = 1 + points[:, 0], points[:, 1]
+    model = la.Model("Sector")
+    saved = np.round(np.column_stack([radius * np.cos(angle), radius * np.sin(angle), points[:, 2]]), 6)
+    ring = model.body("ring", read(saved, blocks).all, la.Tresca(1))
+    inner, end = ring.around((0, 0), 1), ring.along((0, 0), (3 * math.cos(1), 3 * math.sin(1)))
+    model.load("p", la.Hydrostatic(inner, 0.43, 1), la.Pressure(end, 1))
+    mesh = la.mesh(model, elements=1)
+    assert (measure(mesh, inner), measure(mesh, end)) == pytest.approx((16 * math.sin(1 / 16), 1), rel=1e-5)
+
+
 def test_a_node_that_ends_a_group_is_not_moved(read):
     points, blocks = square(4)
     blocks[1] = ("line", blocks[1][1][:1], "top")

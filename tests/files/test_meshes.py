@@ -199,7 +199,7 @@ def test_a_missing_foreign_or_huge_file_is_refused(tmp_path, read):
     with pytest.raises(la.ModelError, match="no file"):
         read(tmp_path / "a")
     (tmp_path / "a").write_bytes(np.random.default_rng(0).bytes(500))
-    with pytest.raises(la.ModelError, match="is (not|in no)"):
+    with pytest.raises(la.ModelError, match=r"is (not|in no)"):
         read(tmp_path / "a")
     with (tmp_path / "a").open("wb") as sparse:
         sparse.truncate(2**31 + 1)
@@ -222,6 +222,7 @@ def test_groups_that_cannot_serve_are_refused_with_those_that_can(tmp_path):
 def test_a_relative_path_may_start_beside_the_model_file(tmp_path):
     gmsh(tmp_path / "beside.msh", *square(2))
     (tmp_path / "model.py").write_text(
-        "import lamodel as la\nmodel = la.Model('a')\nmodel.body('b', la.read_mesh('beside.msh').all, la.Tresca(1))"
+        "import lamodel as la\nmodel = la.Model('a')\n"
+        "model.body('b', la.read_mesh('beside.msh').all, la.Tresca(1))"
     )
     assert la.load(tmp_path / "model.py").bodies[0].shape.bounds == ((0, 0), (1, 1))

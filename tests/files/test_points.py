@@ -28,6 +28,7 @@ def read(tmp_path):
         "# level chainage\n-1.5   0\n3  12.25\n# a bench\n 7 1040.5",
         "0 -1,5\n12,25 3\n1040,5 7,0",
         "Origin\t500\t300\nPoint\tElevation\tStation\tCode\n\tm\tm\n1\t-1.5\t0\ttoe\n2\t3\t12.25\n3\t7\t1040.5\tcrest",
+        'x,y,note\n0,-1.5,"toe of\nthe slope"\n12.25,3,12" pipe\n1040.5,7,"crest"',
         "P1,0,-1.5\nP2,12.25,3\nP3,1040.5,7",
         "x,y,z\n0,0,-1.5\n12.25,0,3\nx,y,z\n1040.5,0,7",
         "Section 12\n0,-1.5,0\n12.25,3,0\n1040.5,7,0",
@@ -42,6 +43,8 @@ def test_a_table_as_people_save_it(read, text, encoding):
     ("text", "cause"),
     [
         ("x,y\n0,1\n2,n/a\n3,4", "Line 3 has 'n/a'"),
+        ("x,y\n#DIV/0!,1\n2,1\n3,4", "Line 2 has '#DIV/0!'"),
+        ("point,x,y\nA,0,1\nB,2,1\nTotal,2,2", "Line 4 sums up"),
         ("x,y\n0,\n2,1\n3,4", "Line 2 has nothing"),
         ("0,l.5\n2,1\n3,4", "Line 1 has 'l.5'"),
         ("x,y\n0,1\n2,1\n3", "Line 4 has nothing"),
