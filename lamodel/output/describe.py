@@ -34,7 +34,7 @@ def described(thing: Any) -> str:
 
 
 def model_tables(model: Model) -> list[Table]:
-    """Bodies, platens, interfaces, supports, loads and water: a table for each that the model has."""
+    """Bodies, platens, interfaces, supports, hinges, loads and water: a table for each that there is."""
     loads = [(name, action) for name, actions in model.loads.items() for action in actions]
     loads += [("(permanent)", action) for action in model.permanents]
     water = [model.water_line] if model.water_line else []
@@ -51,6 +51,7 @@ def model_tables(model: Model) -> list[Table]:
             {"support": s.kind, "place": str(s.place)} | ({"normal": described(s.normal)} if s.normal else {})
             for s in model.supports
         ],
+        "Hinges": [{"hinge": str(place)} for place in model.hinges],
         "Loads": [
             {"load": name, "action": described(action)} | _share(model, name) for name, action in loads
         ],

@@ -16,8 +16,12 @@ from lamodel.model.model import Model
 from lamodel.output.describe import assumptions, model_tables
 from lamodel.output.plots import kinds_of, save, subject_of
 from lamodel.output.write import table_of
+from lamodel.studies.elastic import ElasticComparison, ElasticResult
 from lamodel.studies.result import Result
 from lamodel.studies.table import Table, shown
+
+_LONG = 40
+"""A study's table of more rows is folded away, under what the study prints."""
 
 _MOST_ROWS = 200
 """Of a table in a notebook."""
@@ -43,12 +47,13 @@ def write_report(thing: Any, path: Path, drawn: Mapping[str, Path] | None = None
         sentences=[text for text in (getattr(thing, "message", ""), *getattr(thing, "notes", ())) if text],
         facts=facts,
         table=table,
+        digest=str(thing) if table and table is not thing and len(table) > _LONG else "",
         table_title="Rounds" if isinstance(thing, Result) else "Results",
         certificate=_certificate(thing) if isinstance(thing, Result) else None,
         tolerance=TOLERANCE,
         pictures=pictures,
         data=model_tables(model) if model else [],
-        assumptions=assumptions(model, getattr(thing, "mesh", None)) if _plastic(thing) else [],
+        assumptions=_assumptions(thing, model),
         version=__version__,
         today=date.today(),
     )
@@ -80,9 +85,12 @@ def as_html(thing: Any) -> str:
     )
 
 
-def _plastic(thing: Any) -> bool:
-    """Whether the assumptions of limit analysis bear on it."""
-    return not isinstance(thing, Model) and not hasattr(thing, "first_yield")
+def _assumptions(thing: Any, model: Model | None) -> list[str]:
+    if isinstance(thing, ElasticResult | ElasticComparison):
+        return [
+            "The shell is thin and linearly elastic, and its displacements are small. No figure is a bound."
+        ]
+    return [] if thing is model else assumptions(model, getattr(thing, "mesh", None))
 
 
 def _template(name: str) -> Any:

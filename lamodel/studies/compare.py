@@ -49,6 +49,7 @@ class Comparison(Table):
     """A row for each formulation, order and programme. A row that failed is a finding, and no fault."""
 
     status = "converged"
+    model: Model
 
     @property
     def ok(self) -> bool:
@@ -108,7 +109,7 @@ def compare(
             raise
         status = "stopped"
     table = Comparison(rows, "compare", f"{model.name}, {len(mesh):,} elements")
-    table.status = status
+    table.status, table.model = status, model
     return table
 
 

@@ -65,6 +65,13 @@ def test_the_report_holds_every_picture_and_keeps_names_as_text(results, setting
     assert all(words in page.text for words in (*expected, *result.static.certificate.residuals))
 
 
+def test_the_report_of_a_study_has_its_model_and_its_own_assumptions(tmp_path):
+    answer = la.solve_elastic(la.load("elastic_tank"))
+    page = Page(la.write(answer, tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert len(page.sources) == 2 and "ShellSection(thickness=14" in page.text
+    assert "linearly elastic" in page.text and "associated flow" not in page.text
+
+
 def test_the_arrows_follow_the_load_and_the_velocities(results):
     result = results["plane_stress"]
     load, motion = arrows(la.plot(result, figure=Figure()))

@@ -33,7 +33,7 @@ class Sequence(Table):
 
     def __init__(self, rows: list[dict[str, Any]], results: list[Result]) -> None:
         super().__init__(rows, "norton-hoff", results[0].model.name)
-        self.results = results
+        self.results, self.model = results, results[0].model
 
     def __repr__(self) -> str:
         estimate = "is no bound" if self[0].estimate is not None else "is not defined with permanent loads"
