@@ -206,3 +206,9 @@ def refine(mesh: Mesh, marked: Array, spans: Array | None = None) -> Mesh:
         wanted = longest[chosen[of_cell].any(axis=1)]
     finer = bisect(mesh, edges[chosen], rank[chosen])
     return unpinched(finer) if finer.moved else finer
+
+
+def ringed(mesh: Mesh, vertex: int) -> Mesh:
+    """The mesh with every edge that leaves this vertex halved."""
+    edges = np.unique(edge_keys(mesh.cells))
+    return bisect(mesh, edges[(edge_ends(edges) == vertex).any(axis=1)])

@@ -8,6 +8,7 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.meshing.mesh import Mesh
+from lamodel.meshing.refine import ringed
 from lamodel.studies.families import family_of
 from lamodel.studies.result import relative_gap
 from lamodel.studies.rounds import Round
@@ -20,6 +21,12 @@ STEP = 0.2
 
 UNSEEN = 0.3
 """The most weight that cells outside the mechanism get, beside the local gap's 1."""
+
+RINGS = 4
+"""The rings that a round adds round a point that caps the lower bound..."""
+
+SMALLEST = 1e-3
+"""...until the fan's centre is this share of the model's size."""
 
 GAIN = 2.0
 """A part of a cell is expected to keep its share of the volume, to this power, of the cell's gap."""
@@ -69,15 +76,34 @@ def next_mesh(done: Round, growth: float = 1.0) -> Mesh:
     stress, mechanism, gaps = done.static.field, done.kinematic.field, indicator(done)
     if not family.repeatable:
         return family.refine(mesh, marked(gaps), stress, mechanism)
-    wanted, finer = growth * len(mesh), mesh
-    origin, moved = np.arange(len(mesh)), False
-    while finer is mesh or len(finer) < 0.97 * wanted:
-        chosen = marked(gaps, STEP)
-        if finer is not mesh and 3 * chosen.sum() > wanted - len(finer):
-            chosen[_ranked(gaps)[1 + int(wanted - len(finer)) // 3 :]] = False
-        coarser, finer = finer, family.refine(finer, chosen, stress, mechanism)
+    wanted, finer, pinch = growth * len(mesh), mesh, _pinch(done)
+    origin, moved, steps = np.arange(len(mesh)), False, 0
+    while steps <= RINGS * len(pinch) or len(finer) < 0.97 * wanted:
+        coarser, steps = finer, steps + 1
+        if steps <= RINGS * len(pinch):
+            finer = ringed(coarser, pinch[0])
+        else:
+            chosen = marked(gaps, STEP)
+            if steps > 1 and 3 * chosen.sum() > wanted - len(finer):
+                chosen[_ranked(gaps)[1 + max(int(wanted - len(finer)), 0) // 3 :]] = False
+            finer = family.refine(coarser, chosen, stress, mechanism)
         assert finer.parent_cell is not None
         parent = finer.parent_cell
         gaps = gaps[parent] * (finer.volumes / coarser.volumes[parent]) ** GAIN
         origin, moved = origin[parent], moved or finer.moved
     return replace(finer, parent=mesh, parent_cell=origin, moved=moved)
+
+
+def _pinch(done: Round) -> list[int]:
+    """The vertex of a fan, if the stress at that one point caps the lower bound.
+
+    Collapse is then a vanishingly small mechanism there, as at the edge of a pressure on heavy soil, and the
+    upper bound needs rings that the local gap would add only one a round.
+    """
+    mesh = done.problem.mesh
+    held = _shares(done.static.activity, len(mesh))
+    for vertex in mesh.fans[:, 0] if mesh.dimension == 2 else ():
+        cells = (mesh.cells == vertex).any(axis=1)
+        if held[cells].sum() > 0.95 and mesh.volumes[cells].sum() > (SMALLEST * mesh.outline.size) ** 2:
+            return [vertex]
+    return []
