@@ -17,7 +17,7 @@ from lamodel.meshing.faces import normals, outlined
 from lamodel.meshing.figure import box_edges, empty, owners, rings_of, rough_frame
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.planar import arrange, encloses, shifted
-from lamodel.meshing.prisms import EDGE_SHARE, GROWTH, PLAIN_CELLS, boxes_of, patches_of, sheets_of
+from lamodel.meshing.prisms import GROWTH, PLAIN_CELLS, boxes_of, patches_of, sheets_of
 from lamodel.model.outline import tolerance_of
 from lamodel.model.shapes import Arc, Boolean, Extrusion, Shape
 
@@ -156,5 +156,5 @@ class Carving:
         for ends in (singular - self.origin) / self.size:
             length = float(np.linalg.norm(ends[1] - ends[0]))
             for point in np.linspace(ends[0], ends[1], 5).tolist():
-                parameters.RestrictH(*point, 2 * EDGE_SHARE * length / fineness)
+                parameters.RestrictH(*point, length / fineness)
         return self._meshed(parameters)

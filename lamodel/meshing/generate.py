@@ -57,7 +57,8 @@ def nearest_count(make: Callable[[float], T], count: Callable[[T], int], wanted:
         made = make(fineness)
         ratio = count(made) / wanted
         tried.append((abs(math.log(ratio)), made))
-        if abs(ratio - 1) < 0.06 or (ratio > 1 and fineness < 0.02):
+        stuck = ratio > 1 and len(tried) > 2 and tried[-1][0] == tried[-3][0] and fineness < 0.1
+        if abs(ratio - 1) < 0.06 or stuck:
             break
         low, high = (fineness, high) if ratio < 1 else (low, fineness)
         guess = fineness * ratio ** (-1 / power)

@@ -13,6 +13,9 @@ from itertools import pairwise
 import numpy as np
 
 from lamodel.cones import Array
+from lamodel.meshing.faces import faces_of, holders
+from lamodel.meshing.planar import cross
+from lamodel.meshing.refine import edge_keys
 
 EVEN = 1.0
 """Boxes start to grow this many of their own sides away from a focus, so that those beside it are cubes."""
@@ -86,3 +89,23 @@ def union_jack(across: Ruler, up: Ruler) -> tuple[Array, Array]:
     (i, next_i), (j, next_j) = across.ends()[..., None] * len(up.marks), up.ends()
     halves = [np.stack([i + j, corner, next_i + next_j], axis=-1) for corner in (next_i + j, i + next_j)]
     return points, np.concatenate(halves).reshape(-1, 3)
+
+
+def powell_sabin(points: Array, triangles: Array, whole: Array) -> tuple[Array, Array]:
+    """Each triangle cut in six about its incentre, so that two straight lines cross on each inner side.
+
+    That does for any section what mirroring does for a grid. The sides `whole` (sides, 2) and those on the
+    boundary are not cut. Triangles are listed from a corner, through a side, to the centre.
+    """
+    sides = faces_of(triangles)
+    lengths = np.linalg.norm(points[sides[..., 1]] - points[sides[..., 0]], axis=-1)
+    centres = np.einsum("tc,tcd->td", lengths / lengths.sum(axis=1, keepdims=True), points[triangles])
+    sides = np.unique(sides.reshape(-1, 2), axis=0)
+    beside = holders(triangles, sides) // 3
+    cut = (beside[:, 1] >= 0) & ~np.isin(edge_keys(sides), edge_keys(whole))[:, 0]
+    (a, b), (c, d) = points[sides[cut].T], centres[beside[cut].T]
+    crossings = a + (b - a) * (cross(c - a, d - c) / cross(b - a, d - c))[:, None]
+    centre, crossing = len(points) + beside, len(points) + len(centres) + np.arange(cut.sum())
+    parts = [np.c_[sides[cut, end], crossing, centre[cut, k]] for end in (0, 1) for k in (0, 1)]
+    parts += [np.c_[sides, centre[:, k]][~cut & (beside[:, k] >= 0)] for k in (0, 1)]
+    return np.vstack([points, centres, crossings]), np.concatenate(parts)

@@ -15,7 +15,7 @@ from lamodel.meshing.faces import outlined
 from lamodel.meshing.fans import Star, fan_of
 from lamodel.meshing.figure import box_edges, owners, rings_of, rough_frame
 from lamodel.meshing.fill import Sizing, fill, smoothed
-from lamodel.meshing.grids import Ruler, cell_size, distinct, room, union_jack
+from lamodel.meshing.grids import Ruler, cell_size, distinct, powell_sabin, room, union_jack
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.planar import Arrangement, arrange, encloses, meetings, shifted
 from lamodel.model.outline import tolerance_of
@@ -32,7 +32,6 @@ CHORD = math.radians(11.25)
 PLAIN_CELLS = 60  # the tetrahedra of a body with no small feature
 FAN_STEP = math.radians(30)
 GROWTH = 1.0
-EDGE_SHARE = 1.0  # cells at a singular edge, as a share of the smallest feature there
 STRETCH = 1.5  # of cells along the axis, where nothing varies that way
 
 
@@ -80,6 +79,7 @@ class Stack:
     drawing: Arrangement
     rings: dict[Extrusion, Array]  # the segments round each primitive
     levels: Array
+    split: bool = False  # whether each triangle of a section that is no grid is cut in six
 
     @staticmethod
     def of(model: Model, axis: int) -> Stack | None:
@@ -198,13 +198,15 @@ class Stack:
         flat = np.abs(edges[:, 1] - edges[:, 0]) <= self.tolerance
         breaks = [*(distinct(column, self.tolerance) for column in points.T), self.levels]
         largest = cell_size([np.ptp(own) for own in breaks], volume, PLAIN_CELLS / 6 * fineness**3)
-        growth, upright = min(GROWTH / fineness, 2.0), ~flat[:, 2]
+        growth, upright = GROWTH / fineness, ~flat[:, 2]
         gridded = self._is_grid(points, segments)
         # A cell at an edge is as small as the thinnest layer beside it, or the width of the ring of edges.
         features = np.min(
             [room(breaks[k], edges[:, 0, k], flat[:, k]) for k in range(0 if gridded else 2, 3)], axis=0
         )
-        sizes = np.minimum(features, _spans(edges, self.tolerance)) / max(1, round(fineness / EDGE_SHARE))
+        sizes = np.minimum(features, _spans(edges, self.tolerance)) / max(
+            round(fineness), min(2 * fineness, 1)
+        )
         stretch = STRETCH if len(edges) and upright.all() else 1
         rulers = [
             Ruler.of(breaks[k], edges[flat[:, k], 0, k], sizes[flat[:, k]], largest * wide, growth)
@@ -216,7 +218,8 @@ class Stack:
 
         hubs = np.unique(np.linalg.norm(edges[upright, :1, :2] - points, axis=-1).argmin(axis=1))
         stars = [Star.at(hub, points, segments, covered - 1) for hub in hubs]
-        step = min(FAN_STEP / fineness, math.pi / 3)
+        coarser = 2.0 if self.split else 1.0
+        step = min(coarser * FAN_STEP / fineness, math.pi / 3)
         fans = [fan_of(star, points, segments, hubs, step, np.array([True, False])) for star in stars]
         ends, lying = points[segments], edges[~upright, :, :2]
         sources = [
@@ -227,10 +230,15 @@ class Stack:
             *((fan.tips, 1.5 * fan.spacing) for fan in fans),
             *((spots, sizes[~upright]) for spots in np.linspace(lying[:, 0], lying[:, 1], 9)),
         ]
-        sizing = Sizing(largest, growth, *map(np.concatenate, zip(*sources, strict=True)))
+        sizing = Sizing(
+            coarser * largest, coarser * min(growth, 2.0), *map(np.concatenate, zip(*sources, strict=True))
+        )
         filling = smoothed(fill(points, segments, fans, sizing, self._covered), self._covered)
-        chords = _chords(filling.edges, np.r_[curve, -1][filling.source])
-        return self._stacked(filling.points, np.sort(filling.triangles), chords, rulers[2])
+        circle = np.r_[curve, -1][filling.source]
+        plan, triangles = filling.points, np.sort(filling.triangles)
+        if self.split:
+            plan, triangles = powell_sabin(plan, triangles, filling.edges[circle >= 0])
+        return self._stacked(plan, triangles, _chords(filling.edges, circle), rulers[2])
 
 
 def _chords(edges: Array, curve: Array) -> dict[frozenset[int], int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -66,17 +67,22 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     singular = coarsest.points[singular_ridges(model, coarsest)] if fans else np.empty((0, 2, 3))
     way = next((way for way in ways if _runs_along(singular, way)), ways[0])
 
-    def meshed(fineness: float) -> Mesh:
+    def meshed(way: Stack | Carving, fineness: float) -> Mesh:
         mesh = as_first(snapped(way.graded(singular, coarsest.volumes.sum(), fineness)))
         if fans:
             mesh = fanned(replace(mesh, fans=singular_ridges(model, mesh)), FAN_STEP)
         return unpinched(mesh)
 
-    if elements is None:
-        mesh = meshed(1.0)
-        return mesh if len(mesh) <= MOST_AT_START else nearest_count(meshed, len, MOST_AT_START, 3)
-    # A grid's count goes up in steps, so prefer one that falls short, and refine that.
-    mesh = nearest_count(
-        meshed, lambda made: len(made) * (1 if len(made) < 1.1 * elements else 3), elements, 3
-    )
-    return _topped_up(mesh, elements)
+    most = 1.12 * (elements or MOST_AT_START)
+
+    def counted(mesh: Mesh) -> int:
+        """A grid's count goes up in steps, so one that falls short is preferred, and then refined."""
+        return len(mesh) * (1 if len(mesh) <= most else 3)
+
+    for choice in (replace(way, split=True), way) if isinstance(way, Stack) else (way,):
+        if elements is None and len(mesh := meshed(choice, 1.0)) <= most:
+            return mesh
+        mesh = nearest_count(partial(meshed, choice), counted, elements or MOST_AT_START, 3)
+        if len(mesh) <= most:
+            break
+    return _topped_up(mesh, elements or 0)
