@@ -218,7 +218,7 @@ class Stack:
 
         hubs = np.unique(np.linalg.norm(edges[upright, :1, :2] - points, axis=-1).argmin(axis=1))
         stars = [Star.at(hub, points, segments, covered - 1) for hub in hubs]
-        coarser = 2.0 if self.split else 1.0
+        coarser = 1.6 if self.split else 1.0
         step = min(coarser * FAN_STEP / fineness, math.pi / 3)
         fans = [fan_of(star, points, segments, hubs, step, np.array([True, False])) for star in stars]
         ends, lying = points[segments], edges[~upright, :, :2]

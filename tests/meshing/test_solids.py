@@ -16,9 +16,10 @@ def test_the_ssnv124_cube():
 
 
 def test_a_quarter_of_a_tube_brackets_the_axisymmetric_value():
-    result = la.solve(cases.quarter_tube(), gap=0.06)
+    model = cases.quarter_tube()
+    result = la.solve(model, mesh=la.mesh(model, 450))
     assert result.lower <= 20 / math.sqrt(3) * math.log(3) <= result.upper
-    assert result.gap <= 0.06
+    assert result.gap <= 0.05
 
 
 def test_a_slice_between_planes_of_symmetry_overlaps_plane_strain():

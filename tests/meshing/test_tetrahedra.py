@@ -89,3 +89,18 @@ def test_a_mesh_without_the_edges_of_a_place_does_not_fit():
     model.permanent(la.Pressure(model.bodies[0].at(x=(1.03, 2.5), z=0), 1))
     with pytest.raises(la.ModelError, match="no vertices"):
         check_fit(model, mesh)
+
+
+@pytest.mark.parametrize(("scale", "shift"), [(1000, 0), (1, 1234567.8)])
+def test_units_and_survey_coordinates_change_nothing(scale, shift):
+    def meshed(scale, shift):
+        low, edge, high = (shift + scale * value for value in (0, 0.5, 2.3))
+        model = la.Model("Block", "3d")
+        block = model.body("block", la.box((low, low, low), (high, high, edge)), CLAY)
+        model.fix(block.at(z=low))
+        model.load("q", la.Pressure(block.at(x=(low, edge), y=(low, edge), z=edge), 1))
+        return generate(model)
+
+    plain, other = meshed(1, 0), meshed(scale, shift)
+    assert np.array_equal(plain.cells, other.cells)
+    assert other.local / scale == pytest.approx(plain.local, abs=1e-7)
