@@ -11,20 +11,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Literal, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lamodel.errors import ModelError
+from lamodel.errors import ModelError, vector
 
 Array = NDArray[Any]
 Kind = Literal["zero", "nonnegative", "second_order", "semidefinite", "power"]
 
 SITE = ("1", "x", "y", "z")
 """The symbols of the constant term, which may vary linearly with position."""
+
+NOT_CONVEX = (
+    "A criterion must be convex, so its stresses may only be added and multiplied by numbers. "
+    "Write a norm with second_order(limit, a, b, ...) and an inequality with nonnegative(...)."
+)
 
 
 @dataclass(frozen=True)
@@ -93,10 +98,15 @@ class Affine:
     def __mul__(self, factor: float) -> Affine:
         if isinstance(factor, Affine):
             self._refuse()
+        if not isinstance(factor, Real) or not math.isfinite(factor):
+            raise ModelError(f"A stress can be multiplied only by one finite number, not by {factor!r}.")
         return Affine({name: value * factor for name, value in self.terms.items()})
 
     def __truediv__(self, divisor: float) -> Affine:
         return self * (1 / divisor)
+
+    def __pos__(self) -> Affine:
+        return self
 
     def __neg__(self) -> Affine:
         return self * -1
@@ -108,14 +118,11 @@ class Affine:
         return -self + other
 
     def _refuse(self, *_: object) -> NoReturn:
-        raise ModelError(
-            "A criterion must be convex, so its stresses may only be added and multiplied by numbers. "
-            "Write a norm with second_order(limit, a, b, ...) and an inequality with nonnegative(...)."
-        )
+        raise ModelError(NOT_CONVEX)
 
     __radd__ = __add__
     __rmul__ = __mul__
-    __pow__ = __abs__ = __rtruediv__ = __float__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
+    __pow__ = __abs__ = __rtruediv__ = __float__ = __bool__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
 
     def __repr__(self) -> str:
         return " + ".join(f"{value:g} {name}" for name, value in self.terms.items()) or "0"
@@ -151,6 +158,8 @@ def second_order(limit: Affine | float, *entries: Affine | float) -> Condition:
 
 def semidefinite(matrix: Sequence[Sequence[Affine | float]]) -> Condition:
     """The symmetric `matrix`, of which the upper triangle is read, has no negative eigenvalue."""
+    if not len(matrix) or any(not np.iterable(row) or len(row) != len(matrix) for row in matrix):
+        raise ModelError(f"semidefinite takes a square matrix as a list of rows, not {matrix!r}.")
     entries = tuple(
         Affine.of(matrix[row][column]) * (1 if row == column else 2**0.5)
         for column in range(len(matrix))
@@ -166,9 +175,35 @@ def power(a: Affine | float, b: Affine | float, entry: Affine | float, exponent:
     return Condition(Cone("power", 3, float(exponent)), tuple(map(Affine.of, (a, b, entry))))
 
 
+def within_polygon(a: Affine, b: Affine, corners: Iterable[Sequence[float]]) -> list[Condition]:
+    """The point (a, b) lies in the polygon with these corners, in order either way round.
+
+    It serves a strength that is known at points, as from tests. A polygon that is not convex is refused.
+    """
+    points = np.array([complex(*vector(corner, "A corner", (2,))) for corner in corners])
+    points = points[np.abs(points - np.roll(points, 1)) > 1e-12 * np.abs(points).max(initial=0)]
+    sides = np.roll(points, -1) - points
+    turns = np.angle(sides / np.roll(sides, 1))
+    way = np.sign(turns.sum())
+    if len(points) < 3 or abs(abs(turns.sum()) - math.tau) > 1e-6 or np.abs(turns).max() > math.pi - 1e-9:
+        raise ModelError("within_polygon needs three corners or more, in order once round a convex polygon.")
+    if (way * turns).min() < -1e-9:
+        dent = points[(way * turns).argmin()]
+        raise ModelError(
+            f"The strength domain is not convex: its outline turns inward at ({dent.real:.4g}, "
+            f"{dent.imag:.4g}). The limit theorems need a convex one. Check the strengths, or give the "
+            "corners of a convex polygon."
+        )
+    inward = 1j * way * sides / np.abs(sides)
+    return [
+        nonnegative(n.real * (a - p.real) + n.imag * (b - p.imag))
+        for n, p in zip(inward, points, strict=True)
+    ]
+
+
 @dataclass(frozen=True, eq=False)
 class ConicSet:
-    """Conditions as matrices. Cone i holds `matrices[i] @ (components, auxiliaries) + constants[i] @ site`."""
+    """As matrices: cone i holds `matrices[i] @ (components, auxiliaries) + constants[i] @ site`."""
 
     components: int
     auxiliaries: int
@@ -191,6 +226,25 @@ class ConicSet:
 
         cones = tuple(condition.cone for condition in listed)
         return ConicSet(len(components), len(columns) - len(components), cones, table(columns), table(SITE))
+
+    def balanced(self) -> ConicSet:
+        """The same set with every entry and auxiliary in units of stress, however its author scaled them."""
+        if not self.cones:
+            return self
+        sizes = np.array([np.abs(matrix).max(axis=0) for matrix in self.matrices])
+        rows, columns = np.zeros(len(sizes)), np.repeat([1.0, 0.0], [self.components, self.auxiliaries])
+        for _ in range(self.auxiliaries + 1):  # outward from the stresses; a zero is a factor not yet known
+            rows = np.where(rows, rows, _inverse((sizes * columns).max(axis=1)))
+            columns = np.where(columns, columns, _inverse((sizes.T * rows).max(axis=1)))
+        rows, columns = np.where(rows, rows, 1), np.where(columns, columns, 1)
+        matrices = tuple(row * matrix * columns for row, matrix in zip(rows, self.matrices, strict=True))
+        constants = tuple(row * constant for row, constant in zip(rows, self.constants, strict=True))
+        return replace(self, matrices=matrices, constants=constants)
+
+
+def _inverse(sizes: Array) -> Array:
+    """The power of 64 nearest to 1 / size, which rounds nothing and leaves a size near 1 alone; 0 for 0."""
+    return (sizes > 0) * 64.0 ** -np.round(np.log2(np.where(sizes > 0, sizes, 1)) / 6)
 
 
 def _simplest(condition: Condition) -> list[Condition]:

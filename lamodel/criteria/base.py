@@ -12,14 +12,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from lamodel.cones import Array, Condition, ConicSet
+from lamodel.cones import NOT_CONVEX, Array, Condition, ConicSet
 from lamodel.criteria import witness
 from lamodel.criteria.states import State, Stress
 from lamodel.errors import ModelError
 
+ORIGIN = np.array([[1.0, 0.0, 0.0, 0.0]])
+"""The site of the origin."""
+
 
 class Criterion:
-    """A convex strength domain. A subclass writes `cones`; the rest is derived, unless it has closed forms."""
+    """A convex strength domain. A subclass writes `cones`; the rest is derived, or given in closed form."""
 
     def cones(self, stress: Stress) -> Iterable[Condition]:
         """The conditions that an admissible stress meets."""
@@ -27,15 +30,20 @@ class Criterion:
 
     def domain(self, state: State) -> ConicSet:
         """The conditions as matrices."""
-        found = self.cones(state.symbols())
-        conditions = list(found) if isinstance(found, Iterable) else [found]
+        try:
+            found = self.cones(state.symbols())
+            conditions = list(found) if isinstance(found, Iterable) else [found]
+        except TypeError as error:
+            if "'Affine'" not in str(error):
+                raise
+            raise ModelError(NOT_CONVEX) from error  # a stress was given to a function such as numpy.sqrt
         for condition in conditions:
             if not isinstance(condition, Condition):
                 raise ModelError(
                     f"{type(self).__name__}.cones gave {condition!r}. It must give conditions made by "
                     "second_order, nonnegative, zero, semidefinite or power, so that the criterion is convex."
                 )
-        return ConicSet.of(conditions, state.components)
+        return ConicSet.of(conditions, state.components).balanced()
 
     def facet_domain(self, state: State, dimension: int) -> ConicSet | None:
         """The tractions (normal, tangential...) that any plane carries, if that is the same on every plane.
@@ -62,15 +70,28 @@ class Criterion:
 
     def check(self, state: State) -> None:
         """Refuse a state of stress in which the criterion has no meaning."""
-        self.domain(state)
+        domain, name = self.domain(state), type(self).__name__
+        if not any(matrix.any() for matrix in domain.matrices):
+            raise ModelError(f"{name}.cones limits no stress. For a body that never yields, use la.Rigid().")
+        uniform = not any(constant[:, 1:].any() for constant in domain.constants)
+        if uniform and self.strength(ORIGIN, state)[0] < 0:
+            raise ModelError(f"{name} does not admit the zero stress, as a criterion must. Check its signs.")
 
     def reserve(self, sites: Array, state: State) -> Array:
-        """How far the zero stress lies inside: about the cohesion."""
-        return -self.excess(np.zeros((len(sites), 3, 3)), sites, state)
+        """How far the zero stress lies inside: about the cohesion, or 0 with no tensile strength."""
+        reserve = -self.excess(np.zeros((len(sites), 3, 3)), sites, state)
+        return np.where(np.abs(reserve) < 1e-7 * self._least_constant(sites, state), 0, reserve)
 
     def strength(self, sites: Array, state: State) -> Array:
         """A stress typical of the criterion at each site. It sets scales, and must not be negative."""
-        return self.reserve(sites, state)
+        reserve = self.reserve(sites, state)
+        return np.where(reserve == 0, self._least_constant(sites, state), reserve)
+
+    def _least_constant(self, sites: Array, state: State) -> Array:
+        """The least constant term of the cones that is not zero, or 0 if they all are."""
+        sizes = np.abs(sites @ np.vstack([np.zeros(4), *self.domain(state).constants]).T)
+        largest = sizes.max(axis=1, keepdims=True)
+        return np.where(sizes > 1e-12 * largest, sizes, largest).min(axis=1)
 
 
 @dataclass(frozen=True)
@@ -79,6 +100,9 @@ class Rigid(Criterion):
 
     def cones(self, stress: Stress) -> Iterable[Condition]:
         return []
+
+    def check(self, state: State) -> None:
+        """It has a meaning in every state."""
 
     def excess(self, stress: Array, sites: Array, state: State) -> Array:
         return np.full(len(stress), -np.inf)

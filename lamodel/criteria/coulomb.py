@@ -29,7 +29,7 @@ def reduced_angle(phi: float, divisor: float) -> float:
 
 
 def sliding(cohesion: float | Linear, friction: float, dimension: int, separates: bool = False) -> ConicSet:
-    """Tractions (normal, tangential...) whose shear is at most `cohesion` plus `friction` times the pressure."""
+    """Tractions (normal, tangential...) with a shear of at most `cohesion` + `friction` * pressure."""
     names = ("normal", "along", "across")[:dimension]
     normal, *shear = (Affine({name: 1}) for name in names)
     conditions = [second_order(symbol(cohesion) - friction * normal, *shear)]

@@ -9,12 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lamodel.cones import Array, Condition
-from lamodel.criteria.base import Criterion
+from lamodel.criteria.base import ORIGIN, Criterion, Rigid
 from lamodel.criteria.linear import settle
 from lamodel.criteria.states import AXISYMMETRIC, PLANE_STRESS, SPATIAL, State, Stress
 from lamodel.errors import ModelError, number, vector
-
-ORIGIN = np.array([[1.0, 0.0, 0.0, 0.0]])
 
 
 @dataclass(frozen=True)
@@ -32,8 +30,8 @@ class Orthotropic(Criterion):
     axis: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.base, Criterion):
-            raise ModelError(f"The base of Orthotropic must be a criterion, not {self.base!r}.")
+        if not isinstance(self.base, Criterion) or isinstance(self.base, Rigid):
+            raise ModelError(f"The base of Orthotropic must be a criterion that yields, not {self.base!r}.")
         for name in ("alpha", "beta", "gamma"):
             settle(self, **{name: number(getattr(self, name), f"The {name} of Orthotropic", above=0)})
         if self.axis is not None:
@@ -55,17 +53,24 @@ class Orthotropic(Criterion):
         alpha, gamma = own / r0, own / r90
 
         def miss(beta: float) -> float:
-            return 1 / cls(base, alpha, beta, gamma).compressive_strength(45) - 1 / r45
+            return min(cls(base, alpha, beta, gamma).compressive_strength(45), 2 * r45) - r45
 
         # The strength at 45 degrees falls as beta grows from zero.
         low, high = 1e-9 * alpha, 1e3 * (alpha + gamma + own / r45)
-        if miss(low) > 0:
-            most = 1 / (miss(low) + 1 / r45)
+        if miss(low) < 0:
+            most = miss(low) + r45
             raise ModelError(
                 f"With strengths {r0:g} at 0 and {r90:g} at 90 degrees, this criterion reaches at most "
                 f"{most:.4g} at 45 degrees, not {r45:g}. Check the measurement, or use another base."
             )
-        return cls(base, alpha, brentq(miss, low, high, xtol=1e-14 * alpha), gamma, axis)
+        beta = brentq(miss, low, high, xtol=1e-14 * alpha)
+        # With no tensile strength in the base, it drops to zero at beta^2 = alpha gamma.
+        if abs(miss(beta)) > 1e-6 * r45:
+            raise ModelError(
+                f"{base!r} cannot be as weak as {r45:g} at 45 degrees and keep any strength there. "
+                "Give it a tensile strength, or use another base."
+            )
+        return cls(base, alpha, beta, gamma, axis)
 
     def compressive_strength(self, angle: float) -> float:
         """The strength in simple compression at `angle` degrees to the axis, at the origin."""
@@ -74,7 +79,7 @@ class Orthotropic(Criterion):
         upright, stress = replace(self, axis=(0, 1)), -np.outer(direction, direction)[None]
 
         def holds(value: float) -> bool:
-            return bool(upright.excess(value * stress, ORIGIN, PLANE_STRESS)[0] <= 0)
+            return bool(upright.excess(value * stress, ORIGIN, PLANE_STRESS)[0] <= 1e-14 * value)
 
         low, high = 0.0, abs(float(self.strength(ORIGIN, PLANE_STRESS)[0])) or 1.0
         for _ in range(64):
@@ -107,7 +112,8 @@ class Orthotropic(Criterion):
         x, y, z = self.direction(state == SPATIAL)
         if state == AXISYMMETRIC and (x or z):
             raise ModelError(
-                f"In axisymmetry the axis of Orthotropic must be the axis of revolution, (0, 1), not {self.axis}."
+                f"In axisymmetry the axis of Orthotropic must be the axis of revolution, (0, 1), "
+                f"not {self.axis}."
             )
         if state == SPATIAL and self.axis is not None and len(self.axis) == 2:
             raise ModelError(f"In 3D the axis of Orthotropic needs three components, not {self.axis}.")

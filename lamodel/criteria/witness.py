@@ -20,7 +20,9 @@ REACH = 1e3
 
 def excess(domain: ConicSet, values: Array, sites: Array) -> Array:
     """The largest excess over the domain's cones, at components `values` (n, components)."""
-    if domain.auxiliaries and len(values):
+    if not len(values):
+        return np.zeros(0)
+    if domain.auxiliaries:
         values = np.hstack([values, _auxiliaries(domain, values, sites)])
     worst = np.full(len(values), -np.inf)
     for cone, matrix, constant in zip(domain.cones, domain.matrices, domain.constants, strict=True):
@@ -75,13 +77,13 @@ def _auxiliaries(domain: ConicSet, values: Array, sites: Array) -> Array:
     """The auxiliary variables that put each point deepest inside."""
     matrix = np.vstack(domain.matrices)
     offsets = values @ matrix[:, : domain.components].T + sites @ np.vstack(domain.constants).T
-    scale = float(np.abs(offsets).max()) or 1.0
+    scale = np.abs(offsets).max(axis=1, keepdims=True)
     depth = np.concatenate([_centre(cone) for cone in domain.cones])
     last = np.eye(domain.auxiliaries + 1)[-1]
     found, _ = _solve(
         [*domain.cones, Cone("nonnegative")],
         np.vstack([np.column_stack([matrix[:, domain.components :], depth]), last]),
-        np.pad(offsets / scale, [(0, 0), (0, 1)], constant_values=1.0),
+        np.pad(offsets / np.where(scale > 0, scale, 1), [(0, 0), (0, 1)], constant_values=1.0),
         np.tile(last, (len(values), 1)),
     )
     return scale * found[:, :-1]
