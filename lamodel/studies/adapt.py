@@ -28,6 +28,9 @@ RINGS = 4
 SMALLEST = 1e-3
 """...until the fan's centre is this share of the model's size."""
 
+ASTRAY = 5.0
+"""The weight that they get besides, when all the stress field's multipliers lie outside the mechanism."""
+
 GAIN = 2.0
 """A part of a cell is expected to keep its share of the volume, to this power, of the cell's gap."""
 
@@ -66,7 +69,7 @@ def indicator(done: Round) -> Array:
     width = 1.0
     if done.static.proof and done.kinematic.proof:
         width = abs(relative_gap(done.static.proof.certificate.value, done.kinematic.proof.certificate.value))
-    gaps = gaps + UNSEEN * unseen / max(unseen.sum(), width, 1e-12)
+    gaps = gaps + unseen * (UNSEEN / max(unseen.sum(), width, 1e-12) + ASTRAY * unseen.sum() ** 2)
     return gaps if gaps.max() > 0 else mesh.volumes
 
 

@@ -24,8 +24,19 @@ def memory(mesh: Mesh, order: int | None) -> float:
     return 8e3 * coefficients if mesh.dimension == 2 else 2.5e3 * coefficients ** (4 / 3)
 
 
-def refined(mesh: Mesh, marked: Array, stress: StressField | None, _: Mechanism | None) -> Mesh:
-    return refine(mesh, marked, _spans(stress) if stress and stress.factor and mesh.dimension == 2 else None)
+def refined(mesh: Mesh, marked: Array, stress: StressField | None, mechanism: Mechanism | None) -> Mesh:
+    if not (stress and stress.factor and mesh.dimension == 2):
+        return refine(mesh, marked)
+    return refine(mesh, marked, _spans(stress) * (_moving(mechanism) if mechanism else 1))
+
+
+def _moving(mechanism: Mechanism) -> Array:
+    """For each fan, whether the mechanism reaches into it. A shallow one cannot until the fan gains rings."""
+    mesh, speeds = mechanism.problem.mesh, []
+    for vertex in mesh.fans[:, 0]:
+        cells, corner = np.nonzero(mesh.cells == vertex)
+        speeds.append(np.abs(mechanism.sample(cells, 0.2 + 0.4 * np.eye(3)[corner])).max())
+    return np.array(speeds) > 0.02 * np.abs(mechanism.platens).max(initial=1)
 
 
 def _spans(stress: StressField) -> Array:
