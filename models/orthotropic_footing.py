@@ -1,0 +1,34 @@
+"""A rigid strip footing pushed straight down into weightless orthotropic Tresca ground.
+
+The load factor is the mean pressure over k. With beta^2 = alpha gamma and a bonded footing it is exactly
+(2 + pi) (sin^2 theta / gamma + cos^2 theta / alpha), by Pastor (1983), whose material the defaults describe.
+"""
+
+import math
+
+import lamodel as la
+
+
+def build(
+    theta: float = 30.0,
+    interface: str = "bonded",
+    alpha: float = 0.9899,
+    beta: float = 1.4,
+    gamma: float = 1.9799,
+) -> la.Model:
+    """A footing of width 1 on endless ground whose axis is `theta` degrees off vertical.
+
+    The interface is "bonded", "rough" (no tension, and a shear of at most k) or "smooth".
+    """
+    laws = {"bonded": la.Bonded(), "rough": la.Friction(adhesion=1), "smooth": la.Smooth()}
+    if interface not in laws:
+        raise la.ModelError(f"The interface must be 'bonded', 'rough' or 'smooth', not {interface!r}.")
+    axis = (math.sin(math.radians(theta)), math.cos(math.radians(theta)))
+    strength = la.Orthotropic(la.Tresca(1), alpha, beta, gamma, axis=axis)
+    model = la.Model("Strip footing on orthotropic ground", "plane_strain")
+    soil = model.body("soil", la.rectangle((-3.5, -2.5), (3.5, 0)), strength)
+    footing = model.rigid("footing", soil.at(x=(-0.5, 0.5), y=0), moves="y")
+    model.interface(soil, footing, laws[interface])
+    model.unbounded(soil.at(x=-3.5) | soil.at(x=3.5) | soil.at(y=-2.5))
+    model.load("V", la.Force(footing, (0, -1)))
+    return model
