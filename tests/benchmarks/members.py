@@ -18,9 +18,8 @@ def cost(name, model):
         start = time.process_time()
         result = la.solve(model, gap=0.01)
         times.append(time.process_time() - start)
-    print(
-        f"{name}: {min(times):.3f} s, {result.elements} elements, {len(result.history)} rounds, {result.status}"
-    )
+    rounds = len(result.history)
+    print(f"{name}: {min(times):.3f} s, {result.elements} elements, {rounds} rounds, {result.status}")
     return min(times)
 
 

@@ -17,7 +17,6 @@ from lamodel.errors import ModelError, whole
 from lamodel.meshing.members import locate
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
-from lamodel.model.validation import check_model
 
 HIGHEST = 6
 """The highest order. Beyond it, rounding error grows in the coefficients on arcs."""
@@ -37,7 +36,6 @@ class Problem:
     @staticmethod
     def of(model: Model, mesh: Mesh, order: int | None = None) -> Problem:
         """Lay a model on a mesh, refusing what is wrong with it."""
-        check_model(model, variable=False)
         order = 1 + model.setting.revolved if order is None else whole(order, "The order")
         if order > HIGHEST:
             raise ModelError(f"The order of a member is at most {HIGHEST}, not {order}. Refine the mesh.")

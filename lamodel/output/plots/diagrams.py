@@ -93,7 +93,7 @@ def draw_profile(result: Result, figure: Any) -> None:
         axes = figure.add_subplot(math.ceil(len(bodies) / columns), columns, body.index + 1, aspect="equal")
         own = chain.mesh.body == body.index
         pair = [1, 3] if np.ptp(np.array(body.shape.bounds)[:, 1]) <= chain.layout.tolerance else [1, 2]
-        cut = np.abs(fractions[own, :, 0]).max() < 1e-3
+        cut = np.abs(fractions[own, :, 0]).max() < 0.01
         axes.fill(*_outline(body.criterion, pair, cut).T, fc="#eef1f4", ec=INK, lw=0.9)
         path = fractions[own][..., pair].reshape(-1, 2)
         axes.plot(*path.T, color=LOWER, lw=1.2, label="path")
