@@ -174,7 +174,7 @@ class Model(Displayed):
         """A copy in which the load factor multiplies every action, and the pressure of the water too."""
         other = self.copy()
         other.permanents, other.factors = [], {}
-        other.loads = {"permanent": tuple(self.permanents)}
+        other.loads = {"permanent": tuple(self.permanents)} if self.permanents else {}
         for name, actions in self.loads.items():
             other.loads[f"load {name}"] = actions
             other.factors[f"load {name}"] = (0.0, sum(self.factors.get(name, (0.0, 1.0))))

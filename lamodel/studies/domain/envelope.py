@@ -23,8 +23,8 @@ Loads = Mapping[str, float] | Sequence[float] | None
 class Envelope(Displayed):
     """Every combination in `inner` is carried; of those in `window`, none outside `outer` is.
 
-    Coordinates are multiples of the named `loads`. `gap` says how much larger `outer` is than `inner`: it is
-    the greatest, over all directions from `centre`, of the difference of their distances over the mean.
+    Coordinates are multiples of the named `loads`. `gap` says how much larger `outer` is than `inner`: the
+    greatest difference of their distances over the mean, along lines from `centre` or from a safe origin.
     """
 
     model: Model
@@ -92,7 +92,7 @@ class Envelope(Displayed):
         return {"model": self.model.name} | plain(figures | {"history": self.history.rows})
 
     def __repr__(self) -> str:
-        lines = [f"{self.model.name}: domain of safe {' and '.join(self.loads)}"]
+        lines = [f"{self.model.name}: domain of safe ({', '.join(self.loads)})"]
         figures = f"{len(self.history)} solves, up to {self.elements:,} elements, {self.seconds:.1f} s"
         gap = f"gap {shown(self.gap, 'gap')}, " if math.isfinite(self.gap) else ""
         lines.append(f"{self.message} ({gap}{figures})")

@@ -113,6 +113,7 @@ class _Sandwich:
     inner: Array  # vertices; none while the polytope is flat
     outer: Array
     gaps: Array  # at each vertex of the outer one
+    holds_origin: bool = False
 
     @staticmethod
     def of(points: Array, sides: Array, window: Array) -> _Sandwich:
@@ -130,8 +131,12 @@ class _Sandwich:
                 centre = polytopes.centroid(inner)
                 if polytopes.gauge(0 * centre[None], walls, centre)[0] < 0.2:
                     centre = 0 * centre
-                ratios = polytopes.gauge(outer, walls, centre)
-                return _Sandwich(window, fence, depth, centre, inner, outer, 2 * (ratios - 1) / (ratios + 1))
+                ratios, holds_origin = polytopes.gauge(outer, walls, centre), walls[:, -1].min() > -FLAT / 2
+                if holds_origin and centre.any():
+                    loose = walls + FLAT * np.eye(walls.shape[1])[-1]
+                    ratios = np.minimum(ratios, polytopes.gauge(outer, loose, 0 * centre) + FLAT)
+                gaps = 2 * (ratios - 1) / (ratios + 1)
+                return _Sandwich(window, fence, depth, centre, inner, outer, gaps, holds_origin)
         return _Sandwich(window, fence, depth, centre, none, outer, np.full(len(outer), np.inf))
 
     @property
@@ -189,7 +194,7 @@ class _Search:
         own = [probe.done for probe in self.probes if probe.direction[axis]]
         unit = own[0].kinematic.unit
         sizes = [abs(done.kinematic.bound("max") or 0) for done in own]
-        sizes = [size for size in sizes if size > 1e-4 * unit] or [unit]
+        sizes = [size for size in sizes if 1e-4 < size / unit < 1e5] or [unit]
         self.scale[axis] = max(*sizes, *np.nan_to_num(np.abs(self.limits[:, axis])) / WINDOW * 1.5)
 
     def _evidence(self) -> tuple[Array, Array]:
@@ -256,7 +261,7 @@ class _Search:
         return self.campaign.allowed(next_mesh(source.done, self.campaign.growth(mesh, 1.2 * excess)), mesh)
 
     def _own_gap(self, probe: Probe, now: _Sandwich) -> float:
-        """Between a probe's point and its half-space, as seen from the centre."""
+        """Between a probe's point and its half-space, as the gap is measured."""
         if probe.point is None:
             empty = probe.side is not None and probe.side[:-1] @ probe.pole > probe.side[-1]
             return 0.0 if empty else math.inf
@@ -264,7 +269,8 @@ class _Search:
             return 0.0
         if probe.side is None:
             return math.inf
-        room = probe.side[-1] - probe.side[:-1] @ (now.centre * self.scale)
+        behind = probe.side[:-1] @ (now.centre * self.scale)
+        room = probe.side[-1] - (min(behind, 0) if now.holds_origin else behind)
         return float((probe.side[-1] - probe.side[:-1] @ probe.point) / room)
 
     def result(self, verdict: Verdict) -> Envelope:
@@ -283,8 +289,8 @@ class _Search:
         return Envelope(
             model,
             self.prober.names,
-            inner * self.scale + 0.0,
-            outer * self.scale + 0.0,
+            np.round(inner, 13) * self.scale + 0.0,
+            np.round(outer, 13) * self.scale + 0.0,
             now.gap,
             now.centre * self.scale,
             *verdict,
