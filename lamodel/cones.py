@@ -188,7 +188,8 @@ def within_polygon(a: Affine, b: Affine, corners: Iterable[Sequence[float]]) -> 
     if len(points) < 3 or abs(abs(turns.sum()) - math.tau) > 1e-6 or np.abs(turns).max() > math.pi - 1e-9:
         raise ModelError("within_polygon needs three corners or more, in order once round a convex polygon.")
     if (way * turns).min() < -1e-9:
-        dent = points[(way * turns).argmin()]
+        size = np.abs(points).max()
+        dent = size * np.round(points[(way * turns).argmin()] / size, 9) + 0j
         raise ModelError(
             f"The strength domain is not convex: its outline turns inward at ({dent.real:.4g}, "
             f"{dent.imag:.4g}). The limit theorems need a convex one. Check the strengths, or give the "

@@ -74,6 +74,7 @@ def _dashpots(group: Rows, volumes: Array, layer: bool) -> Dashpots:
     size = group.cone.size
     rows = np.arange(len(group.offset)).reshape(-1, size)
     strength, rows = group.offset[rows[:, 0]], rows[:, min(1, size - 1) :]
+    strength = np.maximum(strength, 1e-6 * strength.max())  # one that rises with depth may start from zero
     volume = volumes[group.matrix.indices[group.matrix.indptr[rows[:, 0]]]]
     picked = selection(rows.ravel(), len(group.offset), 1 / strength.repeat(rows.shape[1]))
     return Dashpots(group.name, picked, picked @ group.matrix, volume * strength, layer)

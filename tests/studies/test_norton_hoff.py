@@ -73,7 +73,8 @@ def test_the_tube():
     "model",
     [
         cut(surcharge=0.3),
-        footing("plane_strain", la.Smooth(), la.VonMises(la.Linear(1, (0, -1)))),
+        footing("plane_strain", la.Smooth(), la.VonMises(1)),
+        footing("plane_strain", la.Bonded(), la.VonMises(la.Linear(0, (0, -1)))),
         footing("plane_strain", la.Friction(10), la.Orthotropic(la.VonMises(1), 1, 1.2, 1.5)),
         footing("plane_stress", la.Bonded(), la.VonMises(1)),
         footing("axisymmetric", la.Bonded(), la.VonMises(1)),

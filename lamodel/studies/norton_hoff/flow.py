@@ -114,7 +114,8 @@ class Flow:
         m, speed, thickness = self.m, self._speed(group, rate, self.creep), group.thickness(self.m)
         lean = stress / np.maximum(speed ** (m - 1), np.linalg.norm(stress, axis=1, keepdims=True))
         outer = lean[:, :, None] * (rate / (thickness * speed))[:, None]
-        inverse = np.linalg.inv(np.eye(rate.shape[1]) - (2 - m) * (outer + outer.swapaxes(1, 2)) / 2)
+        softening = min(2 - m, 0.999)  # any more, and the solver cannot hold the equations
+        inverse = np.linalg.inv(np.eye(rate.shape[1]) - softening * (outer + outer.swapaxes(1, 2)) / 2)
         compliance = thickness * speed[..., None] ** (2 - m) * inverse
         return compliance, rate - np.einsum("pij,pj->pi", inverse, rate)
 

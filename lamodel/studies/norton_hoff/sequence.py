@@ -113,8 +113,8 @@ def _result(context: Context, flow: Flow, m: float, seconds: float) -> Result:
     upper = proof.certificate.bound()
     if upper is None:
         failures = ", ".join(proof.certificate.failures) or "the work of the loads"
-        raise SolverError(f"The flow at m = {m:g} failed the check of: {failures}. Use la.solve.")
-    message = f"The Norton-Hoff flow at m = {m:g} proves the upper bound; nothing proves a lower one."
+        raise SolverError(f"The flow at m = {m:.10g} failed the check of: {failures}. Use la.solve.")
+    message = f"The Norton-Hoff flow at m = {m:.10g} proves the upper bound; nothing proves a lower one."
     return Result(
         problem.model, problem.mesh, -math.inf, upper, "stopped", message, None, proof, seconds=seconds
     )
