@@ -21,3 +21,6 @@ class Formulation:
     draft: Draft
     unit: float  # the load factor at x[0] = 1
     field: Callable[[Array, dict[str, Array]], Any]  # (variables, multipliers by group) -> field
+    # A field of a coarser mesh -> its variables or multipliers here, as far as it settles them, and a mask of
+    # the cells where it may not hold; or None if it cannot be carried over.
+    start: Callable[[Any], tuple[Array, dict[str, Array], Array] | None] = lambda _: None

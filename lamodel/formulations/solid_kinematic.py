@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import spsolve
 
 from lamodel.cones import ZERO, Array, ConicSet
 from lamodel.discrete import bernstein
@@ -16,6 +17,7 @@ from lamodel.discrete.faces import BONDED, FREE, GROUND
 from lamodel.discrete.fields import Mechanism
 from lamodel.discrete.solid import Solid
 from lamodel.formulations.formulation import Formulation
+from lamodel.formulations.solid_transfer import carried_mechanism, moved_cells
 from lamodel.program.draft import LOAD_FACTOR, Draft
 
 ROWS = "virtual_work"
@@ -37,7 +39,14 @@ def kinematic(problem: Solid) -> Formulation:
         speed = np.linalg.norm(slots[cells].mean(axis=1) / middle, axis=1).max() or 1.0
         return Mechanism(problem, slots[cells] / speed, slots[skins] / speed, platens.reshape(-1, 6) / speed)
 
-    return Formulation(builder.draft, problem.unit, field)
+    def start(coarse: Mechanism) -> tuple[Array, dict[str, Array], Array] | None:
+        if (found := carried_mechanism(coarse, problem)) is None:
+            return None
+        values = np.concatenate([part.ravel() for part in (found.cells, found.skins, found.platens)])
+        freedoms = spsolve(sparse.csc_array(velocities.T @ velocities), velocities.T @ values)
+        return np.zeros(builder.draft.size), {ROWS: freedoms}, moved_cells(problem.mesh, coarse.problem.mesh)
+
+    return Formulation(builder.draft, problem.unit, field, start)
 
 
 class _Kinematic:

@@ -13,6 +13,7 @@ from lamodel.discrete.fields import StressField
 from lamodel.discrete.platens import rigid_modes
 from lamodel.discrete.solid import Solid
 from lamodel.formulations.formulation import Formulation
+from lamodel.formulations.solid_transfer import carried_stress, moved_cells
 from lamodel.program.draft import LOAD_FACTOR, Draft, Term
 
 
@@ -27,7 +28,20 @@ def static(problem: Solid) -> Formulation:
     def field(x: Array, _: dict[str, Array]) -> StressField:
         return StressField(problem, problem.unit * float(x[LOAD_FACTOR]), x[columns] * unit)
 
-    return Formulation(builder.draft, problem.unit, field)
+    def start(coarse: StressField) -> tuple[Array, dict[str, Array], Array] | None:
+        if (found := carried_stress(coarse, problem)) is None:
+            return None
+        x = np.zeros(builder.draft.size)
+        x[LOAD_FACTOR], x[columns] = found.factor / problem.unit, found.coefficients / unit
+        for rows in builder.draft.rows:
+            if rows.name == "contact":  # it gives the tractions, in frames that are orthonormal
+                traction = builder.draft.variables["traction"].ravel()
+                x[traction] = -(rows.matrix @ x + rows.offset) @ rows.matrix[:, traction]
+        doubtful = moved_cells(problem.mesh, coarse.problem.mesh)
+        doubtful[problem.zones.parent_cell] = True
+        return x, {}, doubtful
+
+    return Formulation(builder.draft, problem.unit, field, start)
 
 
 class _Static:
@@ -159,6 +173,6 @@ def _needs_confinement(criterion: Criterion, sites: Array, state: State) -> Arra
     """
     trials = [(1, 0, 0), (0, 1, 0)] + [(1, 0, 1)] * ("zz" in state.components)
     stresses = [
-        np.tile(np.diag(trial) * size, (len(sites), 1, 1)) for trial in trials for size in (1e-7, -1e-7)
+        np.tile(np.diag(trial) * size, (len(sites), 1, 1)) for trial in trials for size in (1e-5, -1e-5)
     ]
-    return np.all([criterion.excess(stress, sites, state) > 0 for stress in stresses], axis=0)
+    return np.all([criterion.excess(stress, sites, state) > 1e-8 for stress in stresses], axis=0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,9 @@ from lamodel.model.model import Model
 
 BAND = 3
 """The layers of cells on each side of a cut that Kernighan and Lin's method may exchange."""
+
+AVERSION = 20.0
+"""How much dearer it is to cut near an earlier border."""
 
 
 def regions_of(model: Model, mesh: Mesh, regions: Any = None) -> tuple[Array, tuple[Any, ...]]:
@@ -36,6 +39,8 @@ def regions_of(model: Model, mesh: Mesh, regions: Any = None) -> tuple[Array, tu
         raise ModelError(
             f"{count} regions cannot be made of {len(mesh)} cells. Ask for fewer regions, or a finer mesh."
         )
+    if count == 1:
+        return np.zeros(len(mesh), dtype=int), (0,)
     return split(adjacency(mesh), count, mesh.local[mesh.cells].mean(axis=1)), tuple(range(count))
 
 
@@ -83,6 +88,30 @@ def split(graph: sparse.csr_array, count: int, centres: Array) -> Array:
         for side, start, parts in ((first, 0, share), (~first, share, count - share)):
             part[side] = start + split(graph[side][:, side], parts, centres[side])
     return part
+
+
+def straddling(mesh: Mesh, earlier: Sequence[Array], count: int) -> Array:
+    """`count` regions whose borders keep away from those of earlier partitions.
+
+    The first lies about the cell that has been nearest to them all: even bisections all pass through one spot.
+    """
+    graph, region = adjacency(mesh), np.zeros(len(mesh), dtype=int)
+    first, second = graph.nonzero()
+    borders = [np.unique(first[own[first] != own[second]]) for own in earlier]
+    if count < 2 or not all(map(len, borders)):
+        return region
+    steps = np.array([csgraph.dijkstra(graph, indices=cells, min_only=True) for cells in borders])
+    reach = (len(mesh) / count) ** (
+        1 / (mesh.cells.shape[1] - 1)
+    ) / 2 + 1  # about a region's radius, in cells
+    distance = csgraph.dijkstra(graph, indices=(steps**2).sum(axis=0).argmin())
+    rest = np.sort(np.argsort(distance, kind="stable")[len(mesh) // count :])
+    nearness = (np.maximum(1 - steps / reach, 0) ** 3).sum(axis=0)
+    dearer = sparse.csr_array(
+        (1 + AVERSION * (nearness[first] + nearness[second]), (first, second)), graph.shape
+    )
+    region[rest] = 1 + split(dearer[rest][:, rest], count - 1, mesh.local[mesh.cells[rest]].mean(axis=1))
+    return region
 
 
 def _bridged(graph: sparse.csr_array, centres: Array) -> sparse.csr_array:

@@ -16,6 +16,9 @@ SOLVERS = {
     "clarabel": "lamodel.solvers.clarabel:Clarabel",
     "highs": "lamodel.solvers.highs:HiGHS",
     "ipopt": "lamodel.solvers.ipopt:Ipopt",
+    "dantzig-wolfe": "lamodel.decomposition.dantzig_wolfe:DantzigWolfe",
+    "admm": "lamodel.decomposition.admm:ADMM",
+    "overlap": "lamodel.decomposition.overlap:Overlap",
     "pyomo": "lamodel.solvers.pyomo:PyomoSolver",
 }
 """Where each solver is found. Nothing is imported until it is asked for."""

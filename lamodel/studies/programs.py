@@ -48,17 +48,13 @@ class Context:
         return Proof(field, self.family.certify(field))
 
     def certified(self, x: Array, duals: dict[str, Array]) -> float | None:
-        """The bound that a solution proves, or None."""
-        return self.proof(x, duals).certificate.bound(self.sense)
+        """The bound that a solution proves as it stands, or None. Polishing would factorise the whole."""
+        return self._proof(x, duals).certificate.bound(self.sense)
 
-    def coarse(self) -> Program | None:
-        """The same programme on the mesh that this one was refined from."""
-        problem = self.problem
-        if problem.mesh.parent is None:
-            return None
-        return program_of(
-            self.family.problem(problem.model, problem.mesh.parent, problem.order), self.bound, self.sense
-        )
+    def on(self, mesh: Mesh) -> Program:
+        """The same programme on another mesh."""
+        problem = self.family.problem(self.problem.model, mesh, self.problem.order)
+        return program_of(problem, self.bound, self.sense)
 
 
 def program_of(

@@ -1,0 +1,114 @@
+"""The alternating direction method of multipliers, on the links.
+
+In the terms of `proximal`, it is the fixed point of  s -> s + y - t,  which Anderson's acceleration extrapolates
+from the last few rounds. The links are met only in the limit, so a field is recovered: a few rounds at a huge
+penalty bring the borders together, and `Bench.recover` closes them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.decomposition.bench import Bench
+from lamodel.decomposition.method import Decomposition, State
+from lamodel.decomposition.proximal import agreed, price, rebalanced
+from lamodel.errors import number, whole
+
+CLOSING_ROUNDS = 12
+CLOSING_PENALTY = 1e4
+"""Over the penalty of the other rounds. Far more would cost the regions' solver its accuracy."""
+
+FIELDS = 20
+"""The rounds whose fields the recovery combines."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ADMM(Decomposition):
+    """It ends when the recovered bound is within `tolerance` of its estimate of the optimum.
+
+    penalty: a factor on the first penalty, which then adapts.
+    memory: the rounds that Anderson's acceleration looks back; 0 turns it off.
+    """
+
+    penalty: float = 1.0
+    memory: int = 20
+    rounds: int = field(default=400, compare=False)
+
+    name = "admm"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        number(self.penalty, "The penalty", above=0)
+        whole(self.memory, "The memory", least=0)
+
+    def start(self, bench: Bench, guess: Array | None = None) -> State:
+        s = np.concatenate(bench.split.values(np.zeros(bench.form.size) if guess is None else guess))
+        return State(
+            main=State(s=s, scale=float(self.penalty), past=[], count=0),
+            closing=None,  # like main, during the rounds that lead to a recovery
+            kept=[],  # the replies of the last rounds
+            estimate=np.nan,
+            error=1.0,
+            goal=2 * self.tolerance,  # the error at which to try a recovery
+            attempts=0,
+            tried=True,  # whether one was tried since the last of the main rounds
+        )
+
+    def step(self, bench: Bench, state: State) -> dict[str, Any]:
+        run = state.closing or state.main
+        pricing = price(bench, run.s, run.scale)
+        weights = np.sqrt(bench.stiffness[np.concatenate(bench.split.links)])
+        self._accelerate(run, run.s + pricing.move, weights * pricing.move)
+        state.kept = [*state.kept[1 - FIELDS :], pricing.replies]
+        entries = {"residual": pricing.residual, "penalty": run.scale}
+        if state.closing:
+            done = run.count >= CLOSING_ROUNDS or pricing.residual < 1e-6
+            return entries | {"converged": done and self._recover(bench, state)}
+        state.estimate, state.error, state.tried = pricing.estimate, pricing.error, False
+        hurried = bench.watch.left < 2 * CLOSING_ROUNDS * bench.watch.seconds / run.count
+        if state.error <= state.goal or (hurried and bench.best is None):
+            self._close(bench, state)
+        s, scale = rebalanced(bench.split, run.s, run.scale, pricing, run.count)
+        if scale != run.scale:
+            run.s, run.scale, run.past = s, scale, []
+        return pricing.entries | entries
+
+    def finish(self, bench: Bench, state: State) -> None:
+        if not state.tried and state.closing is None:
+            self._close(bench, state)
+        while state.closing:
+            self.step(bench, state)
+
+    def _accelerate(self, run: State, image: Array, move: Array) -> None:
+        """Go to the combination of recent images whose moves cancel best; or back, if the last did harm."""
+        run.count += 1
+        if len(run.past) > 1 and np.linalg.norm(move) > 2 * np.linalg.norm(run.past[-1][1]):
+            run.s, run.past = run.past[-1][0], []
+            return
+        run.s, run.past = image, [*run.past, (image, move)][-1 - self.memory :]
+        images, moves = (np.diff(part, axis=0) for part in zip(*run.past, strict=True))
+        gram = moves @ moves.T
+        # The second term keeps the weights finite where the moves do not change, as in a steady drift.
+        damping = 1e-8 * np.trace(gram) + 1e-6 * move @ move
+        if len(gram) and damping > 0:
+            run.s = image - np.linalg.solve(gram + damping * np.eye(len(gram)), moves @ move) @ images
+
+    def _close(self, bench: Bench, state: State) -> None:
+        """Start the closing rounds from a little inside, where the borders have room to meet."""
+        inside = 1.0 if bench.task.dual else 1 - min(2 * state.error, 0.5)
+        s = inside * agreed(bench.split, state.main.s)
+        state.closing = State(s=s, scale=CLOSING_PENALTY * state.main.scale, past=[], count=0)
+
+    def _recover(self, bench: Bench, state: State) -> bool:
+        """Whether the bound that is recovered is near enough to the estimate."""
+        replies = [reply for replies in state.kept for reply in replies]
+        share = min(0.25 + 0.05 * state.attempts, 0.5)
+        point = bench.recover(replies, share) or bench.recover(replies, 2 * share)
+        state.closing, state.tried, state.attempts = None, True, state.attempts + 1
+        settled, state.goal = state.error <= state.goal, min(state.goal, state.error / 2)
+        point = bench.best or point
+        return bool(settled and point and bench.near(point.value, state.estimate, self.tolerance))

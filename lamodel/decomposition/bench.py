@@ -1,0 +1,120 @@
+"""What a method works with: the regions and links, their solves, and the best field so far."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.decomposition.crew import Crew
+from lamodel.decomposition.recovery import recover
+from lamodel.decomposition.split import Split
+from lamodel.decomposition.subproblem import Reply, Request
+from lamodel.decomposition.task import Point, Task
+from lamodel.errors import ModelError
+from lamodel.meshing.partition import regions_of
+from lamodel.program.form import Status
+from lamodel.solvers.base import Solver
+from lamodel.solvers.watch import Watch
+
+
+class Verdict(Exception):
+    """The programme is proved to have no optimum, or the method cannot go on."""
+
+    def __init__(self, status: Status, message: str) -> None:
+        super().__init__(message)
+        self.status, self.message = status, message
+
+
+class Bench:
+    """One solve. `form` is what is minimised, `split` its regions, and `best` the best point offered."""
+
+    def __init__(self, task: Task, regions: int, solver: Solver, crew: Crew, watch: Watch) -> None:
+        self.task, self.form, self.solver, self.watch = task, task.form, solver, watch
+        self._regions, self._crew = regions, crew
+        self._splits: dict[int, Split] = {}
+        self.best: Point | None = None
+        self.remark = ""  # for the end of the message
+        self.region_seconds = 0.0  # spent waiting for regions
+        self.worker_seconds = 0.0  # spent by the workers, in all
+
+    @cached_property
+    def partition(self) -> Array | None:
+        """The region of each cell: the programme's own, unless it has only one."""
+        program = self.task.program
+        if program is None or self.task.cells is None:
+            return None
+        if len(program.names) > 1:
+            return program.region
+        problem = self.task.context.problem
+        return regions_of(problem.model, problem.mesh, min(self._regions, len(problem.mesh)))[0]
+
+    @cached_property
+    def split(self) -> Split:
+        return self.task.split() if self.partition is None else self.split_by(self.partition)
+
+    def split_by(self, partition: Array) -> Split:
+        """The form in other regions, given for each cell."""
+        key = hash(np.asarray(partition, dtype=int).tobytes())
+        if key not in self._splits:
+            self._splits[key] = self.task.split(partition)
+        return self._splits[key]
+
+    @cached_property
+    def _face_sizes(self) -> Array:
+        return self.task.face_sizes(self.split)
+
+    @cached_property
+    def stiffness(self) -> Array:
+        """For each link, a first guess at its price over its border value: the scale for a penalty."""
+        sizes = self._face_sizes
+        static = np.where(np.isnan(sizes), 0.05, 10 * sizes / (np.nansum(sizes) or 1))
+        return 1 / (static * self.form.weight**2) if self.task.dual else static
+
+    def near(self, value: float, other: float, tolerance: float) -> bool:
+        """Whether two values in the user's units agree, relatively or as two zeros."""
+        return abs(value - other) <= tolerance * max(abs(value), abs(other), 1e-4 * abs(self.form.unit))
+
+    def solve(
+        self, requests: Iterable[Request], split: Split | None = None, whole: bool = False
+    ) -> list[Reply]:
+        """Solve subproblems side by side, in `split` or else the bench's. With `whole` the fields come too."""
+        listed, split = list(requests), split or self.split
+        for request in listed:
+            if not 0 <= request.region < len(split):
+                raise ModelError(f"The regions are numbered 0 to {len(split) - 1}, not {request.region}.")
+        start = time.perf_counter()
+        replies = self._crew.solve(split, listed, whole, self.watch)
+        self.region_seconds += time.perf_counter() - start
+        self.worker_seconds += sum(reply.seconds for reply in replies)
+        return replies
+
+    def fields(self, replies: Sequence[Reply], split: Split | None = None) -> list[Array]:
+        """The variables of each of these replies."""
+        return self._crew.fields(split or self.split, replies)
+
+    def offer(self, x: Array) -> Point | None:
+        """Check a point of the whole, and keep it if it is the best. None means that it is not feasible."""
+        point = self.task.judge(x)
+        if point is not None and (self.best is None or point.rank < self.best.rank):
+            self.best = point
+        return point
+
+    def recover(self, replies: Sequence[Reply], share: float = 0.25) -> Point | None:
+        """Make a feasible point of replies that do not quite meet their links, and offer it.
+
+        Replies of many rounds serve better than those of one. About `share` of the variables, those nearest
+        to the borders, are solved for anew.
+        """
+        split, sound = self.split, [reply for reply in replies if reply.ok]
+        fields: list[list[Array]] = [[] for _ in range(len(split))]
+        for reply, x in zip(sound, self.fields(sound), strict=True):
+            fields[reply.request.region].append(x)
+        if not all(fields):
+            return None
+        wide = np.isnan(self._face_sizes)
+        x = recover(split, fields, [wide[links] for links in split.links], share, self.solver, self.watch)
+        return None if x is None else self.offer(x)

@@ -1,0 +1,73 @@
+"""A run's state on disk, under a name that only the same programme and method have."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import pickle
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lamodel import __version__
+from lamodel.atomic import replacing
+from lamodel.cones import Array
+from lamodel.errors import ModelError
+from lamodel.program.form import Form
+
+OVERHEAD = 0.05
+"""The greatest share of a run's time that goes to writing checkpoints."""
+
+_HARMLESS = {
+    "builtins": ("bool", "float", "int", "range", "slice"),
+    "types": ("SimpleNamespace",),
+    "numpy": ("dtype", "ndarray"),
+    "numpy._core.multiarray": ("_reconstruct", "scalar"),
+    "numpy._core.numeric": ("_frombuffer",),
+    "lamodel.decomposition.subproblem": ("Reply", "Request"),
+    "lamodel.decomposition.task": ("Point",),
+}
+
+
+class _Data(pickle.Unpickler):
+    """Loads data alone, so that a checkpoint from elsewhere cannot run code."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        if name not in _HARMLESS.get(module, ()):
+            raise pickle.UnpicklingError(f"it holds a {module}.{name}, which is not plain data")
+        return super().find_class(module, name)
+
+
+class Checkpoint:
+    """One file in `folder` for each programme, partition and method. With no folder it does nothing."""
+
+    def __init__(self, folder: str | os.PathLike[str] | None, method: str, form: Form, region: Array) -> None:
+        self._path: Path | None = None
+        self._due = 0.0
+        if folder is not None:
+            digest = hashlib.sha256(f"{__version__} {method} {form.runs} {form.unit}".encode())
+            for array in (form.cost, form.offset, form.matrix.data, form.matrix.indices, region):
+                digest.update(np.ascontiguousarray(array).data)
+            self._path = Path(folder, f"{digest.hexdigest()[:20]}.checkpoint")
+
+    def load(self) -> Any:
+        """What was last saved, or None."""
+        if self._path is None or not self._path.exists():
+            return None
+        try:
+            with self._path.open("rb") as file:
+                return _Data(file).load()
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError) as error:
+            raise ModelError(
+                f"The checkpoint {self._path} cannot be read: {error}. Delete it to start that solve afresh."
+            ) from error
+
+    def save(self, saved: Any, *, last: bool = False) -> None:
+        """Write, unless that was done too lately to be worth the time."""
+        start = time.perf_counter()
+        if self._path is not None and (last or start >= self._due):
+            with replacing(self._path) as draft, draft.open("wb") as file:
+                pickle.dump(saved, file)
+            self._due = start + (time.perf_counter() - start) / OVERHEAD

@@ -1,0 +1,181 @@
+"""What every method of decomposition shares: the rounds, their record, the workers and the checkpoints."""
+
+from __future__ import annotations
+
+import os
+import threading
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from lamodel.decomposition.bench import Bench, Verdict
+from lamodel.decomposition.checkpoint import Checkpoint
+from lamodel.decomposition.crew import Crew, Stopped
+from lamodel.decomposition.executors import check_choice, lanes_for
+from lamodel.decomposition.task import Task
+from lamodel.errors import ModelError, number, whole
+from lamodel.program.form import Answer, Form, Status
+from lamodel.program.program import Program
+from lamodel.solvers.base import Solution, Solver
+from lamodel.solvers.registry import solver_from
+from lamodel.solvers.watch import Watch
+
+State = SimpleNamespace
+"""All that a method carries from round to round: numbers, arrays, replies, and lists or dicts of them."""
+
+
+def _aside(default: Any = None) -> Any:
+    """An option that changes no round's result."""
+    return field(default=default, repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decomposition(Solver):
+    """A method that solves a programme region by region. A subclass gives its `name`, `start` and `step`.
+
+    solver: for the regions.
+    regions: how many to make of a programme that has only one.
+    rounds: the most that are run.
+    tolerance: relative; each method says what it is held to.
+    workers, scheduler, executor: a number of local processes, the address of a Dask scheduler, or an executor
+        of concurrent.futures or a Dask client. With none, the regions are solved here, one after another.
+    checkpoint: a folder to save the run in, and to resume it from.
+    callback: called with each round's line of the history. If it returns True, the run ends.
+    """
+
+    solver: Solver | str | None = None
+    regions: int = 4
+    rounds: int = field(default=200, compare=False)
+    tolerance: float = 1e-3
+    workers: int | None = _aside()
+    scheduler: str | None = _aside()
+    executor: Any = _aside()
+    checkpoint: str | os.PathLike[str] | None = _aside()
+    callback: Callable[[dict[str, Any]], Any] | None = _aside()
+    _side: str = _aside("lower")
+    _program: Program | None = _aside()
+
+    concurrent = False  # one bound at a time has all the workers, and the memory
+
+    def __post_init__(self) -> None:
+        solver_from(self.solver)
+        whole(self.regions, "The number of regions")
+        whole(self.rounds, "The number of rounds")
+        number(self.tolerance, "The tolerance", above=0)
+        check_choice(self.workers, self.scheduler, self.executor)
+        if not isinstance(self.checkpoint, str | os.PathLike | None):
+            raise ModelError(f"The checkpoint must be the path of a folder, not {self.checkpoint!r}.")
+        if self.callback is not None and not callable(self.callback):
+            raise ModelError(f"The callback must be a function of one argument, not {self.callback!r}.")
+
+    @abstractmethod
+    def start(self, bench: Bench) -> State:
+        """The state before the first round."""
+
+    @abstractmethod
+    def step(self, bench: Bench, state: State) -> dict[str, Any]:
+        """Run a round, changing `state`. Return what to record, with `converged` true to end the run."""
+
+    def finish(self, bench: Bench, state: State) -> None:
+        """After the last round: the last chance to offer a field."""
+
+    def check(self, program: Program | Form) -> None:
+        solver_from(self.solver).check(program)
+
+    def for_bound(self, bound: str) -> Solver:
+        return replace(self, _side=bound)
+
+    def solve(
+        self, program: Program, *, time_limit: float | None = None, cancel: threading.Event | None = None
+    ) -> Solution:
+        return Solver.solve(replace(self, _program=program), program, time_limit=time_limit, cancel=cancel)
+
+    def run(self, form: Form, watch: Watch) -> Answer:
+        task = Task(form, self._side, self._program)
+        solver = solver_from(self.solver).for_bound("lower")  # a point of a smaller set is still feasible
+        record = State(state=None, best=None, history=[], converged=False, finished=False)
+        with lanes_for(self.workers, self.scheduler, self.executor) as lanes:
+            crew = Crew(lanes, solver)
+            bench = Bench(task, int(self.regions), solver, crew, watch)
+            try:
+                status, message = self._rounds(bench, record)
+            except Stopped:
+                status, message = "stopped", "was stopped"
+            except Verdict as verdict:
+                status, message = verdict.status, verdict.message
+            finally:
+                crew.dismiss()
+        count = max((line["iteration"] for line in record.history), default=0)
+        message = f"{self.name} {message} after {count} round{'s' * (count != 1)}"
+        if bench.best is not None and status not in ("infeasible", "unbounded"):
+            answer = task.answer(
+                bench.best.x, bench.best.value, "inaccurate" if status == "failed" else status
+            )
+        else:
+            answer = Answer("failed", np.zeros(form.size), np.zeros(len(form.offset)))
+            if status in ("infeasible", "unbounded"):
+                opposite: Status = "unbounded" if status == "infeasible" else "infeasible"
+                answer = replace(answer, status=opposite if task.dual else status)
+            else:
+                message += ", with no admissible field"
+        message += bench.remark and f"; {bench.remark}"
+        return replace(answer, message=message, iterations=count, history=record.history)
+
+    def _rounds(self, bench: Bench, record: State) -> tuple[Status, str]:
+        options = [(f.name, getattr(self, f.name)) for f in fields(self) if f.compare]
+        region = bench.task.given.region
+        checkpoint = Checkpoint(self.checkpoint, f"{self.name} {options}", bench.form, region)
+        vars(record).update(vars(checkpoint.load() or record))
+        bench.best = record.best
+        history = record.history
+        earlier = history[-1]["seconds"] if history else 0.0
+        marks = np.zeros(3)
+
+        def note(number: int, entries: dict[str, Any]) -> bool:
+            now = np.array([bench.watch.seconds, bench.region_seconds, bench.worker_seconds])
+            spent, marks[:] = (now - marks).tolist(), now
+            history.append(_line(bench, number, earlier + now[0], spent) | entries)
+            record.best = bench.best
+            return bool(self.callback and self.callback(dict(history[-1])) is True)
+
+        if record.state is None:
+            record.state = self.start(bench)
+            note(0, {})
+            checkpoint.save(record)
+        halted = False
+        while not (record.converged or halted or bench.watch.expired) and len(history) <= self.rounds:
+            entries = dict(self.step(bench, record.state))
+            record.converged = bool(entries.pop("converged", False))
+            halted = note(len(history), entries)
+            checkpoint.save(record)
+        checkpoint.save(record, last=True)
+        if not record.finished and not bench.watch.expired:
+            self.finish(bench, record.state)
+            if bench.best is not record.best:
+                note(len(history) - 1, {})
+            record.finished = record.converged
+            if record.finished:
+                checkpoint.save(record, last=True)
+        if record.converged:
+            return "optimal", "converged"
+        return (
+            ("stopped", "was stopped") if halted or bench.watch.expired else ("stopped", "ran out of rounds")
+        )
+
+
+def _line(bench: Bench, number: int, seconds: float, spent: list[float]) -> dict[str, Any]:
+    """Only what the certificate has passed goes under "lower" or "upper"."""
+    best = bench.best
+    return {
+        "iteration": number,
+        "seconds": float(seconds),
+        "value": best.value if best else np.nan,
+        "lower" if bench.form.unit < 0 else "upper": best.bound if best else None,
+        "master_seconds": spent[0] - spent[1],
+        "region_seconds": spent[1],
+        "worker_seconds": spent[2],
+    }

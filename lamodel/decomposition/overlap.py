@@ -1,0 +1,179 @@
+"""The overlapping method: improve a feasible field region by region, with the borders frozen and then moved.
+
+A mechanism is improved by lowering, in each region, the dissipation less the current factor times the power of
+the loads. A stress field is improved at a fixed load by lowering its peaks of utilisation, and is then scaled up
+until it touches the criterion again. The peaks are measured by a weighted fourth power, and a weight grows where
+a peak remains, as in Lawson's method for best uniform approximation.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.decomposition.admm import ADMM
+from lamodel.decomposition.bench import Bench
+from lamodel.decomposition.method import Decomposition, State
+from lamodel.decomposition.relaxation import MOST, WIDTH, excesses, relaxed, room
+from lamodel.decomposition.seeding import Seeds, normalised
+from lamodel.decomposition.split import Split
+from lamodel.decomposition.subproblem import Request
+from lamodel.errors import ModelError, whole
+from lamodel.meshing.partition import straddling
+from lamodel.program.draft import LOAD_FACTOR
+
+MOMENTUM = 0.7
+"""The share of a sweep's change to a mechanism that is repeated before the next, to get it past a stall."""
+
+ACTIVE = 0.3
+"""The share of the cones that are expected to be near yield."""
+
+WIDTHS = (1e-4, 0.02)
+"""The limits of the spread of excesses that count as peaks."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Overlap(Decomposition):
+    """A round is a sweep over every position of the borders. It ends when two gain less than `tolerance`.
+
+    positions: of the borders.
+    initial: a result on a mesh that this one was refined from, to start from. By default it is the last round of
+        an adaptive run, or else the optimum on a coarser mesh. If there is none to be had, ADMM does the work.
+    """
+
+    positions: int = 4
+    initial: Any = field(default=None, repr=False, compare=False)
+    rounds: int = field(default=30, compare=False)
+
+    name = "overlap"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole(self.positions, "The number of positions", least=2)
+        if self.initial is not None and not hasattr(self.initial, "kinematic"):
+            raise ModelError(f"Overlap starts from a result of la.solve, not from {self.initial!r}.")
+
+    def start(self, bench: Bench) -> State:
+        seeds, task = Seeds(bench), bench.task
+        state = State(x=seeds.field(self.initial), partitions=[], values=[])
+        anchor = None if task.dual or state.x is None else seeds.anchor(state.x)
+        if anchor is not None:
+            state.anchor, state.width, state.origin = anchor, WIDTH, state.x[LOAD_FACTOR]
+            state.weights = np.ones(len(bench.form.offset), dtype=np.float32)
+            _rescale(bench, state)
+        if state.x is None or bench.offer(state.x) is None:
+            self._by_admm(bench, state.x)
+        elif bench.partition is not None and (task.dual or anchor is not None):
+            state.before, state.momentum = state.x, MOMENTUM
+            state.partitions = [bench.partition]
+            count = len(np.unique(bench.partition))
+            while len(state.partitions) < self.positions:
+                state.partitions.append(straddling(task.context.problem.mesh, state.partitions, count))
+        elif not seeds.whole:
+            self._by_admm(bench, state.x)
+        if seeds.whole and not bench.remark:
+            bench.remark = "it started from the optimum of this mesh, which is small and has no coarser one"
+        state.values = [bench.best.value] if bench.best else []
+        return state
+
+    def step(self, bench: Bench, state: State) -> dict[str, Any]:
+        if not state.partitions or bench.best is None:
+            return {"converged": True}
+        splits = [bench.split_by(partition) for partition in state.partitions]
+        failed = (_sweep_mechanism if bench.task.dual else _sweep_stress)(bench, state, splits)
+        bench.offer(state.x)
+        state.values.append(bench.best.value)
+        settled = len(state.values) > 2 and bench.near(state.values[-1], state.values[-3], self.tolerance)
+        return {"failed_regions": failed, "converged": settled}
+
+    def _by_admm(self, bench: Bench, guess: Array | None) -> None:
+        """It needs no start, and does not factorise the whole programme either."""
+        admm = ADMM(tolerance=self.tolerance)
+        state = admm.start(bench, guess)
+        if not any(admm.step(bench, state).get("converged") for _ in range(admm.rounds)):
+            admm.finish(bench, state)
+        bench.remark = "it had no field to sweep from, so ADMM did the work"
+
+
+def _improved(bench: Bench, split: Split, x: Array, requests: list[Request]) -> tuple[Array, int]:
+    """x with the regions' new fields, and the number of regions that found none and keep the old."""
+    replies = bench.solve(requests, split, whole=True)
+    parts = [
+        reply.x if reply.ok and reply.x is not None else split.part(k, x) for k, reply in enumerate(replies)
+    ]
+    return split.join(parts), sum(not reply.ok for reply in replies)
+
+
+def _sweep_mechanism(bench: Bench, state: State, splits: list[Split]) -> int:
+    form, failed = bench.form, 0
+    work = -form.offset[LOAD_FACTOR]
+
+    def improve(x: Array, split: Split) -> tuple[Array, int]:
+        requests = []
+        for k, y in enumerate(split.values(x)):
+            # A region may gain as much work as there is. All together may not give up more than half.
+            loose = work * (split.rows[split.links[k]] == LOAD_FACTOR)
+            low, high = np.sort([y - loose / (2 * len(split)), y + loose], axis=0)
+            requests.append(Request(k, prices=-state.ratio * loose / work**2, low=low, high=high))
+        x, missed = _improved(bench, split, x, requests)
+        return normalised(form, x), missed
+
+    assert bench.best is not None
+    state.ratio = bench.best.value / form.unit - form.constant
+    ahead, state.before = state.x + state.momentum * (state.x - state.before), state.x
+    x, missed = improve(ahead, splits[0])
+    if missed and not np.array_equal(ahead, state.x):  # beyond the flow rule, as friction may well be
+        state.momentum = 0.0
+        x, missed = improve(state.x, splits[0])
+    for split in splits[1:]:
+        failed += missed
+        state.ratio = state.ratio if missed else float(form.cost @ x)
+        x, missed = improve(x, split)
+    state.x = x
+    return failed + missed
+
+
+def _sweep_stress(bench: Bench, state: State, splits: list[Split]) -> int:
+    failed, rows = 0, room(bench.form, state.anchor)[1]
+    for split in splits:
+        x, level = state.x, _level(state.excess, state.weights[rows], state.width)
+        requests = [
+            Request.frozen(k, y, relaxed(split, k, x, state.anchor, state.weights, level, state.width))
+            for k, y in enumerate(split.values(x))
+        ]
+        state.x, missed = _improved(bench, split, x, requests)
+        failed += missed
+        _rescale(bench, state)
+        weights = state.weights[rows]
+        above = np.maximum(state.excess - _level(state.excess, weights, state.width), 0)
+        pull = weights * above**3
+        mean = float(pull @ state.excess / pull.sum()) if pull.any() else 0.0
+        # Half of what the field would have gained, were its peaks level, is a good spread to work on.
+        reach = state.x[LOAD_FACTOR] - state.anchor[LOAD_FACTOR]
+        gain = (state.x[LOAD_FACTOR] - state.origin) / (reach or 1) - mean
+        state.width = float(np.clip(np.clip(gain / 2, state.width / 1.5, state.width * 1.5), *WIDTHS))
+    if pull.any():
+        relative = (above * pull.sum() / (pull @ above)) ** 3
+        weights = np.clip(weights * np.clip(relative, 0.7, 5), 0.1, 1e4)
+        state.weights[rows] = weights * ACTIVE * len(rows) / (weights @ relative)
+    return failed
+
+
+def _level(excess: Array, weights: Array, width: float) -> float:
+    """The excess above which the peaks are about `width` high."""
+    from scipy.optimize import brentq
+
+    def surplus(level: float) -> float:
+        return float(weights @ (np.maximum(excess - level, 0) / width) ** 3 - ACTIVE * len(excess))
+
+    return float(brentq(surplus, excess.max() - 100, excess.max(), xtol=1e-9)) if len(excess) else 0.0
+
+
+def _rescale(bench: Bench, state: State) -> None:
+    """Move the field toward the anchor or away from it, until it just touches the criterion."""
+    excess = excesses(bench.form, state.x, room(bench.form, state.anchor)[0])
+    worst = excess.max() if len(excess) and excess.max() < MOST else 0.0
+    state.x, state.excess = (state.x + worst * state.anchor) / (1 + worst), (excess - worst) / (1 + worst)

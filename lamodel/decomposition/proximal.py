@@ -1,0 +1,95 @@
+"""A round of pricing in which each region is also drawn toward border values that meet the links.
+
+One vector s holds, for each region and each of its links, a border value plus its price over the penalty. With
+t the nearest values to s that meet the links, each region is solved for
+
+    y = argmin  cost + penalty * (s - t) @ y + penalty * |y - t|^2 / 2.
+
+The last term gives every region an optimum, though its mean stress be free, and it vanishes at the solution.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.decomposition.bench import Bench, Verdict
+from lamodel.decomposition.split import Split
+from lamodel.decomposition.subproblem import Reply, Request
+
+RUNAWAY = 1e6
+"""A penalty moves this far from its first guess only if the prices or the border values grow without end."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    """Vectors hold each region's border in turn. Norms are weighted by the penalty."""
+
+    replies: list[Reply]
+    values: Array  # y
+    move: Array  # y - t
+    estimate: float  # of the optimum, in the user's units: no bound
+    residual: float  # how far the values miss the links, relative
+    dual_residual: float  # how far the regions' own prices differ, relative
+    sizes: tuple[float, float]  # the norms of the values, and of the prices over the penalty
+
+    @property
+    def error(self) -> float:
+        return max(self.residual, self.dual_residual)
+
+    @property
+    def entries(self) -> dict[str, float]:
+        """For the history."""
+        return {"estimate": self.estimate, "residual": self.residual, "dual_residual": self.dual_residual}
+
+
+def apart(split: Split, values: Array) -> list[Array]:
+    """Each region's part of a vector."""
+    return np.split(values, np.cumsum([len(links) for links in split.links])[:-1])
+
+
+def agreed(split: Split, values: Array) -> Array:
+    """The nearest vector that meets the links."""
+    return np.concatenate(split.agreed(apart(split, values)))
+
+
+def price(bench: Bench, s: Array, scale: float) -> Pricing:
+    """Solve every region, at a penalty of `scale` times the bench's stiffness."""
+    split = bench.split
+    penalty = scale * bench.stiffness[np.concatenate(split.links)]
+
+    def norm(values: Array) -> float:
+        return float(np.sqrt(penalty @ values**2))
+
+    t = agreed(split, s)
+    terms = zip(apart(split, penalty), apart(split, 2 * t - s), strict=True)
+    replies = bench.solve(Request(k, penalty=p, centre=c) for k, (p, c) in enumerate(terms))
+    for reply in replies:
+        if reply.status in ("infeasible", "unbounded", "failed"):
+            raise Verdict(reply.status, f"found region {reply.request.region} {reply.status}")
+    y = np.concatenate([reply.values for reply in replies])
+    met = agreed(split, y)
+    prices = s + y - t - met
+    cost = sum(reply.cost for reply in replies) + bench.form.constant + (penalty * prices) @ (y - met)
+    floor = 1e-3 * (norm(y) + norm(prices)) or 1.0  # either may vanish at the optimum
+    sizes = max(norm(y), floor), max(norm(prices), floor)
+    residuals = norm(y - met) / sizes[0], norm(met - t) / sizes[1]
+    return Pricing(replies, y, y - t, float(bench.form.unit * cost), *residuals, sizes)
+
+
+def rebalanced(split: Split, s: Array, scale: float, pricing: Pricing, count: int) -> tuple[Array, float]:
+    """s and the scale, moved toward where the two residuals are alike, and so are the values and the prices.
+
+    It takes ever more to cause a change, so that the penalty settles.
+    """
+    residuals = (pricing.residual + 1e-9) / (pricing.dual_residual + 1e-9)
+    factor = (pricing.sizes[1] / pricing.sizes[0]) ** 0.5 * residuals**0.25
+    if count % 4 or abs(np.log(factor)) < 0.5 + count / 200:
+        return s, scale
+    factor = float(np.clip(factor, 0.1, 10))
+    if not 1 / RUNAWAY < scale * factor < RUNAWAY:
+        raise Verdict("infeasible" if factor > 1 else "unbounded", "diverged")
+    t = agreed(split, s)
+    return t + (s - t) / factor, scale * factor

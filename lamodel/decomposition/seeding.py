@@ -1,0 +1,139 @@
+"""Where Overlap starts: a field of a coarser mesh, carried to this one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lamodel.cones import NONNEGATIVE, Array
+from lamodel.decomposition.bench import Bench, Verdict
+from lamodel.decomposition.relaxation import WIDTH, Centred, factor_in, relaxed
+from lamodel.decomposition.split import Split
+from lamodel.decomposition.subproblem import ACCURACY, Request, solve_form
+from lamodel.decomposition.task import Task
+from lamodel.errors import ModelError
+from lamodel.meshing.partition import adjacency
+from lamodel.program.draft import LOAD_FACTOR, Rows
+from lamodel.program.form import Form, selection
+
+SMALL = 400
+"""A mesh of no more cells that has nothing to start from is itself the coarse mesh, and is solved whole."""
+
+RETREAT = 0.3
+"""The anchor's load factor is at least this share short of the field's."""
+
+BUFFER = 3
+"""The layers of cells that are solved anew beside those where a carried field may not hold."""
+
+
+class Seeds:
+    """Fields to start from, for one bench."""
+
+    def __init__(self, bench: Bench) -> None:
+        self._bench, self._task, self._context = bench, bench.task, bench.task.context
+        self.whole = False  # whether the programme itself was solved, being small
+        self._coarse: Task | None = None
+        self._anchors: list[Array | None] = []
+
+    def field(self, initial: Any) -> Array | None:
+        """A point that meets the equalities: from `initial`, or the last round, or a coarser mesh's optimum."""
+        given = self._context.previous if self._task.cells is not None else None
+        if initial is not None:
+            proof = initial.kinematic if self._task.dual else initial.static
+            given = proof and proof.field
+            if self._task.cells is None or not given or self._context.formulation.start(given) is None:
+                raise ModelError(
+                    "Overlap cannot start from that result. It needs both bounds of the same solid at the "
+                    "same order, on a mesh that this one was refined from."
+                )
+        x = self._carried(given, self._mended) if given else None
+        return self._solved(lambda form: form, self._mended) if x is None else x
+
+    def anchor(self, x: Array) -> Array | None:
+        """A point of the static programme that is well inside, at a factor short of that of x."""
+        self._anchors = self._anchors or [self._anchor(x)]
+        return self._anchors[0]
+
+    def _anchor(self, x: Array) -> Array | None:
+        form = self._bench.form
+        if form.violation(np.zeros(form.size)) == 0 and form.cost @ x < 0:
+            return np.zeros(form.size)
+
+        def short(retreat: float) -> Callable[[Form], Form]:
+            way = form.cost[LOAD_FACTOR]
+            limit = np.array([-way * x[LOAD_FACTOR] - retreat * abs(x[LOAD_FACTOR])])
+            return lambda own: replace(own, cost=np.zeros(own.size)).with_rows(
+                [Rows("retreat", NONNEGATIVE, selection(np.array([LOAD_FACTOR]), own.size, way), limit)]
+            )
+
+        for retreat in (RETREAT, RETREAT / 10):
+            found = self._solved(short(retreat), lambda split, k, start: Centred(factor_in(split, k, start)))
+            if found is not None:
+                return found
+        return None
+
+    def _solved(self, change: Callable[[Form], Form], complete: Callable[..., Any]) -> Array | None:
+        """The optimum of the changed form on a coarser mesh, carried over; or on this one if it is small."""
+        bench, task = self._bench, self._task
+        coarse = self._coarser()
+        if coarse is not None and (x := self._optimum(coarse, change)) is not None:
+            field = coarse.context.formulation.field(*coarse.drafted(x))
+            if (x := self._carried(field, complete)) is not None:
+                return x
+        cells = len(task.program.region) if task.program else 0
+        if cells > SMALL:
+            return None
+        first, self.whole = not self.whole and bench.best is None, True
+        return self._optimum(task, change, final=first)
+
+    def _coarser(self) -> Task | None:
+        """The finest ancestor that is no larger than a region, or else the first."""
+        if self._coarse is None and self._task.cells is not None:
+            mesh, *ancestors = self._context.problem.mesh.lineage()
+            fitting = [each for each in ancestors if len(each) * len(self._bench.split) <= len(mesh)]
+            if ancestors:
+                program = self._context.on(fitting[0] if fitting else ancestors[-1])
+                self._coarse = Task(program.read().form, program.side, program)
+        return self._coarse
+
+    def _optimum(self, task: Task, change: Callable[[Form], Form], final: bool = False) -> Array | None:
+        status, x, _ = solve_form(change(task.form), self._bench.solver, self._bench.watch)
+        if final and status in ("infeasible", "unbounded"):
+            raise Verdict(status, "found no optimum")
+        return x[: task.form.size] if status in ("optimal", "inaccurate") else None
+
+    def _carried(self, field: Any, complete: Callable[..., Any]) -> Array | None:
+        """A coarser field as a feasible point. What it leaves open is found region by region."""
+        bench, task = self._bench, self._task
+        if bench.partition is None or (found := self._context.formulation.start(field)) is None:
+            return None
+        x, doubtful = task.point_of(*found[:2]), found[2]
+        if task.dual:
+            x = normalised(bench.form, x)
+        if bench.offer(x) and (task.dual or bench.form.violation(x) <= ACCURACY * np.abs(x).max()):
+            return x
+        if doubtful.any():
+            graph = adjacency(self._context.problem.mesh)
+            for _ in range(BUFFER):
+                doubtful = doubtful | (graph @ doubtful > 0)
+        split = bench.split_by(np.where(doubtful, bench.partition.max() + 1, bench.partition))
+        requests = (Request.frozen(k, y, complete(split, k, x)) for k, y in enumerate(split.values(x)))
+        replies = bench.solve(requests, split, whole=True)
+        if not all(reply.ok for reply in replies):
+            return None
+        return split.join(bench.fields(replies, split))
+
+    def _mended(self, split: Split, k: int, x: Array) -> Callable[[Form], Form] | None:
+        anchor = None if self._task.dual else self.anchor(x)
+        if anchor is None:
+            return None if self._task.dual else Centred(factor_in(split, k, x))
+        return relaxed(split, k, x, anchor, np.ones(len(self._bench.form.offset)), -WIDTH, WIDTH)
+
+
+def normalised(form: Form, x: Array) -> Array:
+    """A mechanism scaled so that the variable loads do the work that the dual's first row asks of them."""
+    with np.errstate(all="ignore"):
+        return x * (-form.offset[LOAD_FACTOR] / (form.matrix[[LOAD_FACTOR]] @ x)[0])

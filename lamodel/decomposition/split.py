@@ -1,0 +1,162 @@
+"""A form as regions that only equalities join.
+
+    minimise  sum of cost_k @ x_k   with   x_k in region k   and   sum of border_k @ x_k + offset = 0
+
+A variable that several regions use is copied into each, and further links hold the copies equal.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from lamodel.cones import ZERO, Array
+from lamodel.errors import SolverError
+from lamodel.program.draft import Rows
+from lamodel.program.form import SHARED, Form, selection
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """One region's programme. `border @ x` are its border values: what it adds to each of its links."""
+
+    form: Form
+    border: sparse.csr_array
+
+
+class Split:
+    """`form`, with row i given to the region `owner[i]`, or made a link where that is SHARED.
+
+    links[k]: the links in which region k has a part. Its border values come in this order.
+    offset: the constant of each link.
+    parties: the number of regions in each link.
+    rows: the row of the form that each link is, or -1 where it ties a copy.
+    ties: the variable whose copy each link ties, or -1.
+    """
+
+    def __init__(self, form: Form, owner: Array) -> None:
+        if form.quadratic is not None:
+            raise SolverError(
+                "A decomposition needs a linear objective, and this one is quadratic. Use the solver 'clarabel'."
+            )
+        self.size = form.size
+        owner = np.where((owner == SHARED) & _idle(form), max(owner.max(), 0), owner)
+        self._loose = np.flatnonzero((owner == SHARED) & ~form.rows_of("zero"))
+        self.form, owner, self._slack = _with_slacks(form, owner)
+        self._owner = owner.astype(np.int32)
+        matrix, width = self.form.matrix, self.form.size
+        names = np.unique(owner[owner != SHARED])
+        uses = [np.unique(matrix[np.flatnonzero(owner == name)].indices) for name in names]
+        home = np.full(width, SHARED)  # the region that holds the original of each variable
+        for k in reversed(range(len(names))):
+            home[uses[k]] = k
+        unused = home == SHARED
+        home[unused] = np.searchsorted(names, self.form.region[unused]).clip(max=len(names) - 1)
+        self._names, self._home = names, home.astype(np.int32)
+        self.columns = [
+            np.union1d(used, np.flatnonzero(home == k)).astype(np.int32) for k, used in enumerate(uses)
+        ]
+
+        copies = [columns[home[columns] != k] for k, columns in enumerate(self.columns)]
+        copied, rows = np.concatenate(copies), np.flatnonzero(owner == SHARED)
+        self.rows = np.concatenate([self._source(rows), np.full(len(copied), -1)])
+        self.ties = np.concatenate([np.full(len(rows), -1), copied])
+        self.offset = np.concatenate([self.form.offset[rows], np.zeros(len(copied))])
+        originals = sparse.vstack([matrix[rows], selection(copied, width, -1.0)], format="csc")
+        starts = len(rows) + np.cumsum([0, *map(len, copies)])
+        self.links: list[Array] = []
+        self.borders: list[sparse.csr_array] = []
+        for k, columns in enumerate(self.columns):
+            own = home[columns] == k
+            places = (np.arange(starts[k], starts[k + 1]), np.flatnonzero(~own))
+            tied = sparse.csr_array((np.ones(len(copies[k])), places), shape=(len(self.rows), len(columns)))
+            part = sparse.csr_array(originals[:, columns] @ sparse.diags_array(own.astype(float))) + tied
+            self.links.append(np.flatnonzero(np.diff(part.indptr)))
+            self.borders.append(part[self.links[k]])
+        self.parties = self.total([np.ones(len(links)) for links in self.links])
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+    def __repr__(self) -> str:
+        return f"<Split into {len(self)} regions, with {len(self.offset)} links>"
+
+    def region(self, k: int) -> Region:
+        """The programme of region k. It is cut out at each call, so that a split takes little memory."""
+        columns = self.columns[k]
+        form = self.form.take(self._owner == self._names[k], columns)
+        cost = np.where(self._home[columns] == k, form.cost, 0.0)
+        return Region(replace(form, cost=cost, constant=0.0), self.borders[k])
+
+    def own_rows(self, k: int) -> Array:
+        """The rows of the whole that region k has, in its order."""
+        return self._source(np.flatnonzero(self._owner == self._names[k]))
+
+    def _source(self, rows: Array) -> Array:
+        if not len(self._loose):
+            return rows
+        plain = np.delete(np.arange(len(self._owner) - len(self._loose)), self._loose)
+        return np.concatenate([plain, self._loose, self._loose])[rows]
+
+    def total(self, values: Sequence[Array]) -> Array:
+        """For each link, the sum of what the regions add to it."""
+        return np.bincount(np.concatenate(self.links), np.concatenate(values), len(self.offset))
+
+    def residual(self, values: Sequence[Array]) -> Array:
+        """By how much these border values miss each link."""
+        return self.total(values) + self.offset
+
+    def agreed(self, values: Sequence[Array]) -> list[Array]:
+        """The nearest border values that meet every link."""
+        share = self.residual(values) / self.parties
+        return [own - share[links] for own, links in zip(values, self.links, strict=True)]
+
+    def part(self, k: int, x: Array) -> Array:
+        """The variables of region k at a point of the whole."""
+        if len(self._loose):
+            x = np.concatenate([x, self._slack.matrix @ x + self._slack.offset])
+        return x[self.columns[k]]
+
+    def values(self, x: Array) -> list[Array]:
+        """Each region's border values at a point of the whole."""
+        return [border @ self.part(k, x) for k, border in enumerate(self.borders)]
+
+    def join(self, parts: Sequence[Array]) -> Array:
+        """The point of the whole that the regions' variables make."""
+        x = np.zeros(self.form.size)
+        for columns, part in reversed(list(zip(self.columns, parts, strict=True))):
+            x[columns] = part
+        return x[: self.size]
+
+
+def cones_of(form: Form) -> Array:
+    """For each row, the number of its cone."""
+    sizes = np.repeat([run.cone.size for run in form.runs], [run.count for run in form.runs] or 0)
+    return np.repeat(np.arange(len(sizes)), sizes.astype(int))
+
+
+def whole_cones(form: Form, rows: Array) -> Array:
+    """A mask of rows, widened to every row of the cones that it touches."""
+    cone = cones_of(form)
+    return (np.bincount(cone, rows) > 0)[cone]
+
+
+def _idle(form: Form) -> Array:
+    return ~whole_cones(form, np.diff(form.matrix.indptr) > 0)
+
+
+def _with_slacks(form: Form, owner: Array) -> tuple[Form, Array, Form]:
+    """Each link that is no equality becomes one, with new variables that a region holds in its cone."""
+    loose = (owner == SHARED) & ~form.rows_of("zero")
+    slack = form.take(loose)
+    if not loose.any():
+        return form, owner, slack
+    count, keeper = len(slack.offset), np.maximum(slack.row_regions[:, 0], 0)
+    new = selection(form.size + np.arange(count), form.size + count)
+    held = replace(slack.with_variables(keeper), matrix=new, offset=np.zeros(count))
+    tie = Rows("slack", ZERO, slack.with_variables(keeper).matrix - new, slack.offset)
+    wider = form.take(~loose).with_variables(keeper).with_rows([*held.groups(), tie])
+    return wider, np.concatenate([owner[~loose], keeper, np.full(count, SHARED)]), slack

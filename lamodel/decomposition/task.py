@@ -1,0 +1,131 @@
+"""A programme as the methods see it: a form whose variables are the field that proves the bound.
+
+That is the static programme as it stands. For the kinematic one, which is written over stresses, it is the
+dual, whose variables are the velocities. So for either bound a method has one duty: to find a feasible point
+of low cost.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lamodel.cones import Array
+from lamodel.decomposition.split import Split
+from lamodel.program.dualise import dual_form
+from lamodel.program.form import SHARED, Answer, Form, Status
+from lamodel.program.program import Program
+
+FEASIBLE = 1e-7
+"""The most by which a point that no certificate vouches for may miss its rows, relative to its size."""
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A feasible point of a task's form."""
+
+    x: Array
+    value: float  # of the objective, in the user's units
+    bound: float | None  # what the certificate says that it proves
+    rank: tuple[bool, float]  # the least is the best
+
+
+class Task:
+    """`given` is the form that was read from `program`, if there is one; `side` is as in `Program.side`."""
+
+    def __init__(self, given: Form, side: str, program: Program | None = None) -> None:
+        self.given, self.program, self.dual = given, program, side == "upper"
+        self._rewrite = dual_form(given) if self.dual else None
+        self.form = self._rewrite.form if self._rewrite else given
+        self.context: Any = program.context if program else None
+        self._back = program.read().back if program else None
+        self.edited = program is None or bool(program.steps) or not self._as_built(program)
+
+    def _as_built(self, program: Program) -> bool:
+        rows = sum(len(group.offset) for group in program.draft.rows)
+        plain = np.flatnonzero(self.given.cost).tolist() == [0] and not self.given.constant
+        whole = self._back is not None and self._back.kept.all()
+        return bool(plain and whole and self.given.shape[:2] == (program.draft.size, rows))
+
+    @cached_property
+    def cells(self) -> Array | None:
+        """The cell of each variable of the given form, or -1; None if the variables belong to no mesh."""
+        if self.program is None or self.program.steps or self.context is None:
+            return None
+        cells = self.program.draft.cells
+        return np.concatenate([cells, np.full(self.given.size - len(cells), -1)])
+
+    def split(self, region: Array | None = None) -> Split:
+        """The form in the programme's own regions, or with cell i in `region[i]`."""
+        given = self.given
+        if region is not None:
+            own = np.append(region, SHARED)[self.cells]
+            given = replace(given, region=np.where(np.less(self.cells, 0), given.region, own))
+        low, high = given.row_regions.T
+        if not self.dual:
+            return Split(given, np.where(low == high, low, SHARED))
+        # The dual has a row for each variable, and then one for each row that is no equality.
+        owner = np.concatenate([given.region, np.maximum(low[~given.rows_of("zero")], 0)])
+        return Split(replace(self.form, region=low), owner)
+
+    def face_sizes(self, split: Split) -> Array:
+        """For each link, about the measure of the face where it acts, the largest cell's being 1.
+
+        It is NaN for a link that has no one place, such as the load factor's.
+        """
+        if self.cells is None:
+            cells, sizes = np.where(self.given.region == SHARED, -1, 0), np.ones(1)
+        else:
+            mesh = self.context.problem.mesh
+            cells, sizes = self.cells, mesh.volumes ** (1 - 1 / (mesh.cells.shape[1] - 1))
+        of_variables = np.append(sizes / sizes.max(), np.nan)[cells]
+        rows, variables = (split.ties, split.rows) if self.dual else (split.rows, split.ties)
+        found = np.full(len(rows), np.nan)
+        known = (variables >= 0) & (variables < self.given.size)
+        found[known] = of_variables[variables[known]]
+        known = (rows >= 0) & (rows < len(self.given.offset))
+        touched = (self.given.matrix[rows[known]] != 0).multiply(cells >= 0)
+        total, count = touched @ np.nan_to_num(of_variables), touched.sum(axis=1)
+        found[known] = total / np.where(count, count, np.nan)
+        return found
+
+    def drafted(self, x: Array) -> tuple[Array, dict[str, Array]]:
+        """A point of the form as the variables and multipliers of the programme's draft."""
+        assert self.program is not None and self._back is not None
+        answer, duals = self.program.restore(
+            self._back(self.answer(x, self.form.unit * self.form.objective(x)))
+        )
+        return answer.x, duals
+
+    def point_of(self, x: Array, duals: dict[str, Array]) -> Array:
+        """The reverse, where the variables belong to cells. What is not given is zero."""
+        assert self.program is not None and self._back is not None
+        if self.dual:
+            groups = [duals.get(rows.name, np.zeros(len(rows.offset))) for rows in self.program.draft.rows]
+            x = self.given.weight * np.concatenate(groups)[self._back.kept]
+        return np.pad(x, (0, self.form.size - len(x)))
+
+    def answer(self, x: Array, value: float, status: Status = "optimal") -> Answer:
+        """A point of the form, as an answer to the given form. The other half of the answer is not known."""
+        given = self.given
+        if not self.dual:
+            return Answer(status, x, np.zeros(len(given.offset)))
+        reaching = given.cost * (value / given.unit - given.constant) / (given.cost @ given.cost or 1)
+        return Answer(status, reaching, x / given.weight)
+
+    def judge(self, x: Array) -> Point | None:
+        """The point with its value and its certified bound, or None if it is not feasible."""
+        if not np.isfinite(x).all():
+            return None
+        value, bound = self.form.unit * self.form.objective(x), None
+        if self.context is not None:
+            with np.errstate(all="ignore"):
+                bound = self.context.certified(*self.drafted(x))
+        if bound is not None and not self.edited:
+            return Point(x, bound, bound, (False, bound / self.form.unit))
+        if self.form.violation(x) > FEASIBLE * max(1.0, np.abs(x).max()):
+            return None
+        return Point(x, value, bound, (not self.edited, value / self.form.unit))
