@@ -1,7 +1,7 @@
 """A slope over a thin weak seam, problem 3(a) of the ACADS survey, for its factor of safety.
 
-In metres and kilonewtons. Limit equilibrium gives about 1.26 (quoted second-hand), on a surface that runs along
-the seam. No single rotating block comes near it.
+In metres and kilonewtons. Limit equilibrium gives about 1.26 (quoted second-hand), on a surface that runs
+along the seam. No single rotating block comes near it.
 """
 
 import lamodel as la

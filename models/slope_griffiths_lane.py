@@ -7,7 +7,9 @@ second-hand). The submerged slope is exactly the dry one of buoyant weight, 62.6
 import lamodel as la
 
 
-def build(water_level: float = 0.0, c: float = 312.5, phi: float = 20.0, unit_weight: float = 125.0) -> la.Model:
+def build(
+    water_level: float = 0.0, c: float = 312.5, phi: float = 20.0, unit_weight: float = 125.0
+) -> la.Model:
     """The water stands at one level in the slope and against it; the toe is at 0 and the crest at 50."""
     model = la.Model("Griffiths and Lane 1", "plane_strain")
     outline = la.polygon([(0, 0), (160, 0), (60, 50), (0, 50)])

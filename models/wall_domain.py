@@ -1,7 +1,7 @@
 """A retaining wall bonded to its soil, with two load parameters: the weight of the soil and that of the wall.
 
-The problem is that of Pastor (1983, part 1, 3.1.3), with proportions of our own. Height and cohesion are 1, so
-the load "soil" is gamma H / c and "wall" is W / (c H). A heavier wall holds more soil, until it sinks.
+The problem is that of Pastor (1983, part 1, 3.1.3), with proportions of our own. Height and cohesion are 1,
+so the load "soil" is gamma H / c and "wall" is W / (c H). A heavier wall holds more soil, until it sinks.
 To draw the domain: lamodel envelope wall_domain soil wall --within soil=0: --within wall=0:
 """
 

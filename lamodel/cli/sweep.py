@@ -52,7 +52,7 @@ def _steps(text: str) -> list[str]:
 @click.option(
     "--save",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="The file that takes each row as it finishes.  [default: FILE's name with .sweep.jsonl, here or in DIR]",
+    help="Append each row to this file.  [default: FILE's name with .sweep.jsonl, here or in DIR]",
 )
 @options.gap()
 @options.solver

@@ -72,7 +72,7 @@ class Campaign:
         return finer
 
     def growth(self, mesh: Mesh, excess: float) -> float:
-        """The factor on the number of cells, toward a gap `excess` times narrower, in steps of at most 2.5."""
+        """The factor on the number of cells, at most 2.5, toward a gap `excess` times narrower."""
         needed = min(max(excess, 1.3), 100.0)
         step = needed ** (1 / math.ceil(math.log(needed) / math.log(2.5)))
         return min(step, max(0.95 * self.max_elements / len(mesh), 1.1))

@@ -58,7 +58,7 @@ def sweep(
     cases: a list of the combinations wanted; or a mapping, for parameters named like an argument here.
     executor, workers, scheduler: where the cases run: an executor or Dask client, a number of local
         processes, or the address of a Dask scheduler. By default they run here, in turn.
-    save: a file that takes each row as it finishes. A case whose model and settings are there is not run again.
+    save: a file that takes each row as it finishes. A case that is there already is not run again.
     safety: whether to bracket the factor of safety; by default, only for a model with no variable load.
     The other arguments are those of `solve`, for each case. A case that fails is a row with its reason.
     """
@@ -170,7 +170,7 @@ class _Sweep:
             key = _key(model, self.settings)
             figures = self.journal.rows.get(key)
             if figures is None or figures["status"] == "failed":
-                # A worker reads a file for itself, since the model may hold classes that only the file defines.
+                # A worker reads a file for itself, since the model may hold classes defined there.
                 source = partial(self.build, **case) if isinstance(self.build, ModelFile) else model
                 self.running[pool.submit(run_case, source, **self.settings)] = index, key
                 return

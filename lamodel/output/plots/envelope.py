@@ -21,7 +21,7 @@ SAFE, UNDECIDED = "#dce9f5", "#f3d3ce"
 
 
 def draw(domain: Envelope, figure: Any, *, points: Any = ()) -> None:
-    """The two polygons, with `points` marked by their verdicts. Three loads get a solid and three sections."""
+    """The two polygons, with `points` marked by their verdicts. Three loads get a solid and its sections."""
     count = len(domain.loads)
     try:
         marked = np.array(points, dtype=float).reshape(-1, count)

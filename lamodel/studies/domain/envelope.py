@@ -45,14 +45,14 @@ class Envelope(Displayed):
     seconds: float
 
     def check(self, loads: Loads = None, /, **named: float) -> str:
-        """Whether a combination is "safe", "unsafe" or "undecided": `check(H=0.4, V=2)` or `check((0.4, 2))`."""
+        """Whether a combination is "safe", "unsafe" or "undecided", as in `check(H=0.4, V=2)`."""
         point, scale = self._values(loads, named, None), np.ptp(self.window, axis=0)
         if (self.sides[:, :-1] @ point > self.sides[:, -1]).any():
             return "unsafe"
         return "safe" if in_hull(point / scale, self.points / scale) else "undecided"
 
     def factored(self, factors: Loads = None, /, **named: float) -> Envelope:
-        """The domain of the loads that are safe once each is multiplied by its partial factor, 1 by default."""
+        """The loads that are safe once each is multiplied by its partial factor, 1 by default."""
         values = self._values(factors, named, 1.0)
         for name, value in zip(self.loads, values, strict=True):
             number(value, f"The partial factor on {name!r}", above=0)

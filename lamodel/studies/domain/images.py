@@ -14,7 +14,7 @@ from lamodel.model.outline import Outline
 
 
 def mirror_pieces(outline: Outline) -> Array | None:
-    """The piece that each becomes when x is reversed about the middle, if each body is its own mirror image."""
+    """The piece that each becomes when x is reversed about the middle, if every body is symmetric."""
     from scipy.spatial import KDTree
 
     def ordered(corners: Array) -> Array:

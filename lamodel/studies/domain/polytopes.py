@@ -22,7 +22,7 @@ def box(low: Array, high: Array) -> Array:
 
 
 def deepest(sides: Array) -> tuple[Array, float]:
-    """The centre and radius of the largest ball in a bounded polytope. The radius is negative if it is empty."""
+    """The centre and radius of the largest ball in a bounded polytope; below 0 if it is empty."""
     matrix = np.column_stack([sides[:, :-1], np.linalg.norm(sides[:, :-1], axis=1)])
     found = linprog(-np.eye(sides.shape[1])[-1], matrix, sides[:, -1], bounds=(None, None))
     return (found.x[:-1], float(found.x[-1])) if found.success else (np.zeros(sides.shape[1] - 1), -np.inf)

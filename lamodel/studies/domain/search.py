@@ -1,4 +1,4 @@
-"""The search for the domain of safe loads: each solve aims where its inside and outside are farthest apart."""
+"""The domain of safe loads: each solve aims where its inside and outside are farthest apart."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from lamodel.studies.solve import INTERRUPTED, Verdict
 from lamodel.studies.table import Table, shown
 
 WINDOW, HORIZON = 3.0, 200.0
-"""In units of each load's typical size: what is shown of an open domain, and how far a closed one may reach."""
+"""In units of each load's typical size: what is shown of an open domain, and the farthest load tried."""
 
 FLAT = 1e-5
 """A polytope no thicker than this many units has no inside."""
@@ -64,7 +64,7 @@ def envelope(
     names = tuple(choice(name, "The name of a load", model.loads) for name in loads or model.loads)
     if len(names) not in (2, 3) or len(set(names)) < len(names):
         raise ModelError(
-            f"An envelope takes two or three different loads, not {list(names)}. The loads of {model.name!r} are "
+            f"An envelope takes two or three different loads, not {list(names)}. The model's are "
             f"{', '.join(map(repr, model.loads))}. For one load, la.solve gives each end, by `sense`."
         )
     others = dict.fromkeys((name for name in model.loads if name not in names), 1.0)
@@ -242,7 +242,7 @@ class _Search:
         return None
 
     def _target(self, now: _Sandwich) -> Array:
-        """The outer vertex that is farthest outside; with no inside yet, that in the direction least tried."""
+        """The outer vertex that is farthest outside; with no inside yet, the one least aimed at."""
         if len(now.inner):
             return now.outer[np.round(now.gaps, 6).argmax()]
         tried = now.bearings(now.centre + np.array([probe.direction for probe in self.probes]) / self.scale)

@@ -1,6 +1,6 @@
 """Where each end of a factor of safety's bracket lies on the present mesh, from the load factors seen.
 
-With every load variable, 1 / load factor is the multiple of the cohesion that is needed. It is close to linear
+With every load variable, 1 / load factor is the multiple of the cohesion that is needed. It is nearly linear
 in the divisor, so a secant finds where it is 1. With no cohesion it is 0 or infinite, and only brackets that.
 """
 

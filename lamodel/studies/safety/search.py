@@ -148,7 +148,7 @@ class _Search:
         return {"lower": level, "upper": -level}
 
     def _guide(self, divisor: float) -> Round:
-        """Where the load factor is 0 or unlimited there is no gap to refine on. A little cohesion gives one."""
+        """A load factor of 0 or infinity leaves no gap to refine on. A little cohesion gives one."""
         model = self.campaign.model.weakened(divisor).all_variable()
         if not model.setting.members:
             cohesion = 0.01 * self.campaign.problem(model, self.mesh).scale
@@ -170,11 +170,11 @@ class _Search:
         interrupted = prove_all({bound: made[f] for bound, f in divisors.items()}, self.options, outcomes, {})
         useful = [self._absorb(bound, levels[bound], outcome) for bound, outcome in outcomes.items()]
         if len(made) == 1 and sum(useful) == 2:
-            self.paired = levels["lower"], Round(*made.values(), outcomes["lower"], outcomes["upper"])
+            self.paired = levels["lower"], Round(made.popitem()[1], outcomes["lower"], outcomes["upper"])
         lower, upper = self.bounds.values()
         if lower > upper:
             raise ModelError(
-                f"The bounds on the factor of safety cross, {lower:.9g} above {upper:.9g}, so neither is given. "
+                f"The bounds cross, {lower:.9g} above {upper:.9g}, so neither is given. "
                 "A criterion's `weakened` must make it weaker as the divisor grows."
             )
         row = {"round": len(self.history) + 1, "elements": len(self.mesh), "lower": lower, "upper": upper}
