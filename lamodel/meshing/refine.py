@@ -12,10 +12,8 @@ from lamodel.errors import ModelError
 from lamodel.meshing.faces import faces_of, numbered, wedges
 from lamodel.meshing.mesh import Mesh
 
-FAN_WEIGHT = {2: 5.0, 3: 2.0}
+FAN_WEIGHT = {2: 3.0, 3: 2.0}
 """Within a fan, an angle of one radian counts as this many times the fan's radius, by dimension."""
-
-MOST_FAN_WEIGHT = 8.0
 
 SLIGHT_BEND = 1.0  # radians
 
@@ -173,11 +171,7 @@ def _lengths(mesh: Mesh, ends: Array, spans: Array | None) -> Array:
         rays = offset[near] / radii[near, :, None]
         fading = np.minimum(1, reach / radii[near].mean(axis=1)) ** 2
         angle = np.linalg.norm(rays[:, 1] - rays[:, 0], axis=1)
-        span = (
-            FAN_WEIGHT[mesh.dimension] * reach
-            if spans is None
-            else min(spans[index], MOST_FAN_WEIGHT * reach)
-        )
+        span = min(FAN_WEIGHT[mesh.dimension] * reach, np.inf if spans is None else spans[index])
         turned[near] = np.maximum(turned[near], span * fading * angle)
     return np.maximum(plain, turned)
 
@@ -185,7 +179,7 @@ def _lengths(mesh: Mesh, ends: Array, spans: Array | None) -> Array:
 def refine(mesh: Mesh, marked: Array, spans: Array | None = None) -> Mesh:
     """Halve each marked cell (a mask, or indices) across its longest edge, and others as conformity needs.
 
-    Cells of a fan are split in angle before they are split in radius; `spans` may give the length that a
+    Cells of a fan are split in angle before they are split in radius; `spans` may cap the length that a
     radian counts as in each fan. New vertices on a faceted curve move onto it, and `moved` then says that the
     body has changed a little.
     """

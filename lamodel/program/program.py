@@ -14,6 +14,7 @@ from lamodel.cones import Array
 from lamodel.errors import ModelError, choice, number
 from lamodel.program.draft import LOAD_FACTOR, Draft
 from lamodel.program.form import SHARED, Answer, Form
+from lamodel.program.startup import import_pyomo
 
 if TYPE_CHECKING:
     from lamodel.program.reader import Reading
@@ -128,6 +129,7 @@ def assemble(
 
 def _build(form: Form, variables: dict[str, Array], names: Sequence[Any], unit: float, name: str) -> Any:
     with PYOMO:
+        import_pyomo()
         from lamodel.program.blocks import build
 
         return build(form, variables, names, unit, name)

@@ -10,7 +10,7 @@ from lamodel.discrete.fields import Mechanism, StressField
 from lamodel.discrete.solid import Solid
 from lamodel.studies.result import relative_gap
 
-AT_EDGE = 0.02
+AT_EDGE = 0.005
 """The region is too small when the cells on an unbounded side hold this share of the deformation..."""
 
 WIDE = 0.01

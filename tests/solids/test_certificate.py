@@ -95,7 +95,7 @@ def test_a_platen_that_sinks_into_the_ground(result):
 
 def test_a_mechanism_pays_for_the_true_strength(result):
     stronger = solid_kinematic.certify(elsewhere(result.kinematic.field, c=2.0, adhesion=0.6))
-    assert stronger.value == pytest.approx(2 * result.upper, rel=1e-6)
+    assert stronger.value == pytest.approx(2 * result.kinematic.certificate.value, rel=1e-6)
 
 
 def test_a_field_just_outside_is_scaled_back_in():
