@@ -236,7 +236,9 @@ def _cuts(curve: Curve, selector: Selector, origin: Array, size: float) -> list[
     return [point for point in points if curve.nearest(point)[1] <= tolerance]
 
 
-def _joined(curves: list[Curve], cuts: list[list[complex]], tolerance: float) -> tuple[Array, ...]:
+def _joined(
+    curves: list[Curve], cuts: list[list[complex]], tolerance: float
+) -> tuple[Array, Array, Array, Array]:
     """The joints, and the segments with their bodies and fractions."""
     marks = [(i, curves[i].nearest(point)[0]) for i, points in enumerate(cuts) for point in points]
     body, fraction = map(np.array, zip(*marks, strict=True))

@@ -27,7 +27,7 @@ def refine(mesh: Mesh, marked: Array, forces: Forces | None, motion: Motion | No
 
     Halve also the longest cells at yield: they may be too coarse to hold a better mechanism.
     """
-    chosen = np.isin(mesh.cells, mesh.cells[marked]).any(axis=1)
+    chosen = np.asarray(np.isin(mesh.cells, mesh.cells[marked]).any(axis=1))
     if forces is not None:
         coarse = mesh.volumes > 2 * np.median(mesh.volumes[marked])
         waiting = np.flatnonzero(coarse & ~chosen & (utilisation(forces).max(axis=1) > 0.9999))

@@ -49,7 +49,7 @@ class Problem:
         """(cells,) the degree of the forces and moments: exact on a line, and to rounding error on an arc."""
         loads = self.loads
         if self.chain.revolved:
-            straight = np.full(len(self.mesh), max(4, self.order + 2))
+            straight: Array = np.full(len(self.mesh), max(4, self.order + 2))
         else:
             loaded = loads.traction.any(axis=0) | loads.pressure.any(axis=(0, 2))
             straight = 1 + loaded + loads.pressure[..., 1:].any(axis=(0, 2))

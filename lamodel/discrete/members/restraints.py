@@ -65,7 +65,7 @@ class Restraints:
         """Refuse a structure that gives way with no yielding."""
         chain = self.chain
         rigid = np.bincount(chain.mesh.cells.ravel(), ~self.pinned.ravel()) > 0
-        for vertex in np.flatnonzero(loads.vertex[..., 2].any(axis=0) & ~rigid):
+        for vertex in np.flatnonzero(loads.vertex[..., 2].any(axis=0) & ~rigid).tolist():
             raise ModelError(
                 f"A Moment acts at {self._shown(vertex)}, where every member is pinned, so nothing "
                 "resists it. Leave the member that takes it out of model.hinge."

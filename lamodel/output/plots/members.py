@@ -95,7 +95,7 @@ def draw_model(thing: Any, figure: Any) -> None:
     model: Model = getattr(thing, "model", thing)
     chain = Chain(model, generate(model, max(48, 5 * len(model.bodies)), fans=False))
     canvas = draw_structure(figure.add_subplot(title=f"{literal(model.name)} ({model.setting})"), chain)
-    handles = []
+    handles: list[Line2D] = []
     for label, actions, colour in load_groups(model):
         alone = model.copy()
         alone.loads, alone.permanents = {}, list(actions)
