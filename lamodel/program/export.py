@@ -26,8 +26,11 @@ def export(program: Program, path: str | os.PathLike[str], facets: int = 24) -> 
     model = (linearise(program, facets, "facets") if linear else program).pyomo
     with PYOMO, replacing(path) as draft:
         import pyomo.environ  # noqa: F401  (registers the writers)
+        from pyomo.opt import guess_format
 
-        model.write(str(draft), format=suffix[1:], io_options={"labeler": _Labels()} if linear else {})
+        model.write(
+            str(draft), format=guess_format(suffix), io_options={"labeler": _Labels()} if linear else {}
+        )
     return path
 
 

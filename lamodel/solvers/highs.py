@@ -28,11 +28,25 @@ _OPTIONS = {
     "run_crossover": "off",
     "hipo_factor": "multifrontal",
     "parallel": "off",
-    "ipm_optimality_tolerance": 3e-7,
+    "ipm_optimality_tolerance": 1e-7,
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-8,
     "small_matrix_value": 1e-12,
 }
+
+_ERRORS = (
+    "max_relative_primal_infeasibility",
+    "max_relative_dual_infeasibility",
+    "max_relative_primal_residual_error",
+    "max_relative_dual_residual_error",
+    "primal_dual_objective_error",
+)
+
+ACCURATE = 1e-6
+"""HiGHS calls a stalled solve optimal even well outside its tolerances. Beyond this error it is not."""
+
+NEAR = 1e-5
+"""When HiPO ends with a larger error than this, the slower and surer IPX starts afresh."""
 
 _STATUS: dict[str, Status] = {
     "kOptimal": "optimal",
@@ -94,6 +108,12 @@ class HiGHS(LinearSolver):
             if form.cost.any():  # it is unbounded if it has any solution at all
                 some = self.run_linear(replace(form, cost=0 * form.cost, quadratic=None), watch).status
                 status = "unbounded" if some == "optimal" else "failed" if some == "inaccurate" else some
+        error = max(getattr(info, measure) for measure in _ERRORS)
+        if status == "optimal" and error > ACCURATE:
+            status = "inaccurate"
+        astray = status == "failed" or (status == "inaccurate" and not error <= NEAR)
+        if astray and self.method == "interior" and form.quadratic is None:
+            return replace(self, method="ipx").run_linear(form, watch)
         x, z = np.zeros(form.size), np.zeros(len(form.offset))
         if found.value_valid:
             x = np.array(found.col_value)

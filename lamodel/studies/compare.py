@@ -16,6 +16,7 @@ from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.partition import regions_of
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
+from lamodel.program.program import Program
 from lamodel.solvers.base import Solver
 from lamodel.solvers.clarabel import Clarabel
 from lamodel.solvers.registry import solver_from
@@ -157,11 +158,18 @@ class _Trial:
         start = time.perf_counter()
         program = program_of(problem, bound, self.sense, regions)
         row["build_seconds"] = time.perf_counter() - start
+        self._attempt(row, solver, program)
+        while row["status"] == "rejected" and (safer := solver.safer()):  # as `solve` would
+            solver = safer
+            self._attempt(row, solver, program)
+            row["message"] = row["message"] or f"Solved again by {solver}, as the first field was rejected"
+
+    def _attempt(self, row: dict[str, Any], solver: Solver, program: Program) -> None:
         solution = solver.solve(program, time_limit=self.time_limit)
         row.update(zip(("variables", "rows", "nonzeros"), solution.shape, strict=True))
-        row.update(status=solution.status, iterations=solution.iterations, solve_seconds=solution.seconds)
-        if solution.status != "optimal":
-            row["message"] = solution.message
+        row.update(status=solution.status, message="" if solution.status == "optimal" else solution.message)
+        row["iterations"] = (row["iterations"] or 0) + solution.iterations
+        row["solve_seconds"] = (row["solve_seconds"] or 0.0) + solution.seconds
         if solution.status == "stopped" and solution.seconds >= (self.time_limit or math.inf):
             row["message"] = f"Out of time: the limit is {self.time_limit:g} s"
         if not math.isfinite(solution.value):
@@ -170,7 +178,7 @@ class _Trial:
         with np.errstate(all="ignore"):
             certificate = program.context.proof(solution.x, solution.duals).certificate
         value = certificate.bound(self.sense)
-        row["lower" if (bound == "lower") == (self.sense == "max") else "upper"] = value
+        row["lower" if (program.bound == "lower") == (self.sense == "max") else "upper"] = value
         if value is None and solution.status != "stopped":
             failures = ", ".join(certificate.failures) or "the power of the loads"
             row.update(status="rejected", message=f"Its field failed the check of: {failures}")
