@@ -23,3 +23,9 @@ def test_the_envelope_of_a_portal_has_its_three_mechanisms():
 def test_a_result_is_verified_from_its_file(model, tmp_path):
     la.write(la.solve(model), tmp_path / "result.lamodel")
     assert la.verify(la.read_result(tmp_path / "result.lamodel")).ok
+
+
+@pytest.mark.parametrize("solver", ["admm", "dantzig-wolfe", "overlap"])
+def test_a_frame_decomposes(solver):
+    result = la.solve(la.load("portal"), solver=solver, regions=2)
+    assert result.lower <= 0.6 <= result.upper and result.gap <= 0.01

@@ -52,7 +52,7 @@ class Problem:
             straight: Array = np.full(len(self.mesh), max(4, self.order + 2))
         else:
             loaded = loads.traction.any(axis=0) | loads.pressure.any(axis=(0, 2))
-            straight = 1 + loaded + loads.pressure[..., 1:].any(axis=(0, 2))
+            straight = np.asarray(1 + loaded + loads.pressure[..., 1:].any(axis=(0, 2)))
         return np.where(self.chain.turns != 0, max(10, self.order + 7), straight)
 
     @property
