@@ -48,6 +48,7 @@ class Restraints:
         axes, free = np.tile(np.eye(3), (count, 1, 1)), np.ones((count, 3), dtype=bool)
         for i, rows in held.items():
             _, strengths, axes[i, :2, :2] = np.linalg.svd(np.array([*rows, TURN])[:, :2])
+            axes[i] *= np.sign(axes[i] @ [1, 0.618, 1])[:, None]  # saved fields need one sign everywhere
             free[i] = *(strengths < 1e-9), not np.any(rows, axis=0)[2]
         free[:, 2] &= np.bincount(vertex, ~pinned, count) > 0
         own, kept = np.flatnonzero(pinned), np.flatnonzero(free)
