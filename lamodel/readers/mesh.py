@@ -133,7 +133,7 @@ def _cells(points: Array, solids: Elements) -> tuple[Array, Array, Array, Array]
     cell = numbered(every)  # Gmsh 2.2 lists an element once for each group that it is in
     cells = np.empty((cell.max() + 1, every.shape[1]), np.int64)
     cells[cell] = every
-    reach = np.abs(points[cells[:, 1]] - points[cells[:, 0]]).max(axis=1)
+    reach = np.max([np.abs(points[far] - points[cells[:, 0]]).max(axis=1) for far in cells.T[1:]], axis=0)
     for flat in cells[np.abs(signed_measures(points, cells)) <= 1e-12 * reach ** points.shape[1]]:
         raise ModelError(f"The cell at {spot(points[flat].mean(axis=0))} is flat. Mend it in the mesher.")
     return points, cells, np.hstack(owners), cell
