@@ -18,15 +18,23 @@ from lamodel.solvers.watch import Watch
 
 METHODS: dict[str, dict[str, Any]] = {
     # Presolve substitutes the equalities away, which costs the normal equations their accuracy.
-    "interior": {"solver": "hipo", "hipo_system": "normaleq", "hipo_ordering": "amd", "presolve": "off"},
+    "hipo": {
+        "solver": "hipo",
+        "hipo_system": "normaleq",
+        "hipo_ordering": "amd",
+        "hipo_factor": "multifrontal",
+        "presolve": "off",
+    },
     "ipx": {"solver": "ipx"},
     "simplex": {"solver": "simplex"},
 }
 
+FEW_ROWS = 9000
+"""Up to this many rows IPX is as quick as HiPO, and surer. Its time grows much faster."""
+
 _OPTIONS = {
     "output_flag": False,
     "run_crossover": "off",
-    "hipo_factor": "multifrontal",
     "parallel": "off",
     "ipm_optimality_tolerance": 1e-7,
     "primal_feasibility_tolerance": 1e-8,
@@ -65,7 +73,8 @@ class HiGHS(LinearSolver):
     """HiGHS, through highspy.
 
     facets, scheme, dual: how the cones become a linear programme; see `LinearSolver`.
-    method: "interior" (HiPO), "ipx" (an interior-point method that needs no factors) or "simplex".
+    method: "simplex", or an interior-point method: "hipo", "ipx", or "interior" for the one that suits the
+    size.
     options: options of the library, by their own names.
     """
 
@@ -76,21 +85,61 @@ class HiGHS(LinearSolver):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        choice(self.method, "The method", METHODS)
+        choice(self.method, "The method", ["interior", *METHODS])
 
     def safer(self) -> Solver | None:
-        return replace(self, method="ipx") if self.method == "interior" else None
+        return replace(self, method="ipx") if self.method in ("interior", "hipo") else None
 
     def run_linear(self, form: Form, watch: Watch) -> Answer:
+        bounds, linear, method = _Bounds(form), form.quadratic is None, self.method
+        if method == "interior":
+            method = "ipx" if linear and bounds.others.sum() <= FEW_ROWS else "hipo"
+        highs = self._run(form, bounds, method, watch)
+        model_status, found, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
+        status = _STATUS.get(model_status.name, "failed")
+        errors = [
+            getattr(info, measure) for measure in _ERRORS
+        ]  # infinite where the method has no such error
+        error = max((value for value in errors if value != np.inf), default=np.inf)
+        if status in ("optimal", "inaccurate") and not (found.value_valid and found.dual_valid):
+            status = "failed"
+        if status == "optimal" and error > ACCURATE:
+            status = "inaccurate"
+        # When HiPO goes astray it may even call a programme unbounded, so only its optima are believed.
+        believed = status in ("optimal", "stopped") or (status == "inaccurate" and error <= NEAR)
+        if method == "hipo" and linear and not believed:
+            return replace(self, method="ipx").run_linear(form, watch)
+        if model_status.name == "kUnboundedOrInfeasible":
+            status = self._which(form, watch)
+        x, z = np.zeros(form.size), np.zeros(len(form.offset))
+        if found.value_valid:
+            x = np.array(found.col_value)
+        if found.dual_valid:
+            z = bounds.multipliers(np.array(found.row_dual), np.array(found.col_dual)) / form.weight
+        counts = (info.ipm_iteration_count, info.simplex_iteration_count, info.qp_iteration_count)
+        iterations = sum(max(count, 0) for count in counts)
+        history = [watch.entry(iterations, form.unit * form.objective(x), residual=error)]
+        return Answer(status, x, z, f"HiGHS: {highs.modelStatusToString(model_status)}", iterations, history)
+
+    def _which(self, form: Form, watch: Watch) -> Status:
+        """A programme that is unbounded or infeasible is unbounded if it has any solution at all."""
+        if not form.cost.any():
+            return "infeasible"
+        some = self.run_linear(replace(form, cost=0 * form.cost, quadratic=None), watch).status
+        return "unbounded" if some == "optimal" else "failed" if some == "inaccurate" else some
+
+    def _run(self, form: Form, bounds: _Bounds, method: str, watch: Watch) -> Any:
+        """The library's object, after its solve."""
         highspy = library("highspy", "highspy[extras]")
         # The public subclass prints a banner from its constructor, before it can be told to be quiet.
         highs = highspy._core._Highs()
-        options = {**_OPTIONS, **METHODS[self.method], "time_limit": watch.left}
-        for key, value in {**options, **(self.options or {})}.items():
+        options = {**_OPTIONS, **METHODS[method], "time_limit": watch.left, **(self.options or {})}
+        for key, value in options.items():
             if highs.setOptionValue(key, value) == highspy.HighsStatus.kError:
-                advice = " Install highspy[extras], or choose method='ipx'." if value == "hipo" else ""
+                advice = (
+                    " Install highspy[extras], or choose method='ipx'." if "hipo" in (key[:4], value) else ""
+                )
                 raise SolverError(f"HiGHS refuses the option {key} = {value!r}.{advice}")
-        bounds = _Bounds(form)
         _load(highspy, highs, form, bounds)
 
         def interrupt(kind: Any, message: str, told: Any, asked: Any, data: None) -> None:
@@ -101,30 +150,7 @@ class HiGHS(LinearSolver):
         highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
         with watch.interruptible():
             highs.run()
-        model_status, found, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
-        status = _STATUS.get(model_status.name, "failed")
-        if model_status.name == "kUnboundedOrInfeasible":
-            status = "infeasible"
-            if form.cost.any():  # it is unbounded if it has any solution at all
-                some = self.run_linear(replace(form, cost=0 * form.cost, quadratic=None), watch).status
-                status = "unbounded" if some == "optimal" else "failed" if some == "inaccurate" else some
-        error = max(getattr(info, measure) for measure in _ERRORS)
-        if status == "optimal" and error > ACCURATE:
-            status = "inaccurate"
-        astray = status == "failed" or (status == "inaccurate" and not error <= NEAR)
-        if astray and self.method == "interior" and form.quadratic is None:
-            return replace(self, method="ipx").run_linear(form, watch)
-        x, z = np.zeros(form.size), np.zeros(len(form.offset))
-        if found.value_valid:
-            x = np.array(found.col_value)
-        if found.dual_valid:
-            z = bounds.multipliers(np.array(found.row_dual), np.array(found.col_dual)) / form.weight
-        if status == "inaccurate" and not (found.value_valid and found.dual_valid):
-            status = "failed"
-        counts = (info.ipm_iteration_count, info.simplex_iteration_count, info.qp_iteration_count)
-        iterations = sum(max(count, 0) for count in counts)
-        history = [watch.entry(iterations, form.unit * form.objective(x))]
-        return Answer(status, x, z, f"HiGHS: {highs.modelStatusToString(model_status)}", iterations, history)
+        return highs
 
 
 class _Bounds:

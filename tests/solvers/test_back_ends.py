@@ -27,7 +27,7 @@ EVERY = [
     "clarabel(dual)",
     "highs(dual)",
     "highs(method=simplex)",
-    "highs(method=ipx)",
+    "highs(method=hipo)",
     "highs(scheme=vertices)",
     "highs(scheme=separable)",
     "highs(scheme=kelley)",
@@ -69,7 +69,9 @@ def test_a_cone_whose_limit_varies_may_end_at_its_apex(name):
     assert stationarity(apex, solution) < 1e-7
 
 
-@pytest.mark.parametrize("name", [*THREE, "clarabel(dual)", "highs(dual)", "highs(scheme=kelley)"])
+@pytest.mark.parametrize(
+    "name", [*THREE, "clarabel(dual)", "highs(dual)", "highs(method=hipo)", "highs(scheme=kelley)"]
+)
 def test_no_optimum_is_told_from_no_solution(name):
     friction = Cone("second_order", 3)
     solution = solver_from(name).solve(single(friction, [2, 1, 0], [1, 0, 0]))
@@ -121,7 +123,9 @@ def test_a_session_follows_a_new_cost_and_offset(name):
     assert session.solve(offset=2 * form.offset).x[0] == pytest.approx(4, rel=1e-4)
 
 
-@pytest.mark.parametrize("name", [*THREE, "highs(scheme=kelley)", "highs(method=simplex, facets=64)"])
+@pytest.mark.parametrize(
+    "name", [*THREE, "highs(method=hipo)", "highs(scheme=kelley)", "highs(method=simplex, facets=64)"]
+)
 def test_a_time_limit_or_a_cancel_stops_the_solve(name):
     cancel = threading.Event()
     cancel.set()

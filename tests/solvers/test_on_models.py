@@ -65,6 +65,14 @@ def test_highs_stays_on_the_safe_side_in_three_dimensions(case, bound):
     assert found.max() < 0.02
 
 
+@BOUNDS
+def test_the_methods_of_highs_agree(bound):
+    simplex, *interior = (
+        losses(la.HiGHS(48, method=m), "coulomb", bound)[0] for m in ("simplex", "ipx", "hipo")
+    )
+    assert interior == pytest.approx([simplex] * 2, abs=1e-6)
+
+
 def test_ipopt_refuses_tresca_in_three_dimensions():
     model, mesh = meshed("3d tresca")
     with pytest.raises(SolverError, match=r"semidefinite.*'clarabel'"):
