@@ -60,4 +60,4 @@ class LinearSolver(Solver):
 
 def _dual_is_shorter(form: Form) -> bool:
     """The dual has a row for each variable. A row of one variable is only a bound."""
-    return form.quadratic is None and np.count_nonzero(np.diff(form.matrix.indptr) > 1) > form.size
+    return form.quadratic is None and int((np.diff(form.matrix.indptr) > 1).sum()) > form.size

@@ -89,7 +89,8 @@ def compare(
     regions_of(model, mesh, regions)  # a mistake in them is the user's, and no solver's failure
     limit = None if time_limit in (None, math.inf) else number(time_limit, "The time limit", above=0)
     trial = _Trial(regions, choice(sense, "The sense", ("max", "min")), limit)
-    references = dict.fromkeys(sides, None if exact is None else number(exact, "The exact value"))
+    known = None if exact is None else number(exact, "The exact value")
+    references: dict[str, float | None] = dict.fromkeys(sides, known)
     finest = max(problems, key=lambda problem: problem.order)
     rows, status = [], "converged"
     try:

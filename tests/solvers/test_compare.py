@@ -47,6 +47,14 @@ def test_each_row_holds_the_bound_that_a_solve_gives():
     assert sum(len(axes.lines) for axes in la.plot(table, figure=Figure(layout="constrained")).axes) == 8
 
 
+def test_a_decomposition_is_a_row_like_any_other():
+    model, mesh = meshed("tresca")
+    table = la.compare(model, ["clarabel", "admm"], mesh=mesh, order=1, regions=2)
+    static, kinematic, split_static, split_kinematic = table
+    assert 0.95 * static.lower < split_static.lower < static.lower * (1 + 1e-5)
+    assert 1.05 * kinematic.upper > split_kinematic.upper > kinematic.upper * (1 - 1e-5)
+
+
 def test_a_failure_gets_a_row_and_the_rest_go_on():
     model, mesh = meshed("3d tresca")
     solvers = {"a": "ipopt", "b": Faulty(), "c": la.PyomoSolver("absent"), "d": Boastful(), "e": "clarabel"}
