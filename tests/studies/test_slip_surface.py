@@ -116,6 +116,20 @@ def test_a_block_with_layers_a_hole_and_an_inclusion_against_polygons():
     assert found.upper == pytest.approx(((c_cos * speed) @ length - permanent) / weight, rel=1e-4)
 
 
+def test_a_line_that_a_frictional_layer_turns_back_is_no_mechanism():
+    model = la.Model("Clay on gravel")
+    outline = la.polygon([(-10, -1.5), (24, 0.3), (24, 5), (9, 5), (0, 0), (-10, 0)])
+    clay = model.body("clay", outline, la.Tresca(16), 18)
+    gravel = model.body(
+        "gravel", la.polygon([(-10, -5), (24, -5), (24, 0.3), (-10, -1.5)]), la.MohrCoulomb(26, 43), 18
+    )
+    model.fix(gravel.at(y=-5) | gravel.at(x=-10) | gravel.at(x=24) | clay.at(x=-10) | clay.at(x=24))
+    model.load("weight", la.Gravity())
+    found = la.slip_surface(model)
+    assert found.shape == "circle"
+    assert found.upper >= la.solve(model, mesh=la.mesh(model, 150)).lower
+
+
 def test_a_submerged_slope_is_the_buoyant_one():
     wet = slope(la.MohrCoulomb(10, 20), 17, saturated_weight=20)
     wet.water([(0, 30)], unit_weight=10)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -25,6 +24,7 @@ from lamodel.studies.safety.ends import LEAST, MOST, End
 from lamodel.studies.safety.proofs import at_face_value
 from lamodel.studies.solve import INTERRUPTED, Verdict
 from lamodel.studies.table import Table, shown
+from lamodel.studies.timings import Timings
 
 CAP = 30.0
 """A load factor this far above 1 says no more than that the loads are carried."""
@@ -87,7 +87,7 @@ class _Search:
         self.paired: tuple[float, Round] | None = None  # this mesh's last two fields at one divisor
         self.widths: list[tuple[int, float]] = []  # of each mesh that was left
         self.history: list[dict[str, Any]] = []
-        self.timings: Counter[str] = Counter()
+        self.timings = Timings()
 
     def run(self) -> Verdict:
         lower, upper = self.ends.values()
@@ -116,6 +116,8 @@ class _Search:
         """Levels that are `width` apart about the estimates, less any that is proved already."""
         lower, upper = self.ends.values()
         spare = (width + a + b) / 2
+        if a >= lower.span[1] or b >= upper.span[1]:  # the range of divisors ends here
+            return {"lower": a} if a >= lower.span[1] else {"upper": b}
         if lower.proved >= a - spare:
             return {"upper": -width - lower.proved}
         if upper.proved >= b - spare:
@@ -154,7 +156,7 @@ class _Search:
             cohesion = 0.01 * self.campaign.problem(model, self.mesh).scale
             model.bodies = [replace(b, criterion=_cohesive(b.criterion, cohesion)) for b in model.bodies]
         done = solve_round(model, self.mesh, self.campaign.options)
-        self.timings.update(done.static.timings + done.kinematic.timings)
+        self.timings.add(done.static.timings, done.kinematic.timings)
         self.campaign.check_time(done.interrupted)
         return done
 
@@ -187,7 +189,7 @@ class _Search:
     def _absorb(self, bound: str, level: float, outcome: Outcome) -> bool:
         """Prove what a solve allows, and say whether its load factor can steer the search."""
         end, factor = self.ends[bound], outcome.bound("max")
-        self.timings.update(outcome.timings)
+        self.timings.add(outcome.timings)
         useful = factor is not None and NOTHING < factor < 0.99 * CAP
         if factor is not None:
             divisor = end.divisor(level)
@@ -201,7 +203,7 @@ class _Search:
     def _prove(self, bound: str, divisor: float, outcome: Outcome) -> bool:
         """Whether the outcome's field holds at this divisor. It is kept if it narrows the bracket."""
         end = self.ends[bound]
-        with outcome.timing("certificate"):
+        with outcome.timings.stage("certificate"):
             problem = self.campaign.problem(self.campaign.model.weakened(divisor), self.mesh)
             proof = at_face_value(outcome.field, problem, bound == "lower")
         if proof and end.level(divisor) > end.proved:

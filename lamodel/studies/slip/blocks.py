@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lamodel.cones import Array
+from lamodel.meshing.planar import encloses
 from lamodel.studies.slip.ground import Ground, as_points, cross
 
 CLEARANCE = 1e-9
@@ -76,15 +77,18 @@ class Blocks:
             tan, p, q = table[entry].T
             arm = start - self.centre[lines]
             radius, rate = p * arm - q * np.conj(arm), self.spin[lines] * tan + 1j
+            heading = p * rate * radius + q * np.conj(rate * radius)
+            inward = cross(np.sign(ground.step[entry]), np.sign(heading))
             if not self.legs:
-                heading = p * rate * radius + q * np.conj(rate * radius)
-                self.way = np.where(cross(ground.step[entry], heading) > 0, 1.0, -1.0)
-            rate = rate * self.way[lines]
+                self.way = np.where(inward > 0, 1.0, -1.0)
+            rate, inward = rate * self.way[lines], inward * self.way[lines]
+            # A line bends where the friction changes, and may be turned back before it has entered.
+            enters = inward * np.abs(inward * arm) > CLEARANCE * ground.outline.size / 10
             turn, edge, share = _next_edge(ground, entry, start, radius, rate, p, q)
             end = ground.start[edge] + share * ground.step[edge]
             swept = swept + np.abs(np.angle((end - self.centre[lines]) / arm))
             clear = np.minimum(share, 1 - share) * np.abs(ground.step[edge]) > CLEARANCE * ground.outline.size
-            good = np.isfinite(turn) & clear & ~ground.closed[edge] & (swept < 1.5 * math.pi)
+            good = enters & np.isfinite(turn) & clear & ~ground.closed[edge] & (swept < 1.5 * math.pi)
             self.legs.append(Leg(*(part[good] for part in (lines, entry, start, radius, rate, p, q, turn))))
             self._crossings.append((lines[good], edge[good], share[good], 1))
             self.valid[lines[good & (ground.twin[edge] < 0)]] = True
@@ -121,6 +125,15 @@ class Blocks:
         m0, m1, m2 = ((at_ends[..., 1] - steps[1:]) / np.arange(1, 4)[:, None, None])[..., ground.piece]
         turned = ground.side == 1
         self._parts = m0, np.where(turned, m0 - m1, m1), np.where(turned, m0 - 2 * m1 + m2, m2)
+
+    def keep_to_their_bodies(self) -> bool:
+        """A second opinion on the tracing: whether points along each leg lie in the body assumed for it."""
+        outline, shares = self.ground.outline, np.linspace(0, 1, 257)[1::2]
+        return all(
+            encloses(outline.corners[outline.bounding(body)], as_points(points)).all()
+            for leg in self.legs
+            for body, points in zip(self.ground.body[leg.entry], leg.at(shares)[0], strict=True)
+        )
 
     def powers(self, panels: int = 1) -> Powers:
         """The dissipation and the power of the loads.

@@ -96,7 +96,7 @@ def _best(model: Model, cost: Callable[[Powers], Array]) -> tuple[float, Blocks 
     with np.errstate(all="ignore"):
         blocks = _blocks(ground, _search(ground, cost))
         value = float(cost(blocks.powers(PANELS))[0])
-    return (value, blocks) if math.isfinite(value) else (math.inf, None)
+    return (value, blocks) if math.isfinite(value) and blocks.keep_to_their_bodies() else (math.inf, None)
 
 
 def _least_divisor(model: Model) -> tuple[float, Blocks | None]:
