@@ -127,6 +127,12 @@ def test_a_load_that_nothing_resists_makes_it_flat():
     assert (domain.status, domain.check(H=0.01, V=0)) == ("unstable", "unsafe")
 
 
+def test_a_cone_from_the_origin():
+    domain = coarse(block(la.MohrCoulomb(0, 30)))
+    assert (domain.open, len(domain.notes)) == (True, 1)
+    assert between(domain, shapely.Polygon([(0, 0), (300, 100), (100, 300)]))
+
+
 def test_pastors_slope_ends_at_prandtls_wedge():
     domain = la.envelope(la.load("slope_domain"), within={"weight": (0, None), "p": (0, None)}, gap=0.1)
     assert domain.inner[:, 1].max() <= 2 + 2 * math.radians(15) <= domain.outer[:, 1].max()

@@ -10,11 +10,12 @@ import numpy as np
 from lamodel.cones import Array
 from lamodel.discrete.fields import StressField
 from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
 from lamodel.model.outline import Outline
 
 
-def mirror_pieces(outline: Outline) -> Array | None:
-    """The piece that each becomes when x is reversed about the middle, if every body is symmetric."""
+def mirror_pieces(model: Model, outline: Outline) -> Array | None:
+    """The piece that each becomes when x is reversed about the middle, if bodies and places are symmetric."""
     from scipy.spatial import KDTree
 
     def ordered(corners: Array) -> Array:
@@ -23,7 +24,12 @@ def mirror_pieces(outline: Outline) -> Array | None:
 
     apart, image = KDTree(ordered(outline.corners)).query(ordered(_flipped(outline.corners)))
     same = apart.max() <= 1e-12 * outline.size and (outline.bodies[image] == outline.bodies).all()
-    return image if same else None
+    groups = [
+        [s.place for s in model.supports if s.kind == kind] for kind in {s.kind for s in model.supports}
+    ]
+    groups += [[platen.place] for platen in model.platens] + [model.places()]
+    covered = [np.any([place.pieces(outline) for place in group], axis=0) for group in groups if group]
+    return image if same and all((own[image] == own).all() for own in covered) else None
 
 
 def mirrored_mesh(mesh: Mesh, pieces: Array) -> Mesh:

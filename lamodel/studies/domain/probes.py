@@ -39,8 +39,8 @@ class Prober:
         self.campaign, self.names, self.held = campaign, names, held
         # Each symmetry is tried until a field is met whose image does not hold.
         self.reversible = True
-        setting = campaign.model.setting
-        self.pieces = None if setting.members or setting.revolved else mirror_pieces(campaign.mesh.outline)
+        setting, outline = campaign.model.setting, campaign.mesh.outline
+        self.pieces = None if setting.members or setting.revolved else mirror_pieces(campaign.model, outline)
         self.signs = [
             np.array(signs) for signs in product((1, -1), repeat=len(names))
         ]  # of the loads' images

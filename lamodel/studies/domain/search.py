@@ -143,6 +143,10 @@ class _Sandwich:
     def gap(self) -> float:
         return float(self.gaps.max()) if len(self.gaps) else math.inf
 
+    def shows(self, points: Array) -> Array:
+        """Whether each point is in the window."""
+        return ((points >= self.window[0]) & (points <= self.window[1])).all(axis=1)
+
     def bearings(self, points: Array) -> Array:
         """Unit vectors from the centre, in coordinates in which the domain is about round."""
         shape = np.linalg.cholesky(np.cov((self.inner if len(self.inner) else self.outer).T))
@@ -229,7 +233,7 @@ class _Search:
         if now.gap <= gap:
             return "converged", f"The two sides are within the gap of {shown(gap, 'gap')} that was asked for."
         if now.depth < -FLAT:
-            return "overloaded", "No combination of these loads, in the range looked at, carries the others."
+            return "overloaded", "No combination of these loads is safe, in the range that was looked at."
         if now.depth <= FLAT:
             return "unstable", (
                 "The domain is flat: the least change of some combination of these loads causes collapse. "
@@ -281,11 +285,14 @@ class _Search:
                 polytopes.vertices_of(now.fence, now.centre, tidy=True),
             )
         else:
-            inner, outer = np.unique(points, axis=0), now.outer
-        fields = [(probe.done.static.field, probe.done.kinematic.field) for probe in self.probes[-4:]]
+            inner, outer = np.unique(points[now.shows(points)], axis=0), now.outer
+        loaded = [p for p in self.probes if p.point is not None and (p.point != p.pole).any()]
+        fields = [(probe.done.static.field, probe.done.kinematic.field) for probe in loaded[-4:]]
         notes = list(dict.fromkeys(note for pair in fields for note in family_of(model).notes(*pair)))
         if self.open:
             notes.append("The domain is open: it goes on beyond the window at which both sides are cut off.")
+        elif (np.abs(outer) > 0.999 * self.reach).any():
+            notes.append("The outer side is not closed yet: it is cut off at the window.")
         return Envelope(
             model,
             self.prober.names,
