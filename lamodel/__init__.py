@@ -47,6 +47,7 @@ _PUBLIC = {
     "decomposition.overlap": ("Overlap",),
     "decomposition.subproblem": ("Request",),
     "studies.programs": ("compile", "mesh"),
+    "studies.regions": ("history_table", "region_table"),
     "studies.result": ("Result",),
     "studies.domain.search": ("envelope",),
     "studies.safety.search": ("safety_factor",),

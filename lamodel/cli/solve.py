@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -27,6 +28,16 @@ from lamodel.cli.console import answering, progress
 )
 @options.elements(None, "Start from a mesh of about this size; without --gap, solve on it alone.")
 @options.regions
+@click.option(
+    "--workers", type=click.IntRange(min=1), metavar="N", help="Solve regions in this many processes."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Solve regions on this Dask scheduler's workers.")
+@click.option(
+    "--checkpoint",
+    type=click.Path(file_okay=False),
+    metavar="DIR",
+    help="Save a decomposition's rounds here, and resume from them.",
+)
 @answering
 def command(file: Any, sense: str | None, elements: int | None, **settings: Any) -> Any:
     """Bracket the collapse load of the model in FILE, or of the shipped example of that name.
@@ -36,4 +47,19 @@ def command(file: Any, sense: str | None, elements: int | None, **settings: Any)
     model = file()
     mesh = None if elements is None else la.mesh(model, elements=elements)
     given = {name: value for name, value in settings.items() if value is not None}
+    if running := {name: given.pop(name) for name in ("workers", "scheduler", "checkpoint") if name in given}:
+        given["solver"] = _decomposition(given.get("solver"), running)
     return la.solve(model, mesh=mesh, sense=sense or file.sense, progress=progress(), **given)
+
+
+def _decomposition(name: str | None, running: dict[str, Any]) -> Any:
+    """The solver of that name, told where to run."""
+    from lamodel.solvers.registry import solver_from
+
+    solver = solver_from(name)
+    if not isinstance(solver, la.Decomposition):
+        raise la.ModelError(
+            f"--{next(iter(running))} is for a decomposition, and {solver.name} solves the programme whole. "
+            "Add --solver overlap, admm or dantzig-wolfe."
+        )
+    return replace(solver, **running)

@@ -28,11 +28,6 @@ State = SimpleNamespace
 """All that a method carries from round to round: numbers, arrays, replies, and lists or dicts of them."""
 
 
-def _aside(default: Any = None) -> Any:
-    """An option that changes no round's result."""
-    return field(default=default, repr=False, compare=False)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Decomposition(Solver):
     """A method that solves a programme region by region. A subclass gives its `name`, `start` and `step`.
@@ -51,13 +46,14 @@ class Decomposition(Solver):
     regions: int = 4
     rounds: int = field(default=200, compare=False)
     tolerance: float = 1e-3
-    workers: int | None = _aside()
-    scheduler: str | None = _aside()
-    executor: Any = _aside()
-    checkpoint: str | os.PathLike[str] | None = _aside()
-    callback: Callable[[dict[str, Any]], Any] | None = _aside()
-    _side: str = _aside("lower")
-    _program: Program | None = _aside()
+    # These change no round's result, and so a checkpoint serves for any of them.
+    workers: int | None = field(default=None, repr=False, compare=False)
+    scheduler: str | None = field(default=None, repr=False, compare=False)
+    executor: Any = field(default=None, repr=False, compare=False)
+    checkpoint: str | os.PathLike[str] | None = field(default=None, repr=False, compare=False)
+    callback: Callable[[dict[str, Any]], Any] | None = field(default=None, repr=False, compare=False)
+    _side: str = field(default="lower", repr=False, compare=False)
+    _program: Program | None = field(default=None, repr=False, compare=False)
 
     concurrent = False  # one bound at a time has all the workers, and the memory
 

@@ -37,7 +37,9 @@ WIDTHS = (1e-4, 0.02)
 
 @dataclass(frozen=True, kw_only=True)
 class Overlap(Decomposition):
-    """A round is a sweep over every position of the borders. It ends when two gain less than `tolerance`.
+    """A round is a sweep over every position of the borders.
+
+    It ends when five sweeps together gain less than `tolerance`, or two or three in an adaptive run.
 
     positions: of the borders.
     initial: a result on a mesh that this one was refined from, to start from. By default it is the last round of
@@ -59,23 +61,23 @@ class Overlap(Decomposition):
     def start(self, bench: Bench) -> State:
         seeds, task = Seeds(bench), bench.task
         state = State(x=seeds.field(self.initial), partitions=[], values=[])
-        anchor = None if task.dual or state.x is None else seeds.anchor(state.x)
+        anchor = None if task.dual or state.x is None or seeds.whole else seeds.anchor(state.x)
         if anchor is not None:
             state.anchor, state.width, state.origin = anchor, WIDTH, state.x[LOAD_FACTOR]
             state.weights = np.ones(len(bench.form.offset), dtype=np.float32)
             _rescale(bench, state)
         if state.x is None or bench.offer(state.x) is None:
             self._by_admm(bench, state.x)
+        elif seeds.whole:
+            bench.remark = "the mesh is small and no coarser field served, so it was solved whole"
         elif bench.partition is not None and (task.dual or anchor is not None):
             state.before, state.momentum = state.x, MOMENTUM
             state.partitions = [bench.partition]
             count = len(np.unique(bench.partition))
             while len(state.partitions) < self.positions:
                 state.partitions.append(straddling(task.context.problem.mesh, state.partitions, count))
-        elif not seeds.whole:
+        else:
             self._by_admm(bench, state.x)
-        if seeds.whole and not bench.remark:
-            bench.remark = "it started from the optimum of this mesh, which is small and has no coarser one"
         state.values = [bench.best.value] if bench.best else []
         return state
 
@@ -86,7 +88,10 @@ class Overlap(Decomposition):
         failed = (_sweep_mechanism if bench.task.dual else _sweep_stress)(bench, state, splits)
         bench.offer(state.x)
         state.values.append(bench.best.value)
-        settled = len(state.values) > 2 and bench.near(state.values[-1], state.values[-3], self.tolerance)
+        # The next round of an adaptive run carries on from this one, so this one need not be patient.
+        patience = 5 if bench.task.context.previous is None else 2 if bench.task.dual else 3
+        earlier = state.values[:-patience][-1:]
+        settled = any(bench.near(bench.best.value, value, self.tolerance) for value in earlier)
         return {"failed_regions": failed, "converged": settled}
 
     def _by_admm(self, bench: Bench, guess: Array | None) -> None:

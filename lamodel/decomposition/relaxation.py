@@ -23,7 +23,7 @@ NO_ROOM = 1e-6
 NOISE = 1e-9
 """By so much a solver's field may lie outside a cone that no scaling brings it into."""
 
-WIDTH = 0.01
+WIDTH = 0.003
 """A first guess at the spread of the excesses that matter."""
 
 LEAST, MOST = -0.5, 3.5

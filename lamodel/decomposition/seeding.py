@@ -39,18 +39,26 @@ class Seeds:
         self._anchors: list[Array | None] = []
 
     def field(self, initial: Any) -> Array | None:
-        """A point that meets the equalities: from `initial`, or the last round, or a coarser mesh's optimum."""
-        given = self._context.previous if self._task.cells is not None else None
+        """A point that meets the equalities: that of `initial`, or the better of two coarser fields."""
+        bench, task = self._bench, self._task
         if initial is not None:
-            proof = initial.kinematic if self._task.dual else initial.static
-            given = proof and proof.field
-            if self._task.cells is None or not given or self._context.formulation.start(given) is None:
+            proof = initial.kinematic if task.dual else initial.static
+            if task.cells is None or not proof or self._context.formulation.start(proof.field) is None:
                 raise ModelError(
                     "Overlap cannot start from that result. It needs both bounds of the same solid at the "
                     "same order, on a mesh that this one was refined from."
                 )
+        given = proof.field if initial is not None else task.cells is not None and self._context.previous
         x = self._carried(given, self._mended) if given else None
-        return self._solved(lambda form: form, self._mended) if x is None else x
+        if x is not None and initial is not None:
+            return x
+        # Sweeps leave something behind at every round, which an optimum on a much coarser mesh may make up.
+        rival = np.inf if x is None else bench.best.rank[1] if bench.best else bench.form.objective(x)
+        found = self._from_coarser(lambda form: form, self._mended, rival)
+        if found is None and x is None and self._small:
+            self.whole = True
+            return self._optimum(task, task.form, final=True)
+        return x if found is None else found
 
     def anchor(self, x: Array) -> Array | None:
         """A point of the static programme that is well inside, at a factor short of that of x."""
@@ -69,25 +77,29 @@ class Seeds:
                 [Rows("retreat", NONNEGATIVE, selection(np.array([LOAD_FACTOR]), own.size, way), limit)]
             )
 
-        for retreat in (RETREAT, RETREAT / 10):
-            found = self._solved(short(retreat), lambda split, k, start: Centred(factor_in(split, k, start)))
+        for change in (short(RETREAT), short(RETREAT / 10)):
+            found = self._from_coarser(change, lambda split, k, start: Centred(factor_in(split, k, start)))
+            if found is None and self._small:
+                found = self._optimum(self._task, change(form))
             if found is not None:
                 return found
         return None
 
-    def _solved(self, change: Callable[[Form], Form], complete: Callable[..., Any]) -> Array | None:
-        """The optimum of the changed form on a coarser mesh, carried over; or on this one if it is small."""
-        bench, task = self._bench, self._task
+    @property
+    def _small(self) -> bool:
+        return self._task.program is None or len(self._task.program.region) <= SMALL
+
+    def _from_coarser(
+        self, change: Callable[[Form], Form], complete: Callable[..., Any], rival: float = np.inf
+    ) -> Array | None:
+        """The optimum of the changed form on a coarser mesh, carried over, if its cost is below `rival`."""
         coarse = self._coarser()
-        if coarse is not None and (x := self._optimum(coarse, change)) is not None:
-            field = coarse.context.formulation.field(*coarse.drafted(x))
-            if (x := self._carried(field, complete)) is not None:
-                return x
-        cells = len(task.program.region) if task.program else 0
-        if cells > SMALL:
+        x = coarse and self._optimum(coarse, change(coarse.form))
+        if coarse is None or x is None:
             return None
-        first, self.whole = not self.whole and bench.best is None, True
-        return self._optimum(task, change, final=first)
+        if coarse.form.objective(x) * coarse.form.unit / self._task.form.unit >= rival:
+            return None
+        return self._carried(coarse.context.formulation.field(*coarse.drafted(x)), complete)
 
     def _coarser(self) -> Task | None:
         """The finest ancestor that is no larger than a region, or else the first."""
@@ -99,8 +111,8 @@ class Seeds:
                 self._coarse = Task(program.read().form, program.side, program)
         return self._coarse
 
-    def _optimum(self, task: Task, change: Callable[[Form], Form], final: bool = False) -> Array | None:
-        status, x, _ = solve_form(change(task.form), self._bench.solver, self._bench.watch)
+    def _optimum(self, task: Task, form: Form, final: bool = False) -> Array | None:
+        status, x, _ = solve_form(form, self._bench.solver, self._bench.watch)
         if final and status in ("infeasible", "unbounded"):
             raise Verdict(status, "found no optimum")
         return x[: task.form.size] if status in ("optimal", "inaccurate") else None

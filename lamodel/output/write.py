@@ -15,6 +15,7 @@ from typing import Any
 from lamodel.atomic import replacing
 from lamodel.errors import ModelError, choice
 from lamodel.output.plots import kinds_of, subject_of
+from lamodel.studies.regions import are_solutions, history_table
 from lamodel.studies.result import Result
 from lamodel.studies.table import Table, plain
 
@@ -77,6 +78,8 @@ def write_all(thing: Any, folder: Path) -> list[Path]:
 
 def table_of(thing: Any) -> Table | None:
     """The rows that stand for a thing: its own, a study's table, or a result's rounds."""
+    if are_solutions(thing):
+        return history_table(thing)
     found = (thing, getattr(thing, "table", None), getattr(thing, "history", None))
     return next((table for table in found if isinstance(table, Table)), None)
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from lamodel.errors import ModelError, choice
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
+from lamodel.studies.regions import are_solutions
 from lamodel.studies.result import Result
 from lamodel.studies.table import Table
 
@@ -32,6 +33,8 @@ PLOTS: dict[str, dict[str, str]] = {
     "SlipSurface": {"slip": "slip_surface:draw"},
     "sweep table": {"sweep": "sweep:draw"},
     "compare table": {"errors": "compare:draw"},
+    "Program": {"regions": "regions:draw", "pattern": "regions:draw_pattern"},
+    "convergence table": {"convergence": "convergence:draw"},
     "solid mesh": {"mesh": "mesh:draw"},
     "frame model": {"model": "members:draw_model"},
     "shell model": {"model": "members:draw_model"},
@@ -60,6 +63,8 @@ def subject_of(thing: Any) -> str:
         return "member mesh" if thing.cells.shape[1] == 2 else "solid mesh"
     if isinstance(thing, Table):
         return f"{thing.kind} table"
+    if are_solutions(thing):
+        return "convergence table"
     return type(thing).__name__
 
 

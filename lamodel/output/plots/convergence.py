@@ -1,0 +1,62 @@
+"""The rounds of several solves, side by side."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from lamodel.cones import Array
+from lamodel.errors import choice, number
+from lamodel.output.plots.style import INK, literal
+from lamodel.studies.regions import history_table
+from lamodel.studies.table import Row, Table
+
+FLOOR = 1e-7
+"""The least distance or residual that is drawn: about the solvers' tolerance."""
+
+
+def draw(thing: Any, figure: Any, *, against: str = "rounds", reference: float | None = None) -> None:
+    """Certified bounds as full lines and estimates as dotted ones, over the residuals.
+
+    against: "rounds" or "seconds".
+    reference: the optimum, if it is known. The relative distance from it is then drawn.
+    """
+    table = thing if isinstance(thing, Table) else history_table(thing)
+    along = "iteration" if choice(against, "`against`", ("rounds", "seconds")) == "rounds" else "seconds"
+    optimum = None if reference is None else number(reference, "The reference")
+    values, residuals = figure.subplots(2, 1, sharex=True, height_ratios=(2, 1))
+    handles, late = [], []
+    for i, run in enumerate(dict.fromkeys(row.run for row in table)):
+        rows, colour = [row for row in table if row.run == run], f"C{i}"
+        x, bound = _column(rows, along), _column(rows, "lower", "upper")
+        estimate = _column(rows, "value" if rows[0].get("region_seconds") is None else "estimate")
+        late += [*bound[np.isfinite(bound)], *estimate[len(rows) // 4 :]]
+        if optimum is not None:
+            bound, estimate = (
+                np.maximum(abs(part - optimum) / (abs(optimum) or 1), FLOOR) for part in (bound, estimate)
+            )
+        values.plot(x, estimate, ":", color=colour, lw=1.1)
+        values.plot(x, bound, ".-", color=colour, lw=1.3, ms=3.5, drawstyle="steps-post")
+        residuals.plot(x, np.maximum(_column(rows, "residual"), FLOOR), color=colour, lw=1.1)
+        handles.append(Line2D([], [], color=colour, lw=4, label=literal(run)))
+    if optimum is not None:
+        values.set(yscale="log", ylabel="distance from the optimum")
+    else:
+        values.set_ylabel("load factor")
+        if (
+            np.isfinite(late).any() and (spread := np.nanmax(late) - np.nanmin(late)) > 0
+        ):  # early ones are wild
+            values.set_ylim(np.nanmin(late) - 0.3 * spread, np.nanmax(late) + 0.3 * spread)
+    styles = {"-": "certified bound", ":": "estimate: no bound"}
+    handles += [Line2D([], [], color=INK, ls=style, label=label) for style, label in styles.items()]
+    values.legend(handles=handles, ncols=2)
+    residuals.set(xlabel=against, ylabel="residual", yscale="log")
+    for axes in (values, residuals):
+        axes.grid(True)
+
+
+def _column(rows: list[Row], *names: str) -> Array:
+    """Of each row, the first of these entries that it has."""
+    return np.array([next((row[n] for n in names if row.get(n) is not None), np.nan) for row in rows], float)

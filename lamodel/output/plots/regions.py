@@ -1,0 +1,93 @@
+"""A programme's regions, on its mesh and in its matrix."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Patch
+
+from lamodel.cones import Array
+from lamodel.errors import ModelError
+from lamodel.output.plots import surfaces, symbols
+from lamodel.output.plots.canvas import Canvas, view_of
+from lamodel.output.plots.style import INK, PERMANENT, literal
+from lamodel.program.form import SHARED
+from lamodel.program.program import Program
+from lamodel.studies.regions import region_table
+
+NAMED = 12
+"""The most regions that a legend lists."""
+
+PIXELS = 360
+"""Along each side of the matrix."""
+
+
+def _colours(count: int) -> Array:
+    """(regions, 4)"""
+    pairs = colormaps["tab20"](np.r_[0:20:2, 1:20:2])
+    return pairs[np.arange(count) % len(pairs)]
+
+
+def _legend(program: Program, colours: Array) -> list[Patch]:
+    cells = np.bincount(program.region)
+    labels = [
+        f"{literal(str(name))}: {count:,} cells" for name, count in zip(program.names, cells, strict=True)
+    ]
+    handles = [Patch(color=colour, label=label) for colour, label in zip(colours, labels, strict=True)]
+    return handles if len(handles) <= NAMED else []
+
+
+def draw(program: Program, figure: Any, *, view: Any = None) -> None:
+    """The mesh, coloured by region. In space, its skin as seen from `view`."""
+    if program.context is None:
+        raise ModelError("This programme has no mesh to draw. Its matrix is drawn by kind='pattern'.")
+    mesh, colours = program.context.problem.mesh, 0.35 + 0.65 * _colours(len(program.names))
+    axes = figure.add_subplot(title=region_table(program).title)
+    if mesh.dimension == 3:
+        canvas = Canvas.seen_from(
+            axes, view or view_of(mesh, mesh.points[mesh.cells].mean(axis=(0, 1))), mesh
+        )
+    else:
+        canvas = Canvas.flat(axes)
+    if mesh.cells.shape[1] == 2:
+        for k, colour in enumerate(colours):
+            symbols.lines(axes, mesh.points[mesh.cells[program.region == k]], colour, 3)
+    else:
+        shown = canvas.facing(surfaces.visible(mesh))
+        canvas.paint(shown, colours[program.region[shown.cells]], edges=to_rgba(PERMANENT))
+    if handles := _legend(program, colours):
+        canvas.legend(handles, columns=4)
+
+
+def draw_pattern(program: Program, figure: Any) -> None:
+    """The non-zeros of the matrix, with rows and variables sorted by region, and what is shared last."""
+    form, count = program.read().form, len(program.names)
+    low, high = form.row_regions.T
+    owner = np.where((low == high) & (low != SHARED), low, count)
+    home = np.where(form.region == SHARED, count, form.region)
+    rows, columns = form.matrix.nonzero()
+    # The links are few, so they get a strip of their own at the foot; the shared variables get one at the right.
+    across, down = _places(home, count, 0.015), _places(owner, count, 0.1)
+    colours = np.vstack([_colours(count), to_rgba(INK)])
+    image = np.ones((PIXELS, PIXELS, 4))
+    image[down[rows], across[columns]] = colours[np.where(home[columns] == count, count, owner[rows])]
+    axes = figure.add_subplot(title=region_table(program).title, xticks=[], yticks=[])
+    axes.imshow(image, interpolation="antialiased")
+    axes.set(xlabel=f"{form.size:,} variables", ylabel=f"{len(low):,} rows")
+    axes.spines[:].set_visible(True)
+    handles = [*_legend(program, colours[:-1]), Patch(color=INK, label="shared, enlarged")]
+    axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.02, 1))
+
+
+def _places(keys: Array, last: int, strip: float) -> Array:
+    """The pixel of each item, in order of the keys. Those with the key `last` fill a strip at the end."""
+    rank = np.argsort(np.argsort(keys, kind="stable")) + 0.5
+    own = int((keys < last).sum())
+    inner, outer = (
+        (1 - strip) * rank / max(own, 1),
+        1 - strip + strip * (rank - own) / max(len(keys) - own, 1),
+    )
+    return (PIXELS * np.where(keys < last, inner, outer)).astype(int)

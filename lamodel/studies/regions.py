@@ -1,0 +1,58 @@
+"""Tables for research on decomposition: a programme's regions, and the rounds of some solves."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from lamodel.errors import ModelError
+from lamodel.program.form import SHARED
+from lamodel.program.program import Program
+from lamodel.solvers.base import Solution
+from lamodel.studies.table import Table
+
+
+def region_table(program: Program) -> Table:
+    """A row a region: its cells, those over the mean, its variables and rows, its neighbours and linking rows."""
+    form = Program.required(program, "la.region_table").read().form
+    low, high = form.row_regions.T
+    cells = np.bincount(program.region, minlength=len(program.names))
+    rows = [
+        {
+            "region": name,
+            "cells": int(cells[k]),
+            "balance": float(cells[k] / cells.mean()),
+            "variables": int((form.region == k).sum()),
+            "rows": int(((low == k) & (high == k)).sum()),
+            "neighbours": program.graph.degree[name],
+            "linking_rows": int(((low == k) != (high == k)).sum()),
+        }
+        for k, name in enumerate(program.names)
+    ]
+    linking = int(((low != high) | (low == SHARED)).sum())
+    return Table(rows, "region", f"{len(rows)} regions, and {linking} linking rows of {len(low)}")
+
+
+def _named(thing: Any) -> Mapping[Any, Any]:
+    listed = thing if isinstance(thing, Mapping | list | tuple) else [thing]
+    return listed if isinstance(listed, Mapping) else {f"run {i}": item for i, item in enumerate(listed, 1)}
+
+
+def are_solutions(thing: Any) -> bool:
+    """Whether this is a solver's solution, or a list or a dict of some."""
+    items = _named(thing).values()
+    return bool(items) and all(isinstance(item, Solution) for item in items)
+
+
+def history_table(solutions: Any) -> Table:
+    """A row for each round of a solution, or of each in a list or a dict. The column `run` says whose."""
+    if not are_solutions(solutions):
+        raise ModelError(
+            "Histories come from what solver.solve(program) returns: one, a list, or a dict by name, "
+            f"and not {repr(solutions)[:80]}."
+        )
+    listed = _named(solutions)
+    rows = [{"run": str(name)} | line for name, solution in listed.items() for line in solution.history]
+    return Table(rows, "convergence", "Convergence")
