@@ -47,7 +47,7 @@ def cell_size(extents: Sequence[float], volume: float, boxes: float) -> float:
 
 def _march(low: float, high: float, step: Callable[[float], float]) -> list[float]:
     """Marks in an interval, stepping in from the end with the shorter step; what is left is shared out."""
-    marks = []
+    marks: list[float] = []
     while True:
         up, down = step(low), step(high)
         count = int((high - low) / min(up, down) + 0.4137)

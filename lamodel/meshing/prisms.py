@@ -32,6 +32,7 @@ CHORD = math.radians(11.25)
 PLAIN_CELLS = 60  # the tetrahedra of a body with no small feature
 FAN_STEP = math.radians(30)
 GROWTH = 1.0
+BEFORE_SPLIT = 1.6  # how much larger the triangles are that will be cut in six
 STRETCH = 1.5  # of cells along the axis, where nothing varies that way
 
 
@@ -193,52 +194,51 @@ class Stack:
 
     def graded(self, singular: Array, volume: float, fineness: float) -> Mesh:
         """Cells that shrink toward the singular edges (edges, 2, 3), with fans at those along the axis."""
-        points, segments, curve, covered = self._skeleton()
+        points, segments, _, _ = self._skeleton()
         edges = (singular - self.origin)[..., [*np.delete(range(3), self.axis), self.axis]]
         flat = np.abs(edges[:, 1] - edges[:, 0]) <= self.tolerance
         breaks = [*(distinct(column, self.tolerance) for column in points.T), self.levels]
         largest = cell_size([np.ptp(own) for own in breaks], volume, PLAIN_CELLS / 6 * fineness**3)
-        growth, upright = GROWTH / fineness, ~flat[:, 2]
         gridded = self._is_grid(points, segments)
-        # A cell at an edge is as small as the thinnest layer beside it, or the width of the ring of edges.
-        features = np.min(
-            [room(breaks[k], edges[:, 0, k], flat[:, k]) for k in range(0 if gridded else 2, 3)], axis=0
-        )
-        sizes = np.minimum(features, _spans(edges, self.tolerance)) / max(
-            round(fineness), min(2 * fineness, 1)
-        )
-        stretch = STRETCH if len(edges) and upright.all() else 1
-        rulers = [
-            Ruler.of(breaks[k], edges[flat[:, k], 0, k], sizes[flat[:, k]], largest * wide, growth)
+        # A cell at an edge is a whole fraction of the thinnest layer beside it, or of the edges' own extent.
+        rooms = [room(breaks[k], edges[:, 0, k], flat[:, k]) for k in (range(3) if gridded else [2])]
+        sizes = np.min([*rooms, _spans(edges, self.tolerance)], axis=0)
+        sizes /= max(round(fineness), min(2 * fineness, 1))
+        stretch = STRETCH if len(edges) and not flat[:, 2].any() else 1
+        across, up, layers = (
+            Ruler.of(breaks[k], edges[flat[:, k], 0, k], sizes[flat[:, k]], largest * wide, GROWTH / fineness)
             for k, wide in enumerate((1, 1, stretch))
-        ]
+        )
         if gridded:
-            plan, triangles = union_jack(rulers[0], rulers[1])
-            return self._stacked(plan, triangles, {}, rulers[2])
+            return self._stacked(*union_jack(across, up), {}, layers)
+        return self._stacked(*self._triangulated(edges, sizes, largest, fineness), layers)
 
+    def _triangulated(
+        self, edges: Array, sizes: Array, largest: float, fineness: float
+    ) -> tuple[Array, Array, dict[frozenset[int], int]]:
+        """The points, triangles and chords of a section that is no grid; `edges` have the axis last."""
+        points, segments, curve, covered = self._skeleton()
+        upright = np.abs(edges[:, 1, 2] - edges[:, 0, 2]) > self.tolerance
         hubs = np.unique(np.linalg.norm(edges[upright, :1, :2] - points, axis=-1).argmin(axis=1))
         stars = [Star.at(hub, points, segments, covered - 1) for hub in hubs]
-        coarser = 1.6 if self.split else 1.0
+        coarser = BEFORE_SPLIT if self.split else 1.0
         step = min(coarser * FAN_STEP / fineness, math.pi / 3)
         fans = [fan_of(star, points, segments, hubs, step, np.array([True, False])) for star in stars]
         ends, lying = points[segments], edges[~upright, :, :2]
+        lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
         sources = [
-            (
-                ends.mean(axis=1),
-                np.maximum(2 * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / fineness, largest / 4),
-            ),
+            (ends.mean(axis=1), np.maximum(2 * lengths / fineness, largest / 4)),
             *((fan.tips, 1.5 * fan.spacing) for fan in fans),
             *((spots, sizes[~upright]) for spots in np.linspace(lying[:, 0], lying[:, 1], 9)),
         ]
-        sizing = Sizing(
-            coarser * largest, coarser * min(growth, 2.0), *map(np.concatenate, zip(*sources, strict=True))
-        )
+        growth = coarser * min(GROWTH / fineness, 2.0)
+        sizing = Sizing(coarser * largest, growth, *map(np.concatenate, zip(*sources, strict=True)))
         filling = smoothed(fill(points, segments, fans, sizing, self._covered), self._covered)
         circle = np.r_[curve, -1][filling.source]
         plan, triangles = filling.points, np.sort(filling.triangles)
         if self.split:
             plan, triangles = powell_sabin(plan, triangles, filling.edges[circle >= 0])
-        return self._stacked(plan, triangles, _chords(filling.edges, circle), rulers[2])
+        return plan, triangles, _chords(filling.edges, circle)
 
 
 def _chords(edges: Array, curve: Array) -> dict[frozenset[int], int]:
