@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lamodel.certificate.report import MARGIN, Certificate
+from lamodel.certificate.report import MARGIN, TOLERANCE, Certificate
 from lamodel.cones import Array
 from lamodel.discrete import bernstein
 from lamodel.discrete.faces import BONDED, FREE
@@ -30,13 +30,18 @@ def certify(field: StressField) -> Certificate:
     if not (np.isfinite(field.coefficients).all() and np.isfinite(field.factor)):
         return Certificate("static", np.nan, {"finite": np.inf})
     errors = {"equilibrium": _equilibrium(field), **_tractions(field), "platens": _platens(field)}
-    errors["criterion"] = max((excess.max() for excess, _ in _excesses(field)), default=0)
+    excesses = list(_excesses(field))
+    errors["criterion"] = max((excess.max() for excess, _, _ in excesses), default=0)
     level = loads.level(field.factor)
     residuals = {
         name: 0.0 if error <= 0 else float(error / level) if level else np.inf
         for name, error in errors.items()
     }
-    slack = MARGIN * max(*errors.values(), 1e-12 * level) / (loads.intensity[1] or np.inf)
+    error = max(*errors.values(), 1e-13 * level) / (loads.intensity[1] or np.inf)
+    slack = MARGIN * error
+    if any(reserve[drawn].min() <= 1e-3 * TOLERANCE * level for _, reserve, drawn in excesses):
+        # Where zero stress is on the criterion, the collapse load can grow as the root of an added strength.
+        slack = max(slack, 2 * np.sqrt(error * abs(field.factor)))
     return Certificate("static", field.factor, residuals, slack=float(slack))
 
 
@@ -45,7 +50,7 @@ def blended(field: StressField) -> StressField:
     if field.problem.loads.intensity[0] or not np.isfinite(field.coefficients).all():
         return field
     worst = 0.0
-    for excess, reserve in _excesses(field):
+    for excess, reserve, _ in _excesses(field):
         # Where the reserve is next to nothing, scaling does not help, and the residual must decide.
         helps = (excess > 0) & (reserve > 1e-3 * reserve.max())
         worst = max(worst, (excess[helps] / reserve[helps]).max(initial=0))
@@ -133,8 +138,9 @@ def _platens(field: StressField) -> float:
     return worst
 
 
-def _excesses(field: StressField) -> Iterator[tuple[Array, Array]]:
-    """For each body that can yield: how far each coefficient is outside, and how far inside zero is."""
+def _excesses(field: StressField) -> Iterator[tuple[Array, Array, Array]]:
+    """For each body that can yield, by coefficient: how far it is outside, how far inside zero stress is, and
+    whether it is in the mesh and off the axis."""
     problem, simplices = field.problem, field.problem.simplices
     for body, criterion, cells in problem.materials(simplices.body):
         if not problem.rigid[body]:
@@ -142,4 +148,9 @@ def _excesses(field: StressField) -> Iterator[tuple[Array, Array]]:
             sites = simplices.broadened(simplices.sites[vertices], 1, problem.stress_degree, cells, vertices)
             sites = (sites / breadth).reshape(-1, 4)
             stress = problem.state.tensors(field.coefficients[cells] / breadth).reshape(-1, 3, 3)
-            yield criterion.excess(stress, sites, problem.state), criterion.reserve(sites, problem.state)
+            drawn = ~simplices.on_axis(vertices, problem.stress_degree) & (cells < simplices.finite)[:, None]
+            excess, reserve = (
+                criterion.excess(stress, sites, problem.state),
+                criterion.reserve(sites, problem.state),
+            )
+            yield excess, reserve, drawn.ravel()

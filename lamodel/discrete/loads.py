@@ -35,7 +35,10 @@ class Loads:
         self.wet = np.zeros(len(simplices.cells), dtype=bool)
         if model.water_line is not None:
             self._add_water(model.water_line)
-        weights = [(b.unit_weight, b.saturated_weight or b.unit_weight) for b in model.bodies]
+        weights = [
+            (b.unit_weight, b.unit_weight if b.saturated_weight is None else b.saturated_weight)
+            for b in model.bodies
+        ]
         unit_weight = np.array(weights)[simplices.body, self.wet.astype(int)]
         for action, multiples in model.actions():
             target = action.on

@@ -55,6 +55,13 @@ class Solid:
         self.scale = float(max(min(strengths, default=0), permanent) or variable or 1)  # a typical stress
         self.unit = self.scale / float(variable or self.scale)  # a typical load factor
 
+    def rescale(self, factor: float) -> bool:
+        """Raise the scales to those of this load factor, if they are far below; say whether they were."""
+        ratio = self.loads.level(factor) / self.scale
+        if ratio > 1e3:
+            self.scale, self.unit = self.scale * ratio / 10, self.unit * ratio / 10
+        return ratio > 1e3
+
     def materials(self, bodies: Array) -> Iterator[tuple[int, Criterion, Array]]:
         """Each body's index and criterion, and where it occurs among `bodies`."""
         for body in self.model.bodies:

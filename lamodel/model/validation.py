@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from lamodel.cones import Array
-from lamodel.criteria.base import Rigid
+from lamodel.criteria.base import Criterion, Rigid
 from lamodel.criteria.linear import Linear
 from lamodel.errors import ModelError
 from lamodel.model.actions import Action, Force, Gravity, Moment, Seismic
@@ -32,7 +32,12 @@ def check_model(model: Model, *, variable: bool = True) -> None:
             "multiply. Add one with model.load(name, ...)."
         )
     _check_weight(model)
+    for body in model.bodies:
+        _check_fields(body.criterion, model.setting.dimension, body.where)
+    for interface in model.interfaces:
+        _check_fields(interface.law, model.setting.dimension, interface.where)
     for action, _ in model.actions():
+        _check_fields(action, model.setting.dimension, action.where)
         _check_sizes(action, model.setting.dimension)
         if not model.setting.members:
             _check_solid_action(action, model)
@@ -58,10 +63,22 @@ def _check_weight(model: Model) -> None:
             raise ModelError("A horizontal Seismic action is not axisymmetric. Model it in 3D.", action.where)
 
 
+def _check_fields(owner: object, dimension: int, where: str | None) -> None:
+    """Each Linear field of a criterion, a law or an action has the model's dimension."""
+    for value in vars(owner).values():
+        if isinstance(value, Criterion):
+            _check_fields(value, dimension, where)
+        elif isinstance(value, Linear):
+            for name, entries in (("gradient", value.gradient), ("origin", value.origin)):
+                if len(entries) != dimension and any(entries):
+                    raise ModelError(
+                        f"The {name} of Linear needs {dimension} components, not {entries}.", where
+                    )
+
+
 def _check_sizes(action: Action, dimension: int) -> None:
-    kind, pressure = type(action).__name__, getattr(action, "p", None)
-    vectors = [getattr(action, "vector", None), getattr(action, "at", None)]
-    for value in (*vectors, pressure.gradient if isinstance(pressure, Linear) else None):
+    kind = type(action).__name__
+    for value in (getattr(action, "vector", None), getattr(action, "at", None)):
         if value is not None and len(value) != dimension:
             raise ModelError(f"This {kind} needs {dimension} components, not {value}.", action.where)
     if isinstance(action, Moment) and isinstance(action.m, tuple) != (dimension == 3):

@@ -84,11 +84,20 @@ class Clarabel(Solver):
             "tol_gap_rel": self.tolerance,
             "iterative_refinement_enable": self.careful or form.matrix.nnz < SMALL,
             "equilibrate_enable": self.careful,  # the formulations scale their own rows, and do it better
+            "static_regularization_constant": 1e-8,
+            "tol_feas": 1e-9 if self.emphasis < 1 else 1e-8,
             # Neither finds anything in these programmes, and either forbids a change of data.
             "presolve_enable": False,
             "chordal_decomposition_enable": False,
         }
         return {"verbose": False, **(tuning if self.tuned else {}), **(self.options or {})}
+
+
+def _closed(history: list[dict[str, Any]]) -> bool:
+    """Whether the primal and dual values had all but met."""
+    return bool(history) and abs(history[-1]["value"] - history[-1]["dual"]) <= 1e-5 * abs(
+        history[-1]["value"]
+    )
 
 
 class _Session(Session):
@@ -146,5 +155,11 @@ class _Session(Session):
             found = self._native.solve()
         x, z = np.array(found.x), np.array(found.z) / weight
         word = str(found.status)
+        regularisation = self._settings.get("static_regularization_constant", 1.0)
+        if word == "NumericalError" and regularisation < 5e-7 and not _closed(history):
+            # The factorisation broke down, as it does in a body far stronger than its loads. More
+            # regularisation mends that, and is not the default because it slows the method on sand.
+            self._settings["static_regularization_constant"], self._native = 10 * regularisation, None
+            return self._run(watch)
         status = _STATUS.get(word, "failed") if np.isfinite(x).all() and np.isfinite(z).all() else "failed"
         return Answer(status, x, z, f"Clarabel: {word}", found.iterations, history)

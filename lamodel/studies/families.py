@@ -36,6 +36,9 @@ class Family:
     notes: Callable[[Any, Any], list[str]]  # (stress or None, mechanism or None) -> sentences for the user
     mend: Callable[[Any], Any] = lambda stress: stress  # bring a solver's stress field inside the criterion
     repeatable: bool = False  # whether `refine` can be applied to its own result, with the same fields
+    rescale: Callable[[Any, float], bool] = lambda problem, factor: (
+        False
+    )  # if a load factor is far off its unit
 
     def formulate(self, problem: Any, bound: str) -> Formulation:
         """The static programme for "lower", the kinematic one for "upper"."""

@@ -4,11 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-import time
-from collections import Counter
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,6 +20,7 @@ from lamodel.solvers.watch import Watch
 from lamodel.studies.families import family_of
 from lamodel.studies.programs import program_of
 from lamodel.studies.result import Proof
+from lamodel.studies.timings import Timings
 
 CAPS = (1e2, 1e5)
 """Load factors, in the programme's unit, at which a field is sought when the factor has no limit."""
@@ -54,7 +51,7 @@ class Outcome:
     solution: Solution | None = None
     unit: float = 1.0
     activity: Array | None = None  # (cells,) where the criteria hold this programme back
-    timings: Counter[str] = field(default_factory=Counter)
+    timings: Timings = field(default_factory=Timings)
 
     @property
     def field(self) -> Any:
@@ -62,12 +59,6 @@ class Outcome:
 
     def bound(self, sense: str) -> float | None:
         return self.proof.certificate.bound(sense) if self.proof else None
-
-    @contextmanager
-    def timing(self, stage: str) -> Iterator[None]:
-        start = time.perf_counter()
-        yield
-        self.timings[stage] += time.perf_counter() - start  # type: ignore[assignment]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +71,21 @@ class Round:
 
 def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None = None) -> Round:
     """Both bounds, side by side if the solver allows. After Ctrl-C it keeps what was finished."""
-    outcomes = {"lower": Outcome(), "upper": Outcome()}
-    with outcomes["lower"].timing("formulation"):
-        problem = family_of(model).problem(model, mesh, options.order)
+    family, outcomes = family_of(model), {"lower": Outcome(), "upper": Outcome()}
+    with outcomes["lower"].timings.stage("formulation"):
+        problem = family.problem(model, mesh, options.order)
+    if last is not None:
+        family.rescale(problem, last.kinematic.bound(options.sense) or 0.0)
     previous = {"lower": last and last.static.field, "upper": last and last.kinematic.field}
     interrupted = prove_all(dict.fromkeys(outcomes, problem), options, outcomes, previous)
-    return Round(problem, *outcomes.values(), interrupted=interrupted)
+    done = Round(problem, outcomes["lower"], outcomes["upper"], interrupted)
+    if (
+        last is None
+        and not interrupted
+        and family.rescale(problem, done.kinematic.bound(options.sense) or 0.0)
+    ):
+        return solve_round(model, mesh, options, done)
+    return done
 
 
 def prove_all(
@@ -126,7 +126,7 @@ def prove(
     regions = options.regions
     if regions is None:  # a solver that does not decompose has no use for a block for each of many bodies
         regions = min(getattr(options.solver, "regions", None) or 1, len(problem.mesh))
-    with outcome.timing("formulation"):
+    with outcome.timings.stage("formulation"):
         program = program_of(problem, bound, options.sense, regions, previous)
     outcome.unit = program.unit
     if bound == "lower" and options.cap is not None:
@@ -154,7 +154,7 @@ class _Attempt:
     def run(self, solver: Solver | None) -> None:
         outcome, static = self.outcome, self.program.bound == "lower"
         while solver is not None and outcome.proof is None:
-            with outcome.timing("solver"):
+            with outcome.timings.stage("solver"):
                 solution = solver.solve(self.program, time_limit=self.watch.left, cancel=self.cancel)
             outcome.solution, outcome.status, outcome.message = solution, solution.status, solution.message
             if solution.status == ("infeasible" if static else "unbounded"):
@@ -174,7 +174,7 @@ class _Attempt:
         return self.program.bound == "lower" and solution.status == "optimal" and abs(solution.x[0]) < 1e-9
 
     def _checked(self, x: Any, duals: dict[str, Any]) -> Proof | None:
-        with self.outcome.timing("certificate"), np.errstate(all="ignore"):
+        with self.outcome.timings.stage("certificate"), np.errstate(all="ignore"):
             proof: Proof = self.program.context.proof(x, duals)
         if not proof.certificate.ok:
             failures = ", ".join(proof.certificate.failures)

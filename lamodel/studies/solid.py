@@ -76,5 +76,6 @@ FAMILY = Family(
     memory=memory,
     notes=notes,
     mend=solid_static.blended,
+    rescale=Solid.rescale,
     repeatable=True,
 )

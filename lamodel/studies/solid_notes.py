@@ -26,12 +26,29 @@ def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
     problem, found = field.problem, []
     if (problem.mesh.outline.curve >= 0).any():
         found.append("Curved boundaries are faceted: the bounds are for the body with the mesh's flat sides.")
+    found += _submerged(problem)
     if len(problem.zones.cells) and mechanism is not None:
         if stress is None or abs(stress.factor) <= 1e-6 * problem.unit:
             found.append(_no_field(problem))
         elif abs(relative_gap(stress.factor, certify(mechanism).value)) > WIDE:
             found += _small_region(mechanism)
+    elif stress and mechanism and abs(stress.factor) <= 1e-6 * problem.unit and problem.loads.intensity[0]:
+        found.append(
+            "No load above zero was shown to be safe. Soil with no cohesion carries no pressure next to an "
+            "unloaded surface, and no tension: put the load on a platen, or add a cohesion or a surcharge."
+        )
     return found
+
+
+def _submerged(problem: Solid) -> list[str]:
+    return [
+        f"The platen {platen.name!r} has water up to the piezometric line on its outer side too. If that side "
+        "is dry, add the water's thrust to it as a permanent Force."
+        for platen, plate in zip(problem.model.platens, problem.plates, strict=True)
+        if problem.model.water_line is not None
+        and problem.model.water_line.head(problem.mesh.points[problem.faces.vertices[plate.faces]]).max()
+        > problem.mesh.outline.tolerance
+    ]
 
 
 def _no_field(problem: Solid) -> str:

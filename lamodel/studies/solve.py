@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -22,6 +20,7 @@ from lamodel.studies.programs import starting_mesh
 from lamodel.studies.result import Proof, Result, relative_gap
 from lamodel.studies.rounds import Options, Round, solve_round
 from lamodel.studies.table import Table, shown
+from lamodel.studies.timings import Timings
 
 DEFAULT_GAP = 0.01
 MEMORY_LIMIT = 8.0
@@ -29,6 +28,8 @@ MEMORY_LIMIT = 8.0
 
 MOST_ELEMENTS = {2: 100_000, 3: 10_000}
 """Where refinement stops unless told otherwise, by dimension."""
+
+LEAST_GROWTH = 1.1
 
 NOTHING = 1e-6
 """A load factor below this many of the programme's units is zero."""
@@ -79,7 +80,7 @@ def solve(
         else whole(max_elements, "max_elements"),
         number(memory_limit, "The memory limit", above=0),
     )
-    run.timings["meshing"] = options.watch.seconds  # type: ignore[assignment]
+    run.timings["meshing"] = options.watch.seconds
     if too_large := run.too_large(run.mesh):
         raise ModelError(too_large)
     try:
@@ -100,6 +101,11 @@ def checked_gap(gap: float) -> float:
     return float(gap)
 
 
+def _overloads(proof: Proof | None) -> bool:
+    """Whether a mechanism shows that no factor carries the permanent loads."""
+    return proof is not None and proof.certificate.side == 0 and proof.certificate.value < 0
+
+
 @dataclass(eq=False)
 class _Run:
     """The best proofs so far."""
@@ -113,7 +119,7 @@ class _Run:
     static: Proof | None = None
     kinematic: Proof | None = None
     history: list[dict[str, Any]] = field(default_factory=list)
-    timings: Counter[str] = field(default_factory=Counter)
+    timings: Timings = field(default_factory=Timings)
 
     def rounds(self, progress: Callable[[dict[str, Any]], None] | None) -> Verdict:
         mesh, done = self.mesh, None
@@ -124,12 +130,14 @@ class _Run:
                 progress(self.history[-1])
             if verdict := self._collapse(done) or self._end(done):
                 return verdict
-            start = time.perf_counter()
-            mesh = next_mesh(done, self._growth())
-            self.timings["meshing"] += time.perf_counter() - start  # type: ignore[assignment]
+            growth = self._growth()
+            if growth < LEAST_GROWTH and self._affordable() <= growth:
+                return self._short("a finer mesh would not be solved within the time limit")
+            with self.timings.stage("meshing"):
+                mesh = next_mesh(done, max(growth, LEAST_GROWTH))
             if len(mesh) > self.max_elements:
                 return self._short(f"the limit of {self.max_elements:,} elements was reached")
-            if len(mesh) == len(self.mesh):
+            if len(mesh) == len(done.problem.mesh):
                 return self._short("the mesh can be refined no further")
             if too_large := self.too_large(mesh):
                 return "stopped", f"Refinement stopped, and the bracket still holds. {too_large}"
@@ -148,9 +156,8 @@ class _Run:
 
     def _absorb(self, done: Round) -> None:
         static, kinematic, mesh = done.static.proof, done.kinematic.proof, done.problem.mesh
-        if (
-            mesh.moved and self.history
-        ):  # the faceted body has changed, so bounds of two rounds cannot be mixed
+        # When the faceted body has changed, the bounds of two rounds cannot be mixed.
+        if mesh.moved and self.history:
             if not (static and kinematic) or done.interrupted or self.options.watch.expired:
                 static = kinematic = None
             else:
@@ -159,12 +166,12 @@ class _Run:
             self.static = static
         if self._value(kinematic, False) < self._value(self.kinematic, False):
             self.kinematic = kinematic
-        self.mesh = mesh
-        self.timings.update(done.static.timings + done.kinematic.timings)
+        self.mesh = mesh if static or kinematic else self.mesh
+        self.timings.add(done.static.timings, done.kinematic.timings)
         lower, upper = self.bounds
-        if lower > upper:
+        if lower > upper or (self.static and _overloads(kinematic)):
             raise ModelError(
-                f"The bounds on {self.model.name!r} cross, {lower:.9g} above {upper:.9g}, so neither is given. "
+                f"The bounds on {self.model.name!r} contradict each other, so neither is given. "
                 "Its strengths or lengths may span more orders of magnitude than the arithmetic resolves."
             )
         row = {"round": len(self.history) + 1, "elements": len(mesh), "lower": lower, "upper": upper}
@@ -174,9 +181,8 @@ class _Run:
         """The verdict, if there is no collapse load to bracket."""
         (lower, upper), greatest = self.bounds, self.options.sense == "max"
         nothing = NOTHING * done.kinematic.unit
-        proof = done.kinematic.proof
-        if proof and proof.certificate.side == 0 and proof.certificate.value < 0:
-            self.static, self.kinematic = None, proof
+        if _overloads(done.kinematic.proof):
+            self.kinematic = done.kinematic.proof
             return "overloaded", (
                 "The permanent loads cause collapse whatever the load factor. "
                 "Check the strengths, and that every body is held."
@@ -223,7 +229,7 @@ class _Run:
             if not self.static:
                 return (
                     "stopped",
-                    "No stress field was found that carries the permanent loads, so none is safe.",
+                    "No stress field was found that carries the permanent loads, so no factor is safe.",
                 )
             return self._short("refinement has ceased to narrow it")
         return None
@@ -232,13 +238,18 @@ class _Run:
         return "stopped", f"The bracket holds, but is wider than was asked for: {reason}."
 
     def _stalled(self) -> bool:
-        """Whether three rounds and five times the cells have left the gap almost as it was."""
+        """Whether three rounds and eight times the cells have left the gap almost as it was."""
         now = self.history[-1]
-        before = [row for row in self.history[:-3] if 5 * row["elements"] <= now["elements"]]
+        before = [row for row in self.history[:-3] if 8 * row["elements"] <= now["elements"]]
         before = before or self.history[:-12]
-        if not before:
-            return False
-        return not now["upper"] - now["lower"] < 0.85 * (before[-1]["upper"] - before[-1]["lower"])
+        return bool(before) and not now["gap"] < 0.85 * before[-1]["gap"]
+
+    def _affordable(self) -> float:
+        """The growth of the mesh that the time left should allow."""
+        seconds = [0.0, *(row["seconds"] for row in self.history)]
+        if len(self.history) < 2:  # the first round includes start-up
+            return math.inf
+        return (self.options.watch.left / (seconds[-1] - seconds[-2])) ** (1 / 1.5)
 
     def _growth(self) -> float:
         """The factor on the number of cells that should reach the gap, at the rate seen, within reason."""
@@ -249,7 +260,9 @@ class _Run:
             rate = math.log(before["gap"] / now["gap"]) / math.log(now["elements"] / before["elements"])
         needed = (min(now["gap"], 2) / (0.93 * (self.gap or 1))) ** (1 / min(max(rate, 0.5), 1.3))
         steps = math.ceil(math.log(needed) / math.log(most))
-        return min(max(needed ** (1 / steps), 1.2), max(0.95 * self.max_elements / now["elements"], 1.1))
+        return min(
+            max(needed ** (1 / steps), 1.2), 0.95 * self.max_elements / now["elements"], self._affordable()
+        )
 
     def too_large(self, mesh: Mesh) -> str:
         """Why the mesh cannot be solved within the memory limit, if it cannot."""

@@ -62,6 +62,7 @@ VALUES = {
         start(criterion=la.Tresca(la.Linear(1, (0, -2))))[0]
     ),
     "axis of revolution": lambda: start("axisymmetric", la.Orthotropic(la.Tresca(1), 1, 2, 3, axis=(1, 1))),
+    "gradient of Linear needs 2": lambda: la.solve(start(criterion=la.Tresca(la.Linear(1, (0, 0, 1))))[0]),
     "For 2%, write 0.02": lambda: la.solve(start()[0], gap=2),
     "The order must be 1 or more": lambda: la.solve(start()[0], order=0),
     "The bound must be one of": lambda: la.compile(start()[0], "static"),

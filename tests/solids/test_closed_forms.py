@@ -188,3 +188,24 @@ def test_the_fields_hold_between_the_points_that_were_checked():
     spread = sum((result.velocity(points + shifts[j]) - result.velocity(points))[:, j] / step for j in (0, 1))
     assert np.abs(spread).max() < 1e-3
     assert np.isnan(result.stress([(2, 2)])).all()
+
+
+def test_soil_with_no_strength_at_its_surface():
+    """The limit, a quarter of the gradient times the width, is most sensitive to residuals."""
+    model = footing(la.Tresca(la.Linear(0, (0, -1))), width=2, depth=1)
+    result = la.solve(model, max_elements=250)
+    assert 0.249 < result.lower <= 0.25 <= result.upper
+
+
+@pytest.mark.parametrize(("soil_c", "cap_c"), [(1, 1e6), (1e6, 1)])
+def test_strengths_a_million_apart(soil_c, cap_c):
+    model = la.Model("Contrast", "plane_strain")
+    soil = model.body("soil", la.rectangle((0, -1), (2, 0)), la.Tresca(soil_c))
+    stiff = cap_c > soil_c  # a footing; otherwise a heap of mud, far from the load
+    cap = model.body(
+        "cap", la.rectangle((1.6 * (not stiff), 0), (0.3 if stiff else 2, 0.2)), la.Tresca(cap_c)
+    )
+    model.symmetry(soil.at(x=0) | cap.at(x=0) if stiff else soil.at(x=0))
+    model.fix(soil.at(x=2) | soil.at(y=-1))
+    model.load("p", la.Pressure(cap.at(y=0.2) if stiff else soil.at(x=(0, 0.3), y=0), 1))
+    assert_holds(la.solve(model, gap=0.03), prandtl(0) * soil_c, 0.03)
