@@ -26,11 +26,11 @@ def build(
     axis = (math.sin(math.radians(theta)), math.cos(math.radians(theta)))
     strength = la.Orthotropic(la.Tresca(1), alpha, beta, gamma, axis=axis)
     model = la.Model("Strip footing on orthotropic ground", "plane_strain")
-    left, edge = (0, 0) if theta % 90 == 0 else (-3.5, -0.5)  # half is enough if the ground is symmetric
-    soil = model.body("soil", la.rectangle((left, -2.5), (3.5, 0)), strength)
+    left, edge = (0, 0) if theta % 90 == 0 else (-2.2, -0.5)  # half is enough if the ground is symmetric
+    soil = model.body("soil", la.rectangle((left, -1.2), (2.2, 0)), strength)
     footing = model.rigid("footing", soil.at(x=(edge, 0.5), y=0), moves="y")
     model.interface(soil, footing, laws[interface])
-    model.unbounded(soil.at(x=3.5) | soil.at(y=-2.5))
+    model.unbounded(soil.at(x=2.2) | soil.at(y=-1.2))
     (model.unbounded if left else model.symmetry)(soil.at(x=left))
     model.load("V", la.Force(footing, (0, edge - 0.5)))
     return model
