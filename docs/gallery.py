@@ -18,6 +18,7 @@ from lamodel.output.plots import save
 DOCS = Path(__file__).parent
 SECONDS = 60
 ENVELOPES = {"footing_vhm": ("H", "V"), "slope_domain": ("weight", "p"), "wall_domain": ("soil", "wall")}
+SETTINGS = {"footing_vhm": ("turns=false",)}
 SECTIONS = {
     "plane_strain": "Plane strain",
     "plane_stress": "Plane stress",
@@ -40,16 +41,20 @@ def study(name: str, model: la.Model) -> str:
     return "elastic" if name.startswith("elastic_") else "solve" if model.loads else "safety"
 
 
+def within(name: str) -> dict[str, tuple[float, None]]:
+    """The loads of an envelope that cannot be negative."""
+    return dict.fromkeys(ENVELOPES[name], (0, None)) if name.endswith("_domain") else {}
+
+
 def answer(name: str, file: ModelFile) -> Any:
     model = file()
     loads = ENVELOPES.get(name, ())
-    within = dict.fromkeys(loads, (0, None)) if name.endswith("_domain") else None
     gap, most = (0.1, 600) if model.setting == "3d" else (0.005, 1200)
     return {
         "solve": lambda: la.solve(model, gap, time_limit=SECONDS, sense=file.sense, max_elements=most),
         "safety": lambda: la.safety_factor(model, time_limit=SECONDS),
         "elastic": lambda: la.compare_elastic(model),
-        "envelope": lambda: la.envelope(model, *loads, gap=0.05, within=within, time_limit=SECONDS),
+        "envelope": lambda: la.envelope(model, *loads, gap=0.05, within=within(name), time_limit=SECONDS),
     }[study(name, model)]()
 
 
@@ -66,12 +71,17 @@ def draw(thing: Any, path: Path) -> None:
 def main(names: list[str]) -> None:
     rows: dict[str, list[str]] = {setting: [] for setting in SECTIONS}
     for name in examples():
-        file, picture = ModelFile.read(name), DOCS / "gallery" / f"{name}.png"
+        file, picture = (
+            ModelFile.read(name).setting(*SETTINGS.get(name, ())),
+            DOCS / "gallery" / f"{name}.png",
+        )
         if name in names or "--all" in names or not (names or picture.exists()):
             print(name, flush=True)
             draw(answer(name, file), picture)
         model, line = file(), (ast.get_docstring(ast.parse(file.source)) or "").partition("\n")[0]
-        command = " ".join(["lamodel", study(name, model), name, *ENVELOPES.get(name, ())])
+        options = [f"--set {setting}" for setting in SETTINGS.get(name, ())]
+        options += [f"--within {load}=0:" for load in within(name)]
+        command = " ".join(["lamodel", study(name, model), name, *ENVELOPES.get(name, ()), *options])
         words = f"[{name}](../models/{name}.py)<br>{line.replace('|', '&#124;')}<br>`{command}`"
         rows[model.setting.name].append(
             f'| <img src="gallery/{name}.png" width="460" alt="{name}"> | {words} |'

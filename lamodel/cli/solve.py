@@ -52,7 +52,7 @@ def command(file: Any, sense: str | None, elements: int | None, **settings: Any)
     return la.solve(model, mesh=mesh, sense=sense or file.sense, progress=progress(), **given)
 
 
-def _decomposition(name: str | None, running: dict[str, Any]) -> Any:
+def _decomposition(name: str | None, running: dict[Any, Any]) -> Any:
     """The solver of that name, told where to run."""
     from lamodel.solvers.registry import solver_from
 

@@ -1,8 +1,8 @@
 """The alternating direction method of multipliers, on the links.
 
-In the terms of `proximal`, it is the fixed point of  s -> s + y - t,  which Anderson's acceleration extrapolates
-from the last few rounds. The links are met only in the limit, so a field is recovered: a few rounds at a huge
-penalty bring the borders together, and `Bench.recover` closes them.
+In the terms of `proximal`, it is the fixed point of  s -> s + y - t,  which Anderson's acceleration
+extrapolates from the last few rounds. The links are met only in the limit, so a field is recovered: a few
+rounds at a huge penalty bring the borders together, and `Bench.recover` closes them.
 """
 
 from __future__ import annotations

@@ -81,7 +81,7 @@ class Bench:
     def solve(
         self, requests: Iterable[Request], split: Split | None = None, whole: bool = False
     ) -> list[Reply]:
-        """Solve subproblems side by side, in `split` or else the bench's. With `whole` the fields come too."""
+        """Solve subproblems side by side, by default in the bench's split. `whole` brings their fields."""
         listed, split = list(requests), split or self.split
         for request in listed:
             if not 0 <= request.region < len(split):
@@ -111,8 +111,8 @@ class Bench:
         """
         split, sound = self.split, [reply for reply in replies if reply.ok]
         fields: list[list[Array]] = [[] for _ in range(len(split))]
-        for reply, x in zip(sound, self.fields(sound), strict=True):
-            fields[reply.request.region].append(x)
+        for reply, own in zip(sound, self.fields(sound), strict=True):
+            fields[reply.request.region].append(own)
         if not all(fields):
             return None
         wide = np.isnan(self._face_sizes)

@@ -124,7 +124,7 @@ class DantzigWolfe(Decomposition):
         if len(set(groups.tolist())) < len(node.children):
             return None
         # On the links that leave the group, it is held loosely to what its regions have just proposed.
-        latest = sum(_spread(split, market.pricing.replies[k]) for k in node.regions)
+        latest = np.sum([_spread(split, market.pricing.replies[k]) for k in node.regions], axis=0)
         rows, usual = np.concatenate([node.inner, node.outer]), market.usual
         offset = np.concatenate([split.offset[node.inner], -latest[node.outer]])
         reach = np.concatenate([market.reach[node.inner], LEANING * market.reach[node.outer]])

@@ -1,9 +1,9 @@
 """The overlapping method: improve a feasible field region by region, with the borders frozen and then moved.
 
-A mechanism is improved by lowering, in each region, the dissipation less the current factor times the power of
-the loads. A stress field is improved at a fixed load by lowering its peaks of utilisation, and is then scaled up
-until it touches the criterion again. The peaks are measured by a weighted fourth power, and a weight grows where
-a peak remains, as in Lawson's method for best uniform approximation.
+A mechanism is improved by lowering, in each region, the dissipation less the current factor times the power
+of the loads. A stress field is improved at a fixed load by lowering its peaks of utilisation, and is then
+scaled up until it touches the criterion again. The peaks are measured by a weighted fourth power, and a
+weight grows where a peak remains, as in Lawson's method for best uniform approximation.
 """
 
 from __future__ import annotations
@@ -42,8 +42,8 @@ class Overlap(Decomposition):
     It ends when five sweeps together gain less than `tolerance`, or two or three in an adaptive run.
 
     positions: of the borders.
-    initial: a result on a mesh that this one was refined from, to start from. By default it is the last round of
-        an adaptive run, or else the optimum on a coarser mesh. If there is none to be had, ADMM does the work.
+    initial: a result on a mesh that this one was refined from, to start from. By default the start is the
+        last round of an adaptive run, or the optimum on a coarser mesh. With neither, ADMM does the work.
     """
 
     positions: int = 4

@@ -1,7 +1,7 @@
 """A round of pricing in which each region is also drawn toward border values that meet the links.
 
-One vector s holds, for each region and each of its links, a border value plus its price over the penalty. With
-t the nearest values to s that meet the links, each region is solved for
+One vector s holds, for each region and each of its links, a border value plus its price over the penalty.
+With t the nearest values to s that meet the links, each region is solved for
 
     y = argmin  cost + penalty * (s - t) @ y + penalty * |y - t|^2 / 2.
 

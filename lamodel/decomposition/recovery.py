@@ -32,7 +32,10 @@ def recover(
     solver: Solver,
     watch: Watch,
 ) -> Array | None:
-    """The best point with a seam of `share` of the variables, or None. `wide[k]` masks the links that follow no border."""
+    """The best point with a seam of `share` of the variables, or None.
+
+    `wide[k]` masks those links of region k that follow no border.
+    """
     bases, forms, borders = [], [], []
     for k, own in enumerate(fields):
         region = split.region(k)

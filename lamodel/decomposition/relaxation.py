@@ -1,8 +1,8 @@
 """How far a stress field is from yield, measured from an anchor that is safely inside.
 
-The *excess* e of a cone is the least number for which  slack(x) + e * slack(anchor)  lies in it. With no permanent
-load the anchor is the field of no stress, and 1 + e is the utilisation. If e is the greatest of them,
-(x + e * anchor) / (1 + e) is admissible: further from the anchor than x if e is negative.
+The *excess* e of a cone is the least number for which  slack(x) + e * slack(anchor)  lies in it. With no
+permanent load the anchor is the field of no stress, and 1 + e is the utilisation. If e is the greatest of
+them, (x + e * anchor) / (1 + e) is admissible: further from the anchor than x if e is negative.
 """
 
 from __future__ import annotations
@@ -52,7 +52,7 @@ def excesses(form: Form, x: Array, spare: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Relaxed:
-    """Changes a region's form to: minimise the sum of  weight * ((excess - level) / width)^4  above the level.
+    """A region's form, to minimise the sum of  weight * ((excess - level) / width)^4  above the level.
 
     rows, weights: the first row of each cone that has room, and its weight.
     factor: the load factor, to be held; None if the region does not have it.
@@ -87,7 +87,7 @@ class Relaxed:
 
 @dataclass(frozen=True)
 class Centred:
-    """Changes a region's form to one with no objective, of which an interior-point method finds the middle."""
+    """A region's form with no objective, of which an interior-point method finds the middle."""
 
     factor: float | None
 

@@ -94,8 +94,7 @@ class Seeds:
     ) -> Array | None:
         """The optimum of the changed form on a coarser mesh, carried over, if its cost is below `rival`."""
         coarse = self._coarser()
-        x = coarse and self._optimum(coarse, change(coarse.form))
-        if coarse is None or x is None:
+        if coarse is None or (x := self._optimum(coarse, change(coarse.form))) is None:
             return None
         if coarse.form.objective(x) * coarse.form.unit / self._task.form.unit >= rival:
             return None

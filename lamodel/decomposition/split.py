@@ -39,9 +39,7 @@ class Split:
 
     def __init__(self, form: Form, owner: Array) -> None:
         if form.quadratic is not None:
-            raise SolverError(
-                "A decomposition needs a linear objective, and this one is quadratic. Use the solver 'clarabel'."
-            )
+            raise SolverError("A decomposition cannot take a quadratic objective. Use the solver 'clarabel'.")
         self.size = form.size
         owner = np.where((owner == SHARED) & _idle(form), max(owner.max(), 0), owner)
         self._loose = np.flatnonzero((owner == SHARED) & ~form.rows_of("zero"))

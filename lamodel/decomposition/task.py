@@ -61,9 +61,9 @@ class Task:
     def split(self, region: Array | None = None) -> Split:
         """The form in the programme's own regions, or with cell i in `region[i]`."""
         given = self.given
-        if region is not None:
+        if region is not None and self.cells is not None:
             own = np.append(region, SHARED)[self.cells]
-            given = replace(given, region=np.where(np.less(self.cells, 0), given.region, own))
+            given = replace(given, region=np.where(self.cells < 0, given.region, own))
         low, high = given.row_regions.T
         if not self.dual:
             return Split(given, np.where(low == high, low, SHARED))

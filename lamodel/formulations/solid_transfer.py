@@ -1,7 +1,7 @@
 """A solid's field, carried to a mesh that was refined from its own.
 
-A polynomial on a cell is one on each of its parts, so the field is unchanged and still admissible. The exceptions
-are where refinement moved vertices onto a curve, and the zones, whose triangles do not nest.
+A polynomial on a cell is one on each of its parts, so the field is unchanged and still admissible. The
+exceptions are where refinement moved vertices onto a curve, and the zones, whose triangles do not nest.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ def moved_cells(mesh: Mesh, ancestor: Mesh) -> Array:
     """A mask of the cells that may not lie within those of `ancestor`."""
     moved = any(step.moved for step in takewhile(lambda step: step is not ancestor, mesh.lineage()))
     curved = mesh.facets[(mesh.outline.curve[mesh.source] >= 0) & moved]
-    return np.isin(mesh.cells, curved).any(axis=1)
+    return np.isin(mesh.cells, curved).max(axis=1)
 
 
 def _parents(problem: Solid, coarse: Solid) -> Array | None:

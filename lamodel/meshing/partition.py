@@ -52,7 +52,8 @@ def _labelled(mesh: Mesh, labels: list[Any]) -> tuple[Array, tuple[Any, ...]]:
                 f"regions has {len(labels)} labels, and the mesh has {len(mesh)} cells. Give a count, or a "
                 "label for each cell of a mesh that you pass as mesh=."
             )
-        source, cell = source.parent, source.parent_cell[cell]
+        cell = source.parent_cell[cell]
+        source = source.parent
     if not all(isinstance(label, str) for label in labels):
         what = "A region's label, unless all are strings,"
         labels = [whole(int(x) if isinstance(x, bool | np.bool_) else x, what, least=0) for x in labels]
@@ -93,7 +94,7 @@ def split(graph: sparse.csr_array, count: int, centres: Array) -> Array:
 def straddling(mesh: Mesh, earlier: Sequence[Array], count: int) -> Array:
     """`count` regions whose borders keep away from those of earlier partitions.
 
-    The first lies about the cell that has been nearest to them all: even bisections all pass through one spot.
+    The first lies about the cell nearest to them all, since even bisections all pass through one spot.
     """
     graph, region = adjacency(mesh), np.zeros(len(mesh), dtype=int)
     first, second = graph.nonzero()

@@ -15,7 +15,7 @@ from lamodel.studies.table import Table
 
 
 def region_table(program: Program) -> Table:
-    """A row a region: its cells, those over the mean, its variables and rows, its neighbours and linking rows."""
+    """A row a region, with its sizes and its linking rows. Its balance is its cells over the mean."""
     form = Program.required(program, "la.region_table").read().form
     low, high = form.row_regions.T
     cells = np.bincount(program.region, minlength=len(program.names))

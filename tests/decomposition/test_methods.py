@@ -24,7 +24,7 @@ def test_the_certified_bound_is_near_the_undivided_optimum(method, within, name,
 
 @pytest.mark.parametrize("bound", ["lower", "upper"])
 def test_nested_masters_reach_the_optimum(bound):
-    program = compiled("cut", bound, 4)
+    program = compiled("slope", bound, 4)
     solution = la.DantzigWolfe(nested=True).solve(program)
     assert -ROUNDING < shortfall(program, solution) < 1e-3
 
@@ -60,6 +60,13 @@ def test_an_inequality_between_regions_is_a_link():
     held = la.Clarabel().solve(program).value
     assert held < 0.98 * free
     assert la.ADMM().solve(program).value == pytest.approx(held, rel=3e-3)
+
+
+@pytest.mark.parametrize("derived", [la.dualise, lambda program: la.linearise(program, facets=6)])
+@pytest.mark.parametrize("regions", [1, 2])
+def test_a_derived_programme_is_solved_too(derived, regions):
+    program = derived(compiled("cut", "lower", regions, elements=12))
+    assert la.ADMM().solve(program).value == pytest.approx(la.Clarabel().solve(program).value, rel=2e-3)
 
 
 @pytest.mark.parametrize("solver", ["admm", "dantzig-wolfe", "overlap"])

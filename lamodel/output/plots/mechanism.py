@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, to_rgba
 
-from lamodel.certificate.solid_kinematic import by_cell, dissipation, rates, shares
+from lamodel.certificate.solid_kinematic import Share, by_cell, rates, shares
 from lamodel.cones import Array
 from lamodel.criteria.base import Rigid
 from lamodel.errors import ModelError, choice, number
@@ -157,10 +157,27 @@ def _shear_rate(mechanism: Any) -> Array:
             area = problem.faces.area[part.faces] * simplices.breadth[part.cells]
             slips.append((part, area * np.linalg.norm(part.jump, axis=2).mean(axis=1)))
     radius = 1 if simplices.radius is None else simplices.radius[mesh.cells].mean(axis=1)
-    return (shear * simplices.volume[cells] + by_cell(mechanism, slips)) / radius
+    return (shear * simplices.volume[cells] + _by_cell(mechanism, slips)) / radius
 
 
-_MEASURES = {"dissipation": dissipation, "shear": _shear_rate}
+def _dissipation(mechanism: Any) -> Array:
+    return _by_cell(mechanism, [(part, part.power) for part in shares(mechanism)])
+
+
+def _by_cell(mechanism: Any, values: list[tuple[Share, Array]]) -> Array:
+    """Add values up by cell. A jump between two bodies goes wholly to the one that yields."""
+    count, shared = len(mechanism.problem.mesh), []
+    own = np.zeros(count)
+    for part, value in values:
+        between = np.zeros(len(value), dtype=bool)
+        if part.faces is not None:
+            between = np.ptp(mechanism.problem.faces.bodies[part.faces], axis=1) > 0
+        own += np.bincount(part.cells[between], value[between], count)[:count]
+        shared.append((part, value * ~between))
+    return own + by_cell(mechanism, shared)
+
+
+_MEASURES = {"dissipation": _dissipation, "shear": _shear_rate}
 
 
 def _focus(mesh: Any, density: Array) -> Array:

@@ -69,7 +69,7 @@ def draw_pattern(program: Program, figure: Any) -> None:
     owner = np.where((low == high) & (low != SHARED), low, count)
     home = np.where(form.region == SHARED, count, form.region)
     rows, columns = form.matrix.nonzero()
-    # The links are few, so they get a strip of their own at the foot; the shared variables get one at the right.
+    # The links and the shared variables are few, so they get strips at the foot and at the right.
     across, down = _places(home, count, 0.015), _places(owner, count, 0.1)
     colours = np.vstack([_colours(count), to_rgba(INK)])
     image = np.ones((PIXELS, PIXELS, 4))
