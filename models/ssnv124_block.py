@@ -1,7 +1,8 @@
 """A von Mises block pressed on two sides, in plane strain: the plane case of Code_Aster's test SSNV124.
 
-The stress is uniform. With the side pressure permanent the limit load is (2 yield_stress / sqrt 3 + 1 - share)
-/ share, or 14.683757; with both pressures multiplied it is 2 yield_stress / (sqrt 3 (2 share - 1)).
+The stress is uniform. With the side pressure permanent the limit load is
+(2 yield_stress / sqrt 3 + 1 - share) / share, or 14.683757; with both pressures multiplied it is
+2 yield_stress / (sqrt 3 (2 share - 1)).
 """
 
 import lamodel as la

@@ -18,8 +18,9 @@ class Certificate:
     """The check of a stress field or of a mechanism.
 
     A stress field proves that the load factor `value` can be carried. A mechanism proves that no factor
-    beyond `value` can: none above it if `side` is 1, none below it if `side` is -1. With `side` 0 the variable
-    loads do no work in the mechanism, and a negative `value` proves that no factor carries the permanent ones.
+    beyond `value` can: none above it if `side` is 1, none below it if `side` is -1. With `side` 0 the
+    variable loads do no work in the mechanism, and a negative `value` proves that no factor carries the
+    permanent ones.
     """
 
     kind: str  # "static" or "kinematic"

@@ -76,7 +76,7 @@ def dissipation(mechanism: Mechanism) -> Array:
 
 
 def deformation(mechanism: Mechanism) -> Array:
-    """(cells,) the same for the strain rate and the jumps themselves: sand deforms, and dissipates nothing."""
+    """(cells,) the same for the strain rate and the jumps themselves, since sand dissipates nothing."""
     return by_cell(mechanism, [(part, part.motion) for part in shares(mechanism)])
 
 
@@ -92,7 +92,7 @@ def by_cell(mechanism: Mechanism, values: list[tuple[Share, Array]]) -> Array:
 
 
 def rates(mechanism: Mechanism, cells: Array, points: Array) -> Array:
-    """(cells, points, 3, 3): the strain rate, times the radius squared in axisymmetry, at barycentric points."""
+    """(cells, points, 3, 3): the strain rate, times r^2 in axisymmetry, at barycentric points."""
     problem, simplices = mechanism.problem, mechanism.problem.simplices
     dimension, velocity = simplices.dimension, mechanism.cells[cells]
     along = np.einsum("pva,cai->cpiv", slopes(points, problem.velocity_degree), velocity, optimize=True)

@@ -59,7 +59,7 @@ def centroids(corners: int, degree: int) -> Array:
 
 
 def times_linear(values: Array, linear: Array, degree: int) -> Array:
-    """The product of polynomials (n, coefficients, ...) and linear functions given at corners (n, corners)."""
+    """Polynomials (n, coefficients, ...) times linear functions given at corners (n, corners)."""
     corners = linear.shape[1]
     shares = (indices(corners, degree) + 1) / (degree + 1)
     result = np.zeros((len(values), count(corners, degree + 1), *values.shape[2:]))
@@ -72,7 +72,7 @@ def times_linear(values: Array, linear: Array, degree: int) -> Array:
 
 
 def elevate(values: Array, weights: Array, degree: int, target: int) -> Array:
-    """The same polynomials (n, coefficients, ...) at a higher degree. `weights` is 0 at a corner at infinity."""
+    """Polynomials (n, coefficients, ...) at a higher degree. `weights` is 0 at a corner at infinity."""
     for current in range(degree, target):
         values = times_linear(values, weights, current)
     return values
@@ -89,7 +89,7 @@ def derivative(gradients: Array, degree: int) -> Array:
 
 
 def trace(on_face: Array, degree: int) -> Array:
-    """(n, face coefficients): the cell's coefficients on a face whose corners are `on_face` (n, corners - 1)."""
+    """(n, face coefficients): the cell's coefficients on the face of corners `on_face` (n, corners - 1)."""
     corners = on_face.shape[1] + 1
     return position(indices(corners - 1, degree) @ np.eye(corners, dtype=int)[on_face], degree)
 
@@ -116,7 +116,8 @@ def quadrature(corners: int, degree: int) -> tuple[Array, Array]:
 def reciprocal_means(linear: Array, degree: int) -> Array:
     """(n, coefficients): the mean of each basis function over a linear function that is not negative.
 
-    That of the powers alpha is a constant times the integral over t > 0 of prod (1 + t linear_i)^-(alpha_i + 1).
+    That of the powers alpha is a constant times the integral over t > 0 of
+    prod (1 + t linear_i)^-(alpha_i + 1).
     In log t the integrand is analytic and decays, so the trapezoidal rule is exact to rounding.
     """
     corners, step, largest = linear.shape[1], 0.25, linear.max(axis=1, keepdims=True)

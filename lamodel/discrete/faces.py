@@ -63,7 +63,7 @@ class Faces:
                 self.law[self.among(touching(interface, mesh.outline))] = index
         self.on_axis = np.zeros(len(slots), dtype=bool)
         if simplices.radius is not None:  # the axis has no area, so nothing acts on it
-            self.on_axis = ~simplices.radius[self.vertices].any(axis=1)
+            self.on_axis = np.logical_not(simplices.radius[self.vertices].any(axis=1))
             self.holder[self.on_axis], self.law[self.on_axis] = FREE, BONDED
 
     def __len__(self) -> int:

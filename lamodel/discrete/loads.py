@@ -1,4 +1,4 @@
-"""A solid's actions on the mesh. The first index of each array is 0 for permanent and 1 for variable loads."""
+"""A solid's actions on the mesh. An array's first index is 0 for permanent and 1 for variable loads."""
 
 from __future__ import annotations
 
@@ -156,6 +156,6 @@ class Loads:
             if len(wrong):
                 raise ModelError(
                     "The water line bends, or enters or leaves the ground, where the unbounded ground cannot "
-                    "follow it. Draw the region past that point, and carry the line straight on far beyond it.",
+                    "follow it. Draw the region past that point, and carry the line straight on far beyond.",
                     water.where,
                 )

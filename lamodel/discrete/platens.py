@@ -1,4 +1,4 @@
-"""Rigid motions, and the platens that make them. A motion or a resultant has six entries: x, y, z, rx, ry, rz."""
+"""Rigid motions, and the platens that make them. A motion or a resultant is x, y, z, rx, ry, rz."""
 
 from __future__ import annotations
 

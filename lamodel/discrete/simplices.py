@@ -15,9 +15,9 @@ from lamodel.model.model import Model
 class Simplices:
     """The mesh's cells, then the zones that reach to infinity. Lengths are in units of the model's size.
 
-    A solid's stress times its *breadth* is a polynomial in each simplex. The breadth is the thickness in plane
-    stress, the radius in axisymmetry, and otherwise 1. The velocity is a polynomial too; in axisymmetry, once it
-    is multiplied by the radius, which keeps incompressible flow from locking.
+    A solid's stress times its *breadth* is a polynomial in each simplex. The breadth is the thickness in
+    plane stress, the radius in axisymmetry, and otherwise 1. The velocity is a polynomial too; in
+    axisymmetry, once it is multiplied by the radius, which keeps incompressible flow from locking.
     """
 
     def __init__(self, model: Model, mesh: Mesh, zones: Zones) -> None:
@@ -71,14 +71,14 @@ class Simplices:
         return (self.weight if self.radius is None else self.radius)[vertices] @ barycentric.T
 
     def shares(self, cells: Array, vertices: Array, degree: int) -> tuple[Array, Array]:
-        """Each basis function's mean times the thickness (n, coefficients), and its centre (n, coefficients, 4)."""
+        """Each basis function's mean times the thickness (n, coefficients), and its centre (..., 4)."""
         centres = bernstein.centroids(vertices.shape[1], degree)
         return np.outer(self.thickness[cells], np.full(len(centres), 1 / len(centres))), centres @ self.sites[
             vertices
         ]
 
     def rate_shares(self, cells: Array, degree: int) -> tuple[Array, Array]:
-        """The same for the strain rate. In axisymmetry the polynomial is the rate times the radius squared, so
+        """The same for the strain rate. In axisymmetry the polynomial is the rate times r^2, so
         each basis function is divided by the radius. One whose mean is then infinite is given 0."""
         vertices = self.cells[cells]
         if self.radius is None:

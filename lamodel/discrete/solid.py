@@ -92,7 +92,7 @@ class Solid:
     def contacts(self) -> Array:
         """The faces of the mesh that are held, loaded or between two bodies.
 
-        In a mechanism each has two skins: one can slip on each side's material, and the law acts between them.
+        In a mechanism each has two skins: one can slip on each side's material, and the law acts between.
         """
         faces = self.faces
         between = faces.inner & (faces.bodies[:, 0] != faces.bodies[:, 1])

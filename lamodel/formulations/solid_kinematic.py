@@ -1,6 +1,6 @@
 """The kinematic programme of a solid, written as its dual.
 
-There is one stress for each Bernstein coefficient of the strain rate or of a jump, and one row of virtual work
+There is a stress for each Bernstein coefficient of the strain rate or of a jump, and a row of virtual work
 for each freedom of the velocity. The multipliers of those rows are the mechanism.
 """
 
@@ -13,7 +13,7 @@ from scipy.sparse.linalg import spsolve
 
 from lamodel.cones import ZERO, Array, ConicSet
 from lamodel.discrete import bernstein
-from lamodel.discrete.faces import BONDED, FREE, GROUND
+from lamodel.discrete.faces import BONDED, FREE
 from lamodel.discrete.fields import Mechanism
 from lamodel.discrete.solid import Solid
 from lamodel.formulations.formulation import Formulation
@@ -105,7 +105,7 @@ class _Kinematic:
     def _slip(
         self, name: str, domain: ConicSet, faces: Array, cells: Array, pair: Array, tractions: Array
     ) -> None:
-        """Let the slots `pair` (faces, 2, coefficients) part; `tractions` is (faces, dimension, components)."""
+        """Part the slots `pair` (faces, 2, coefficients); `tractions` is (faces, dimension, components)."""
         if not domain.cones:
             self.welds.append(np.moveaxis(pair, 1, 0).reshape(2, -1))
             return

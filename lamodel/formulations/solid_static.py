@@ -86,7 +86,7 @@ class _Static:
         self._balance("radial_equilibrium", terms, loads)
 
     def _contact(self, chosen: Array, side: int) -> tuple[Term, Array]:
-        """What one side takes from beyond the face, over the first side's breadth: a term, and loads to add."""
+        """What one side takes from beyond the face, over the first side's breadth: a term, and loads."""
         simplices, faces = self.simplices, self.faces
         cells, first = faces.cells[chosen, side], simplices.breadth[faces.cells[chosen, 0]]
         outward = faces.normal[chosen] * ((1 - 2 * side) * simplices.breadth[cells] / first)[:, None]

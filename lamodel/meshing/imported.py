@@ -62,9 +62,8 @@ def _groups(model: Model, rows: list[Array], facets: Array, cells: Array) -> dic
             if name in file.faces:
                 found = _among(facets, row[file.faces[name]])
             else:
-                found = np.isin(cells, first + np.flatnonzero(np.isin(chosen, file.regions[name]))).any(
-                    axis=1
-                )
+                inside = first + np.flatnonzero(np.isin(chosen, file.regions[name]))
+                found = np.asarray(np.isin(cells, inside).any(axis=1))
             groups[name] = groups.get(name, np.zeros(len(facets), bool)) | found
         first += len(chosen)
     return groups

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -152,7 +153,7 @@ class Model(Displayed):
             raise ModelError(f"model.water takes a list of (x, height) points, not {points!r}.")
         line = [vector(point, "A point of the water line", (2,)) for point in points]
         line = list(dict.fromkeys(line if line[0][0] <= line[-1][0] else line[::-1]))
-        for before, after in zip(line, line[1:], strict=False):
+        for before, after in pairwise(line):
             if after[0] <= before[0]:
                 raise ModelError(f"The water line needs one height at each x, but {after} follows {before}.")
         self.water_line = Water(
@@ -213,7 +214,7 @@ class Model(Displayed):
         return [(action.place, action.level) for action in liquids if isinstance(action.place, Place)]
 
     def inner_lines(self) -> list[Array]:
-        """Broken lines of (x, height) that the mesh must follow, so that pore pressure is linear in each cell."""
+        """Broken lines of (x, height) that the mesh follows, to keep pore pressure linear in each cell."""
         if self.water_line is None:
             return []
         bounds = np.array([body.shape.bounds for body in self.bodies])
@@ -280,7 +281,8 @@ class Model(Displayed):
         return actions
 
     def _check_new(self, name: str) -> None:
-        if _name(name, "A body or a platen") in [old.name for old in (*self.bodies, *self.platens)]:
+        taken = [body.name for body in self.bodies] + [platen.name for platen in self.platens]
+        if _name(name, "A body or a platen") in taken:
             raise ModelError(f"The name {name!r} is taken. Each body and platen needs its own.")
 
     def _need_solid(self, verb: str) -> None:

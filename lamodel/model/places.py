@@ -37,7 +37,7 @@ class Within(Selector):
             self.low - outline.origin - outline.tolerance,
             self.high - outline.origin + outline.tolerance,
         )
-        return ((outline.corners >= low) & (outline.corners <= high)).all(axis=(1, 2))
+        return np.asarray(((outline.corners >= low) & (outline.corners <= high)).all(axis=(1, 2)))
 
     def __str__(self) -> str:
         limits = [
@@ -64,7 +64,7 @@ class Along(Selector):
             step = end - start
             share = np.clip((probes - start) @ step / (step @ step), 0, 1)
             near |= np.linalg.norm(probes - start - share[..., None] * step, axis=2) <= outline.tolerance
-        return near.all(axis=1)
+        return np.asarray(near.all(axis=1))
 
     def __str__(self) -> str:
         return f"along({', '.join(map(_shown, self.points))})"
@@ -158,7 +158,7 @@ class Place:
 
     def pieces(self, outline: Outline) -> Array:
         """(pieces,) whether each piece is in the place."""
-        return self.select(outline).any(axis=1)
+        return np.asarray(self.select(outline).any(axis=1))
 
     def __repr__(self) -> str:
         return " | ".join(map(str, self.parts))

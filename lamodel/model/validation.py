@@ -133,8 +133,8 @@ def check_places(model: Model, outline: Outline) -> None:
     for action, _ in model.actions():
         if isinstance(action.on, Place) and held[action.on.pieces(outline)].all():
             raise ModelError(
-                f"This {type(action).__name__} acts on {action.on}, all of which is fixed or unbounded, so it "
-                "can do no work. Load a boundary that can move.",
+                f"This {type(action).__name__} acts on {action.on}, all of which is fixed or unbounded, so "
+                "it can do no work. Load a boundary that can move.",
                 action.where,
             )
         if isinstance(action.on, Platen) and not model.platens[action.on.index].moves:

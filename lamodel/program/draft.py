@@ -91,13 +91,13 @@ class Draft:
         unknowns = np.hstack([columns, extra])[:, None, :]
         for i, (cone, matrix) in enumerate(zip(domain.cones, domain.matrices, strict=True)):
             offset = sites @ domain.constants[i].T
-            # A norm bounded by zero has no interior, which stalls interior-point methods: state it as equalities.
+            # A norm bounded by zero has no interior, which stalls interior-point methods: use equalities.
             flat = (np.abs(offset[:, 0]) < NOISE) & (cone.kind == "second_order" and not matrix[0].any())
             self.add_rows(f"{name}_{i}", cone, [(unknowns[~flat], matrix)], offset[~flat])
             self.add_rows(f"{name}_{i}_flat", ZERO, [(unknowns[flat], matrix[1:])], offset[flat, 1:])
 
     def activity(self, duals: dict[str, Array], cells: int) -> Array:
-        """(cells,) the size of the multipliers of each cell's inequalities: how much they hold the optimum back."""
+        """(cells,) the size of the multipliers of each cell's inequalities, which hold the optimum back."""
         total, owners = np.zeros(cells), self.cells
         for group in self.rows:
             if group.cone != ZERO:

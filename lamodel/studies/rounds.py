@@ -182,7 +182,7 @@ class _Attempt:
         return proof if proof.certificate.ok else None
 
     def cap(self) -> None:
-        """The factor has no limit, if the permanent loads can be carried at all. Hold it down, and find out."""
+        """The factor has no limit, if the permanent loads can be carried at all. Cap it, and find out."""
         program, outcome = self.program, self.outcome
         for cap in CAPS if program.bound == "lower" else CAPS[:1]:
             limit = program.unit * cap

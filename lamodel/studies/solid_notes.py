@@ -42,8 +42,8 @@ def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
 
 def _submerged(problem: Solid) -> list[str]:
     return [
-        f"The platen {platen.name!r} has water up to the piezometric line on its outer side too. If that side "
-        "is dry, add the water's thrust to it as a permanent Force."
+        f"The platen {platen.name!r} has water up to the piezometric line on its outer side too. If that "
+        "side is dry, add the water's thrust to it as a permanent Force."
         for platen, plate in zip(problem.model.platens, problem.plates, strict=True)
         if problem.model.water_line is not None
         and problem.model.water_line.head(problem.mesh.points[problem.faces.vertices[plate.faces]]).max()
@@ -56,13 +56,13 @@ def _no_field(problem: Solid) -> str:
     surface = ~faces.finite & ~faces.inner & (faces.holder == FREE) & ~faces.on_axis
     if (np.abs(faces.normal[surface, -1]) < 1 - 1e-9).any() and problem.loads.body.any():
         return (
-            "No stress field carries heavy ground that slopes without end, unless friction holds it: the shear "
-            "grows with depth and a cohesion does not. So no weight is safe, whatever a bounded mesh "
+            "No stress field carries heavy ground that slopes without end, unless friction holds it: the "
+            "shear grows with depth and a cohesion does not. So no weight is safe, whatever a bounded mesh "
             "suggests. Level the ground before it reaches the unbounded face, or give it a fixed base."
         )
     return (
-        "No stress field was found that carries these loads through the unbounded ground. Whatever reaches an "
-        "unbounded face goes on without end: ground at two levels, a surcharge, a seismic action."
+        "No stress field was found that carries these loads through the unbounded ground. Whatever reaches "
+        "an unbounded face goes on without end: ground at two levels, a surcharge, a seismic action."
     )
 
 

@@ -192,7 +192,7 @@ class _Run:
             return "no_collapse", f"The variable loads never cause collapse, however {way} their factor is."
         if greatest and upper < -nothing:
             return "overloaded", (
-                "The permanent loads cause collapse, and no positive factor on the variable loads prevents it."
+                "The permanent loads cause collapse, and no positive factor on the other loads prevents it."
             )
         if max(abs(lower), abs(upper)) <= nothing:
             if not greatest:

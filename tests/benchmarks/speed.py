@@ -91,7 +91,8 @@ def baseline():
         )
         times.append(seconds)
         print(
-            f"boxed cut to {gap}: {answer['lower']:.5f} to {answer['upper']:.5f}, {answer['elements']:,} cells, "
+            f"boxed cut to {gap}: {answer['lower']:.5f} to {answer['upper']:.5f}, "
+            f"{answer['elements']:,} cells, "
             f"{seconds:.2f} s, {memory:.2f} GB; {slow / seconds:.1f} times as fast as the uniform 1%"
         )
     print(f"from 1% to 0.1% the time grows {times[1] / times[0]:.1f}-fold")

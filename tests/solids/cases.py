@@ -36,7 +36,7 @@ def cut(criterion=None):
 
 
 def block(criterion, setting="plane_strain", top=1.0, side=0.0, held=0.0):
-    """A unit block on rollers, under variable pressures on its top and side and a permanent one on its side."""
+    """A unit block on rollers, under variable pressures on top and side, and a permanent one on the side."""
     model = la.Model("Block", setting)
     if setting == "3d":
         body = model.body("block", la.box((0, 0, 0), (1, 1, 1)), criterion)

@@ -132,7 +132,8 @@ class Canvas:
 
     def colour_bar(self, scale: ScalarMappable, label: str) -> None:
         """A colour bar beside the axes, of one size whatever their shape."""
-        inches = self.axes.figure.dpi_scale_trans + ScaledTranslation(1, 0.5, self.axes.transAxes)
+        edge = ScaledTranslation(1, 0.5, self.axes.transAxes)  # type: ignore[arg-type]
+        inches = self.axes.figure.dpi_scale_trans + edge
         place = self.axes.inset_axes((0.14, -0.9, 0.11, 1.8), transform=inches)
         bar = self.axes.figure.colorbar(scale, cax=place)
         bar.set_label(label, size=8.5)
