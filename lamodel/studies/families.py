@@ -34,11 +34,10 @@ class Family:
     refine: Callable[[Mesh, Array, Any, Any], Mesh]  # (mesh, marked cells, stress, mechanism)
     memory: Callable[[Mesh, int | None], float]  # the bytes that solving one bound will take
     notes: Callable[[Any, Any], list[str]]  # (stress or None, mechanism or None) -> sentences for the user
+    reserve: Callable[[Model, float], list[str]] = lambda model, lower: []  # sentences on first yield
     mend: Callable[[Any], Any] = lambda stress: stress  # bring a solver's stress field inside the criterion
     repeatable: bool = False  # whether `refine` can be applied to its own result, with the same fields
-    rescale: Callable[[Any, float], bool] = lambda problem, factor: (
-        False
-    )  # if a load factor is far off its unit
+    rescale: Callable[[Any, float], bool] = lambda problem, factor: False  # if a factor is far off its unit
 
     def formulate(self, problem: Any, bound: str) -> Formulation:
         """The static programme for "lower", the kinematic one for "upper"."""

@@ -28,6 +28,9 @@ CAPS = (1e2, 1e5)
 FAR = 1e12
 """A ray of a static programme is checked as a field at this many units, where all else is negligible."""
 
+DISTANT = 1e8
+"""Or at this many, from a feasible field: a member's moments stay finite, and the ray's error must too."""
+
 
 @dataclass(frozen=True)
 class Options:
@@ -160,7 +163,7 @@ class _Attempt:
             if solution.status == ("infeasible" if static else "unbounded"):
                 return  # this mesh holds no field
             if solution.status == "unbounded":
-                if self._checked(solution.x * (FAR / (abs(solution.x[0]) or 1)), {}):
+                if self._endless(solution.x):
                     return
                 outcome.status = "failed"
             elif solution.status != "failed":
@@ -168,6 +171,23 @@ class _Attempt:
             if solution.status == "stopped" or self._at_rest(solution):
                 return
             solver = solver.safer()
+
+    def _endless(self, ray: Array) -> bool:
+        """Whether a field far along the ray passes the certificate, alone or added to a feasible one."""
+        far = ray * (FAR / (abs(ray[0]) or 1))
+        if self._checked(far, {}):
+            return True
+        factor = self.program.pyomo.load_factor
+        bounds = factor.bounds
+        self._limit(CAPS[0])
+        start = Clarabel().solve(self.program, time_limit=self.watch.left, cancel=self.cancel)
+        factor.bounds = bounds
+        feasible = start.status in ("optimal", "inaccurate")
+        return feasible and self._checked(start.x + far * (DISTANT / FAR), {}) is not None
+
+    def _limit(self, cap: float) -> None:
+        program, limit = self.program, self.program.unit * cap
+        program.pyomo.load_factor.bounds = (None, limit) if program.sense == "max" else (-limit, None)
 
     def _at_rest(self, solution: Solution) -> bool:
         """Whether the static optimum is no load at all, which no care would turn into a field."""
@@ -185,8 +205,7 @@ class _Attempt:
         """The factor has no limit, if the permanent loads can be carried at all. Cap it, and find out."""
         program, outcome = self.program, self.outcome
         for cap in CAPS if program.bound == "lower" else CAPS[:1]:
-            limit = program.unit * cap
-            program.pyomo.load_factor.bounds = (None, limit) if program.sense == "max" else (-limit, None)
+            self._limit(cap)
             self.run(Clarabel())
             if outcome.proof:
                 break

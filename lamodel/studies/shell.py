@@ -36,12 +36,15 @@ def refine(mesh: Mesh, marked: Array, forces: Forces | None, motion: Motion | No
 
 
 def notes(forces: Forces | None, motion: Motion | None) -> list[str]:
-    """Walls too thick for the theory; and if they have a modulus, first yield and the plastic reserve."""
+    """Walls too thick for the theory."""
     field = forces or motion
-    if field is None:
-        return []
-    model = field.problem.model
-    return [*thick_walls(model), *reserve_notes(model, forces.factor if forces else None)]
+    return thick_walls(field.problem.model) if field else []
 
 
-FAMILY = family(problem=problem, refine=refine, memory=lambda mesh, order: 5e5 * len(mesh), notes=notes)
+FAMILY = family(
+    problem=problem,
+    refine=refine,
+    memory=lambda mesh, order: 5e5 * len(mesh),
+    notes=notes,
+    reserve=reserve_notes,
+)

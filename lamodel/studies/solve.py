@@ -278,7 +278,10 @@ class _Run:
 
     def result(self, verdict: Verdict) -> Result:
         fields = [proof.field if proof else None for proof in (self.static, self.kinematic)]
-        notes = family_of(self.model).notes(*fields) if verdict[0] in ("converged", "stopped") else []
+        family, notes = family_of(self.model), []
+        if verdict[0] in ("converged", "stopped"):
+            notes = family.notes(*fields)
+            notes += family.reserve(self.model, self.bounds[0]) if self.options.sense == "max" else []
         return Result(
             self.model,
             self.mesh,

@@ -72,19 +72,22 @@ def command(*words):
 def uniform():
     """The least time in which linear stresses on one uniform mesh, with Clarabel's defaults, give 1%."""
     model, elements, solver = la.load("vertical_cut"), 600, la.Clarabel(tuned=False)
+    wide = None  # the gap and the seconds of the finest mesh that fell short
     while True:
         start = time.perf_counter()
         mesh = la.mesh(model, elements, fans=False)
         lower, upper = (solver.solve(la.compile(model, b, mesh, order=1)).value for b in ("lower", "upper"))
         gap, seconds = 2 * (upper - lower) / (upper + lower), time.perf_counter() - start
         print(f"    uniform, {len(mesh):,} cells: {gap:.2%} in {seconds:.1f} s", flush=True)
-        if gap <= 0.01:
-            return seconds
+        if gap <= 0.01:  # interpolate, so that a mesh finer than need be does not flatter the ratio
+            return np.exp(np.interp(np.log(0.01), *np.log([(gap, seconds), wide]).T))
+        wide = gap, seconds
         elements = int(elements * min(max((gap / 0.01) ** 2, 1.15), 4))
 
 
 def baseline():
     slow, times = apart(uniform), []
+    print(f"    uniform, interpolated to 1%: {slow:.1f} s")
     for gap in ("1%", "0.1%"):
         answer, seconds, memory = min(
             (command("solve", "vertical_cut", "--gap", gap) for _ in range(2)), key=lambda r: r[1]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lamodel as la
-from lamodel.meshing.refine import bisect, edge_keys, snapped
+from lamodel.meshing.refine import bisect, edge_keys, unpinched
 from lamodel.solvers.base import Solver
 from tests.decomposition.cases import meshed, refined
 
@@ -89,9 +89,8 @@ def test_a_field_is_mended_where_refinement_moved_a_curved_boundary():
     sheet = model.body("sheet", la.rectangle((0, 0), (5, 5)) - la.circle((0, 0), 1), la.VonMises(1))
     model.symmetry(sheet.at(x=0) | sheet.at(y=0))
     model.load("pull", la.Pressure(sheet.at(x=5), -1))
-    mesh = la.mesh(model, 40)
-    finer = bisect(mesh, np.unique(edge_keys(mesh.cells)))
-    finer = snapped(finer, len(mesh.local))
+    mesh = la.solve(model, gap=0.1, order=1).mesh
+    finer = unpinched(bisect(mesh, np.unique(edge_keys(mesh.cells))))
     assert finer.moved
     for bound in ("lower", "upper"):
         program = la.compile(model, bound, mesh=finer, order=1)

@@ -29,3 +29,20 @@ def test_a_result_is_verified_from_its_file(model, tmp_path):
 def test_a_frame_decomposes(solver):
     result = la.solve(la.load("portal"), solver=solver, regions=2)
     assert result.lower <= 0.6 <= result.upper and result.gap <= 0.01
+
+
+@pytest.mark.parametrize("weight", [10, 15.9])
+def test_a_load_down_a_column_never_collapses_a_frame_that_is_near_its_limit(weight):
+    model = la.Model("Bent", "frame")
+    beam = model.body("beam", la.line((0, 0), (1, 0)), la.BeamSection(1))
+    column = model.body("column", la.line((1, 0), (1, -1)), la.BeamSection(5))
+    model.fix(beam.at(x=0) | column.at(y=-1))
+    model.permanent(la.Traction(beam, (0, -weight)))  # the beam carries 16
+    model.load("N", la.Force(column.at(y=0), (0, -1)))
+    assert la.solve(model).status == "no_collapse"
+
+
+def test_the_plastic_reserve_goes_with_a_load_factor_alone():
+    model = la.load("elastic_tank")
+    assert "Plastic reserve" in " ".join(la.solve(model, gap=0.05).notes)
+    assert "Plastic reserve" not in " ".join(la.safety_factor(model, gap=0.05).notes)
