@@ -49,6 +49,8 @@ def blended(field: StressField) -> StressField:
     """The field and its load factor scaled back inside the criterion, if no permanent load forbids that."""
     if field.problem.loads.intensity[0] or not np.isfinite(field.coefficients).all():
         return field
+    if not field.problem.loads.intensity[1]:  # with no load at all, any stress is the solver's noise
+        return replace(field, coefficients=np.zeros_like(field.coefficients))
     worst = 0.0
     for excess, reserve, _ in _excesses(field):
         # Where the reserve is next to nothing, scaling does not help, and the residual must decide.

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from lamodel.cones import Array
 from lamodel.criteria.linear import coefficients
@@ -55,6 +57,7 @@ class Loads:
                 self.resultant[:, target.index] += np.outer(multiples, resultant)
             elif isinstance(target, Body):
                 cells = np.flatnonzero(simplices.body[: simplices.finite] == target.index)
+                self._check_whole(action, target)
                 self.body[:, cells] += np.multiply.outer(multiples, self._spread(action, cells))
         self.traction[:, faces.far | ((faces.holder == GROUND) & (faces.law == 0))] = 0
         self.intensity = np.array([self._intensity(case) for case in (0, 1)])
@@ -112,6 +115,19 @@ class Loads:
         assert isinstance(action, Force)
         arm = 0 * centre if action.at is None else (action.at - outline.origin) / outline.size - centre
         return np.array(action.vector) @ rigid_modes(arm) / self._simplices.measure
+
+    def _check_whole(self, action: Action, body: Body) -> None:
+        """Parts that share no face move apart, and nothing says how they would share a resultant."""
+        owners = self._simplices.body
+        first, second = self._faces.cells[(self._faces.bodies == body.index).all(axis=1)].T
+        graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(len(owners),) * 2)
+        parts = len(np.unique(connected_components(graph, directed=False)[1][owners == body.index]))
+        if parts > 1:
+            raise ModelError(
+                f"This {type(action).__name__} acts on {body.name!r}, which is in {parts} separate parts. "
+                "Join them, make each a body, or tie their faces with one platen: model.rigid(name, a | b).",
+                action.where,
+            )
 
     def _spread(self, action: Action, cells: Array) -> Array:
         """(cells, dimension): body forces on a rigid body that have the action's resultant."""

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -144,15 +144,16 @@ class Model(Displayed):
         """Add actions that the load factor does not multiply."""
         self.permanents.extend(self._checked(actions, "model.permanent"))
 
-    def water(self, points: Sequence[Sequence[float]], unit_weight: float = 9.81) -> None:
+    def water(self, points: Iterable[Sequence[float]], unit_weight: float = 9.81) -> None:
         """Set the piezometric line by (x, height) points. It is level beyond its ends."""
         self._need_solid("model.water")
         if self.water_line is not None:
             raise ModelError("The model already has a water line. Join the two into one.")
-        if not np.iterable(points) or not len(points):
+        given = list(points) if np.iterable(points) else []
+        if not given:
             raise ModelError(f"model.water takes a list of (x, height) points, not {points!r}.")
-        line = [vector(point, "A point of the water line", (2,)) for point in points]
-        line = list(dict.fromkeys(line if line[0][0] <= line[-1][0] else line[::-1]))
+        line = [vector(point, "A point of the water line", (2,)) for point in given]
+        line = [point for point, _ in groupby(line if line[0][0] <= line[-1][0] else line[::-1])]
         for before, after in pairwise(line):
             if after[0] <= before[0]:
                 raise ModelError(f"The water line needs one height at each x, but {after} follows {before}.")
@@ -163,8 +164,9 @@ class Model(Displayed):
     def combination(self, variable: Mapping[str, float], held: Mapping[str, float] | None = None) -> Model:
         """A copy in which each load is `held[name] + load factor * variable[name]` times itself."""
         held = held or {}
-        for name in (*variable, *held):
+        for name, multiple in (*variable.items(), *held.items()):
             choice(name, "The name of a load", self.loads)
+            number(multiple, f"The multiple of the load {name!r}")
         other = self.copy()
         other.factors = {
             name: (float(held.get(name, 0)), float(variable.get(name, 0))) for name in self.loads
@@ -184,6 +186,7 @@ class Model(Displayed):
 
     def weakened(self, divisor: float) -> Model:
         """A copy with c and tan(phi) divided, in every body and interface."""
+        number(divisor, "The divisor of the strength", above=0)
         other = self.copy()
         other.bodies = [replace(body, criterion=body.criterion.weakened(divisor)) for body in self.bodies]
         other.interfaces = [replace(old, law=old.law.weakened(divisor)) for old in self.interfaces]

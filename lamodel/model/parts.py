@@ -73,11 +73,12 @@ class Body:
 def _limits(value: Any, name: str) -> tuple[float, float]:
     if value is None:
         return -math.inf, math.inf
-    if np.ndim(value) == 0:
+    if isinstance(value, str) or not np.iterable(value):
         return (number(value, name),) * 2
-    if len(value) != 2:
+    ends = list(value)
+    if len(ends) != 2 or any(map(np.iterable, ends)):
         raise ModelError(f"{name} must be a number or a (low, high) range, not {value!r}.")
-    low, high = sorted(float(end) if end in (-math.inf, math.inf) else number(end, name) for end in value)
+    low, high = sorted(float(end) if end in (-math.inf, math.inf) else number(end, name) for end in ends)
     return low, high
 
 

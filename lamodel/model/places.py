@@ -11,10 +11,21 @@ import numpy as np
 from lamodel.cones import Array
 from lamodel.errors import ModelError
 from lamodel.model.outline import Outline
+from lamodel.model.shapes import RADIUS_MISMATCH
+
+NEAR_MISS = 0.01
+"""A side of a broken line that passes within this share of its length of a boundary was meant to be on it."""
 
 
 def _shown(point: tuple[float, ...]) -> str:
     return "(" + ", ".join(f"{value:.12g}" for value in point) + ")"
+
+
+def _distances(points: Array, start: Array, end: Array) -> Array:
+    """From points to segments. All three are (..., 2), and broadcast."""
+    step = end - start
+    share = np.clip(((points - start) * step).sum(axis=-1) / (step**2).sum(axis=-1), 0, 1)
+    return np.asarray(np.linalg.norm(points - start - share[..., None] * step, axis=-1))
 
 
 class Selector:
@@ -23,6 +34,9 @@ class Selector:
     def holds(self, outline: Outline) -> Array:
         """(pieces,) whether each piece lies wholly in the selection."""
         raise NotImplementedError
+
+    def check(self, outline: Outline, body: int) -> None:
+        """Refuse a selection from this body that cannot be what was meant."""
 
 
 @dataclass(frozen=True)
@@ -61,10 +75,23 @@ class Along(Selector):
         probes = np.concatenate([outline.corners, outline.corners.mean(axis=1, keepdims=True)], axis=1)
         near = np.zeros(probes.shape[:2], dtype=bool)
         for start, end in pairwise(points):
-            step = end - start
-            share = np.clip((probes - start) @ step / (step @ step), 0, 1)
-            near |= np.linalg.norm(probes - start - share[..., None] * step, axis=2) <= outline.tolerance
+            near |= _distances(probes, start, end) <= outline.tolerance
         return np.asarray(near.all(axis=1))
+
+    def check(self, outline: Outline, body: int) -> None:
+        """Refuse a side that just misses the body, since the place would lack it unnoticed."""
+        if outline.corners.shape[1] != 2:
+            return
+        starts, ends = outline.corners[outline.bounding(body)].swapaxes(0, 1)
+        for side in pairwise(self.points):
+            probes = np.linspace(side[0], side[1], 3)[:, None] - outline.origin
+            miss = _distances(probes, starts, ends).min(axis=1).max()
+            near = outline.tolerance < miss < NEAR_MISS * math.dist(*side)
+            if near and not Along(side).holds(outline).any():
+                raise ModelError(
+                    f"The side from {_shown(side[0])} to {_shown(side[1])} misses the boundary by "
+                    f"{miss:.2g}. Give the same points as the shape has, to all their digits."
+                )
 
     def __str__(self) -> str:
         return f"along({', '.join(map(_shown, self.points))})"
@@ -75,7 +102,10 @@ def _on_polygon(outline: Outline, points: Array) -> Array:
 
     axes = np.linalg.svd(points - points.mean(axis=0))[2]
     corners = (outline.corners - points[0]) @ axes.T
-    region = shapely.Polygon((points - points[0]) @ axes[:2].T).buffer(outline.tolerance)
+    polygon = shapely.Polygon((points - points[0]) @ axes[:2].T)
+    if polygon.convex_hull.area > 0 and not polygon.is_valid:
+        raise ModelError("The sides of a place's polygon cross. List its corners in turn round it.")
+    region = polygon.buffer(outline.tolerance)
     level = (np.abs(corners[..., 2]) <= outline.tolerance).all(axis=1)
     return level & shapely.covers(region, shapely.polygons(corners[..., :2]))
 
@@ -90,16 +120,46 @@ class Around(Selector):
     def holds(self, outline: Outline) -> Array:
         offsets = outline.corners[..., :2] - (self.centre[:2] - outline.origin[:2])
         on = (np.abs(np.linalg.norm(offsets, axis=2) - self.radius) <= outline.tolerance).all(axis=1)
+        if outline.corners.shape[1] == 1:  # points of members
+            return np.asarray(on)
+        if curves := self._curves(outline):
+            return np.isin(outline.curve, curves)
+        # The circle is drawn as a polygon, or is that of an imported mesh.
         if outline.corners.shape[1] == 3:  # leave out a face across the cylinder with its corners on it
             normal = np.cross(*np.diff(outline.corners, axis=1).swapaxes(0, 1))
             on &= np.abs(normal[:, 2]) < np.linalg.norm(normal[:, :2], axis=1)
-        # A long straight side with both ends on the circle is no part of it; a side of an imported mesh is.
+        # A long straight side with both ends on the circle is no part of it.
         on &= np.linalg.norm(offsets.mean(axis=1), axis=1) > 0.9 * self.radius
-        on |= outline.groups.get(str(self), False)  # the sides of an imported mesh, from before they were cut
-        # The facets of a cylinder may be cut into pieces whose corners are inside it.
-        circle = (*(self.centre[:2] - outline.origin[:2]), self.radius)
-        same = (np.abs(outline.circles - circle) <= outline.tolerance).all(axis=1)
-        return on | np.isin(outline.curve, np.flatnonzero(same & outline.cylinders()[1][:, :2].all(axis=1)))
+        return np.asarray(on | outline.groups.get(str(self), False))  # sides from before they were cut
+
+    def _curves(self, outline: Outline) -> list[int]:
+        """The outline's circles that are this one.
+
+        An arc typed to few digits lies a little off it. Such an arc counts unless a nearer one lies beside
+        it, as the other face of a thin wall does.
+        """
+        centre = complex(*(self.centre[:2] - outline.origin[:2]))
+        corners = outline.corners[..., :2] @ np.array([1, 1j]) - centre
+        slack = RADIUS_MISMATCH * self.radius + outline.tolerance
+        upright = outline.cylinders()[1][:, :2].all(axis=1)
+        alike = np.flatnonzero(upright & (np.abs(outline.circles[:, 2] - self.radius) <= slack))
+        misses = {}
+        for curve in np.intersect1d(alike, outline.curve).tolist():
+            x, y, radius = outline.circles[curve]
+            middle = complex(x, y) - centre
+            rays = corners[outline.curve == curve] - middle  # a cut facet has corners inside its circle
+            misses[curve] = np.abs(np.abs(middle + radius * rays / np.abs(rays)) - self.radius).max()
+        chosen = [curve for curve, miss in misses.items() if miss <= 2 * outline.tolerance]
+        for curve in sorted(misses.keys() - chosen, key=misses.__getitem__):
+            if misses[curve] <= slack:
+                taken = corners[np.isin(outline.curve, chosen)]
+                middles = taken.mean(axis=1, keepdims=True)
+                spans = np.abs(np.angle(taken / middles)).max(axis=1, keepdims=True)
+                if not (
+                    np.abs(np.angle(corners[outline.curve == curve].mean(axis=1) / middles)) < spans
+                ).any():
+                    chosen.append(curve)
+        return chosen
 
     def __str__(self) -> str:
         return f"around({_shown(self.centre)}, {self.radius:.12g})"

@@ -10,7 +10,7 @@ from lamodel.cones import Array
 from lamodel.criteria.base import Criterion, Rigid
 from lamodel.criteria.linear import Linear
 from lamodel.errors import ModelError
-from lamodel.model.actions import Action, Force, Gravity, Moment, Seismic
+from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Moment, Seismic
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline
 from lamodel.model.parts import Body, Interface, Platen
@@ -87,6 +87,10 @@ def _check_sizes(action: Action, dimension: int) -> None:
 
 def _check_solid_action(action: Action, model: Model) -> None:
     kind, target = type(action).__name__, action.on
+    if isinstance(action, Hydrostatic) and action.unit_weight < 0:
+        raise ModelError(
+            f"The unit weight of Hydrostatic must be 0 or more, not {action.unit_weight:g}.", action.where
+        )
     if isinstance(target, Place):
         if isinstance(action, Moment) or (isinstance(action, Force) and action.at is not None):
             raise ModelError(
@@ -95,7 +99,7 @@ def _check_solid_action(action: Action, model: Model) -> None:
                 action.where,
             )
     elif isinstance(target, Body | Platen):
-        rigid = isinstance(target, Platen) or isinstance(target.criterion, Rigid)
+        rigid = isinstance(target, Platen) or isinstance(model.bodies[target.index].criterion, Rigid)
         if not isinstance(action, Force | Moment):
             hint = "Use a Force." if isinstance(target, Platen) else f"Name one, as {target.name}.at(...)."
             raise ModelError(f"A {kind} acts on a place, not on all of {target.name!r}. {hint}", action.where)
@@ -114,6 +118,7 @@ def check_places(model: Model, outline: Outline) -> None:
     for place in model.places():
         for part in place.parts:
             try:
+                part.selector.check(outline, part.body)
                 found = part.select(outline).any()
             except ModelError as error:
                 raise ModelError(f"{part}: {error.message}", place.where) from None
@@ -130,7 +135,18 @@ def check_places(model: Model, outline: Outline) -> None:
     held = np.zeros(len(outline.bodies), dtype=bool)
     for support in model.supports:
         held |= support.place.pieces(outline) & (support.kind in HOLDING)
+    on_axis = (outline.corners[..., 0] + outline.origin[0] <= outline.tolerance).all(axis=1)
     for action, _ in model.actions():
+        if (
+            model.setting.revolved
+            and isinstance(action.on, Place)
+            and on_axis[action.on.pieces(outline)].all()
+        ):
+            raise ModelError(
+                f"This {type(action).__name__} acts on {action.on}, which lies on the axis and has no area. "
+                "Load a boundary off the axis.",
+                action.where,
+            )
         if isinstance(action.on, Place) and held[action.on.pieces(outline)].all():
             raise ModelError(
                 f"This {type(action).__name__} acts on {action.on}, all of which is fixed or unbounded, so "
