@@ -25,11 +25,13 @@ class _Flips:
     def __init__(self, points: Array, triangles: Array) -> None:
         self.points = points.tolist()
         self.left: dict[tuple[int, int], int] = {}
+        self.neighbour = [0] * len(points)  # any one, of each vertex
         for a, b, c in triangles.tolist():
             self._add(a, b, c)
 
     def _add(self, a: int, b: int, c: int) -> None:
         self.left[a, b], self.left[b, c], self.left[c, a] = c, a, b
+        self.neighbour[a], self.neighbour[b], self.neighbour[c] = b, c, a
 
     def turn(self, a: int, b: int, c: int) -> int:
         """+1 if c is to the left of the line from a to b, -1 to the right, 0 on it."""
@@ -65,7 +67,7 @@ class _Flips:
 
     def force(self, a: int, b: int) -> list[tuple[int, int]]:
         """Flip until a segment is an edge, and return the edges made on the way."""
-        waiting = self.crossed(a, b, next(q for p, q in self.left if p == a))
+        waiting = self.crossed(a, b, self.neighbour[a])
         made: list[tuple[int, int]] = []
         for _ in range(10 + 4 * len(waiting) ** 3):
             if not waiting:

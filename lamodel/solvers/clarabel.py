@@ -95,7 +95,7 @@ class Clarabel(Solver):
 
 def _closed(history: list[dict[str, Any]]) -> bool:
     """Whether the primal and dual values had all but met."""
-    return bool(history) and abs(history[-1]["value"] - history[-1]["dual"]) <= 1e-5 * abs(
+    return bool(history) and abs(history[-1]["value"] - history[-1]["dual"]) < 1e-5 * abs(
         history[-1]["value"]
     )
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lamodel.certificate.solid_kinematic import certify, deformation
-from lamodel.discrete.faces import FREE
+from lamodel.discrete.faces import BONDED, FREE
 from lamodel.discrete.fields import Mechanism, StressField
 from lamodel.discrete.solid import Solid
 from lamodel.studies.result import relative_gap
@@ -26,18 +26,32 @@ def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
     problem, found = field.problem, []
     if (problem.mesh.outline.curve >= 0).any():
         found.append("Curved boundaries are faceted: the bounds are for the body with the mesh's flat sides.")
-    found += _submerged(problem)
+    found += _interlocked(problem) + _submerged(problem)
     if len(problem.zones.cells) and mechanism is not None:
         if stress is None or abs(stress.factor) <= 1e-6 * problem.unit:
             found.append(_no_field(problem))
         elif abs(relative_gap(stress.factor, certify(mechanism).value)) > WIDE:
             found += _small_region(mechanism)
-    elif stress and mechanism and abs(stress.factor) <= 1e-6 * problem.unit and problem.loads.intensity[0]:
+    elif stress and mechanism and abs(stress.factor) <= 1e-6 * problem.unit and _heavy_soil(problem):
         found.append(
             "No load above zero was shown to be safe. Soil with no cohesion carries no pressure next to an "
             "unloaded surface, and no tension: put the load on a platen, or add a cohesion or a surcharge."
         )
     return found
+
+
+def _interlocked(problem: Solid) -> list[str]:
+    faces = problem.faces
+    if not (faces.among(problem.mesh.outline.curve >= 0) & (faces.law != BONDED)).any():
+        return []
+    return [
+        "A curved contact or roller can slide, and its facets interlock as the true curve does not. The "
+        "curved body may carry some percent less than the lower bound; a smaller gap gives finer facets."
+    ]
+
+
+def _heavy_soil(problem: Solid) -> bool:
+    return bool(problem.loads.intensity[0]) and not all(problem.rigid)
 
 
 def _submerged(problem: Solid) -> list[str]:

@@ -111,3 +111,27 @@ def test_a_solver_that_fails_late_returns_the_best_bracket():
     result = la.solve(cut(), gap=1e-4, solver=Tiring())
     assert result.status == "stopped"
     assert 3.5 < result.lower < result.upper < 4
+
+
+@pytest.mark.parametrize(("law", "warned"), [(la.Friction(adhesion=0.4), True), (la.Bonded(), False)])
+def test_a_sliding_curved_contact_is_said_to_interlock(law, warned):
+    model = la.Model("Shaft", "plane_strain")
+    clay = model.body("clay", la.circle((0, 0), 2) - la.circle((0, 0), 1), la.Tresca(1))
+    shaft = model.rigid("shaft", clay.around((0, 0), 1))
+    model.interface(clay, shaft, law)
+    model.fix(clay.around((0, 0), 2))
+    model.load("T", la.Moment(shaft, 1))
+    assert ("interlock" in " ".join(la.solve(model, gap=0.5, order=1).notes)) == warned
+
+
+def test_a_rigid_block_slides_on_a_rigid_base_in_space():
+    model = la.Model("Block", "3d")
+    block = model.body("block", la.box((0, 0, 0), (1, 1, 1)), la.Rigid(), unit_weight=10)
+    base = model.body("base", la.box((-1, -1, -1), (2, 2, 0)), la.Rigid())
+    model.interface(block, base, la.Friction(20))
+    model.fix(base.at(z=-1))
+    model.permanent(la.Gravity())
+    model.load("H", la.Pressure(block.at(x=0), 1))
+    result = la.solve(model)
+    assert result.status == "converged"
+    assert result.lower <= 10 * math.tan(math.radians(20)) <= result.upper
