@@ -26,6 +26,8 @@ __all__ = ["generate", "outline_of"]
 
 FEWEST_AT_START = 110
 
+LEAST_FAN_STEP = math.radians(1.5)  # closer rays gain nothing, and are slow to mesh round
+
 # At a fineness of 1, which is the start for refinement:
 PLAIN_CELLS = 70  # the triangles of a body with no small feature
 FAN_STEP = math.radians(15)
@@ -71,7 +73,7 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     rivals = np.array([star.vertex for star in stars], int)
 
     def filled(fineness: float) -> Filling:
-        step = min(FAN_STEP / fineness, math.pi / 3)
+        step = min(max(FAN_STEP / fineness, LEAST_FAN_STEP), math.pi / 3)
         rays = [fan_of(star, points, segments, rivals, step, yields) for star in stars]
         tips = np.concatenate([np.empty((0, 2)), *(fan.tips for fan in rays)])
         spacing = np.concatenate([[], *(fan.spacing for fan in rays)])

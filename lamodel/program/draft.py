@@ -18,6 +18,9 @@ from lamodel.cones import ZERO, Array, Cone, ConicSet
 LOAD_FACTOR = 0
 """The column of the load factor."""
 
+APEX = 1e-6
+"""A second-order cone whose first entry is smaller is at its apex."""
+
 NOISE = 1e-13
 """Coefficients are of order one, so a smaller one is the rounding error of a zero."""
 
@@ -96,14 +99,21 @@ class Draft:
             self.add_rows(f"{name}_{i}", cone, [(unknowns[~flat], matrix)], offset[~flat])
             self.add_rows(f"{name}_{i}_flat", ZERO, [(unknowns[flat], matrix[1:])], offset[flat, 1:])
 
-    def activity(self, duals: dict[str, Array], cells: int) -> Array:
-        """(cells,) the size of the multipliers of each cell's inequalities, which hold the optimum back."""
+    def activity(self, x: Array, duals: dict[str, Array], cells: int) -> Array:
+        """(cells,) the size of the multipliers of each cell's inequalities, which hold the optimum back.
+
+        A cone whose entries are held at its apex is left out: its multiplier is arbitrary.
+        """
         total, owners = np.zeros(cells), self.cells
         for group in self.rows:
             if group.cone != ZERO:
                 used = np.flatnonzero(np.diff(group.matrix.indptr))
                 last = group.matrix.indices[group.matrix.indptr[used + 1] - 1]
-                total += np.bincount(np.maximum(owners[last], 0), np.abs(duals[group.name][used]), cells)
+                sizes = np.abs(duals[group.name])
+                if group.cone.kind == "second_order":
+                    limits = (group.matrix @ x + group.offset)[:: group.cone.size]
+                    sizes = sizes * (limits > APEX).repeat(group.cone.size)
+                total += np.bincount(np.maximum(owners[last], 0), sizes[used], cells)
         return total
 
     @property

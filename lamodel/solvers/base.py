@@ -75,6 +75,10 @@ class Solver(ABC):
         """A slower and more careful solver, to try when this one's field fails its check."""
         return None
 
+    def for_gap(self, gap: float) -> Solver:
+        """This solver, free to stop when what it could still gain is nothing beside this relative gap."""
+        return self
+
     def for_bound(self, bound: str) -> Solver:
         """This solver, set to err on the safe side for the static ("lower") or kinematic programme."""
         return self

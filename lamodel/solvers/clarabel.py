@@ -18,6 +18,9 @@ from lamodel.solvers.watch import Watch
 SMALL = 5000
 """With fewer non-zeros than this, care costs nothing that anyone would notice."""
 
+NEGLIGIBLE = 0.003
+"""The share of the last round's gap that is not worth more iterations."""
+
 _STATUS: dict[str, Status] = {
     "Solved": "optimal",
     "AlmostSolved": "inaccurate",
@@ -55,6 +58,7 @@ class Clarabel(Solver):
     options: Mapping[str, Any] | None = None
 
     emphasis: float = field(default=1.0, repr=False)  # on the objective; `for_bound` sets it
+    negligible: float = field(default=0.0, repr=False)  # a relative gain; `for_gap` sets it
 
     name = "clarabel"
 
@@ -72,6 +76,9 @@ class Clarabel(Solver):
 
     def safer(self) -> Solver | None:
         return None if self.careful and self.tuned else replace(self, careful=True, tuned=True)
+
+    def for_gap(self, gap: float) -> Solver:
+        return replace(self, negligible=NEGLIGIBLE * min(gap, 0.1)) if self.tuned else self
 
     def for_bound(self, bound: str) -> Solver:
         """A light objective favours the variables, which hold a stress; a heavy one the multipliers."""
@@ -93,6 +100,12 @@ class Clarabel(Solver):
         return {"verbose": False, **(tuning if self.tuned else {}), **(self.options or {})}
 
 
+def _creeping(history: list[dict[str, Any]], negligible: float) -> bool:
+    """Whether the last iterations gained next to nothing. A mechanism in sand creeps for a hundred."""
+    values = [line["dual"] for line in history[-5:]]
+    return len(history) > 25 and _closed(history) and np.ptp(values) < negligible * abs(values[-1])
+
+
 def _closed(history: list[dict[str, Any]]) -> bool:
     """Whether the primal and dual values had all but met."""
     return bool(history) and abs(history[-1]["value"] - history[-1]["dual"]) < 1e-5 * abs(
@@ -105,7 +118,7 @@ class _Session(Session):
 
     def __init__(self, solver: Clarabel, form: Form) -> None:
         super().__init__(solver, form)
-        self._settings = solver.settings(form)
+        self._tuning, self._settings = solver, solver.settings(form)
         self._weight = max(form.weight * solver.emphasis, min(form.weight, 10.0)) if solver.tuned else 1.0
         self._native: Any = None
 
@@ -135,16 +148,19 @@ class _Session(Session):
         return clarabel.DefaultSolver(upper, self._weight * form.cost, matrix, form.offset, cones, settings)
 
     def _run(self, watch: Watch) -> Answer:
-        form, weight = self.form, self._weight
-        history = []
+        form, weight, solver = self.form, self._weight, self._tuning
+        history: list[dict[str, Any]] = []
+        negligible, settled = solver.negligible * (solver.emphasis > 1 and not solver.dual), False
 
         def follow(info: Any) -> bool:
+            nonlocal settled
             value, dual = (
                 form.unit * (c / weight + form.constant) for c in (info.cost_primal, info.cost_dual)
             )
             residual = max(info.res_primal, info.res_dual)
             history.append(watch.entry(info.iterations, value, dual=dual, residual=residual))
-            return watch.expired
+            settled = bool(info.res_dual < 1e-10 and _creeping(history, negligible))
+            return watch.expired or settled
 
         if self._native is not None and self._native.is_data_update_allowed():
             self._native.update(q=weight * form.cost, b=form.offset)
@@ -154,7 +170,7 @@ class _Session(Session):
         with watch.interruptible():
             found = self._native.solve()
         x, z = np.array(found.x), np.array(found.z) / weight
-        word = str(found.status)
+        word = "AlmostSolved" if settled else str(found.status)
         regularisation = self._settings.get("static_regularization_constant", 1.0)
         if word == "NumericalError" and regularisation < 5e-7 and not _closed(history):
             # The factorisation broke down, as it does in a body far stronger than its loads. More

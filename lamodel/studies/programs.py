@@ -21,6 +21,9 @@ from lamodel.studies.result import Proof
 
 WORTH_POLISHING = 1e-3
 
+COSTLY = 2e-4
+"""A stress field that passes is polished too, if its residuals take this share off its bound."""
+
 
 @dataclass(frozen=True, eq=False)
 class Context:
@@ -36,7 +39,11 @@ class Context:
     def proof(self, x: Array, duals: dict[str, Array]) -> Proof:
         """The field of a solution, and what the certificate says of it. One that just fails is polished."""
         proof, draft = self._proof(x, duals), self.formulation.draft
-        if TOLERANCE < max(proof.certificate.residuals.values()) < WORTH_POLISHING:
+        found = proof.certificate
+        if found.ok and self.bound == "lower" and found.slack > COSTLY * abs(found.value) > 0:
+            polished = self._proof(polished_variables(draft, x), duals)
+            return polished if polished.certificate.ok and polished.certificate.slack < found.slack else proof
+        if TOLERANCE < max(found.residuals.values()) < WORTH_POLISHING:
             if self.bound == "lower":
                 return self._proof(polished_variables(draft, x), duals)
             return self._proof(x, polished_multipliers(draft, duals))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from lamodel.solvers.clarabel import Clarabel
 from lamodel.solvers.watch import Watch
 from lamodel.studies.families import family_of
 from lamodel.studies.programs import program_of
-from lamodel.studies.result import Proof
+from lamodel.studies.result import Proof, relative_gap
 from lamodel.studies.timings import Timings
 
 CAPS = (1e2, 1e5)
@@ -42,6 +42,7 @@ class Options:
     sense: str = "max"
     watch: Watch = field(default_factory=Watch)
     cap: float | None = None  # no stress field is sought for a greater load factor
+    careful: tuple[str, ...] = ()  # the bounds that go straight to the safer solver
 
 
 @dataclass(eq=False)
@@ -53,6 +54,7 @@ class Outcome:
     proof: Proof | None = None
     solution: Solution | None = None
     unit: float = 1.0
+    careful: bool = False  # whether it took the safer solver
     activity: Array | None = None  # (cells,) where the criteria hold this programme back
     timings: Timings = field(default_factory=Timings)
 
@@ -79,6 +81,11 @@ def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None =
         problem = family.problem(model, mesh, options.order)
     if last is not None:
         family.rescale(problem, last.kinematic.bound(options.sense) or 0.0)
+        before = {"lower": last.static, "upper": last.kinematic}
+        options = replace(options, careful=tuple(b for b in before if before[b].careful and before[b].proof))
+        if last.static.proof and last.kinematic.proof:
+            gap = relative_gap(last.static.proof.certificate.value, last.kinematic.proof.certificate.value)
+            options = replace(options, solver=options.solver.for_gap(abs(gap)))
     previous = {"lower": last and last.static.field, "upper": last and last.kinematic.field}
     interrupted = prove_all(dict.fromkeys(outcomes, problem), options, outcomes, previous)
     done = Round(problem, outcomes["lower"], outcomes["upper"], interrupted)
@@ -135,11 +142,16 @@ def prove(
     if bound == "lower" and options.cap is not None:
         program.pyomo.load_factor.bounds = (None, options.cap)
     attempt = _Attempt(program, outcome, options.watch, cancel)
-    attempt.run(options.solver)
+    outcome.careful = bound in options.careful
+    attempt.run((outcome.careful and options.solver.safer()) or options.solver)
+    if outcome.proof is None and bound in options.careful and outcome.status != "stopped":
+        attempt.run(options.solver)
     if outcome.status in ("infeasible", "unbounded") and not isinstance(options.solver, Clarabel):
         attempt.run(Clarabel())  # which alone returns the ray that proves it
     if outcome.solution is not None and outcome.solution.duals:
-        outcome.activity = program.draft.activity(outcome.solution.duals, len(problem.mesh))
+        outcome.activity = program.draft.activity(
+            outcome.solution.x, outcome.solution.duals, len(problem.mesh)
+        )
     if outcome.status == "unbounded":
         attempt.cap()
     if bound == "lower" and outcome.status != "unbounded":
@@ -170,7 +182,10 @@ class _Attempt:
                 outcome.proof = self._checked(solution.x, solution.duals)
             if solution.status == "stopped" or self._at_rest(solution):
                 return
-            solver = solver.safer()
+            if outcome.proof is None and (safer := solver.safer()):
+                solver, outcome.careful = safer, True
+            else:
+                return
 
     def _endless(self, ray: Array) -> bool:
         """Whether a field far along the ray passes the certificate, alone or added to a feasible one."""
