@@ -27,6 +27,7 @@ LINES: dict[str, dict[str, Any]] = {
     "edge_forces": {"color": INK, "linewidth": 1.0, "linestyle": (0, (4, 3))},
     "membrane": {"color": UPPER, "linewidth": 1.3, "linestyle": ":"},
 }
+PEERS = {"n_meridian": "n_hoop", "n_hoop": "n_meridian"}
 SWAY = 0.08  # the largest displacement as drawn, over the size of the shell
 
 
@@ -78,6 +79,10 @@ def _draw_diagram(results: list[ElasticResult], name: str, axes: Any) -> None:
     distance = _column(results[0], "distance")
     for joint in distance[np.flatnonzero(np.isnan(distance)) + 1]:
         axes.axvline(joint, color=FAINT, linewidth=0.5)
+    if name in PEERS:  # a force that is nothing beside the other is drawn flat, not as magnified error
+        least = 0.01 * np.nanmax(np.abs(_column(results[0], PEERS[name])))
+        axes.update_datalim([(0, -least), (0, least)] if max(np.abs(axes.get_ylim())) < least else [])
+        axes.autoscale_view()
     axes.ticklabel_format(scilimits=(-3, 4), useOffset=False)
     axes.set_title(TITLES[name], loc="right")
     axes.set_xlabel("along the meridian")

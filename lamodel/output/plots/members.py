@@ -23,7 +23,7 @@ from lamodel.model.model import Model
 from lamodel.output.plots import symbols
 from lamodel.output.plots.canvas import Canvas
 from lamodel.output.plots.loads import load_groups
-from lamodel.output.plots.style import FAINT, INK, UPPER, literal
+from lamodel.output.plots.style import FAINT, INK, UPPER, heading, literal
 from lamodel.studies.result import Result
 
 ALONG = np.linspace(0, 1, 13)
@@ -68,6 +68,7 @@ def draw_structure(axes: Axes, chain: Chain, colour: str = INK, width: float = 1
         )
     if chain.revolved:
         axes.set_xlabel("radius x")
+        axes.locator_params("x", nbins=2, min_n_ticks=1)  # a wall is drawn tall and narrow
         if points.real.min() < chain.layout.size:
             axes.axvline(0, color=INK, lw=0.7, linestyle=(0, (14, 2, 1.5, 2)))
     # A lone straight member gives the axes no breadth of its own.
@@ -133,7 +134,7 @@ def draw_mesh(thing: Any, figure: Any) -> None:
 def draw_mechanism(result: Result, figure: Any, *, scale: float = 1.0) -> None:
     """The structure moved by its mechanism, with the plastic hinges. `scale` enlarges the motion."""
     assert result.kinematic is not None
-    axes = figure.add_subplot(title=f"{literal(result.model.name)}\n{result.bracket()}")
+    axes = figure.add_subplot(title=heading(result, "\n"))
     handles = mechanism_on(axes, result.kinematic.field, number(scale, "The scale of a mechanism", above=0))
     Canvas(axes, np.eye(2)).legend(handles)
 

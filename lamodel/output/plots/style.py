@@ -46,8 +46,8 @@ def literal(name: str) -> str:
     return ("\u200b" if name.startswith("_") else "") + name.replace("$", r"\$")
 
 
-def heading(result: Any) -> str:
+def heading(result: Any, between: str = ": ") -> str:
     """A picture's title: the model's name, and the bracket or why there is none."""
     bracketed = result.status in ("converged", "stopped")
     answer = result.bracket().replace("<=", "≤") if bracketed else result.status.replace("_", " ")
-    return literal(f"{result.model.name}: {answer}")
+    return literal(f"{result.model.name}{between}{answer}")
