@@ -87,6 +87,7 @@ class Clarabel(Solver):
     def settings(self, form: Form) -> dict[str, Any]:
         tuning = {
             "direct_solve_method": "faer" if form.dense_fill else "qdldl",
+            "max_threads": 1,  # faer's threads cost more than they gain, and the other bound needs a core
             "tol_gap_abs": self.tolerance,
             "tol_gap_rel": self.tolerance,
             "iterative_refinement_enable": self.careful or form.matrix.nnz < SMALL,
