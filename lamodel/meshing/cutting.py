@@ -190,7 +190,7 @@ def _slid(mesh: Mesh, cut: Cut, pinned: Array, marks: Array) -> Mesh:
 
 
 def cut_along(mesh: Mesh, cuts: list[Cut], marks: Array) -> Mesh:
-    """The mesh with no edge across any of the cuts. Its facets may no longer fit their pieces."""
+    """The mesh with no edge across any of the cuts. Its facets may then miss their pieces."""
     for done, cut in enumerate(cuts):
         if not len(_crossed(mesh, cut)[0]):
             continue

@@ -144,8 +144,6 @@ def prove(
     attempt = _Attempt(program, outcome, options.watch, cancel)
     outcome.careful = bound in options.careful
     attempt.run((outcome.careful and options.solver.safer()) or options.solver)
-    if outcome.proof is None and bound in options.careful and outcome.status != "stopped":
-        attempt.run(options.solver)
     if outcome.status in ("infeasible", "unbounded") and not isinstance(options.solver, Clarabel):
         attempt.run(Clarabel())  # which alone returns the ray that proves it
     if outcome.solution is not None and outcome.solution.duals:
