@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
-from lamodel.errors import number, whole
+from lamodel.errors import SolverError, number, whole
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.solvers.base import Solver
@@ -18,7 +19,7 @@ from lamodel.studies.families import family_of
 from lamodel.studies.programs import starting_mesh
 from lamodel.studies.result import Proof
 from lamodel.studies.rounds import Options
-from lamodel.studies.solve import MEMORY_LIMIT, MOST_ELEMENTS, checked_gap
+from lamodel.studies.solve import INTERRUPTED, MEMORY_LIMIT, MOST_ELEMENTS, Verdict, checked_gap
 
 
 class Stop(Exception):
@@ -76,6 +77,18 @@ class Campaign:
         needed = min(max(excess, 1.3), 100.0)
         step = needed ** (1 / math.ceil(math.log(needed) / math.log(2.5)))
         return min(step, max(0.95 * self.max_elements / len(mesh), 1.1))
+
+
+def concluded(run: Callable[[], Verdict], begun: Callable[[], bool], wide: str) -> Verdict:
+    """The verdict of a search. Ctrl-C, or a limit or a failure once it has `begun`, keeps what it found."""
+    try:
+        return run()
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except (Stop, MemoryError, SolverError) as error:
+        if not begun():
+            raise
+        return "stopped", f"{wide}: {str(error) or 'out of memory'}."
 
 
 def restated(field: Any, problem: Any, times: float = 1.0, **exactly: float) -> Proof:

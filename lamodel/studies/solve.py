@@ -90,7 +90,7 @@ def solve(
     except (MemoryError, SolverError) as error:
         if not run.history:
             raise
-        verdict = "stopped", f"The solver failed on a finer mesh ({error or 'out of memory'})."
+        verdict = "stopped", f"The solver failed on a finer mesh ({str(error) or 'out of memory'})."
     return run.result(verdict)
 
 

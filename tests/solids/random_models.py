@@ -58,7 +58,8 @@ def ground(seed, setting="plane_strain", **units):
     outline = la.polygon([d.point(*p) for p in [(0, -depth), (width, -depth), (width, -drop), *bank, (0, 0)]])
     shapes, heavy = [outline], d.chance(0.7)
     if d.chance(0.5):
-        lower = la.rectangle(d.point(-1, -depth - 1), d.point(width + 1, -d(0.3, 0.9) * depth))
+        level = d(0.3, 0.9) * depth
+        lower = la.rectangle(d.point(-1, -depth - 1), d.point(width + 1, -level))
         shapes = [outline - lower, outline & lower]
     criteria = [d.criterion() for _ in shapes]
     if heavy and not drop and d.chance(0.3):
@@ -72,7 +73,7 @@ def ground(seed, setting="plane_strain", **units):
     (model.unbounded if endless else model.fix)(base)
     for body in bodies:
         model.symmetry(body.at(x=d.at(0)))
-        if body.shape.bounds[0][1] < d.at(-drop - 0.005):
+        if body is bodies[-1] or level > drop + 0.005:
             (model.unbounded if endless else model.roller)(body.at(x=d.at(width)))
     if len(bodies) == 2 and not endless and d.chance(0.3):
         model.interface(*bodies, la.Friction(d(15, 30), 0.5 * d.stress))

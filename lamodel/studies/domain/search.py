@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 
 from lamodel.cones import Array
-from lamodel.errors import ModelError, SolverError, choice, number
+from lamodel.errors import ModelError, choice, number
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.solvers.base import Solver
 from lamodel.studies.adapt import next_mesh
-from lamodel.studies.campaign import Campaign, Stop
+from lamodel.studies.campaign import Campaign, Stop, concluded
 from lamodel.studies.domain import polytopes
 from lamodel.studies.domain.envelope import Envelope
 from lamodel.studies.domain.probes import Probe, Prober
 from lamodel.studies.families import family_of
-from lamodel.studies.solve import INTERRUPTED, Verdict
+from lamodel.studies.solve import Verdict
 from lamodel.studies.table import Table, shown
 
 WINDOW, HORIZON = 3.0, 200.0
@@ -73,18 +73,8 @@ def envelope(
     limits = _limits(names, within or {})
     campaign = Campaign.of(model, gap, solver, time_limit, mesh, order, max_elements)
     search = _Search(Prober(campaign, names, others), limits, progress)
-    try:
-        verdict = search.run()
-    except KeyboardInterrupt:
-        verdict = INTERRUPTED
-    except (Stop, MemoryError, SolverError) as error:
-        if not search.probes:
-            raise
-        verdict = (
-            "stopped",
-            f"Both sides hold, but are further apart than was asked for: {error or 'out of memory'}.",
-        )
-    return search.result(verdict)
+    wide = "Both sides hold, but are further apart than was asked for"
+    return search.result(concluded(search.run, lambda: bool(search.probes), wide))
 
 
 def _limits(names: tuple[str, ...], within: Mapping[str, Range]) -> Array:

@@ -10,19 +10,19 @@ from typing import Any
 from lamodel.criteria.coulomb import MohrCoulomb
 from lamodel.criteria.mises import DruckerPrager
 from lamodel.criteria.orthotropic import Orthotropic
-from lamodel.errors import ModelError, SolverError
+from lamodel.errors import ModelError
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.solvers.base import Solver
 from lamodel.studies.adapt import next_mesh
-from lamodel.studies.campaign import Campaign, Stop
+from lamodel.studies.campaign import Campaign, Stop, concluded
 from lamodel.studies.families import family_of
 from lamodel.studies.result import Result, relative_gap
 from lamodel.studies.rounds import Outcome, Round, prove_all, solve_round
 from lamodel.studies.safety.ends import LEAST, MOST, End
 from lamodel.studies.safety.proofs import at_face_value
-from lamodel.studies.solve import INTERRUPTED, Verdict
+from lamodel.studies.solve import Verdict
 from lamodel.studies.table import Table, shown
 from lamodel.studies.timings import Timings
 
@@ -61,18 +61,8 @@ def safety_factor(
     if not (model.loads or model.permanents):
         raise ModelError(f"The model {model.name!r} has no load. Add one, as model.permanent(la.Gravity()).")
     search = _Search(Campaign.of(model, gap, solver, time_limit, mesh, order, max_elements), progress)
-    try:
-        verdict = search.run()
-    except KeyboardInterrupt:
-        verdict = INTERRUPTED
-    except (Stop, MemoryError, SolverError) as error:
-        if not search.history:
-            raise
-        verdict = (
-            "stopped",
-            f"The bracket holds, but is wider than was asked for: {error or 'out of memory'}.",
-        )
-    return search.result(verdict)
+    wide = "The bracket holds, but is wider than was asked for"
+    return search.result(concluded(search.run, lambda: bool(search.history), wide))
 
 
 class _Search:
