@@ -34,12 +34,17 @@ ACTIVE = 0.3
 WIDTHS = (1e-4, 0.02)
 """The limits of the spread of excesses that count as peaks."""
 
+ANNEALING = np.r_[WIDTH, 0.1 * 0.85 ** np.arange(19)]
+"""That spread, sweep by sweep, outside an adaptive run. A wide one moves the whole field, though the bound
+waits some sweeps to gain; a narrow one trims the peaks, and so gains at once."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Overlap(Decomposition):
     """A round is a sweep over every position of the borders.
 
     It ends when five sweeps together gain less than `tolerance`, or two or three in an adaptive run.
+    Outside one, a stress field gets at least twenty.
 
     positions: of the borders.
     initial: a result on a mesh that this one was refined from, to start from. By default the start is the
@@ -85,14 +90,20 @@ class Overlap(Decomposition):
         if not state.partitions or bench.best is None:
             return {"converged": True}
         splits = [bench.split_by(partition) for partition in state.partitions]
-        failed = (_sweep_mechanism if bench.task.dual else _sweep_stress)(bench, state, splits)
+        alone, sweeps = bench.task.context.previous is None, len(state.values) - 1
+        spread = ANNEALING[min(sweeps, len(ANNEALING) - 1)] if alone and not bench.task.dual else None
+        if bench.task.dual:
+            failed = _sweep_mechanism(bench, state, splits)
+        else:
+            failed = _sweep_stress(bench, state, splits, spread)
         bench.offer(state.x)
         state.values.append(bench.best.value)
         # The next round of an adaptive run carries on from this one, so this one need not be patient.
-        patience = 5 if bench.task.context.previous is None else 2 if bench.task.dual else 3
+        patience = 5 if alone else 2 if bench.task.dual else 3
         earlier = state.values[:-patience][-1:]
         settled = any(bench.near(bench.best.value, value, self.tolerance) for value in earlier)
-        return {"failed_regions": failed, "converged": settled}
+        annealing = spread is not None and sweeps < len(ANNEALING) - 1
+        return {"failed_regions": failed, "converged": settled and not annealing}
 
     def _by_admm(self, bench: Bench, guess: Array | None) -> None:
         """It needs no start, and does not factorise the whole programme either."""
@@ -141,7 +152,9 @@ def _sweep_mechanism(bench: Bench, state: State, splits: list[Split]) -> int:
     return failed + missed
 
 
-def _sweep_stress(bench: Bench, state: State, splits: list[Split]) -> int:
+def _sweep_stress(bench: Bench, state: State, splits: list[Split], spread: float | None) -> int:
+    """Without a `spread`, it follows what the sweeps gain."""
+    state.width = spread or state.width
     failed, rows = 0, room(bench.form, state.anchor)[1]
     for split in splits:
         x, level = state.x, _level(state.excess, state.weights[rows], state.width)
@@ -159,7 +172,9 @@ def _sweep_stress(bench: Bench, state: State, splits: list[Split]) -> int:
         # Half of what the field would have gained, were its peaks level, is a good spread to work on.
         reach = state.x[LOAD_FACTOR] - state.anchor[LOAD_FACTOR]
         gain = (state.x[LOAD_FACTOR] - state.origin) / (reach or 1) - mean
-        state.width = float(np.clip(np.clip(gain / 2, state.width / 1.5, state.width * 1.5), *WIDTHS))
+        state.width = spread or float(
+            np.clip(np.clip(gain / 2, state.width / 1.5, state.width * 1.5), *WIDTHS)
+        )
     if pull.any():
         relative = (above * pull.sum() / (pull @ above)) ** 3
         weights = np.clip(weights * np.clip(relative, 0.7, 5), 0.1, 1e4)

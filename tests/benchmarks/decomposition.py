@@ -114,7 +114,7 @@ if __name__ == "__main__":
     parser.add_argument("method", nargs="?", default="admm")
     parser.add_argument("--elements", type=int, default=250)
     parser.add_argument("--order", type=int, default=1)
-    parser.add_argument("--sweeps", type=int, default=10)
+    parser.add_argument("--sweeps", type=int, default=20)
     parser.add_argument("--fans", action="store_true", help="give fans to the mesh that Overlap starts from")
     parser.add_argument("--regions", type=int, nargs="+", default=[4])
     parser.add_argument("--workers", type=int, nargs="+", default=[1, 2])
