@@ -28,7 +28,7 @@ FIELDS = 20
 
 @dataclass(frozen=True, kw_only=True)
 class ADMM(Decomposition):
-    """It ends when the recovered bound is within `tolerance` of its estimate of the optimum.
+    """It ends when the recovered bound is within `tolerance` of a steady estimate of the optimum.
 
     penalty: a factor on the first penalty, which then adapts.
     memory: the rounds that Anderson's acceleration looks back; 0 turns it off.
@@ -51,7 +51,7 @@ class ADMM(Decomposition):
             main=State(s=s, scale=float(self.penalty), past=[], count=0),
             closing=None,  # like main, during the rounds that lead to a recovery
             kept=[],  # the replies of the last rounds
-            estimate=np.nan,
+            estimates=[],
             error=1.0,
             goal=2 * self.tolerance,  # the error at which to try a recovery
             attempts=0,
@@ -68,9 +68,11 @@ class ADMM(Decomposition):
         if state.closing:
             done = run.count >= CLOSING_ROUNDS or pricing.residual < 1e-6
             return entries | {"converged": done and self._recover(bench, state)}
-        state.estimate, state.error, state.tried = pricing.estimate, pricing.error, False
+        state.estimates, state.error, state.tried = [*state.estimates, pricing.estimate], pricing.error, False
+        earlier = state.estimates[len(state.estimates) * 2 // 3]  # a mechanism can drift with small residuals
+        steady = bench.near(pricing.estimate, earlier, self.tolerance)
         hurried = bench.watch.left < 2 * CLOSING_ROUNDS * bench.watch.seconds / run.count
-        if state.error <= state.goal or (hurried and bench.best is None):
+        if (state.error <= state.goal and steady) or (hurried and bench.best is None):
             self._close(bench, state)
         s, scale = rebalanced(bench.split, run.s, run.scale, pricing, run.count)
         if scale != run.scale:
@@ -111,4 +113,4 @@ class ADMM(Decomposition):
         state.closing, state.tried, state.attempts = None, True, state.attempts + 1
         settled, state.goal = state.error <= state.goal, min(state.goal, state.error / 2)
         point = bench.best or point
-        return bool(settled and point and bench.near(point.value, state.estimate, self.tolerance))
+        return bool(settled and point and bench.near(point.value, state.estimates[-1], self.tolerance))
