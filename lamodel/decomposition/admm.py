@@ -69,10 +69,8 @@ class ADMM(Decomposition):
             done = run.count >= CLOSING_ROUNDS or pricing.residual < 1e-6
             return entries | {"converged": done and self._recover(bench, state)}
         state.estimates, state.error, state.tried = [*state.estimates, pricing.estimate], pricing.error, False
-        earlier = state.estimates[len(state.estimates) * 2 // 3]  # a mechanism can drift with small residuals
-        steady = bench.near(pricing.estimate, earlier, self.tolerance)
         hurried = bench.watch.left < 2 * CLOSING_ROUNDS * bench.watch.seconds / run.count
-        if (state.error <= state.goal and steady) or (hurried and bench.best is None):
+        if state.error <= state.goal or (hurried and bench.best is None):
             self._close(bench, state)
         s, scale = rebalanced(bench.split, run.s, run.scale, pricing, run.count)
         if scale != run.scale:
@@ -113,4 +111,6 @@ class ADMM(Decomposition):
         state.closing, state.tried, state.attempts = None, True, state.attempts + 1
         settled, state.goal = state.error <= state.goal, min(state.goal, state.error / 2)
         point = bench.best or point
-        return bool(settled and point and bench.near(point.value, state.estimates[-1], self.tolerance))
+        # A mechanism can drift with small residuals, so the estimate must have stood for a while.
+        recent = [state.estimates[-1], state.estimates[len(state.estimates) * 3 // 4]]
+        return bool(settled and point and all(bench.near(point.value, e, self.tolerance) for e in recent))
