@@ -68,7 +68,7 @@ class Campaign:
             raise Stop(f"the limit of {self.max_elements:,} elements was reached")
         if len(finer) == len(mesh):
             raise Stop("the mesh can be refined no further")
-        if 2 * family_of(self.model).memory(finer, self.options.order) > MEMORY_LIMIT * 1e9:
+        if 2 * family_of(self.model).memory(self.model, finer, self.options.order) > MEMORY_LIMIT * 1e9:
             raise Stop(f"a finer mesh would need more than {MEMORY_LIMIT:g} GB")
         return finer
 

@@ -32,7 +32,7 @@ class Family:
     certify_mechanism: Callable[[Any], Certificate]
     local_gap: Callable[[Any, Any], Array]  # (stress or None, mechanism) on one mesh -> (cells,)
     refine: Callable[[Mesh, Array, Any, Any], Mesh]  # (mesh, marked cells, stress, mechanism)
-    memory: Callable[[Mesh, int | None], float]  # the bytes that solving one bound will take
+    memory: Callable[[Model, Mesh, int | None], float]  # the bytes that solving one bound will take
     notes: Callable[[Any, Any], list[str]]  # (stress or None, mechanism or None) -> sentences for the user
     reserve: Callable[[Model, float], list[str]] = lambda model, lower: []  # sentences on first yield
     mend: Callable[[Any], Any] = lambda stress: stress  # bring a solver's stress field inside the criterion

@@ -44,4 +44,4 @@ def _peaks(forces: Forces) -> Array:
     return np.where((peaks > 0) & (peaks < 1), np.clip(peaks, NEAREST, 1 - NEAREST), 0.5)
 
 
-FAMILY = family(refine=refine, memory=lambda mesh, order: 3e4 * len(mesh), notes=lambda *_: [])
+FAMILY = family(refine=refine, memory=lambda model, mesh, order: 3e4 * len(mesh), notes=lambda *_: [])

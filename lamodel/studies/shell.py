@@ -44,7 +44,7 @@ def notes(forces: Forces | None, motion: Motion | None) -> list[str]:
 FAMILY = family(
     problem=problem,
     refine=refine,
-    memory=lambda mesh, order: 5e5 * len(mesh),
+    memory=lambda model, mesh, order: 5e5 * len(mesh),
     notes=notes,
     reserve=reserve_notes,
 )

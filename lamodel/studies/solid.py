@@ -14,14 +14,17 @@ from lamodel.formulations.solid_kinematic import kinematic
 from lamodel.formulations.solid_static import static
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.refine import refine
+from lamodel.model.model import Model
 from lamodel.studies.families import Family
 from lamodel.studies.solid_notes import notes
 
 
-def memory(mesh: Mesh, order: int | None) -> float:
+def memory(model: Model, mesh: Mesh, order: int | None) -> float:
     """A fit to measured peaks. In 3D the factor of the matrix grows faster than the mesh."""
     coefficients = len(mesh) * bernstein.count(mesh.dimension + 1, order or default_order(mesh))
-    return 8e3 * coefficients if mesh.dimension == 2 else 2.5e3 * coefficients ** (4 / 3)
+    if mesh.dimension == 3:
+        return 2.5e3 * coefficients ** (4 / 3)
+    return (24e3 if model.setting.revolved else 13e3) * coefficients
 
 
 def refined(mesh: Mesh, marked: Array, stress: StressField | None, mechanism: Mechanism | None) -> Mesh:

@@ -266,8 +266,9 @@ class _Run:
 
     def too_large(self, mesh: Mesh) -> str:
         """Why the mesh cannot be solved within the memory limit, if it cannot."""
-        need = 2 * family_of(self.model).memory(mesh, self.options.order) / 1e9
-        need /= getattr(self.options.solver, "regions", None) or 1
+        need = 2 * family_of(self.model).memory(self.model, mesh, self.options.order) / 1e9
+        # A decomposition takes one bound at a time, but its coordinator holds the whole programme.
+        need /= min(getattr(self.options.solver, "regions", None) or 1, 4)
         if need <= self.memory_limit:
             return ""
         return (
