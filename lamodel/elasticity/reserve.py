@@ -25,7 +25,7 @@ def yield_sentence(field: Field) -> str:
     return f"First yield is at a load factor of {factor:.5g}, {place}."
 
 
-def reserve_notes(model: Model, lower: float | None = None) -> list[str]:
+def reserve_notes(model: Model, lower: float) -> list[str]:
     """What to print beside a shell's collapse bracket; nothing unless its sections have a modulus."""
     if all(body.criterion.young is None for body in model.bodies):
         return []
@@ -34,7 +34,7 @@ def reserve_notes(model: Model, lower: float | None = None) -> list[str]:
     except ModelError as error:
         return [f"First yield is not known. {error.message}"]
     first, sentence = field.first_yield[0], yield_sentence(field)
-    if lower is None or not 0 < first < math.inf or not math.isfinite(lower):
+    if not 0 < first < math.inf or not math.isfinite(lower):
         return [sentence]
     reserve = math.floor(100 * max(lower / first, 1)) / 100
     return [f"{sentence} Plastic reserve: collapse takes at least {reserve:.2f} times that."]

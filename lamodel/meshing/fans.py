@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lamodel.cones import Array
-from lamodel.meshing.planar import cross, distances
-from lamodel.model.outline import Outline
+from lamodel.meshing.planar import cross
+from lamodel.model.outline import Outline, distances
 
 if TYPE_CHECKING:
     from lamodel.model.model import Model

@@ -12,7 +12,8 @@ import numpy as np
 from lamodel.cones import Array
 from lamodel.meshing.delaunay import triangulate
 from lamodel.meshing.fans import Fan
-from lamodel.meshing.planar import chunks, cross, distances
+from lamodel.meshing.planar import chunks, cross
+from lamodel.model.outline import distances
 
 RAY_STRETCH = 4.0
 """Along a ray, cells are this many times as long as the fan's rim is wide."""

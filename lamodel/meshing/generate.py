@@ -103,10 +103,10 @@ def check_fit(model: Model, mesh: Mesh) -> None:
                 return
         raise ModelError(f"The mesh does not fit this model: {fault}. Make one with la.mesh(model).")
 
-    pairs = {id(outline): np.sort(outline.bodies).T.copy() for outline in (ours, theirs)}
+    pairs = {outline: np.sort(outline.bodies).T.copy() for outline in (ours, theirs)}
 
     def between(pair: Array) -> Callable[[Outline], Array]:
-        return lambda outline: (pairs[id(outline)][0] == pair[0]) & (pairs[id(outline)][1] == pair[1])
+        return lambda outline: (pairs[outline][0] == pair[0]) & (pairs[outline][1] == pair[1])
 
     for pair in np.unique(np.sort(np.vstack([ours.bodies, theirs.bodies])), axis=0):
         if pair[0] != pair[1]:

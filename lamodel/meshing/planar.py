@@ -27,14 +27,6 @@ def chunks(count: int, width: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, max(count, 1), step))
 
 
-def distances(points: Array, segments: Array) -> Array:
-    """(points, segments) the distance to each of the segments (segments, 2, dimension)."""
-    along = segments[:, 1] - segments[:, 0]
-    offset = points[:, None] - segments[:, 0]
-    share = np.clip((offset * along).sum(-1) / np.maximum((along * along).sum(-1), 1e-300), 0, 1)
-    return np.linalg.norm(offset - share[..., None] * along, axis=-1)
-
-
 def encloses(segments: Array, points: Array) -> Array:
     """Whether each point is inside the closed chains that the segments (segments, 2, 2) make."""
     inside = np.zeros(len(points), bool)

@@ -12,11 +12,10 @@ import numpy as np
 from lamodel.cones import Array
 from lamodel.meshing.generate import nearest_count
 from lamodel.meshing.mesh import Mesh
-from lamodel.meshing.planar import distances
 from lamodel.meshing.prisms import Stack
 from lamodel.meshing.refine import refine, snapped, unpinched
 from lamodel.meshing.ridges import as_first, fanned, singular_ridges
-from lamodel.model.outline import Outline
+from lamodel.model.outline import Outline, distances
 
 if TYPE_CHECKING:
     from lamodel.meshing.carved import Carving

@@ -17,6 +17,14 @@ def tolerance_of(origin: Array, size: float) -> float:
     return COINCIDENT * size + 8 * float(np.spacing(np.abs(origin).max()))
 
 
+def distances(points: Array, segments: Array) -> Array:
+    """(points, segments) the distance to each of the segments (segments, 2, dimension)."""
+    along = segments[:, 1] - segments[:, 0]
+    offset = points[:, None] - segments[:, 0]
+    share = np.clip((offset * along).sum(-1) / np.maximum((along * along).sum(-1), 1e-300), 0, 1)
+    return np.linalg.norm(offset - share[..., None] * along, axis=-1)
+
+
 @dataclass(frozen=True, eq=False)
 class Outline:
     """Segments in the plane, triangles in space, or the points of members.

@@ -10,7 +10,7 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.errors import ModelError
-from lamodel.model.outline import Outline
+from lamodel.model.outline import Outline, distances
 from lamodel.model.shapes import RADIUS_MISMATCH
 
 NEAR_MISS = 0.01
@@ -19,13 +19,6 @@ NEAR_MISS = 0.01
 
 def _shown(point: tuple[float, ...]) -> str:
     return "(" + ", ".join(f"{value:.12g}" for value in point) + ")"
-
-
-def _distances(points: Array, start: Array, end: Array) -> Array:
-    """From points to segments. All three are (..., 2), and broadcast."""
-    step = end - start
-    share = np.clip(((points - start) * step).sum(axis=-1) / (step**2).sum(axis=-1), 0, 1)
-    return np.asarray(np.linalg.norm(points - start - share[..., None] * step, axis=-1))
 
 
 class Selector:
@@ -73,19 +66,19 @@ class Along(Selector):
         if points.shape[1] == 3:
             return _on_polygon(outline, points)
         probes = np.concatenate([outline.corners, outline.corners.mean(axis=1, keepdims=True)], axis=1)
-        near = np.zeros(probes.shape[:2], dtype=bool)
-        for start, end in pairwise(points):
-            near |= _distances(probes, start, end) <= outline.tolerance
+        flat, near = probes.reshape(-1, probes.shape[-1]), np.zeros(probes.shape[:2], dtype=bool)
+        for side in pairwise(points):
+            near |= distances(flat, np.array([side])).reshape(near.shape) <= outline.tolerance
         return np.asarray(near.all(axis=1))
 
     def check(self, outline: Outline, body: int) -> None:
         """Refuse a side that just misses the body, since the place would lack it unnoticed."""
         if outline.corners.shape[1] != 2:
             return
-        starts, ends = outline.corners[outline.bounding(body)].swapaxes(0, 1)
+        boundary = outline.corners[outline.bounding(body)]
         for side in pairwise(self.points):
-            probes = np.linspace(side[0], side[1], 3)[:, None] - outline.origin
-            miss = _distances(probes, starts, ends).min(axis=1).max()
+            probes = np.linspace(side[0], side[1], 3) - outline.origin
+            miss = distances(probes, boundary).min(axis=1).max()
             near = outline.tolerance < miss < NEAR_MISS * math.dist(*side)
             if near and not Along(side).holds(outline).any():
                 raise ModelError(

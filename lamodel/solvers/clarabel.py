@@ -119,7 +119,8 @@ class _Session(Session):
 
     def __init__(self, solver: Clarabel, form: Form) -> None:
         super().__init__(solver, form)
-        self._tuning, self._settings = solver, solver.settings(form)
+        self._settings = solver.settings(form)
+        self._negligible = solver.negligible if solver.emphasis > 1 and not solver.dual else 0.0  # mechanisms
         self._weight = max(form.weight * solver.emphasis, min(form.weight, 10.0)) if solver.tuned else 1.0
         self._native: Any = None
 
@@ -149,9 +150,9 @@ class _Session(Session):
         return clarabel.DefaultSolver(upper, self._weight * form.cost, matrix, form.offset, cones, settings)
 
     def _run(self, watch: Watch) -> Answer:
-        form, weight, solver = self.form, self._weight, self._tuning
+        form, weight = self.form, self._weight
         history: list[dict[str, Any]] = []
-        negligible, settled = solver.negligible * (solver.emphasis > 1 and not solver.dual), False
+        settled = False
 
         def follow(info: Any) -> bool:
             nonlocal settled
@@ -160,7 +161,7 @@ class _Session(Session):
             )
             residual = max(info.res_primal, info.res_dual)
             history.append(watch.entry(info.iterations, value, dual=dual, residual=residual))
-            settled = bool(info.res_dual < 1e-10 and _creeping(history, negligible))
+            settled = bool(info.res_dual < 1e-10 and _creeping(history, self._negligible))
             return watch.expired or settled
 
         if self._native is not None and self._native.is_data_update_allowed():

@@ -10,7 +10,6 @@ from lamodel.cones import Array
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.refine import ringed
 from lamodel.studies.families import family_of
-from lamodel.studies.result import relative_gap
 from lamodel.studies.rounds import Round
 
 SHARE = 0.6
@@ -66,9 +65,7 @@ def indicator(done: Round) -> Array:
         _shares(done.static.activity, cells) - 3 * _shares(done.kinematic.activity, cells),
         0,
     )
-    width = 1.0
-    if done.static.proof and done.kinematic.proof:
-        width = abs(relative_gap(done.static.proof.certificate.value, done.kinematic.proof.certificate.value))
+    width = 1.0 if done.gap is None else done.gap
     gaps = gaps + unseen * (UNSEEN / max(unseen.sum(), width, 1e-12) + ASTRAY * unseen.sum() ** 2)
     return gaps if gaps.max() > 0 else mesh.volumes
 

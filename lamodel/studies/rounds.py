@@ -73,6 +73,13 @@ class Round:
     kinematic: Outcome
     interrupted: bool = False  # by Ctrl-C
 
+    @property
+    def gap(self) -> float | None:
+        """Between this round's own two fields, if both passed."""
+        if not (self.static.proof and self.kinematic.proof):
+            return None
+        return abs(relative_gap(self.static.proof.certificate.value, self.kinematic.proof.certificate.value))
+
 
 def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None = None) -> Round:
     """Both bounds, side by side if the solver allows. After Ctrl-C it keeps what was finished."""
@@ -83,9 +90,8 @@ def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None =
         family.rescale(problem, last.kinematic.bound(options.sense) or 0.0)
         before = {"lower": last.static, "upper": last.kinematic}
         options = replace(options, careful=tuple(b for b in before if before[b].careful and before[b].proof))
-        if last.static.proof and last.kinematic.proof:
-            gap = relative_gap(last.static.proof.certificate.value, last.kinematic.proof.certificate.value)
-            options = replace(options, solver=options.solver.for_gap(abs(gap)))
+        if last.gap is not None:
+            options = replace(options, solver=options.solver.for_gap(last.gap))
     previous = {"lower": last and last.static.field, "upper": last and last.kinematic.field}
     interrupted = prove_all(dict.fromkeys(outcomes, problem), options, outcomes, previous)
     done = Round(problem, outcomes["lower"], outcomes["upper"], interrupted)
