@@ -23,8 +23,9 @@ def test_the_certified_bound_is_near_the_undivided_optimum(method, within, name,
 
 
 @pytest.mark.parametrize("bound", ["lower", "upper"])
-def test_nested_masters_reach_the_optimum(bound):
-    program = compiled("slope", bound, 4)
+@pytest.mark.parametrize("name", ["cut", "slope"])
+def test_nested_masters_reach_the_optimum(name, bound):
+    program = compiled(name, bound, 4)
     solution = la.DantzigWolfe(nested=True).solve(program)
     assert -ROUNDING < shortfall(program, solution) < 1e-3
 

@@ -52,14 +52,17 @@ def test_a_field_carried_to_a_refined_mesh_is_the_same_field(case, bound):
         assert 0.9 * coarse.upper < context.certified(x, duals) < coarse.upper * (1 + 1e-6)
 
 
+SHORT = pytest.mark.xfail(strict=True, reason="under a footing the stresses go only a quarter of the way")
+
+
 @pytest.mark.parametrize(
     ("name", "bound", "share"),
     [
         ("cut", "lower", 0.5),
         ("slope", "lower", 0.5),
-        ("footing", "lower", 0.1),  # the stresses under a footing improve only slowly
-        ("cut", "upper", 0.75),
-        ("footing", "upper", 0.75),
+        pytest.param("footing", "lower", 0.5, marks=SHORT),
+        ("footing", "lower", 0.1),  # so that its side and its steadiness are still held
+        *((name, "upper", 0.75) for name in ("cut", "footing", "slope")),
     ],
 )
 def test_every_sweep_is_a_bound_and_none_is_worse(name, bound, share):
