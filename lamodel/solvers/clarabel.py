@@ -169,8 +169,12 @@ class _Session(Session):
         else:
             self._native = self._start()
         self._native.set_termination_callback(follow)
-        with watch.interruptible():
-            found = self._native.solve()
+        try:
+            with watch.interruptible():
+                found = self._native.solve()
+        finally:
+            # The callback refers to this session, and the collector cannot see a cycle through compiled code.
+            self._native.unset_termination_callback()
         x, z = np.array(found.x), np.array(found.z) / weight
         word = "AlmostSolved" if settled else str(found.status)
         regularisation = self._settings.get("static_regularization_constant", 1.0)
