@@ -16,7 +16,7 @@ from lamodel.decomposition.subproblem import Reply, Request
 from lamodel.decomposition.task import Point, Task
 from lamodel.errors import ModelError
 from lamodel.meshing.partition import regions_of
-from lamodel.program.form import Status
+from lamodel.program.form import Fallback, Status
 from lamodel.solvers.base import Solver
 from lamodel.solvers.watch import Watch
 
@@ -37,7 +37,7 @@ class Bench:
         self._regions, self._crew = regions, crew
         self._splits: dict[int, Split] = {}
         self.best: Point | None = None
-        self.remark = ""  # for the end of the message
+        self.fallback: Fallback | None = None
         self.region_seconds = 0.0  # spent waiting for regions
         self.worker_seconds = 0.0  # spent by the workers, in all
 

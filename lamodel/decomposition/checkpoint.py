@@ -28,6 +28,7 @@ _HARMLESS = {
     "numpy._core.numeric": ("_frombuffer",),
     "lamodel.decomposition.subproblem": ("Reply", "Request"),
     "lamodel.decomposition.task": ("Point",),
+    "lamodel.program.form": ("Fallback",),
 }
 
 

@@ -93,7 +93,7 @@ class Decomposition(Solver):
     def run(self, form: Form, watch: Watch) -> Answer:
         task = Task(form, self._side, self._program)
         solver = solver_from(self.solver).for_bound("lower")  # a point of a smaller set is still feasible
-        record = State(state=None, best=None, history=[], converged=False, finished=False)
+        record = State(state=None, best=None, history=[], converged=False, finished=False, fallback=None)
         with lanes_for(self.workers, self.scheduler, self.executor) as lanes:
             crew = Crew(lanes, solver)
             bench = Bench(task, int(self.regions), solver, crew, watch)
@@ -118,7 +118,9 @@ class Decomposition(Solver):
                 answer = replace(answer, status=opposite if task.dual else status)
             else:
                 message += ", with no admissible field"
-        message += bench.remark and f"; {bench.remark}"
+        if bench.fallback:
+            message += f"; {bench.fallback.reason}"
+        answer = replace(answer, fallback=bench.fallback)
         return replace(answer, message=message, iterations=count, history=record.history)
 
     def _rounds(self, bench: Bench, record: State) -> tuple[Status, str]:
@@ -126,7 +128,7 @@ class Decomposition(Solver):
         region = bench.task.given.region
         checkpoint = Checkpoint(self.checkpoint, f"{self.name} {options}", bench.form, region)
         vars(record).update(vars(checkpoint.load() or record))
-        bench.best = record.best
+        bench.best, bench.fallback = record.best, record.fallback
         history = record.history
         earlier = history[-1]["seconds"] if history else 0.0
         marks = np.zeros(3)
@@ -135,7 +137,7 @@ class Decomposition(Solver):
             now = np.array([bench.watch.seconds, bench.region_seconds, bench.worker_seconds])
             spent, marks[:] = (now - marks).tolist(), now
             history.append(_line(bench, number, earlier + now[0], spent) | entries)
-            record.best = bench.best
+            record.best, record.fallback = bench.best, bench.fallback
             return bool(self.callback and self.callback(dict(history[-1])) is True)
 
         if record.state is None:

@@ -24,6 +24,7 @@ from lamodel.decomposition.subproblem import Request
 from lamodel.errors import ModelError, whole
 from lamodel.meshing.partition import straddling
 from lamodel.program.draft import LOAD_FACTOR
+from lamodel.program.form import Fallback
 
 MOMENTUM = 0.7
 """The share of a sweep's change to a mechanism that is repeated before the next, to get it past a stall."""
@@ -74,7 +75,8 @@ class Overlap(Decomposition):
         if state.x is None or bench.offer(state.x) is None:
             self._by_admm(bench, state.x)
         elif seeds.whole:
-            bench.remark = "the mesh is small and no coarser field served, so it was solved whole"
+            reason = "the mesh is small and no coarser field served, so it was solved whole"
+            bench.fallback = Fallback(bench.solver.name, reason)
         elif bench.partition is not None and (task.dual or anchor is not None):
             state.before, state.momentum = state.x, MOMENTUM
             state.partitions = [bench.partition]
@@ -111,7 +113,7 @@ class Overlap(Decomposition):
         state = admm.start(bench, guess)
         if not any(admm.step(bench, state).get("converged") for _ in range(admm.rounds)):
             admm.finish(bench, state)
-        bench.remark = "it had no field to sweep from, so ADMM did the work"
+        bench.fallback = Fallback(admm.name, "it had no field to sweep from, so ADMM did the work")
 
 
 def _improved(bench: Bench, split: Split, x: Array, requests: list[Request]) -> tuple[Array, int]:

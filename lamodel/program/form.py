@@ -157,6 +157,14 @@ class Form:
         return np.repeat(pairs, sizes, axis=0)
 
 
+@dataclass(frozen=True)
+class Fallback:
+    """Another solver did the work of the one that was asked for."""
+
+    solver: str
+    reason: str  # a clause
+
+
 @dataclass(frozen=True, eq=False)
 class Answer:
     """What a back end found for a form.
@@ -171,6 +179,7 @@ class Answer:
     iterations: int = 0
     history: list[dict[str, Any]] = field(default_factory=list)  # an entry an iteration, in the user's units
     shape: tuple[int, int, int] | None = None  # the variables, rows and non-zeros that the library was given
+    fallback: Fallback | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 
 from lamodel.cones import Array
 from lamodel.errors import SolverError
-from lamodel.program.form import Answer, Form, Status
+from lamodel.program.form import Answer, Fallback, Form, Status
 from lamodel.program.program import Program
 from lamodel.solvers.watch import Watch
 
@@ -35,6 +35,7 @@ class Solution:
     seconds: float = 0.0
     history: list[dict[str, Any]] = field(default_factory=list, repr=False)
     shape: tuple[int, int, int] = (0, 0, 0)  # the variables, rows and non-zeros that the library was given
+    fallback: Fallback | None = None  # the solver that did the work instead, and why
 
 
 class Session:
@@ -117,6 +118,7 @@ class Solver(ABC):
             watch.seconds,
             found.history,
             found.shape or form.shape,
+            found.fallback,
         )
 
     def __str__(self) -> str:

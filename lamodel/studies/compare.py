@@ -168,7 +168,8 @@ class _Trial:
     def _attempt(self, row: dict[str, Any], solver: Solver, program: Program) -> None:
         solution = solver.solve(program, time_limit=self.time_limit)
         row.update(zip(("variables", "rows", "nonzeros"), solution.shape, strict=True))
-        row.update(status=solution.status, message="" if solution.status == "optimal" else solution.message)
+        plain = solution.status == "optimal" and solution.fallback is None
+        row.update(status=solution.status, message="" if plain else solution.message)
         row["iterations"] = (row["iterations"] or 0) + solution.iterations
         row["solve_seconds"] = (row["solve_seconds"] or 0.0) + solution.seconds
         if solution.status == "stopped" and solution.seconds >= (self.time_limit or math.inf):

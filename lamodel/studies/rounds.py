@@ -17,6 +17,7 @@ from lamodel.program.program import Program
 from lamodel.solvers.base import Solution, Solver
 from lamodel.solvers.clarabel import Clarabel
 from lamodel.solvers.watch import Watch
+from lamodel.studies.fallbacks import Fallbacks
 from lamodel.studies.families import family_of
 from lamodel.studies.programs import program_of
 from lamodel.studies.result import Proof, relative_gap
@@ -43,6 +44,7 @@ class Options:
     watch: Watch = field(default_factory=Watch)
     cap: float | None = None  # no stress field is sought for a greater load factor
     careful: tuple[str, ...] = ()  # the bounds that go straight to the safer solver
+    fallbacks: Fallbacks = field(default_factory=Fallbacks)  # of all rounds
 
 
 @dataclass(eq=False)
@@ -150,6 +152,7 @@ def prove(
     attempt = _Attempt(program, outcome, options.watch, cancel)
     outcome.careful = bound in options.careful
     attempt.run((outcome.careful and options.solver.safer()) or options.solver)
+    options.fallbacks.record(options.solver, bound, outcome.solution, refining=previous is not None)
     if outcome.status in ("infeasible", "unbounded") and not isinstance(options.solver, Clarabel):
         attempt.run(Clarabel())  # which alone returns the ray that proves it
     if outcome.solution is not None and outcome.solution.duals:

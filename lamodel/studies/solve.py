@@ -292,8 +292,8 @@ class _Run:
             self.kinematic,
             self.options.sense,
             history=Table(self.history, "rounds", self.model.name),
-            notes=notes,
+            notes=[*notes, *self.options.fallbacks.notes],
             seconds=self.options.watch.seconds,
-            solver=str(self.options.solver),
+            solver=self.options.fallbacks.solvers(self.options.solver),
             timings=dict(self.timings),
         )

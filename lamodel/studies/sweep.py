@@ -20,6 +20,7 @@ from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.solvers.base import Solver
 from lamodel.solvers.registry import solver_from
+from lamodel.studies.fallbacks import FALLBACK
 from lamodel.studies.journal import Journal, fingerprint
 from lamodel.studies.safety.search import safety_factor
 from lamodel.studies.solve import DEFAULT_GAP, INTERRUPTED, checked_gap, solve
@@ -122,7 +123,8 @@ def run_case(
     except Exception as error:
         return _failure(error) | {"seconds": time.perf_counter() - start}
     figures = {name: getattr(result, name) for name in FIGURES}
-    return figures | {"message": ""} if result.status == "converged" else figures
+    said = [] if result.status == "converged" else [result.message]
+    return figures | {"message": " ".join(said + [n for n in result.notes if n.startswith(FALLBACK)])}
 
 
 def _failure(error: BaseException) -> Case:

@@ -279,6 +279,7 @@ class _Search:
         loaded = [p for p in self.probes if p.point is not None and (p.point != p.pole).any()]
         fields = [(probe.done.static.field, probe.done.kinematic.field) for probe in loaded[-4:]]
         notes = list(dict.fromkeys(note for pair in fields for note in family_of(model).notes(*pair)))
+        notes += self.campaign.options.fallbacks.notes
         if self.open:
             notes.append("The domain is open: it goes on beyond the window at which both sides are cut off.")
         elif (np.abs(outer) > 0.999 * self.reach).any():

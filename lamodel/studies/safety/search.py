@@ -226,9 +226,9 @@ class _Search:
             kinematic,
             quantity="factor of safety",
             history=Table(self.history, "rounds", model.name),
-            notes=[MEANING, *notes],
+            notes=[MEANING, *notes, *self.options.fallbacks.notes],
             seconds=self.options.watch.seconds,
-            solver=str(self.options.solver),
+            solver=self.options.fallbacks.solvers(self.options.solver),
             timings=dict(self.timings),
         )
 
