@@ -149,6 +149,8 @@ def _check_water(model: Model, mesh: Mesh) -> None:
         return
     corners, water = mesh.points[mesh.cells], model.water_line
     steepest = 1 + np.abs(water.slope(corners[..., 0].mean(axis=1))).max()
-    bend = water.pressure(corners).mean(axis=1) - water.pressure(corners.mean(axis=1))
+    inward = (corners.mean(axis=1, keepdims=True) - corners)[..., 0]  # on a step, take the cell's own side
+    aside = np.clip(inward, -mesh.outline.tolerance, mesh.outline.tolerance)
+    bend = water.pressure(corners, aside).mean(axis=1) - water.pressure(corners.mean(axis=1))
     allowed = steepest * SLACK * mesh.outline.tolerance * water.unit_weight
     _require(np.abs(bend) <= allowed, "a cell lies across the water line")

@@ -8,21 +8,24 @@ from scipy.sparse.csgraph import connected_components
 
 from lamodel.cones import Array
 from lamodel.criteria.linear import coefficients
-from lamodel.discrete.faces import GROUND, Faces
-from lamodel.discrete.platens import Plate, rigid_modes, spatial
+from lamodel.discrete.faces import BONDED, GROUND, Faces
+from lamodel.discrete.platens import Plate, rigid_modes
 from lamodel.discrete.simplices import Simplices
+from lamodel.discrete.water import WaterLoads
 from lamodel.errors import ModelError
+from lamodel.meshing.endless_water import continued
 from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Moment, Pressure, Seismic, Traction
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline
-from lamodel.model.parts import Body, Platen, Water
+from lamodel.model.parts import Body, Platen
 from lamodel.model.places import Place
 
 
 class Loads:
     """Loads as stresses: a body force is per unit of scaled length, a resultant per unit of scaled area.
 
-    Stresses are effective. Pore pressure then acts as a body force, and water on the ground as nothing.
+    Stresses are effective. Pore pressure then acts as a body force and, where it steps, as a pressure;
+    water on the ground acts as nothing.
     """
 
     def __init__(
@@ -34,9 +37,9 @@ class Loads:
         self.traction = np.zeros((2, len(faces), 2, dimension, dimension))  # by face, side and vertex
         self.resultant = np.zeros((2, len(plates), 6))
         self.loaded = np.zeros(len(faces), dtype=bool)  # whether an action names the face, at any factor
-        self.wet = np.zeros(len(simplices.cells), dtype=bool)
-        if model.water_line is not None:
-            self._add_water(model.water_line)
+        line = continued(model, outline)
+        water = line and WaterLoads.of(line, outline, simplices, faces, plates)
+        self.wet = water.wet if water else np.zeros(len(simplices.cells), dtype=bool)
         weights = [
             (b.unit_weight, b.unit_weight if b.saturated_weight is None else b.saturated_weight)
             for b in model.bodies
@@ -59,7 +62,14 @@ class Loads:
                 cells = np.flatnonzero(simplices.body[: simplices.finite] == target.index)
                 self._check_whole(action, target)
                 self.body[:, cells] += np.multiply.outer(multiples, self._spread(action, cells))
-        self.traction[:, faces.far | ((faces.holder == GROUND) & (faces.law == 0))] = 0
+        fixed = (faces.holder == GROUND) & (faces.law == BONDED)
+        self.traction[:, faces.far | fixed] = 0
+        if line and water:
+            case, acting = int(line.variable), faces.inner | ~fixed
+            self.body[case] += water.body
+            self.traction[case, acting] += water.traction[acting]
+            self.resultant[case] += water.resultant
+            self.loaded |= water.traction.any(axis=(1, 2, 3))
         self.intensity = np.array([self._intensity(case) for case in (0, 1)])
 
     def level(self, factor: float) -> float:
@@ -145,33 +155,3 @@ class Loads:
                 f"{action.on} has too few cells to take a moment. Use a finer mesh.", action.where
             )
         return modes @ motion
-
-    def _add_water(self, water: Water) -> None:
-        """Add minus the gradient of the pore pressure, once that is shown to be constant in each simplex."""
-        simplices, outline = self._simplices, self._outline
-        sites = simplices.sites[simplices.cells][..., : simplices.corners]
-        inside = sites.sum(axis=1)[:, 1:] / sites.sum(axis=1)[:, :1]
-        head, slope = water.head(inside), water.slope(inside[:, 0])
-        self.wet = head > 0
-        gradient = spatial(slope[:, None])[:, : simplices.dimension]
-        gradient[:, -1] = -1
-        self.body[int(water.variable)] -= water.unit_weight * outline.size * gradient * self.wet[:, None]
-
-        # Go a little way and a long way toward each corner, and stop under each kink of the line.
-        steps = sites[..., 1:] - sites[..., :1] * inside[:, None]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            shares = [(x - inside[:, None, 0]) / steps[..., 0] for x, _ in water.points]
-        longest = np.where(sites[..., 0] > 0, 1.0, 1e3)
-        for share in (*shares, longest):
-            move = np.clip(np.nan_to_num(share), 0, longest)[..., None] * steps
-            assumed = self.wet[:, None] * (head[:, None] + (move * gradient[:, None]).sum(axis=2))
-            error = np.abs(np.maximum(water.head(inside[:, None] + move), 0) - assumed)
-            wrong = np.flatnonzero((error > 10 * outline.tolerance * longest).any(axis=1))
-            if len(wrong) and wrong[0] < simplices.finite:
-                raise ModelError("The mesh does not follow the water line. Make one with la.mesh(model).")
-            if len(wrong):
-                raise ModelError(
-                    "The water line bends, or enters or leaves the ground, where the unbounded ground cannot "
-                    "follow it. Draw the region past that point, and carry the line straight on far beyond.",
-                    water.where,
-                )

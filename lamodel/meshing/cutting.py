@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -131,6 +131,10 @@ def cuts_of(model: Model, origin: Array) -> Iterator[Cut]:
     everywhere, up = np.full(len(origin), np.inf), np.eye(len(origin))[-1]
     for place, height in model.levels():
         yield from (Cut(up * height - origin, up, -everywhere, everywhere, p.body) for p in place.parts)
+    across = np.eye(len(origin))[0]
+    for x, *heights in model.water_line.steps if model.water_line else ():  # which may lie on a boundary
+        for point, body in product((across * x + up * h - origin for h in heights), model.bodies):
+            yield Cut(point, up, -everywhere, everywhere, body.index, (across,))
     yield from water_cuts(model, origin)
 
 

@@ -15,15 +15,16 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.errors import ModelError
+from lamodel.meshing.endless_water import continued
 from lamodel.meshing.faces import faces_of, holders, normals, numbered
 from lamodel.meshing.figure import spot
 from lamodel.meshing.mesh import Mesh, Zones
 from lamodel.meshing.planar import cross
 from lamodel.meshing.refine import edge_ends, edge_keys
+from lamodel.model.water import Water
 
 if TYPE_CHECKING:
     from lamodel.model.model import Model
-    from lamodel.model.parts import Water
 
 PARALLEL = 1e-7
 """Directions within this many radians are the same."""
@@ -285,12 +286,10 @@ def _lowest(x: Array, up: Array, run: Array, rise: Array, at: float) -> float:
     return float(np.r_[up[x == at], on_edges, on_rays].min(initial=np.inf))
 
 
-def _check_one_side(tiling: _Tiling, simplices: Array, line: Array, fault: str) -> None:
-    """Refuse an endless simplex that a line of (x, height), level beyond its ends, crosses or bends above."""
-    mesh, (knots, heights) = tiling.mesh, line.T
+def _check_one_side(tiling: _Tiling, simplices: Array, line: Water, fault: str) -> None:
+    """Refuse an endless simplex that a water line crosses, or bends above."""
+    mesh, kinks = tiling.mesh, line.kinks
     tolerance = 10 * mesh.outline.tolerance
-    slopes = np.pad(np.diff(heights) / np.diff(knots), 1)
-    kinks = knots[np.abs(np.diff(slopes)) > 1e-12]
     for simplex in simplices:
         finite = simplex < len(mesh.local)
         x, up = (mesh.local[simplex[finite]] + mesh.outline.origin)[:, [0, -1]].T
@@ -301,10 +300,13 @@ def _check_one_side(tiling: _Tiling, simplices: Array, line: Array, fault: str) 
         if len(passed):  # then it must be above the line at its corners, over each bend, and far away
             under = np.r_[x, passed]
             floor = [_lowest(x, up, run, rise, at) for at in under]
-            sound = (floor >= np.interp(under, knots, heights) - tolerance).all() and rise.min() >= -PARALLEL
+            highest = np.maximum(line.height(under, -tolerance), line.height(under, tolerance))
+            climb = rise - run * np.where(run < 0, line.slopes[0], line.slopes[-1])
+            sound = (floor >= highest - tolerance).all() and climb.min() >= -PARALLEL
         else:
-            slope = slopes[np.searchsorted(knots, x.mean() + run.sum() * mesh.outline.size)]
-            heads = np.r_[np.interp(x, knots, heights) - up, (slope * run - rise) * mesh.outline.size]
+            within = x.mean() + run.sum() * mesh.outline.size
+            heights = line.height(x, np.clip(within - x, -tolerance, tolerance))
+            heads = np.r_[heights - up, (line.slope(within) * run - rise) * mesh.outline.size]
             sound = heads.min() >= -tolerance or heads.max() <= tolerance
         if not sound:
             raise tiling.refusal(simplex.min(), f"{fault} out there. Draw the region past that point")
@@ -320,7 +322,7 @@ def extend(model: Model, mesh: Mesh) -> Zones:
             np.empty((0, dimension)), none, none[:, 0], none[:, 1:], none[:, 0], np.empty((0, dimension))
         )
     far = np.any([support.place.pieces(mesh.outline) for support in supports], axis=0)[mesh.source]
-    tiling = _Tiling(mesh, far, supports[0].where, model.water_line)
+    tiling = _Tiling(mesh, far, supports[0].where, continued(model, mesh.outline))
     for facet in np.flatnonzero(far & ~tiling.outer).tolist():
         raise tiling.refusal(
             mesh.facets[facet, 0], "another body lies there. Only an outer face is unbounded"
@@ -331,12 +333,11 @@ def extend(model: Model, mesh: Mesh) -> Zones:
         inward = len(mesh.local) + np.flatnonzero(zones.directions[:, 0] < -PARALLEL)
         for zone in zones.cells[np.isin(zones.cells, inward).any(axis=1)]:
             raise tiling.refusal(zone.min(), "it would cross the axis. Draw the region up to the axis")
-    if model.water_line:
+    if tiling.water:
         fault = "the water line would bend, or meet the surface or a layer,"
-        _check_one_side(tiling, zones.cells, np.array(model.water_line.points), fault)
+        _check_one_side(tiling, zones.cells, tiling.water, fault)
     for place, height in model.levels():
         loaded = zones.facets[place.pieces(mesh.outline)[zones.source]]
-        _check_one_side(
-            tiling, loaded, np.array([[0, height]]), "the loaded face would pass the liquid's level"
-        )
+        level = Water(((0, height),), 1)
+        _check_one_side(tiling, loaded, level, "the loaded face would pass the liquid's level")
     return zones

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -15,11 +14,12 @@ from lamodel.display import Displayed
 from lamodel.errors import ModelError, caller, choice, number, vector
 from lamodel.model.actions import Action, Hydrostatic
 from lamodel.model.laws import Law
-from lamodel.model.outline import Outline
-from lamodel.model.parts import FREEDOMS, Body, Interface, Platen, Support, Water, freedoms
+from lamodel.model.outline import Outline, tolerance_of
+from lamodel.model.parts import FREEDOMS, Body, Interface, Platen, Support, freedoms
 from lamodel.model.places import Place
 from lamodel.model.settings import SETTINGS, Setting
 from lamodel.model.shapes import Member, Shape
+from lamodel.model.water import Water, ordered
 
 
 @dataclass(eq=False, repr=False, init=False)
@@ -145,21 +145,15 @@ class Model(Displayed):
         self.permanents.extend(self._checked(actions, "model.permanent"))
 
     def water(self, points: Iterable[Sequence[float]], unit_weight: float = 9.81) -> None:
-        """Set the piezometric line by (x, height) points. It is level beyond its ends."""
+        """Set the piezometric line by (x, height) points. It may step vertically.
+
+        Beyond its ends it is level, but it runs straight on along an endless slope.
+        """
         self._need_solid("model.water")
         if self.water_line is not None:
             raise ModelError("The model already has a water line. Join the two into one.")
-        given = list(points) if np.iterable(points) else []
-        if not given:
-            raise ModelError(f"model.water takes a list of (x, height) points, not {points!r}.")
-        line = [vector(point, "A point of the water line", (2,)) for point in given]
-        line = [point for point, _ in groupby(line if line[0][0] <= line[-1][0] else line[::-1])]
-        for before, after in pairwise(line):
-            if after[0] <= before[0]:
-                raise ModelError(f"The water line needs one height at each x, but {after} follows {before}.")
-        self.water_line = Water(
-            tuple(line), number(unit_weight, "The unit weight of water", above=0), caller()
-        )
+        weight = number(unit_weight, "The unit weight of water", above=0)
+        self.water_line = Water(ordered(points), weight, caller(), beyond=None)
 
     def combination(self, variable: Mapping[str, float], held: Mapping[str, float] | None = None) -> Model:
         """A copy in which each load is `held[name] + load factor * variable[name]` times itself."""
@@ -222,12 +216,9 @@ class Model(Displayed):
             return []
         bounds = np.array([body.shape.bounds for body in self.bodies])
         low, high = bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0)
-        x, height = np.array(self.water_line.points).T
-        slopes = np.pad(np.diff(height) / np.diff(x), 1)
-        kinks = x[(np.abs(np.diff(slopes)) > 1e-12) & (x > low[0]) & (x < high[0])]
-        knots = np.array([low[0], *kinks, high[0]])
-        line = np.column_stack([knots, np.interp(knots, x, height)])
-        return [line, *(np.array([top, (top[0], low[-1])]) for top in line[1:-1] if top[1] > low[-1])]
+        line = self.water_line.between(low[0], high[0], tolerance_of((low + high) / 2, (high - low).max()))
+        feet = [(x, line[line[:, 0] == x, 1].min()) for x in np.unique(line[:, 0])[1:-1]]
+        return [line, *(np.array([top, (top[0], low[-1])]) for top in feet if top[1] > low[-1])]
 
     def signature(self, outline: Outline) -> Array:
         """(pieces,) labels that are equal where the boundary conditions are, and 0 where there is none."""

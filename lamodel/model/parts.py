@@ -1,4 +1,4 @@
-"""The things that a model lists: bodies, platens, interfaces, supports and water."""
+"""The things that a model lists: bodies, platens, interfaces and supports."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.cones import Array
 from lamodel.errors import ModelError, caller, number, vector
 from lamodel.model.laws import Law
 from lamodel.model.places import Along, Around, Named, Part, Place, Selector, Within
@@ -132,29 +131,5 @@ class Support:
 
     kind: str
     place: Place
-    normal: tuple[float, ...] | None = None  # of a roller under a member
+    normal: tuple[float, ...] | None = None  # of a roller under a member, or of a frame's mirror
     where: str | None = field(default=None, compare=False)
-
-
-@dataclass(frozen=True)
-class Water:
-    """A piezometric line of (x, height) points, level beyond its ends."""
-
-    points: tuple[tuple[float, ...], ...]
-    unit_weight: float
-    where: str | None = field(default=None, compare=False)
-    variable: bool = False  # whether the load factor multiplies its pressure
-
-    def head(self, points: Array) -> Array:
-        """The height of the line above points (..., dimension); negative where they are dry."""
-        x, height = np.array(self.points).T
-        return np.interp(points[..., 0], x, height) - points[..., -1]
-
-    def slope(self, x: Array) -> Array:
-        """The slope of the line at each x."""
-        knots, height = np.array(self.points).T
-        return np.pad(np.diff(height) / np.diff(knots), 1)[np.searchsorted(knots, x)]
-
-    def pressure(self, points: Array) -> Array:
-        """The pore pressure at points (..., dimension)."""
-        return self.unit_weight * np.maximum(self.head(points), 0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lamodel.certificate.solid_kinematic import certify, deformation
+from lamodel.cones import Array
 from lamodel.discrete.faces import BONDED, FREE
 from lamodel.discrete.fields import Mechanism, StressField
 from lamodel.discrete.solid import Solid
@@ -55,13 +56,19 @@ def _heavy_soil(problem: Solid) -> bool:
 
 
 def _submerged(problem: Solid) -> list[str]:
+    water, faces, tolerance = problem.model.water_line, problem.faces, problem.mesh.outline.tolerance
+    if water is None:
+        return []
+
+    def depth_outside(own: Array) -> float:
+        corners = problem.mesh.points[faces.vertices[own]]
+        return float(water.head(corners, tolerance * faces.normal[own, :1]).max())
+
     return [
         f"The platen {platen.name!r} has water up to the piezometric line on its outer side too. If that "
-        "side is dry, add the water's thrust to it as a permanent Force."
+        "side is dry, step the line down at an upright platen, or add the thrust as a permanent Force."
         for platen, plate in zip(problem.model.platens, problem.plates, strict=True)
-        if problem.model.water_line is not None
-        and problem.model.water_line.head(problem.mesh.points[problem.faces.vertices[plate.faces]]).max()
-        > problem.mesh.outline.tolerance
+        if depth_outside(plate.faces) > tolerance
     ]
 
 

@@ -37,7 +37,8 @@ MISTAKES = {
     "'soil' is taken": lambda m, s: m.rigid("soil", s.at(x=0)),
     "freedoms are x, y, rz": lambda m, s: m.rigid("wall", s.at(x=0), moves="z"),
     "belongs to another model": lambda m, s: m.fix(rock(start()[0], 2).at(x=3)),
-    "one height at each x": lambda m, s: m.water([(0, 1), (1, 1), (1, 0.5), (2, 0)]),
+    "turns back on itself": lambda m, s: m.water([(0, 1), (1, 1), (0.9, 0.5), (2, 0)]),
+    r"between \(1.0, 0.0\) and": lambda m, s: m.water([(0, 1), (1, 1), (1, 0), (1, 0.5), (2, 0)]),
     "reaches an unbounded face": lambda m, s: (m.unbounded(s.at(x=2)), m.rigid("slab", s.at(y=1))),
 }
 

@@ -22,14 +22,14 @@ from lamodel.cones import Array
 from lamodel.criteria import base, coulomb, linear, mises, orthotropic, sections, states, stored
 from lamodel.errors import ModelError
 from lamodel.meshing.mesh import Mesh, Zones
-from lamodel.model import actions, imported, laws, outline, parts, places, shapes
+from lamodel.model import actions, imported, laws, outline, parts, places, shapes, water
 from lamodel.model.model import Model
 from lamodel.model.settings import Setting
 
 RECORDS: dict[str, type] = {
     record.__name__: record
     for group in (
-        (Model, parts.Body, parts.Platen, parts.Interface, parts.Support, parts.Water),
+        (Model, parts.Body, parts.Platen, parts.Interface, parts.Support, water.Water),
         (shapes.Line, shapes.Arc, shapes.Polygon, shapes.Extrusion, shapes.Boolean),
         (imported.Imported, imported.MeshFile),
         (places.Place, places.Part, places.Within, places.Along, places.Around, places.Named),

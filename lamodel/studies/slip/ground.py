@@ -25,6 +25,7 @@ from lamodel.model.outline import Outline
 from lamodel.model.parts import Body, Platen
 from lamodel.model.places import Place
 from lamodel.model.validation import check_places
+from lamodel.model.water import Water
 
 
 def cross(a: Array, b: Array) -> Array:
@@ -147,10 +148,13 @@ class Ground:
             beside = self.start + self.step / 2 + 1j * np.sign(self.step) * self.outline.tolerance
             beside = as_points(beside) + self.outline.origin
             wet = water.head(beside) > 0
-            soaked = [body.saturated_weight or body.unit_weight for body in model.bodies]
+            soaked = [
+                b.unit_weight if b.saturated_weight is None else b.saturated_weight for b in model.bodies
+            ]
             weight = np.where(wet, np.array(soaked)[self.body], weight)
             # The water's pressure on all sides of a block does the work of its gradient within.
             self.weight[:, 0] += wet * water.unit_weight * (1j - water.slope(beside[:, 0]))
+            self.traction[..., 0] += self._jumps(water)
         for action, parts in model.actions():
             if isinstance(action, Gravity | Seismic):
                 self.weight += np.outer(weight * complex(*action.acceleration(2)), parts)
@@ -163,6 +167,14 @@ class Ground:
                 self.point_loads.append((self._corners(action.target)[0], at, force, 0 * parts))
             elif isinstance(action, Moment):
                 self.point_loads.append((self._corners(action.target)[0], 0j, 0 * parts, parts * action.m))
+
+    def _jumps(self, water: Water) -> Array:
+        """(2, edges) the push of the water across its vertical steps, as `_traction` gives it."""
+        ends = as_points(self.start + np.outer([0, 1], self.step)) + self.outline.origin
+        rightward = np.sign(self.step.imag) * self.outline.tolerance
+        jump = water.pressure(ends, rightward) - water.pressure(ends, -rightward)
+        upright = np.abs(self.step.real) <= self.outline.tolerance
+        return np.where(self.twin < 0, jump, np.maximum(jump, 0)) * upright * 1j * self.step
 
     def local(self, point: tuple[float, ...]) -> complex:
         return complex(*(point - self.outline.origin))
