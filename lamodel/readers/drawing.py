@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 import math
-import operator
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property, reduce
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from lamodel.cones import Array
-from lamodel.errors import ModelError
-from lamodel.meshing.figure import frame_of, spot
-from lamodel.meshing.planar import CHORD, Arrangement, arrange
+from lamodel.errors import ModelError, vector
+from lamodel.meshing.figure import spot
+from lamodel.meshing.planar import CHORD, meetings
 from lamodel.model.imported import folded, listed, look_up
-from lamodel.model.outline import tolerance_of
-from lamodel.model.shapes import Line, Member, Polygon, Shape, arc
+from lamodel.model.shapes import Shape
 from lamodel.readers.healing import Strokes, healed
 
 MOST_SIDES = 20_000
@@ -32,6 +29,7 @@ class Drawing:
     name: str
     strokes: dict[str, Strokes]
     empty: tuple[str, ...]  # layers with no line or curve
+    faults: dict[str, str] = field(default_factory=dict)  # layers that cannot be read, and why
 
     @property
     def layers(self) -> list[str]:
@@ -39,10 +37,24 @@ class Drawing:
         return list(self.strokes)
 
     def __getitem__(self, layer: str | int) -> Shape:
+        return self.shape(layer)
+
+    def shape(self, layer: str | int, holes: Iterable[Sequence[float]] | None = None) -> Shape:
+        """The shape inside a layer's outlines.
+
+        `holes` has a point in each hole. It is needed only where other lines meet an inner outline, so that
+        it could as well be a part of the body; `holes=[]` says that every such outline is.
+        """
+        from lamodel.readers.enclosure import enclosed
+
         name = self._layer(layer)
+        if holes is not None and not isinstance(holes, Iterable):
+            raise ModelError(f"`holes` takes a list of points, as in [(5, 2)], not {holes!r}.")
+        points = None if holes is None else np.array([vector(p, "A point of `holes`", (2,)) for p in holes])
         if name not in self._closed:
-            raise self._unclosed(name)
-        return _shape(self._closed[name], f"layer {name!r} of {self.name}")
+            raise self._unclosed(name, healed(self.strokes[name]))
+        self._check_lone_lines(name)
+        return enclosed(self._closed[name], f"layer {name!r} of {self.name}", points)
 
     def line(self, layer: str | int) -> list[tuple[float, float]]:
         """The points of the one open line on a layer, from its left end; an arc gives one every 5 degrees."""
@@ -83,7 +95,9 @@ class Drawing:
         return f"<{self.name}: layers {listed(self.layers)}>"
 
     def _layer(self, layer: object) -> str:
-        name = look_up(layer, [*self.strokes, *self.empty], "layer", self.name)
+        name = look_up(layer, [*self.strokes, *self.faults, *self.empty], "layer", self.name)
+        if name in self.faults:
+            raise ModelError(f"The layer {name!r} of {self.name} cannot be used: {self.faults[name]}.")
         if name in self.empty:
             raise ModelError(
                 f"The layer {name!r} of {self.name} is empty of lines and curves; text, points and hatching "
@@ -103,7 +117,7 @@ class Drawing:
         for name, drawn in self.strokes.items():
             if len(drawn) <= MOST_SIDES:
                 strokes = healed(drawn)
-                strokes = strokes[~strokes.loose().all(axis=1) | (strokes.bulge != 0)]
+                strokes = strokes[~_lone(strokes)]
                 if len(strokes) and not strokes.loose().any():
                     closed[name] = strokes
         if len(closed) < 2:
@@ -112,16 +126,42 @@ class Drawing:
         stops = pairwise(np.cumsum([0, *map(len, closed.values())]))
         return {name: together[start:stop] for name, (start, stop) in zip(closed, stops, strict=True)}
 
-    def _unclosed(self, name: str) -> ModelError:
+    def _check_lone_lines(self, name: str) -> None:
+        """Lines that meet nothing are passed over, unless they look like an outline."""
+        from lamodel.readers.enclosure import nearly_closing
+
         strokes = healed(self.strokes[name])
+        lone = strokes[_lone(strokes)]
+        if len(lone) and (sides := nearly_closing(lone, self._closed[name])).any():
+            raise self._unclosed(name, lone[sides])
+
+    def _unclosed(self, name: str, strokes: Strokes) -> ModelError:
         loose = strokes.loose()
         chained = loose & ~loose.all(axis=1, keepdims=True)
-        ends, others = strokes.ends[chained if chained.any() else loose], strokes.ends[loose]
+        at_fault = chained if chained.any() else loose
+        fault = _overshoot(strokes, at_fault) or _gap(strokes.ends[at_fault], strokes.ends[loose])
         return ModelError(
-            f"The outline on the layer {name!r} of {self.name} does not close: {_gap(ends, others)}. "
-            f"Gaps up to {strokes.gap.max():.3g} are closed, or as `gap=` says. "
-            f"For an open line use .line({name!r})."
+            f"The outline on the layer {name!r} of {self.name} does not close: {fault}. "
+            f"Gaps and overshoots up to {strokes.gap.max():.3g} are closed, or as `gap=` says. Move lines "
+            f"that are no outline to another layer. For an open line use .line({name!r})."
         )
+
+
+def _lone(strokes: Strokes) -> Array:
+    return strokes.loose().all(axis=1) & (strokes.bulge == 0)
+
+
+def _overshoot(strokes: Strokes, loose: Array) -> str | None:
+    """How far the first of the `loose` ends (strokes, 2) runs past a stroke that it crosses or meets."""
+    for stroke, end in np.argwhere(loose)[:1]:
+        sides, tip = strokes.members(), strokes.ends[stroke, end]
+        met = [meetings(sides[stroke], side, strokes.gap[stroke] / 1000) for side in sides]
+        vertex, host = strokes.junctions()
+        met.append(strokes.vertices()[0][vertex[host == stroke]])
+        past = np.linalg.norm(np.vstack(met) - tip, axis=1).min(initial=math.inf)
+        if past < strokes.lengths[stroke] / 2:
+            return f"a line overshoots by {past:.6g} to end at {spot(tip)}"
+    return None
 
 
 def _gap(ends: Array, others: Array) -> str:
@@ -135,46 +175,3 @@ def _gap(ends: Array, others: Array) -> str:
     best = distances.argmin()
     here, there = spot(ends[best]), spot(others[nearest[best]])
     return f"there is a gap of {distances[best]:.6g} between {here} and {there}"
-
-
-def _polygon(ring: Any, drawing: Arrangement, corners: set[tuple[float, ...]]) -> Polygon:
-    """A ring of chords as the lines and arcs that were drawn."""
-    chords = drawing.points[drawing.segments[drawing.curve >= 0]].tolist()
-    centres = drawing.circles[drawing.curve[drawing.curve >= 0], :2].tolist()
-    centre = {frozenset(map(tuple, chord)): middle for chord, middle in zip(chords, centres, strict=True)}
-    points = list(ring.coords)[:-1]
-    stops = [index for index, point in enumerate(points) if point in corners]
-    sides: list[Member] = []
-    for start, stop in pairwise([*stops, stops[0]]):
-        middle = centre.get(frozenset((points[start], points[(start + 1) % len(points)])))
-        sides.append(
-            arc(points[start], points[stop], middle) if middle else Line(points[start], points[stop])
-        )
-    return Polygon(tuple(sides))
-
-
-def _shape(strokes: Strokes, title: str) -> Shape:
-    """All that the outlines enclose, less the outlines inside others, and with any inside those again."""
-    import shapely
-
-    corners = set(map(tuple, strokes.ends.reshape(-1, 2).tolist()))
-    drawing = arrange(strokes.members(), np.empty((0, 2)), tolerance_of(*frame_of(strokes.ends)))
-    of_lines = set(map(tuple, strokes.ends[strokes.bulge == 0].reshape(-1, 2).tolist()))
-    for point in drawing.points[np.bincount(drawing.segments.ravel()) > 3]:
-        if tuple(point) not in of_lines:
-            raise ModelError(
-                f"Outlines on the {title} cross at {spot(point)}, so its inside is unclear. Trim them, "
-                "or put them on two layers and combine the shapes with `-` or `|`."
-            )
-    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(drawing.points[drawing.segments])))
-    if not len(faces):
-        raise ModelError(f"The lines on the {title} enclose nothing.")
-    holes = [shapely.Polygon(ring) for face in faces for ring in face.interiors]
-    inside = shapely.STRtree(holes).query(shapely.point_on_surface(faces), predicate="within")[0]
-    solid = shapely.union_all(faces[np.bincount(inside, minlength=len(faces)) % 2 == 0])
-    parts = [
-        reduce(operator.sub, [_polygon(ring, drawing, corners) for ring in (part.exterior, *part.interiors)])
-        for part in shapely.get_parts(shapely.normalize(solid))
-    ]
-    shape: Shape = reduce(operator.or_, parts)
-    return shape

@@ -1,79 +1,93 @@
-"""`read_dxf`: the lines and curves of a CAD drawing, layer by layer."""
+"""`read_dxf`: the lines and curves that a CAD drawing shows, layer by layer."""
 
 from __future__ import annotations
 
-import io
-import logging
-import math
-import re
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lamodel.errors import ModelError, number
+from lamodel.cones import Array
+from lamodel.errors import ModelError, choice, number
+from lamodel.meshing.figure import spot
 from lamodel.model.imported import folded
+from lamodel.readers.curves import PLANES, chords, curves_of, moved, planes_of, projected
 from lamodel.readers.drawing import Drawing
-from lamodel.readers.healing import Strokes
-from lamodel.readers.text import FilePath, decode, existing, reading
+from lamodel.readers.healing import GAP, Strokes, usual_gaps
+from lamodel.readers.text import FilePath, existing, reading
+
+if TYPE_CHECKING:
+    from ezdxf.document import Drawing as Document
+    from ezdxf.entities import DXFGraphic, Insert
 
 MOST_BYTES = 2**28
 MOST_ENTITIES = 1_000_000
 DEEPEST_BLOCK = 32
-
-GAP = 2e-4
-"""Gaps up to this share of a layer's diagonal are closed."""
-SAG = 2e-4
-"""A spline or an ellipse becomes chords that stray from it by at most this share of its own size."""
-
-Stroke = tuple[float, ...]  # x and y of both ends, and the bulge
+FARTHEST = 1e100
+"""Squares and cubes of smaller coordinates do not overflow."""
 
 
-def read_dxf(path: FilePath, gap: float | None = None, *, encoding: str | None = None) -> Drawing:
+def read_dxf(
+    path: FilePath, gap: float | None = None, *, plane: str | None = None, encoding: str | None = None
+) -> Drawing:
     """Read a drawing. Index it by a layer for a shape, or take `.line(layer)` for the points of an open line.
 
-    `gap` is the widest gap to close, in the drawing's units; by default 0.02% of each layer's size.
+    `gap` is the widest gap to close, in the drawing's units; by default 0.02% of the size of what is drawn.
+    `plane` is "xy", "xz" or "yz": the axes that run across and up, needed only where the file leaves it open.
+    `encoding` is the code page of the layers' names, if the file does not say.
     """
+    from lamodel.readers.dxf_tags import load
+
     widest = None if gap is None else number(gap, "The gap to close", above=0)
+    if plane is not None:
+        choice(plane, "The plane of the drawing", PLANES)
     file = existing(path, MOST_BYTES)
     with reading(file, "a DXF drawing"):
-        document = _document(file, encoding)
-        spelling = {folded(_name(layer.dxf.name)): _name(layer.dxf.name) for layer in document.layers}
-        found: dict[str, list[Stroke]] = {
-            name: [] for name in spelling.values() if name not in ("0", "Defpoints")
-        }
-        for count, (layer, entity) in enumerate(_flattened(document.modelspace(), "0", 0)):
-            if count > MOST_ENTITIES:
-                raise ModelError(f"It has more than the limit of {MOST_ENTITIES:,} entities.")
-            found.setdefault(spelling.setdefault(folded(layer), layer), []).extend(_strokes(entity))
-        layers = {name: _layer(name, strokes, widest) for name, strokes in found.items() if strokes}
-        layers = {name: strokes for name, strokes in layers.items() if len(strokes)}
-        if not layers:
-            raise ModelError("Its model space holds no line, arc or polyline.")
-        return Drawing(file.name, layers, tuple(name for name in found if name not in layers))
+        layers = _layers(load(file, encoding))
+        drawn = {name: np.vstack(layer.curves) for name, layer in layers.items() if layer.curves}
+        faults = {name: layer.fault for name, layer in layers.items() if layer.fault}
+        planes = {name: planes_of(curves, GAP) for name, curves in drawn.items() if name not in faults}
+        settled = {own[0] for own in planes.values() if len(own) == 1}
+        strokes = {}
+        for name, own in planes.items():
+            if seen := plane or _plane(drawn[name], own, settled):
+                strokes[name] = _strokes(layers[name].curves, seen, widest)
+            else:
+                faults[name] = (
+                    f"{'it fits more than one plane' if own else 'it is drawn in space, askew to the axes'}. "
+                    'Say which axes run across and up, as in plane="xy" or plane="xz", or turn it into one '
+                    "of those planes"
+                )
+        strokes = {name: own for name, own in strokes.items() if len(own)}
+        for name in (name for name, layer in layers.items() if layer.hidden and name not in strokes):
+            faults.setdefault(
+                name, "all its lines are invisible, clipped away, or in a block on a frozen layer. Show them"
+            )
+        if not strokes and not faults:
+            raise ModelError("Its model space holds no line, arc or polyline. Paper space is not read.")
+        empty = tuple(name for name in layers if name not in strokes and name not in faults)
+        return Drawing(file.name, strokes, empty, faults)
 
 
-def _document(file: Path, encoding: str | None) -> Any:
-    import ezdxf
-    from ezdxf.tools.codepage import toencoding
+@dataclass
+class _Layer:
+    curves: list[Array] = field(default_factory=list)  # of each entity
+    fault: str | None = None
+    hidden: bool = False  # whether it has lines that are not shown
 
-    logging.getLogger("ezdxf").addHandler(logging.NullHandler())
-    data = file.read_bytes()
-    if data.startswith(b"AutoCAD Binary DXF"):
-        return ezdxf.readfile(file)
-    if data.startswith(b"AC10"):
-        raise ModelError("It is a DWG file. Save it from the CAD program as DXF.")
-    page = re.search(rb"\$DWGCODEPAGE\s+3\s+(\w+)", data)
-    text = decode(data, encoding or (toencoding(page[1].decode()) if page else None)).strip()
-    if not re.search(r"^\s*SECTION\s*$", text[:65536], re.M):
-        raise ModelError("It is not a DXF drawing: it has no SECTION.")
-    end = re.search(r"^ *0\s*\n\s*EOF\b", text[-4096:], re.M)
-    if not end:
-        raise ModelError("It is truncated: it does not end with EOF.")
-    text = re.sub(r"^( *-?\d+),(\d+(?:[eE][-+]?\d+)?)$", r"\1.\2", text, flags=re.M)
-    return ezdxf.read(io.StringIO(re.sub(r"[ \t]+$", "", text, flags=re.M) + "\n"))
+
+@dataclass(frozen=True)
+class _Setting:
+    """What the blocks round an entity do to it."""
+
+    layer: str = "0"  # that of the block, which entities on layer 0 take
+    matrix: Array | None = None
+    blocks: tuple[str, ...] = ()
+    holders: frozenset[str] = frozenset()  # the layers of those blocks
+    clips: tuple[tuple[Array, Array], ...] = ()  # a map to a block's coordinates, and a boundary in them
+    invisible: bool = False
+    fault: str | None = None
 
 
 def _name(layer: str) -> str:
@@ -82,71 +96,129 @@ def _name(layer: str) -> str:
     return str(decode_dxf_unicode(layer)).strip()
 
 
-def _flattened(entities: Iterable[Any], inherited: str, depth: int) -> Iterator[tuple[str, Any]]:
-    """Each entity and its layer, with blocks opened. What a block has on layer 0 takes the block's layer."""
-    if depth > DEEPEST_BLOCK:
-        raise ModelError("A block in it contains itself.")
+def _layers(document: Document) -> dict[str, _Layer]:
+    """A layer that is off or frozen is read, for it is used only if asked for by name."""
+    spelling = {folded(_name(layer.dxf.name)): _name(layer.dxf.name) for layer in document.layers}
+    frozen = {folded(_name(layer.dxf.name)) for layer in document.layers if layer.is_frozen()}
+    layers = {name: _Layer() for name in spelling.values() if name not in ("0", "Defpoints")}
+    for count, (entity, setting) in enumerate(_flattened(document.modelspace(), _Setting())):
+        if count > MOST_ENTITIES:
+            raise ModelError(f"It has more than the limit of {MOST_ENTITIES:,} entities.")
+        key = folded(setting.layer)
+        layer = layers.setdefault(spelling.setdefault(key, setting.layer), _Layer())
+        if setting.invisible or (setting.holders & frozen) - {key}:
+            layer.hidden |= entity.dxftype() not in ("POINT", "INSERT")
+        elif setting.fault:
+            layer.fault = layer.fault or setting.fault
+        else:
+            _add(layer, entity, setting)
+    return layers
+
+
+def _flattened(entities: Iterable[DXFGraphic], outer: _Setting) -> Iterator[tuple[DXFGraphic, _Setting]]:
+    """Each entity and its setting, with blocks opened."""
+    from ezdxf.entities import Insert
+
+    from lamodel.readers.dxf_tags import fault_of
+
     for entity in entities:
-        layer = _name(entity.dxf.layer) if entity.dxf.is_supported("layer") else "0"
-        layer = inherited if layer == "0" else layer
-        yield layer, entity
-        if entity.dxftype() == "INSERT" and entity.mcount > 1:
-            yield from _flattened(entity.multi_insert(), layer, depth + 1)
-        elif entity.dxftype() == "INSERT" and entity.block() is not None:
-            yield from _flattened(entity.virtual_entities(), layer, depth + 1)
+        layer = _name(entity.dxf.layer)
+        setting = replace(
+            outer,
+            layer=outer.layer if layer in ("0", "") else layer,
+            invisible=outer.invisible or bool(entity.dxf.invisible),
+            fault=outer.fault or fault_of(entity),
+        )
+        if not isinstance(entity, Insert):
+            yield entity, setting
+            continue
+        name, block = entity.dxf.name, entity.block()
+        if block is None or block.block is None or block.block.is_xref or block.block.is_xref_overlay:
+            fault = f"its block {name!r} is not in the file. Bind that, or move it to another layer"
+            yield entity, replace(setting, fault=fault)
+        elif folded(name) in outer.blocks or len(outer.blocks) > DEEPEST_BLOCK:
+            fault = f"its block {name!r} contains itself, or lies over {DEEPEST_BLOCK} deep. Explode that"
+            yield entity, replace(setting, fault=fault)
+        else:
+            for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
+                yield copy, setting
+                yield from _flattened(block, _within(copy, entity, setting))
 
 
-def _strokes(entity: Any) -> Iterator[Stroke]:
-    """An entity as seen from above, whichever way its own plane faces."""
-    kind = entity.dxftype()
-    if kind == "LINE":
-        yield (*entity.dxf.start.vec2, *entity.dxf.end.vec2, 0.0)
-    elif kind == "LWPOLYLINE" or (kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline)):
-        yield from _of_polyline(entity)
-    elif kind in ("ARC", "CIRCLE") and abs(entity.dxf.extrusion.normalize().z) > 1 - 1e-9:
-        first, last = (entity.dxf.start_angle, entity.dxf.end_angle) if kind == "ARC" else (0, 360)
-        turn = (last - first) % 360 or (360 if last != first else 0)
-        count = max(1, math.ceil(turn / 90 - 1e-9))
-        bulge = math.tan(math.radians(turn / count) / 4) * math.copysign(1, entity.dxf.extrusion.z)
-        for a, b in pairwise(entity.vertices(np.linspace(first, first + turn, count + 1))):
-            yield (*a.vec2, *b.vec2, bulge)
-    elif kind in ("ARC", "CIRCLE", "ELLIPSE", "SPLINE"):
-        from ezdxf.path import make_path
+def _within(copy: Insert, insert: Insert, outer: _Setting) -> _Setting:
+    """The setting inside one copy of an inserted block."""
+    from ezdxf.xclip import XClip
 
-        corners = np.array([point.vec2 for point in make_path(entity).control_vertices()]).reshape(-1, 2)
-        if len(corners) and (size := np.ptp(corners, axis=0).max()):
-            yield from ((*a.vec2, *b.vec2, 0.0) for a, b in pairwise(entity.flattening(SAG * size)))
-
-
-def _of_polyline(entity: Any) -> Iterator[Stroke]:
-    from ezdxf.math import Vec3
-
-    if entity.dxftype() == "LWPOLYLINE":
-        stops = [(Vec3(x, y, entity.dxf.elevation), bulge) for x, y, bulge in entity.get_points("xyb")]
-    else:  # a fitted polyline keeps its control points too, under flag 16
-        stops = [(v.dxf.location, v.dxf.bulge) for v in entity.vertices if not v.dxf.flags & 16]
-    if entity.dxftype() == "LWPOLYLINE" or entity.is_2d_polyline:
-        plane = entity.ocs()
-        stops = [(plane.to_wcs(point), bulge * round(plane.uz.z)) for point, bulge in stops]
-    for (a, bulge), (b, _) in pairwise(stops + stops[: entity.is_closed]):
-        yield from _bulged(complex(a.x, a.y), complex(b.x, b.y), bulge if abs(bulge) > 1e-6 else 0.0)
+    around = np.eye(4) if outer.matrix is None else outer.matrix
+    inner = replace(
+        outer,
+        matrix=np.array(list(copy.matrix44().rows())) @ around,
+        blocks=(*outer.blocks, folded(insert.dxf.name)),
+        holders=outer.holders | {folded(outer.layer)},
+    )
+    clip = XClip(insert)
+    if not clip.is_clipping_enabled:
+        return inner
+    boundary = np.array([tuple(point) for point in clip.get_block_clipping_path().vertices])
+    if clip.is_inverted_clip or len(boundary) < 3:
+        return replace(inner, fault=f"the block {insert.dxf.name!r} has an inverted clip. Explode and trim it")
+    back = np.linalg.pinv(np.array(list(insert.matrix44().rows())) @ around)
+    return replace(inner, clips=(*outer.clips, (back, boundary)))
 
 
-def _bulged(a: complex, b: complex, bulge: float) -> Iterator[Stroke]:
-    """An arc in parts of at most a quarter turn."""
-    if not math.tan(math.pi / 8) + 1e-9 < abs(bulge) < math.inf:
-        yield (a.real, a.imag, b.real, b.imag, bulge)
+def _add(layer: _Layer, entity: DXFGraphic, setting: _Setting) -> None:
+    try:
+        with np.errstate(all="ignore"):
+            curves = curves_of(entity)
+            curves = curves if setting.matrix is None else moved(curves, setting.matrix)
+        if not np.abs(curves).max(initial=0) < FARTHEST:
+            raise ValueError("a coordinate is not a finite number")
+    except Exception as error:  # whatever ezdxf raises on an entity that makes no sense
+        layer.fault = (
+            f"it holds a {entity.dxftype()} that cannot be read ({error}). Draw that again, or erase it"
+        )
         return
-    middle, half = (a + b) / 2 - 0.5j * bulge * (b - a), math.tan(math.atan(bulge) / 2)
-    yield from _bulged(a, middle, half)
-    yield from _bulged(middle, b, half)
+    for back, boundary in setting.clips:
+        shares = _shares_inside(moved(curves, back), boundary)
+        for cut in curves[(shares > GAP) & (shares < 1 - GAP)]:
+            layer.fault = (
+                f"the boundary of a clipped block cuts the line that starts at {spot(cut[:2])}. Explode the "
+                "block and trim it, or turn the clipping off"
+            )
+        layer.hidden |= bool(len(curves))
+        curves = curves[shares > 0.5]
+    if len(curves):
+        layer.curves.append(curves)
 
 
-def _layer(name: str, strokes: list[Stroke], gap: float | None) -> Strokes:
-    table = np.array(strokes)
-    if not np.abs(table).max() < 1e100:
-        raise ModelError(f"The layer {name!r} has a coordinate that is not a finite number.")
-    ends = table[:, :4].reshape(-1, 2, 2)
-    usual = GAP * math.hypot(*np.ptp(ends, axis=(0, 1)))
-    every = Strokes(ends, table[:, 4], np.full(len(ends), gap or usual))
-    return every[every.lengths > min(usual, gap or usual) / 10]
+def _shares_inside(curves: Array, boundary: Array) -> Array:
+    """The share of each curve's length that is inside a clip's boundary or, but for round-off, on it."""
+    import shapely
+
+    window = shapely.Polygon(boundary).buffer(1e-9 * np.abs(boundary).max())
+    lines = np.array([shapely.LineString(chords(curve)[:, :2]) for curve in curves], object)
+    return shapely.length(shapely.intersection(lines, window)) / np.maximum(shapely.length(lines), 1e-300)
+
+
+def _plane(curves: Array, own: list[str], settled: set[str]) -> str | None:
+    """A layer's plane. A level line fits two of them, and follows the layers that fit only one."""
+    if len(own) < 2:
+        return own[0] if own else None
+    likely = [plane for plane in own if plane in settled]
+    if len(likely) == 1:
+        return likely[0]
+    on_axis = [plane for plane in own if not curves[:, 3 - sum(PLANES[plane])].any()]
+    if likely:  # the layers differ, so the line belongs to the plane through the origin that it lies in
+        return on_axis[0] if on_axis else None
+    return None if on_axis and "xy" not in on_axis else own[0]
+
+
+def _strokes(entities: list[Array], plane: str, gap: float | None) -> Strokes:
+    ends, bulge, source = projected(np.vstack(entities), plane)
+    usual = usual_gaps(ends)
+    entity = np.repeat(np.arange(len(entities)), [len(curves) for curves in entities])[source]
+    opening = np.array([curves[-1, 3:6] - curves[0, :3] for curves in entities])[:, PLANES[plane]]
+    gaps = usual if gap is None else np.full(len(ends), gap)
+    closed = np.linalg.norm(opening, axis=1)[entity] <= np.minimum(usual, gaps)
+    every = Strokes(ends, bulge, gaps, np.where(closed, entity, -1))
+    return every[every.lengths > np.minimum(usual, gaps) / 10]

@@ -10,6 +10,13 @@ import numpy as np
 from lamodel.cones import Array
 from lamodel.model.shapes import Arc, Line, Member
 
+GAP = 2e-4
+"""Gaps up to this share of the diagonal of what is drawn are closed."""
+APART = 0.05
+"""An empty band across this share of a layer parts it into figures, each with a size of its own."""
+OUTSIZED = 10
+"""Loose lines that make a figure this many times larger are construction lines, and no measure of it."""
+
 
 @dataclass(frozen=True, eq=False)
 class Strokes:
@@ -18,13 +25,14 @@ class Strokes:
     ends: Array  # (strokes, 2, 2)
     bulge: Array  # (strokes,) the tangent of a quarter of the turn, positive anticlockwise
     gap: Array  # (strokes,) how far an end may move
+    outline: Array  # (strokes,) a number for the entity that each belongs to, if that is closed; or else -1
 
     @staticmethod
     def joined(parts: list[Strokes]) -> Strokes:
         return Strokes(*(np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])))
 
     def __getitem__(self, rows: Array | slice) -> Strokes:
-        return Strokes(self.ends[rows], self.bulge[rows], self.gap[rows])
+        return Strokes(self.ends[rows], self.bulge[rows], self.gap[rows], self.outline[rows])
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -92,6 +100,40 @@ class Strokes:
         alone = np.bincount(drawn[:, :2].astype(int).ravel(), minlength=len(points)) == 1
         alone[self.junctions()[0]] = False
         return alone[index]
+
+
+def usual_gaps(ends: Array) -> Array:
+    """The gap to close at each stroke (strokes, 2, 2), which nothing far from its own figure widens."""
+    gaps, figures = np.empty(len(ends)), [np.arange(len(ends))]
+    while figures:
+        rows = figures.pop()
+        size = math.hypot(*np.ptp(ends[rows], axis=(0, 1)))
+        if parts := _parted(ends[rows], APART * size):
+            figures += [rows[part] for part in parts]
+            continue
+        joined = _joined_ends(ends[rows], GAP * size)
+        core = math.hypot(*np.ptp(ends[rows][joined], axis=0)) if joined.sum() >= 6 else 0
+        gaps[rows] = GAP * (core if 0 < OUTSIZED * core < size else size)
+    return gaps
+
+
+def _parted(ends: Array, band: float) -> list[Array]:
+    """The strokes between the empty bands, level or upright, that are wider than `band`; or no parts."""
+    for low, high in zip(ends.min(axis=1).T, ends.max(axis=1).T, strict=True):
+        order = np.argsort(low)
+        cuts = np.flatnonzero(low[order][1:] - np.maximum.accumulate(high[order])[:-1] > band)
+        if len(cuts):
+            return np.split(order, cuts + 1)
+    return []
+
+
+def _joined_ends(ends: Array, gap: float) -> Array:
+    """(strokes, 2) whether the end of some other stroke is within the gap."""
+    from scipy.spatial import KDTree
+
+    places, index, counts = np.unique(ends.reshape(-1, 2) @ (1, 1j), return_inverse=True, return_counts=True)
+    points = np.column_stack([places.real, places.imag])
+    return ((counts > 1) | (KDTree(points).query(points, k=2)[0][:, 1] <= gap))[index].reshape(-1, 2)
 
 
 def _meeting(strokes: Strokes, stroke: Array, end: Array) -> list[float]:
