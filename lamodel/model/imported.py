@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -46,6 +46,7 @@ class MeshFile:
     regions: dict[str, Array]  # a group of cells -> their indices
     faces: dict[str, Array]  # a group of faces or of nodes -> (faces, dimension) vertices
     empty: tuple[str, ...] = ()  # groups that are declared and hold nothing
+    unusable: dict[str, str] = field(default_factory=dict)  # groups that cannot serve, and why
 
     @property
     def groups(self) -> list[str]:
@@ -59,7 +60,11 @@ class MeshFile:
 
     def group(self, name: object) -> str:
         """A group's name as the file spells it."""
-        found = look_up(name, [*self.groups, *self.empty], "group", self.name)
+        array = str(name).partition("=")[0]
+        asked = array if array in self.unusable and name not in self else name
+        found = look_up(asked, dict.fromkeys([*self.groups, *self.empty, *self.unusable]), "group", self.name)
+        if found in self.unusable:
+            raise ModelError(f"The group {found!r} of {self.name} cannot be used: {self.unusable[found]}.")
         if found in self.empty:
             others = f"The groups that hold something are {listed(self.groups)}. " if self.groups else ""
             raise ModelError(

@@ -12,12 +12,11 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.errors import ModelError
-from lamodel.model.imported import folded
+from lamodel.model.imported import folded, listed
 from lamodel.readers import listing as kinds
+from lamodel.readers.abaqus_cards import GENERATORS, Card, cards, items, joined
 from lamodel.readers.listing import Kind, Labels, Listing
-from lamodel.readers.text import MOST_BYTES, check_count, decode, existing, numbers
-
-MOST_FILES = 100
+from lamodel.readers.text import check_count, numbers
 
 _SOLIDS = {
     kinds.TETRAHEDRON: (4, 10),
@@ -32,53 +31,22 @@ _FAMILIES = (  # a pattern whose group is the number of nodes, and the kinds tha
     (r"(?:T[23]D|R2D|RB[23]D|RAX|DC1D)(\d)", {kinds.LINE: (2, 3)}),
 )
 _PASSED_OVER = re.compile(r"MASS|ROTARYI|SPRING|DASHPOT|CONN|DCOUP|GAP|HEATCAP")
-_GENERATORS = ("ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy")
-_KEYWORD = re.compile(r"^[ \t]*\*(.*(?:,[ \t]*\n[ \t]*[A-Za-z][\w ]*=.*)*)\n?", re.M)
-_ITEM = re.compile(r'(?:"[^"]*"|[^,\n])+')
+_BLOCKS = ("part", "instance", "assembly")
 
+_NODES, _ELEMENTS, _NODES_OF_ELEMENTS = -3, -2, -1  # what labels stand for, if not for faces of elements
 
-@dataclass
-class _Card:
-    keyword: str
-    options: dict[str, str]
-    data: str
+Members = list[tuple[str, Array, int]]  # an instance, labels in it, and one of those or a face's number
 
 
 @dataclass
 class _Scope:
-    """A part, an instance of one, or the top level. Sets hold labels, with the instance of each."""
+    """A part, an instance of one, or the top level."""
 
+    part: str = ""
     nodes: list[Array] = field(default_factory=list)  # rows of label, x, y, z
     elements: list[tuple[Kind, Array]] = field(default_factory=list)  # rows of label and corners
-    sets: dict[tuple[str, str], list[tuple[str, Array]]] = field(default_factory=dict)  # by "nset" or "elset"
-    surfaces: dict[str, list[tuple[str, Array, int]]] = field(default_factory=dict)  # and the face's number
-
-
-def _items(text: str) -> list[str]:
-    return [item.strip().strip('"').strip() for item in _ITEM.findall(text) if item.strip()]
-
-
-def _flattened(file: Path, encoding: str | None, opened: list[int]) -> str:
-    """The text without its comments, and with the files that it includes in their places."""
-    opened.append(file.stat().st_size)
-    if len(opened) > MOST_FILES or sum(opened) > MOST_BYTES:
-        raise ModelError("It includes itself, or more than the limit on files and their size allows.")
-
-    def included(line: re.Match[str]) -> str:
-        other = existing(file.parent / line[2].strip().strip('"').replace("\\", "/"))
-        kept = "" if folded(line[1]) == "include" else f"*{line[1]}{line[3]}\n"
-        return kept + _flattened(other, encoding, opened)
-
-    text = re.sub(r"^[ \t]*\*\*.*\n?", "", decode(file.read_bytes(), encoding), flags=re.M)
-    pattern = r"^[ \t]*\*((?:include|node|element)[ \t]*(?:,.*)?),[ \t]*input[ \t]*=([^,\n]*)(.*)"
-    return re.sub(pattern, included, text, flags=re.M | re.I)
-
-
-def _cards(text: str) -> Iterator[_Card]:
-    pieces = _KEYWORD.split(text)
-    for line, data in zip(pieces[1::2], pieces[2::2], strict=True):
-        keyword, *options = [item.partition("=") for item in _ITEM.findall(line)] or [("", "", "")]
-        yield _Card(folded(keyword[0]), {folded(k): v.strip().strip('"') for k, _, v in options}, data)
+    sets: dict[tuple[str, str], Members] = field(default_factory=dict)  # by "nset", "elset" or "surface"
+    unusable: dict[str, str] = field(default_factory=dict)  # surfaces that are not read, and why
 
 
 def _kind(name: str) -> tuple[Kind, int]:
@@ -106,6 +74,35 @@ def _node_table(data: str) -> Array:
     return table
 
 
+def _element_table(data: str, name: str, kind: Kind, count: int) -> Array:
+    """Rows of a label and its nodes. An element may take several lines, and each starts a line of its own."""
+    lines = data.replace(",", " ").split("\n")
+    if kind is kinds.LINE:  # a beam may have one more node, which turns its section
+        lines = [" ".join(line.split()[: 1 + count]) for line in lines]
+    values = numbers(" ".join(lines), "*Element", int)
+    starts = np.cumsum([0, *(len(line.split()) for line in lines)])
+    stops = np.arange(0, len(values) + count + 1, 1 + count)
+    for stop in stops[~np.isin(stops, starts)]:
+        raise ModelError(
+            f"It is truncated or damaged: the {name} element {values[stop - 1 - count]} does not have "
+            f"{count} nodes."
+        )
+    return values.reshape(-1, 1 + count)
+
+
+def _spans(data: str) -> list[Array]:
+    """The labels that the lines of a set with `generate` stand for."""
+    spans = []
+    for line in filter(items, data.split("\n")):
+        given = numbers(line.replace(",", " "), "a set with `generate`", int).tolist()
+        first, last, step = [*given, 1, 1][:3]
+        if len(given) not in (2, 3) or last < first or step < 1:
+            raise ModelError(f"The line {line.strip()!r} of a set with `generate` is not: first, last, step.")
+        spans.append(range(first, last + 1, step))
+    check_count(sum(map(len, spans)), "members of a set")
+    return [np.arange(span.start, span.stop, span.step) for span in spans]
+
+
 class _Deck:
     """The cards of a file, sorted into scopes."""
 
@@ -121,12 +118,12 @@ class _Deck:
         """A name as it was first typed: Abaqus ignores letter case."""
         return self.spelling.setdefault(folded(typed), typed.strip())
 
-    def take(self, card: _Card) -> None:
-        if card.keyword in _GENERATORS or (card.keyword == "system" and card.data.strip()):
+    def take(self, card: Card) -> None:
+        if card.keyword in GENERATORS or (card.keyword == "system" and card.data.strip()):
             raise ModelError(f"It uses *{card.keyword.title()}. Write it again with every node and element.")
-        if card.keyword in ("part", "instance", "assembly"):
+        if card.keyword in _BLOCKS:
             self.open.append(card.keyword)
-        elif card.keyword in ("end part", "end instance", "end assembly"):
+        elif card.keyword.removeprefix("end") in _BLOCKS:
             self.scope, self.open = self.top, self.open[:-1]
         readers = {"node": self.node, "element": self.element, "nset": self.set, "elset": self.set}
         readers |= {"part": self.part, "instance": self.instance, "surface": self.surface}
@@ -136,73 +133,94 @@ class _Deck:
             except KeyError as missing:
                 raise ModelError(f"A *{card.keyword.title()} lacks, or names no known, {missing}.") from None
 
-    def part(self, card: _Card) -> None:
-        self.scope = self.parts[self.name(card.options["name"])] = _Scope()
+    def part(self, card: Card) -> None:
+        name = self.name(card.options["name"])
+        if name in self.parts:
+            raise ModelError(f"It has two parts named {name!r}. Rename one.")
+        self.scope = self.parts[name] = _Scope(name)
 
-    def instance(self, card: _Card) -> None:
-        self.scope = deepcopy(self.parts[self.name(card.options["part"])])
-        self.instances[self.name(card.options["name"])] = self.scope
+    def instance(self, card: Card) -> None:
+        name = self.name(card.options["name"])
+        if name in self.instances:
+            raise ModelError(f"It has two instances named {name!r}. Rename one.")
+        self.scope = self.instances[name] = deepcopy(self.parts[self.name(card.options["part"])])
         check_count(sum(len(rows) for scope in self.instances.values() for rows in scope.nodes), "nodes")
-        self.moves[self.name(card.options["name"])] = card.data
+        self.moves[name] = card.data
 
-    def node(self, card: _Card) -> None:
-        if card.options.get("system", "R").upper() != "R":
+    def node(self, card: Card) -> None:
+        if not "rectangular".startswith(joined(card.options.get("system", "R"))):
             raise ModelError("Its nodes are in polar coordinates. Write them in x, y and z.")
         self.scope.nodes.append(_node_table(card.data))
         if "nset" in card.options:
-            self._extend("nset", card.options["nset"], [("", self.scope.nodes[-1][:, 0])])
+            self._extend("nset", card.options["nset"], [("", self.scope.nodes[-1][:, 0], _NODES)])
 
-    def element(self, card: _Card) -> None:
-        name = card.options["type"].upper()
-        if _PASSED_OVER.match(name):
-            return
-        kind, count = _kind(name)
-        values = numbers(card.data.replace(",", " "), "*Element", int)
-        if len(values) % (1 + count):
-            raise ModelError(f"It is truncated or damaged: a {name} element lacks some of its {count} nodes.")
-        columns = [0, 1, count] if kind is kinds.LINE else list(range(1 + kind.corners))
-        self.scope.elements.append((kind, values.reshape(-1, 1 + count)[:, columns]))
+    def element(self, card: Card) -> None:
+        name, labels = joined(card.options["type"]).upper(), np.empty(0, int)
+        if not _PASSED_OVER.match(name):
+            kind, count = _kind(name)
+            table = _element_table(card.data, name, kind, count)
+            columns = [0, 1, count] if kind is kinds.LINE else list(range(1 + kind.corners))
+            self.scope.elements.append((kind, table[:, columns]))
+            labels = table[:, 0]
         if "elset" in card.options:
-            self._extend("elset", card.options["elset"], [("", values[:: 1 + count])])
+            self._extend("elset", card.options["elset"], [("", labels, _ELEMENTS)])
 
-    def set(self, card: _Card) -> None:
+    def set(self, card: Card) -> None:
         what, within = card.keyword, self.name(card.options.get("instance", ""))
+        level, members = _NODES if what == "nset" else _ELEMENTS, []
+        if within not in self.instances:
+            raise ModelError(
+                f"The set {card.options[what]!r} is on {within!r}, which is no instance before it."
+            )
         if what == "nset" and "elset" in card.options:
-            raise ModelError("It makes a node set from an element set. List the nodes of that set instead.")
+            elements = self._members("elset", card.options["elset"], within)
+            members += [(own, labels, _NODES_OF_ELEMENTS) for own, labels, _ in elements]
         if "generate" in card.options:
-            spans = [[*map(int, _items(line)), 1][:3] for line in card.data.split("\n") if line.strip()]
-            check_count(sum(len(range(a, b + 1, step)) for a, b, step in spans), "members of a set")
-            members = [(within, np.arange(a, b + 1, step)) for a, b, step in spans]
+            members += [(within, labels, level) for labels in _spans(card.data)]
         elif re.search(r"[^\d\s,]", card.data):
-            members = [part for item in _items(card.data) for part in self._members(what, item, within)]
+            members += [part for item in items(card.data) for part in self._members(what, item, within)]
         else:
-            members = [(within, numbers(card.data.replace(",", " "), f"*{what.title()}", int))]
+            members.append((within, numbers(card.data.replace(",", " "), f"*{what.title()}", int), level))
         self._extend(what, card.options[what], members)
 
-    def surface(self, card: _Card) -> None:
-        name, kind = self.name(card.options["name"]), card.options.get("type", "element").lower()
-        for target, *side in filter(None, map(_items, card.data.split("\n"))):
-            if kind == "node":
-                self._extend("nset", name, self._members("nset", target, ""))
-            elif kind == "element" and side and re.fullmatch(r"[SE][1-6]", side[0], re.I):
-                faces = [(*part, int(side[0][1]) - 1) for part in self._members("elset", target, "")]
-                self.scope.surfaces.setdefault(name, []).extend(faces)
-            elif kind == "element":  # the free faces of solids, or the elements of a skin
-                self._extend("elset", name, self._members("elset", target, ""))
+    def surface(self, card: Card) -> None:
+        name, kind = self.name(card.options["name"]), joined(card.options.get("type", "element"))
+        combine = joined(card.options.get("combine", ""))
+        if "crop" in card.options or not "union".startswith(combine):
+            self.scope.unusable[name] = "it is cropped or cut from other surfaces. List its faces instead"
+        elif "combine" in card.options:
+            for item in items(card.data):
+                self._extend("surface", name, self._members("surface", item, ""))
+        elif "node".startswith(kind) or "element".startswith(kind):
+            for target, *rest in filter(None, map(items, card.data.split("\n"))):
+                members = self._members("nset" if kind.startswith("n") else "elset", target, "")
+                side = "" if kind.startswith("n") or not rest else joined(rest[0])
+                if re.fullmatch(r"[se][1-6]", side):
+                    members = [(own, labels, int(side[1]) - 1) for own, labels, _ in members]
+                elif side not in ("", "spos", "sneg"):  # which take free faces, or the elements of a skin
+                    self.scope.unusable[name] = f"its face {rest[0]!r} is not read. Name faces as S1 to S6"
+                self._extend("surface", name, members)
+        else:
+            self.scope.unusable[name] = f"it is a surface of the type {kind}, and not of elements or nodes"
 
-    def _members(self, what: str, item: str, within: str) -> list[tuple[str, Array]]:
+    def _members(self, what: str, item: str, within: str) -> Members:
         """What a label or the name of a set stands for, with or without "instance." before it."""
         prefix, _, rest = item.partition(".")
-        if rest and self.name(prefix) in self.instances:
+        if rest and self.spelling.get(folded(prefix)) in self.instances:
             within, item = self.name(prefix), rest
-        if item.isdigit():
-            return [(within, np.array([int(item)]))]
         scope = self.instances[within] if within else self.scope
-        return [(own or within, labels) for own, labels in scope.sets[what, self.name(item)]]
+        if item.isdigit() and what != "surface":
+            return [(within, np.array([int(item)]), _NODES if what == "nset" else _ELEMENTS)]
+        if what == "surface" and self.name(item) in scope.unusable:
+            raise ModelError(f"It combines the surface {item!r}, but {scope.unusable[self.name(item)]}.")
+        if (what, self.name(item)) not in scope.sets:
+            raise ModelError(f"It uses {item!r}, which no *{what.title()} before that place defines.")
+        return [(own or within, labels, level) for own, labels, level in scope.sets[what, self.name(item)]]
 
-    def _extend(self, what: str, name: str, members: list[tuple[str, Array]]) -> None:
-        self.scope.sets.setdefault((what, self.name(name)), []).extend(members)
-        check_count(sum(len(part) for _, part in self.scope.sets[what, self.name(name)]), "members of a set")
+    def _extend(self, what: str, name: str, members: Members) -> None:
+        own = self.scope.sets.setdefault((what, self.name(name)), [])
+        own.extend(members)
+        check_count(sum(len(labels) for _, labels, _ in own), "members of a set")
 
 
 def _placed(points: Array, data: str) -> Array:
@@ -236,41 +254,72 @@ class _Instance:
         )
         self.elements = Labels(np.hstack([np.empty(0), *(labels for _, labels, _ in self.blocks)]), "element")
 
-    def members(self, what: str, labels: Array) -> Array:
-        """As in Abaqus, a set may list labels that nothing has."""
-        return (
-            self.first + self.nodes.known(labels)
-            if what == "nset"
-            else self.added[self.elements.known(labels)]
-        )
+    def members(self, labels: Array, level: int, listing: Listing) -> Iterator[Array]:
+        """The nodes or elements that labels stand for; faces are added to the listing as elements.
 
-    def faces(self, labels: Array, side: int, listing: Listing) -> Iterator[Array]:
-        """Add that face of each of these elements to the listing, and yield their numbers."""
-        for kind, own, rows in self.blocks:
-            if side < len(kind.faces):
-                shape = {2: kinds.LINE, 3: kinds.TRIANGLE, 4: kinds.QUAD}[len(kind.faces[side])]
-                yield listing.add(shape, rows[np.isin(own, labels)][:, kind.faces[side]])
+        As in Abaqus, a set may list labels that nothing has.
+        """
+        if level == _NODES:
+            yield self.first + self.nodes.known(labels)
+        elif level == _ELEMENTS:
+            yield self.added[self.elements.known(labels)]
+        for kind, own, rows in self.blocks if level >= _NODES_OF_ELEMENTS else ():
+            chosen = rows[np.isin(own, labels)]
+            if level == _NODES_OF_ELEMENTS:
+                yield chosen.ravel()
+            elif level < len(kind.faces):
+                shape = {2: kinds.LINE, 3: kinds.TRIANGLE, 4: kinds.QUAD}[len(kind.faces[level])]
+                yield listing.add(shape, chosen[:, kind.faces[level]])
+            elif len(chosen) and kind.faces:
+                raise ModelError(f"A *Surface takes face {level + 1} of an element with {len(kind.faces)}.")
+
+
+def _titles(scopes: dict[str, _Scope], listing: Listing) -> dict[tuple[str, str], list[str]]:
+    """The names that each set of each scope goes by. A bare one is the assembly's if it has such a set."""
+    owners: dict[str, list[str]] = {}
+    for owner, scope in scopes.items():
+        for name in dict.fromkeys([*(name for _, name in scope.sets), *scope.unusable]):
+            owners.setdefault(name, []).append(owner)
+    titles = {}
+    for name, own in owners.items():
+        for owner in own:
+            full = [f"{owner}.{name}"] if owner and (len(scopes) > 2 or len(own) > 1) else []
+            titles[owner, name] = full if owner and "" in own else [name, *full]
+        if "" not in own and len({scopes[owner].part for owner in own}) > 1:
+            full = [f"{owner}.{name}" for owner in own]
+            listing.unusable[name] = f"different parts have a set of that name. Use {listed(full)}"
+    return titles
 
 
 def read(file: Path, encoding: str | None) -> Listing:
     deck, listing = _Deck(), Listing()
-    for card in _cards(_flattened(file, encoding, [])):
+    for card in cards(file, encoding):
         deck.take(card)
     if deck.open:
         raise ModelError(f"It is truncated: *{deck.open[-1].title()} has no *End {deck.open[-1].title()}.")
     scopes = deck.instances if len(deck.instances) > 1 else deck.instances | deck.parts
     placed = {name: _Instance(scope, deck.moves.get(name, ""), listing) for name, scope in scopes.items()}
+    titles = _titles(scopes, listing)
     for owner, scope in scopes.items():
-        prefixes = ["", f"{owner}."] if owner and len(scopes) > 2 else [""]
-        if owner:
+        if owner and not any(owner in names for names in titles.values()):
             listing.name(owner, placed[owner].added)
+        for name, reason in scope.unusable.items():
+            listing.unusable |= dict.fromkeys(titles[owner, name], reason)
         for (what, name), members in scope.sets.items():
-            found = [placed[within or owner].members(what, labels) for within, labels in members]
-            sets = listing.node_sets if what == "nset" else listing.element_sets
-            for prefix in prefixes:
-                sets.setdefault(prefix + name, []).extend(found)
-        for name, sides in scope.surfaces.items():
-            found = [n for within, rows, k in sides for n in placed[within or owner].faces(rows, k, listing)]
-            for prefix in prefixes:
-                listing.element_sets.setdefault(prefix + name, []).extend(found)
+            for title in titles[owner, name]:
+                listing.element_sets.setdefault(title, [])
+            levels = {level for _, _, level in members if what == "surface" and level < 0}
+            rivals = [scope.sets.get(("elset" if k == _ELEMENTS else "nset", name), members) for k in levels]
+            if any(rival is not members and _labels(rival) != _labels(members) for rival in rivals):
+                reason = "a surface and a different set have that name. Rename one"
+                listing.unusable |= dict.fromkeys(titles[owner, name], reason)
+            for within, labels, level in members:
+                found = list(placed[within or owner].members(labels, level, listing))
+                sets = listing.node_sets if level in (_NODES, _NODES_OF_ELEMENTS) else listing.element_sets
+                for title in titles[owner, name]:
+                    sets.setdefault(title, []).extend(found)
     return listing
+
+
+def _labels(members: Members) -> set[tuple[str, int, int]]:
+    return {(within, label, level) for within, labels, level in members for label in labels.tolist()}

@@ -161,7 +161,9 @@ def _within(copy: Insert, insert: Insert, outer: _Setting) -> _Setting:
         return inner
     boundary = np.array([tuple(point) for point in clip.get_block_clipping_path().vertices])
     if clip.is_inverted_clip or len(boundary) < 3:
-        return replace(inner, fault=f"the block {insert.dxf.name!r} has an inverted clip. Explode and trim it")
+        return replace(
+            inner, fault=f"the block {insert.dxf.name!r} has an inverted clip. Explode and trim it"
+        )
     back = np.linalg.pinv(np.array(list(insert.matrix44().rows())) @ around)
     return replace(inner, clips=(*outer.clips, (back, boundary)))
 

@@ -93,7 +93,9 @@ def _solid(faces: Array, strokes: Strokes, drawing: Arrangement, title: str, hol
     tree = shapely.STRtree(marks)
     rings = np.array([shapely.Polygon(ring) for face in faces for ring in face.interiors], object)
     depth = np.bincount(tree.query(rings, "contains")[1], minlength=len(faces))
-    envelopes = [part for k in set(depth) for part in shapely.get_parts(shapely.union_all(shells[depth == k]))]
+    envelopes = [
+        part for k in set(depth) for part in shapely.get_parts(shapely.union_all(shells[depth == k]))
+    ]
     rim = set().union(*(_edges(part.exterior) for part in envelopes))
     inner = [index for index, face in enumerate(faces) if rim.isdisjoint(_edges(face.exterior))]
     named = np.zeros(len(faces), bool)

@@ -84,9 +84,10 @@ def _sections(data: bytes) -> dict[str, bytes]:
         closing = re.compile(rb"\$End" + opening[1], re.IGNORECASE).search(data, opening.end())
         if not closing:
             raise ModelError(f"It is truncated: ${name} has no $End{name}.")
-        if name.lower() in found and name.lower() in ("nodes", "elements"):
+        if name.lower() in found and name.lower() in ("nodes", "elements", "entities"):
             raise ModelError(f"It has ${name} twice. Open it in Gmsh and save it as one mesh.")
-        found[name.lower()], at = data[opening.end() : closing.start()], closing.end()
+        earlier = found.get("physicalnames", b"") if name.lower() == "physicalnames" else b""
+        found[name.lower()], at = earlier + data[opening.end() : closing.start()], closing.end()
     if "parametricnodes" in found and "nodes" not in found:
         raise ModelError("It has parametric nodes in format 2.2. Save it without them, or in format 4.1.")
     if "partitionedentities" in found:
@@ -196,11 +197,25 @@ def read(file: Path, encoding: str | None) -> Listing:
         members = _elements_4(elements, listing, position, groups)
         elements.finish()
 
-    lines = re.findall(
-        r"^[ \t]*(\d)[ \t]+(\d+)[ \t]+(.*\S)", decode(found.get("physicalnames", b""), encoding), re.M
-    )
-    names = {(int(dimension), int(tag)): name.strip('"').strip() for dimension, tag, name in lines}
+    names = _names(decode(found.get("physicalnames", b""), encoding))
     listing.element_sets = {name: [] for name in names.values() if name}
     for dimension, tag, added in members:
-        listing.name(names.get((dimension, tag)) or str(tag), added)
+        if not (name := names.get((dimension, tag))):
+            name = str(tag) if str(tag) not in names.values() else f"{tag} (unnamed)"
+        listing.name(name, added)
     return listing
+
+
+def _names(text: str) -> dict[tuple[int, int], str]:
+    """The name of each physical group, by its dimension and number."""
+    names: dict[tuple[int, int], str] = {}
+    for line in (line.strip() for line in text.split("\n")):
+        if entry := re.fullmatch(r"(\d)\s+-?(\d+)\s+(.+)", line):
+            key, name = (int(entry[1]), int(entry[2])), entry[3].strip('"').strip()
+            if names.setdefault(key, name) != name:
+                raise ModelError(f"It names one physical group both {names[key]!r} and {name!r}. Keep one.")
+        elif line and not line.isdigit():
+            raise ModelError(
+                f"The line {line[:60]!r} of $PhysicalNames is not a dimension, a number and a name."
+            )
+    return names

@@ -39,6 +39,7 @@ class Listing:
     blocks: list[tuple[Kind, Array]] = field(default_factory=list)  # corners, as rows of `points`
     element_sets: dict[str, list[Array]] = field(default_factory=dict)
     node_sets: dict[str, list[Array]] = field(default_factory=dict)
+    unusable: dict[str, str] = field(default_factory=dict)  # names that are refused when used, and why
     count: int = 0
 
     def add(self, kind: Kind, nodes: Array) -> Array:

@@ -25,6 +25,7 @@ _NODES = {
     kinds.PYRAMID: {"PY5": 5, "P13": 13},
 }
 _TYPES = {code: (kind, count) for kind, codes in _NODES.items() for code, count in codes.items()}
+_POLAR = (1, 2)  # MED's numbers for cylindrical and spherical axes
 
 
 def _table(dataset: Any, width: int, what: str) -> Array:
@@ -56,9 +57,15 @@ def read(file: Path, encoding: str | None) -> Listing:
 
     with h5py.File(file, "r") as root:
         names = list(root.get("ENS_MAA", []))
-        if len(names) != 1:
+        if not names:
+            raise ModelError("It is an HDF5 file with no MED mesh in it. Export the mesh from Salome as MED.")
+        if len(names) > 1:
             raise ModelError(f"It holds {len(names)} meshes ({listed(names)}). Export one mesh to a file.")
         mesh = root["ENS_MAA"][names[0]]
+        if mesh.attrs.get("TYP", 0):
+            raise ModelError("It holds a structured grid. Convert that to an unstructured mesh.")
+        if mesh.attrs.get("REP", 0) in _POLAR:
+            raise ModelError("Its nodes are in polar coordinates. Export them in x, y and z.")
         step = mesh if "NOE" in mesh else mesh[min(name for name in mesh if name != "FAS")]
         families = mesh["FAS"] if "FAS" in mesh else root.get(f"FAS/{names[0]}", {})
         width = int(mesh.attrs["ESP" if "ESP" in mesh.attrs else "DIM"])
@@ -70,6 +77,8 @@ def read(file: Path, encoding: str | None) -> Listing:
         for code, block in step.get("MAI", {}).items():
             if code not in _TYPES:
                 raise ModelError(f"It has elements of the MED type {code}. Split them into standard cells.")
+            if "NOD" not in block:
+                raise ModelError("It lists its cells by their faces. Export it with nodal connectivity.")
             kind, count = _TYPES[code]
             added = listing.add(kind, position(_table(block["NOD"], count, "elements")[:, : kind.corners]))
             _sort_out(block, added, of_elements, listing.element_sets)

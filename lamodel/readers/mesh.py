@@ -12,7 +12,7 @@ from lamodel.errors import ModelError
 from lamodel.meshing.conformity import welded
 from lamodel.meshing.faces import numbered
 from lamodel.meshing.figure import frame_of, spot
-from lamodel.model.imported import MeshFile
+from lamodel.model.imported import MeshFile, listed
 from lamodel.model.outline import tolerance_of
 from lamodel.readers.listing import Kind, Listing, distinct, face_simplices, signed_measures, simplices_of
 from lamodel.readers.text import FilePath, check_count, decode, existing, reading
@@ -22,6 +22,11 @@ FORMATS = {  # suffix: the module that reads it, its name, and a text near the s
     ".vtu": ("vtu", "a VTU file", "<vtkfile"),
     ".med": ("med", "a MED file", "hdf\n"),
     ".inp": ("abaqus", "an Abaqus input file", "*node"),
+}
+_OTHERS = {  # how the files start that are mistaken for those
+    "# vtk datafile": "It is in VTK's legacy format. Open it in ParaView and save it as .vtu.",
+    "$nod\n": "It is in Gmsh's format 1. Save it in format 4.1 or 2.2.",
+    "(0 ": "It is a Fluent mesh, and no Gmsh mesh. Export it as Abaqus .inp or VTK .vtu.",
 }
 
 Elements = list[tuple[Kind, Array, Array]]
@@ -36,12 +41,17 @@ def read_mesh(path: FilePath, encoding: str | None = None) -> MeshFile:
     with reading(file, "a mesh"):
         module, kind, _ = _format_of(file)
     with reading(file, kind):
-        return _assemble(file.name, import_module(f"lamodel.readers.{module}").read(file, encoding))
+        listing = import_module(f"lamodel.readers.{module}").read(file, encoding)
+        _check_has_cells(listing, module)
+        return _assemble(file.name, listing)
 
 
 def _format_of(file: Path) -> tuple[str, str, str]:
     with file.open("rb") as stream:
         head = decode(stream.read(4096)).lower()
+    for start, other in _OTHERS.items():
+        if head.lstrip().startswith(start):
+            raise ModelError(other)
     named = FORMATS.get(file.suffix.lower())
     fitting = [entry for entry in (named, *FORMATS.values()) if entry and entry[2] in head]
     if found := (fitting[0] if fitting else named):
@@ -50,6 +60,19 @@ def _format_of(file: Path) -> tuple[str, str, str]:
         "It is in no format that la.read_mesh knows: Gmsh .msh, Abaqus .inp, Salome .med or VTK .vtu. "
         "For a drawing use la.read_dxf."
     )
+
+
+def _check_has_cells(listing: Listing, module: str) -> None:
+    dimension = max((kind.dimension for kind, nodes in listing.blocks if len(nodes)), default=0)
+    if dimension >= 2:
+        return
+    held, cure = "no elements, or only points", "It may be truncated, or saved before it was meshed."
+    if dimension:
+        held = "only line elements, such as beams, trusses or edges"
+        cure = "Mesh the surface or the volume. A frame is not imported: write its members in the model."
+    if module == "gmsh":
+        cure += " Gmsh saves only what is in a physical group, so put the surface or volume in one."
+    raise ModelError(f"It holds {held}, and no triangles, quadrilaterals or solid cells. {cure}")
 
 
 def _in_plane(points: Array, tolerance: float) -> Array:
@@ -141,19 +164,17 @@ def _cells(points: Array, solids: Elements) -> tuple[Array, Array, Array, Array]
 
 def _assemble(name: str, listing: Listing) -> MeshFile:
     elements = listing.by_kind()
-    dimension = max((kind.dimension for kind, _, _ in elements), default=0)
-    if dimension < 2:
-        raise ModelError(
-            "It holds no triangles, quadrilaterals or solid cells. It may be truncated; and Gmsh saves only "
-            "what is in a physical group, so put the surface or volume in one."
-        )
+    dimension = max(kind.dimension for kind, _, _ in elements)
     points, row = _vertices(listing, [entry for entry in elements if entry[0].dimension == dimension])
     elements = [(kind, row[nodes], index) for kind, nodes, index in elements]
     solids = [entry for entry in elements if entry[0].dimension == dimension]
     points, cells, owner, cell = _cells(points, solids)
 
-    regions, faces, empty = {}, {}, []
-    for group in listing.element_sets | listing.node_sets:
+    faces: dict[str, Array] = {}
+    regions, empty, unusable = {}, [], dict(listing.unusable)
+    for group in (
+        group for group in listing.element_sets | listing.node_sets if group not in listing.unusable
+    ):
         member = np.zeros(listing.count, bool)
         for numbers in listing.element_sets.get(group, []):
             member[numbers] = True
@@ -162,12 +183,31 @@ def _assemble(name: str, listing: Listing) -> MeshFile:
         polygons = [corners for level, corners in inside if level == dimension - 1 and len(corners)]
         if member[owner].any():
             regions[group] = np.flatnonzero(np.bincount(cell[member[owner]]))
+        chosen = np.zeros(len(points) + 1, bool)  # the last stands for nodes that are no corner
+        chosen[row[nodes]] = True
+        if polygons and len(nodes) and group not in regions and not _same_corners(polygons, chosen):
+            both = {f"{group} (faces)": polygons, f"{group} (nodes)": _faces_among(chosen, solids)}
+            faces |= {title: _faces(own, dimension) for title, own in both.items()}
+            unusable[group] = f"a group of faces and one of other nodes have that name. Use {listed(both)}"
+            continue
         if not polygons and (len(nodes) or (member.any() and group not in regions)):
-            chosen = np.zeros(len(points) + 1, bool)  # the last stands for nodes that are no corner
             chosen[np.hstack([row[nodes], *(c.ravel() for level, c in inside if level == 0)])] = True
             polygons = _faces_among(chosen, solids)
         if polygons:
             faces[group] = _faces(polygons, dimension)
-        elif group not in regions:
+        if group in regions or len(faces.get(group, ())):
+            continue
+        if len(nodes) or member.any():
+            unusable[group] = (
+                "its nodes or elements make up no face of a cell, and loads and supports act on faces. "
+                "Put whole faces in it, or use body.at(...)"
+            )
+        else:
             empty.append(group)
-    return MeshFile(name, points, cells, regions, faces, tuple(empty))
+    return MeshFile(name, points, cells, regions, faces, tuple(empty), unusable)
+
+
+def _same_corners(polygons: list[Array], chosen: Array) -> bool:
+    corners = np.zeros_like(chosen)
+    corners[np.hstack([own.ravel() for own in polygons])] = True
+    return bool((corners == chosen)[:-1].all())

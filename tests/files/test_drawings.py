@@ -2,39 +2,12 @@
 
 import math
 
-import ezdxf
 import numpy as np
 import pytest
 
 import lamodel as la
+from tests.files.drawings import BOX, area, meshed
 from tests.files.meshes import compression, measure
-
-BOX = [(0, 0), (10, 0), (10, 5), (0, 5)]
-
-
-@pytest.fixture
-def sheet(tmp_path):
-    """A model space; `sheet.read()` saves it and reads it back."""
-    document = ezdxf.new("R2010")
-    space = document.modelspace()
-
-    def read(fmt="asc", **options):
-        document.saveas(tmp_path / "a.dxf", fmt=fmt)
-        return la.read_dxf(tmp_path / "a.dxf", **options)
-
-    space.read = read
-    return space
-
-
-def meshed(*shapes):
-    model = la.Model("Drawn")
-    bodies = [model.body(str(index), shape, la.Tresca(1)) for index, shape in enumerate(shapes)]
-    model.load("p", la.Pressure(bodies[0].at(x=(-math.inf, math.inf)), 1))
-    return la.mesh(model, elements=30), bodies
-
-
-def area(shape):
-    return meshed(shape)[0].volumes.sum()
 
 
 def test_lines_in_any_order_with_small_gaps_make_the_square_that_was_meant(sheet):

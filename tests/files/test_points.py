@@ -50,7 +50,7 @@ def test_a_table_as_people_save_it(read, text, encoding):
         ("x,y\n0,1\n2,1\n3", "Line 4 has nothing"),
         ("x,y\n0,1\n2,5,1\n3,4", "Line 3 has 3 cells"),
         ("0,5,1,5\n2,5,3,5", "4 columns"),
-        ("x,y,z\n0,1,2\n3,4,5", r"columns=\('y', 'z'\)"),
+        ("x,y,z\n0,1,2\n3,4,5", r"columns=\('x', 'y'\)"),
         ("0;1.250\n5;2.500", "thousands"),
         ("0;1,5\n2.5;3", "decimal mark"),
         ("0,1\n2,1e999", "finite"),

@@ -47,7 +47,10 @@ RECORDS: dict[str, type] = {
 SHARED = (Model, parts.Body, parts.Platen, imported.MeshFile, Mesh, outline.Outline, Zones)
 """Records that stand once, under "objects", and are referred to by name."""
 
-UNSAVED: dict[type, tuple[str, ...]] = {Mesh: ("parent", "parent_cell", "moved")}
+UNSAVED: dict[type, tuple[str, ...]] = {
+    Mesh: ("parent", "parent_cell", "moved"),
+    imported.MeshFile: ("unusable",),
+}
 
 
 def _native(criterion: Any) -> bool:

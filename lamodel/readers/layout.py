@@ -1,0 +1,175 @@
+"""Which rows of a file are points, which are titles and headings, and where another table starts."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from lamodel.errors import ModelError
+from lamodel.readers import headings
+from lamodel.readers.headings import ALONG, role
+from lamodel.readers.table import Row, Table, measure, monotonic, numeric, rough
+
+OUTLYING = 10
+"""A first height this many times the size of the rest away from them is more likely a year or a count."""
+
+_GARBLED = re.compile(r"(?=.*\d)[-+.,\d]*[^\d\s/:]?[-+.,\d]*")  # a number with one slip in it
+_MISSING = re.compile(r"#.*|n/?a|nan|null|none|nil|tb[acd]|\?+|-+|[-+]?inf", re.I)
+
+
+def _is_header(row: Row) -> bool:
+    return not any(map(numeric, row.cells)) and headings.is_header(row.cells)
+
+
+def _upright(rows: list[Row]) -> list[Row]:
+    """The same table with a point to a row, if it has a point to a column."""
+    data = [row for row in rows if row.is_data]
+    labels = [row[0] for row in data]
+    if len(data) > 4 or not _is_header(Row(0, labels, False, False)) or ALONG not in map(role, labels):
+        return rows
+    if not all(
+        role(label) and all(map(numeric, row.cells[1:])) for label, row in zip(labels, data, strict=True)
+    ):
+        return rows
+    width = max(len(row.cells) for row in data)
+    return [Row(data[0].line, [row[i] for row in data], False, False) for i in range(width)]
+
+
+def tables_of(rows: list[Row], delimiter: str, mark: str) -> list[Table]:
+    """The runs of rows that have different headings."""
+    rows, starts, names, begun = _upright(rows), [0], None, False
+    for index, row in enumerate(rows):
+        if not row.is_data and _is_header(row) and row.cells != names:
+            if begun and (not row.comment or names) and any(later.is_data for later in rows[index:]):
+                starts.append(index)
+                names, begun = None, False
+            names = names or row.cells
+        begun = begun or (row.is_data and (bool(names) or all(map(numeric, filter(None, row.cells)))))
+    blocks = [rows[start:stop] for start, stop in pairwise([*starts, len(rows)])]
+    for block in blocks[:-1]:
+        while not block[-1].is_data and not any(map(measure, block[-1].cells[:1])):  # the next one's title
+            block.pop()
+    return [_table(block, delimiter, mark) for block in blocks]
+
+
+def _table(rows: list[Row], delimiter: str, mark: str) -> Table:
+    data = [row for row in rows if row.is_data]
+    surely = next((row for row in data if all(map(numeric, filter(None, row.cells)))), data[-1]).line
+    header = next((row for row in rows if row.line <= surely and _is_header(row)), None)
+    if header:
+        rows = rows[rows.index(header) :]
+        data = [row for row in rows if row.is_data]
+    while not header and len(data) > 1 and _is_title(data[0], data[1:], mark):
+        rows, data = rows[rows.index(data[0]) + 1 :], data[1:]
+    first = rows.index(data[0])
+    above = rows[:first]
+    texts = [
+        row for row in above if not row.comment and len(row.cells) > 1 and not any(map(measure, row.cells))
+    ]
+    told = [row for row in texts if any(role(cell, weak=False) for cell in row.cells)]
+    names = header.cells if header else [*texts[-1:], *told[-1:]][-1].cells if texts else []
+    if delimiter == " " and len(names) > len(data[0].cells):  # headings of several words, or a title
+        plain = [name for name in names if role(name, weak=False)]
+        names = plain if len(plain) == len(data[0].cells) else [" ".join(names)] * len(data[0].cells)
+    return Table(names, above, rows[first:], mark)
+
+
+def _is_title(first: Row, rest: list[Row], mark: str) -> bool:
+    """Whether a first row with two numbers in it is no point. It is refused if it could be either."""
+    own, theirs = ([i for i, cell in enumerate(row.cells) if numeric(cell)] for row in (first, rest[0]))
+    if first.cells == ["", *map(str, range(len(own)))] and 0 in theirs:  # how pandas heads unnamed columns
+        return True
+    counts = first[0] == str(len(rest))
+    if not counts and all(map(numeric, filter(None, first.cells))):
+        return False
+    x, y = (rough([first, *rest], column, mark) for column in theirs[-2:])
+    alike = set(theirs) <= set(own)
+    astray = not alike or (len(x) > 2 and monotonic(x[1:]) and not monotonic(x))
+    outlying = not alike or np.abs(y[1:] - y[0]).min() > OUTLYING * max(np.ptp(x[1:]), np.ptp(y[1:]))
+    titled = headings.title_words(first.cells) - headings.title_words([c for row in rest for c in row.cells])
+    if titled and (not alike or (astray and outlying)):
+        return True
+    shifted = not alike and len(own) == len(theirs)
+    if titled or shifted or (alike and astray and (outlying or counts) and len(theirs) == 2):
+        raise ModelError(
+            f"Line {first.line} could be a title or a point. If it is a title, start it with #. If it is a "
+            "point, put headings such as x and y above the columns."
+        )
+    return False
+
+
+def parted(table: Table) -> Iterator[Table]:
+    """The tables under one set of headings. Another begins where x starts again."""
+    rows, column = table.rows, table.chosen[0]
+    at = [index for index, row in enumerate(rows) if row.is_data and numeric(row[column])]
+    steps = np.diff(x := rough([rows[index] for index in at], column, table.mark))
+    steps = steps * np.sign(next((step for step in steps if step), 1))
+    backs = np.flatnonzero(steps < 0).tolist()
+    runs = np.split(x, [back + 1 for back in backs])
+    toothed = bool((steps != 0).all()) and all(len(run) > 1 and np.ptp(run) > np.ptp(x) / 2 for run in runs)
+    spaced = all(rows[index].parted for index in at[1:])
+    starts = []
+    for k in range(len(steps)):
+        between = rows[at[k] + 1 : at[k + 1]]
+        broken = bool(between) or (rows[at[k + 1]].parted and not spaced)
+        again = steps[k] < 0 and (toothed or (broken and k + 1 < len(steps) and steps[k + 1] > 0))
+        headed = any(row.cells == table.names for row in between) and (steps[k : k + 2] < 0).any()
+        if again or (headed and (k == 0 or steps[k - 1] >= 0)):
+            starts.append(k + 1)
+    for start, stop in pairwise([0, *starts, len(at)]):
+        own = rows[at[start] if start else 0 : at[stop] if stop < len(at) else None]
+        while stop < len(at) and not any(measure(own[-1][i]) for i in table.chosen[:1]):  # the next title
+            own.pop()
+        yield replace(table, above=table.above if start == 0 else [], rows=own)
+
+
+def point_rows(table: Table) -> list[Row]:
+    """The rows that are points. No other row may look like one, but for titles, headings and units."""
+    skipped = [table.names, *(row.cells for row in table.above if not any(map(numeric, row.cells)))]
+    rows = [row for row in table.rows if not row.comment and row.cells not in skipped]
+    headed = bool(table.above) and _is_header(table.above[0])
+    width = len(table.names) if headed else len(rows[0].cells)
+    for row in table.above[headed:]:
+        if not row.comment and _is_slip(row, table, headed, len(rows)):
+            _check_row(row, table.chosen, width)
+    for row in rows:
+        _check_row(row, table.chosen, width)
+        if headings.is_summary(row.cells[: min(table.chosen)]):
+            raise ModelError(
+                f"Line {row.line} sums up the others and is no point. Remove it, or start it with #."
+            )
+    return rows
+
+
+def _is_slip(row: Row, table: Table, headed: bool, count: int) -> bool:
+    """Whether a row above the first point is a point with a slip in it, and no title or row of units."""
+    cells = [row[index] for index in table.chosen]
+    if row.cells == [str(count)] and not headed:  # the number of points
+        return False
+    garbled = [bool(_GARBLED.fullmatch(cell)) for cell in cells]
+    heading = next((other.line for other in table.above if other.cells == table.names), None)
+    if heading is not None and row.line != heading and any(map(role, table.names)):
+        slip = any(garbled) or any(map(measure, row.cells)) or any(map(_MISSING.fullmatch, cells))
+        return slip and row.line > heading
+    fits = len(row.cells) <= len(table.rows[0].cells)
+    some = any(map(measure, cells)) or all(garbled) or all(map(_MISSING.fullmatch, cells))
+    if fits and some and not headings.title_words(row.cells):
+        return True
+    return all(map(measure, re.split(r"[,;\t]| (?=[-\d])", ",".join(row.cells))))  # parted by another mark
+
+
+def _check_row(row: Row, chosen: tuple[int, ...], most: int) -> None:
+    for index in (index for index in chosen if not numeric(row[index])):
+        raise ModelError(
+            f"Line {row.line} has {repr(row[index]) if row[index] else 'nothing'} in column {index + 1}, "
+            "where a number is needed. Mend that line, or start it with #."
+        )
+    if any(map(numeric, row.cells[most:])):
+        raise ModelError(
+            f"Line {row.line} has {len(row.cells)} cells where {most} are expected. If its commas are "
+            "decimal marks, put semicolons between the columns."
+        )
