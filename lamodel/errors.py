@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -39,9 +38,14 @@ def caller() -> str | None:
     return None
 
 
+def _finite(value: Any) -> bool:
+    """Unlike `math.isfinite`, it takes an integer that no float can hold."""
+    return bool(abs(value) <= sys.float_info.max)
+
+
 def number(value: Any, name: str, *, least: float | None = None, above: float | None = None) -> float:
     """`value` as a finite float, at least `least` and more than `above`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, Real) or not _finite(value):
         raise ModelError(f"{name} must be a finite number, not {value!r}.")
     result = float(value)
     if least is not None and result < least:
@@ -51,9 +55,11 @@ def number(value: Any, name: str, *, least: float | None = None, above: float | 
     return result
 
 
-def whole(value: Any, name: str, *, least: int = 1) -> int:
-    """`value` as an integer of at least `least`."""
+def whole(value: Any, name: str, *, least: int = 1, most: int | None = None) -> int:
+    """`value` as an integer from `least` to `most`."""
     result = number(value, name, least=least)
+    if most is not None and result > most:
+        raise ModelError(f"{name} can be at most {most:,}, not {result:,.12g}. Ask for fewer.")
     if not result.is_integer():
         raise ModelError(f"{name} must be a whole number, not {result:g}.")
     return int(result)

@@ -12,6 +12,7 @@ import click
 import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import answering, note, progress
+from lamodel.limits import MOST_CASES
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
 
@@ -28,8 +29,6 @@ def _values(file: Any, assignment: str) -> tuple[str, list[Any]]:
 def _steps(text: str) -> list[str]:
     """Each value of "first:last:step", in decimal arithmetic; any other text is one value."""
     from decimal import Decimal
-
-    from lamodel.studies.sweep import MOST_CASES
 
     if not (found := re.fullmatch(":".join([_NUMBER] * 3), text)):
         return [text]

@@ -37,8 +37,12 @@ class _Circular(Criterion):
         (alpha, k), s = self.constants(), stress
         half = (s.xx - s.yy) / 2
         if s.plane_strain:
-            limit = (symbol(k) - 1.5 * alpha * (s.xx + s.yy)) / math.sqrt(1 - 3 * alpha**2)
-            return [second_order(limit, half, s.xy)]
+            if 3 * alpha**2 > 1:  # enough pressure out of the plane lets it carry any stress
+                return []
+            limit, root = symbol(k) - 1.5 * alpha * (s.xx + s.yy), math.sqrt(1 - 3 * alpha**2)
+            if 12 * alpha**2 < 1:
+                return [second_order(limit / root, half, s.xy)]
+            return [second_order(limit, root * half, root * s.xy)]
         across = (s.xx + s.yy - 2 * s.zz) / (2 * ROOT3)
         return [second_order(symbol(k) - alpha * (s.xx + s.yy + s.zz), half, across, s.xy, s.yz, s.xz)]
 
@@ -55,8 +59,10 @@ class _Circular(Criterion):
     def excess(self, stress: Array, sites: Array, state: State) -> Array:
         alpha, values = self.constants()[0], principal(stress, state)
         if state.free_stress:
-            radius = (values[:, 0] - values[:, 1]) / 2
-            values[:, 2] = values[:, 1] + radius - 3 * alpha * radius / math.sqrt(1 - 3 * alpha**2)
+            if 3 * alpha**2 > 1:
+                return -self.strength(sites, state)
+            radius, mean = (values[:, 0] - values[:, 1]) / 2, values[:, :2].mean(axis=1)
+            return math.sqrt(1 - 3 * alpha**2) * radius + 3 * alpha * mean - self.strength(sites, state)
         return np.sqrt(1.5 * values.var(axis=1)) + alpha * values.sum(axis=1) - self.strength(sites, state)
 
     def dissipation(self, rate: Array, sites: Array, state: State) -> tuple[Array, Array]:

@@ -17,6 +17,7 @@ from lamodel.decomposition.bench import Bench
 from lamodel.decomposition.method import Decomposition, State
 from lamodel.decomposition.proximal import agreed, price, rebalanced
 from lamodel.errors import number, whole
+from lamodel.limits import MOST_REMEMBERED
 
 CLOSING_ROUNDS = 12
 CLOSING_PENALTY = 1e4
@@ -43,7 +44,7 @@ class ADMM(Decomposition):
     def __post_init__(self) -> None:
         super().__post_init__()
         number(self.penalty, "The penalty", above=0)
-        whole(self.memory, "The memory", least=0)
+        whole(self.memory, "The memory", least=0, most=MOST_REMEMBERED)
 
     def start(self, bench: Bench, guess: Array | None = None) -> State:
         s = np.concatenate(bench.split.values(np.zeros(bench.form.size) if guess is None else guess))

@@ -13,6 +13,7 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from lamodel.errors import ModelError, whole
+from lamodel.limits import MOST_WORKERS
 from lamodel.solvers.base import library
 
 PATIENCE = 10.0
@@ -38,7 +39,7 @@ def check_choice(workers: Any, scheduler: Any, executor: Any) -> None:
     if len(names) > 1:
         raise ModelError(f"Give only one of {' and '.join(names)}: each says where the work runs.")
     if workers is not None:
-        whole(workers, "The number of workers")
+        whole(workers, "The number of workers", most=MOST_WORKERS)
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
         raise ModelError(
             f"The scheduler must be an address such as 'tcp://127.0.0.1:8786', not {scheduler!r}."

@@ -18,6 +18,7 @@ from lamodel.decomposition.crew import Crew, Stopped
 from lamodel.decomposition.executors import check_choice, lanes_for
 from lamodel.decomposition.task import Task
 from lamodel.errors import ModelError, number, whole
+from lamodel.limits import MOST_REGIONS
 from lamodel.program.form import Answer, Form, Status
 from lamodel.program.program import Program
 from lamodel.solvers.base import Solution, Solver
@@ -59,7 +60,7 @@ class Decomposition(Solver):
 
     def __post_init__(self) -> None:
         solver_from(self.solver)
-        whole(self.regions, "The number of regions")
+        whole(self.regions, "The number of regions", most=MOST_REGIONS)
         whole(self.rounds, "The number of rounds")
         number(self.tolerance, "The tolerance", above=0)
         check_choice(self.workers, self.scheduler, self.executor)

@@ -22,6 +22,7 @@ from lamodel.decomposition.seeding import Seeds, normalised
 from lamodel.decomposition.split import Split
 from lamodel.decomposition.subproblem import Request
 from lamodel.errors import ModelError, whole
+from lamodel.limits import MOST_POSITIONS
 from lamodel.meshing.partition import straddling
 from lamodel.program.draft import LOAD_FACTOR
 from lamodel.program.form import Fallback
@@ -60,7 +61,7 @@ class Overlap(Decomposition):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        whole(self.positions, "The number of positions", least=2)
+        whole(self.positions, "The number of positions", least=2, most=MOST_POSITIONS)
         if self.initial is not None and not hasattr(self.initial, "kinematic"):
             raise ModelError(f"Overlap starts from a result of la.solve, not from {self.initial!r}.")
 

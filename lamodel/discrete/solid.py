@@ -24,8 +24,13 @@ from lamodel.model.validation import check_places
 HIGHEST_ORDER = 6
 
 
-def default_order(mesh: Mesh) -> int:
-    return 2 if mesh.dimension == 2 else 1
+def checked_order(mesh: Mesh, order: int | None) -> int:
+    """The order asked for, or the default."""
+    if order is None:
+        return 2 if mesh.dimension == 2 else 1
+    if whole(order, "The order") > HIGHEST_ORDER:
+        raise ModelError(f"The order can be 1 to {HIGHEST_ORDER}, not {order}. Refine the mesh instead.")
+    return int(order)
 
 
 class Solid:
@@ -36,9 +41,7 @@ class Solid:
     ) -> None:
         assert model.setting.state is not None
         self.model, self.mesh, self.state = model, mesh, model.setting.state
-        self.order = default_order(mesh) if order is None else whole(order, "The order")
-        if self.order > HIGHEST_ORDER:
-            raise ModelError(f"The order can be 1 to {HIGHEST_ORDER}, not {order}. Refine the mesh instead.")
+        self.order = checked_order(mesh, order)
         self.stress_degree = max(self.order, 2 if model.setting.revolved else 1)
         self.velocity_degree = self.order + 1
         self.rate_degree = self.order + model.setting.revolved

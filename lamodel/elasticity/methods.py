@@ -22,6 +22,12 @@ MISFIT = 0.01
 BENT = 0.05
 """The edge-force method holds while its membrane state bends the wall by under this share of the stress."""
 
+ACCURATE = 0.02
+"""The edge-force method is out of its range once it errs by this share of a quantity's peak."""
+
+MINOR = 0.05
+"""No peak counts as less than this share of the largest displacement, or of the largest stress."""
+
 
 def by_elements(shell: Shell, fineness: float) -> tuple[Field, list[str]]:
     """Frustum elements on every segment."""
@@ -41,12 +47,41 @@ def by_edge_forces(shell: Shell, fineness: float) -> tuple[Field, list[str]]:
         if not unfit:
             break
         borrowed |= unfit
+    notes = _out_of_range(shell, field, fineness)
     if not borrowed:
-        return field, []
+        return field, notes
     names = _listed(f"{segments[i].name!r} ({reason})" for i, reason in sorted(borrowed.items()))
     return field, [
-        f"Mixed method: the edge-force method has no table for {names}, so elements give the flexibility."
+        f"Mixed method: the edge-force method has no table for {names}, so elements give the flexibility.",
+        *notes,
     ]
+
+
+def _out_of_range(shell: Shell, field: Field, fineness: float) -> list[str]:
+    """A cylinder's table is exact. No simple rule foretells the error of a sphere's, so it is measured."""
+    spheres = [p.segment for p in field.pieces if isinstance(p.response, EdgeForces) and p.segment.curvature]
+    if not spheres:
+        return []
+    exact, places = by_elements(shell, max(fineness, 1))[0], [piece.samples[0] for piece in field.pieces]
+    ours, theirs = (np.concatenate(list(map(_measures, each.pieces, places))) for each in (field, exact))
+    peaks = np.abs(theirs).max(axis=0)
+    for kind in (slice(0, 2), slice(2, None)):
+        peaks[kind] = np.maximum(peaks[kind], MINOR * peaks[kind].max(axis=0))
+    error = float(np.divide(np.abs(ours - theirs), peaks, out=0 * ours, where=peaks > 0).max())
+    if error <= ACCURATE:
+        return []
+    return [
+        f"The edge-force method is out of its range on {_listed(repr(s.name) for s in spheres)}: it differs "
+        f"from elements by up to {error:.1%} of a peak displacement or stress. Its table for a sphere needs "
+        'a thin wall and a load that varies slowly. Use the method "elements".'
+    ]
+
+
+def _measures(piece: Piece, s: Array) -> Array:
+    """(n, 6, cases) the two displacements, then the stresses of the two forces and of the two moments."""
+    thickness = piece.segment.section.thickness
+    scales = np.array([1, 1, 1 / thickness, 1 / thickness, 6 / thickness**2, 6 / thickness**2])
+    return piece.at(s)[:, [0, 1, 3, 4, 5, 6]] * scales[:, None]
 
 
 def _unfit(piece: Piece, field: Field) -> str | None:

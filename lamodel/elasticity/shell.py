@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from lamodel.checks.meaning import check_meaning
 from lamodel.cones import Array
 from lamodel.discrete.members.problem import Problem
 from lamodel.elasticity.joints import Joint
@@ -75,6 +76,7 @@ def _check(model: Model) -> None:
                 "la.ShellSection(..., young=210e3, poisson=0.3).",
                 body.where,
             )
+    check_meaning(model)
     if not model.loads and not model.permanents:
         raise ModelError(f"The model {model.name!r} has no load. Add one with model.load(name, ...).")
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.errors import ModelError, whole
+from lamodel.limits import MOST_CELLS
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.outline import Outline
 
@@ -45,7 +46,8 @@ def generate(model: Model, elements: int | None = None, *, fans: bool = True) ->
 
     It is graded from small features and has fans at singular points; with `fans=False` it is uniform.
     """
-    count = None if elements is None else whole(elements, "The number of elements")
+    kind = "segments" if model.setting.members else {2: "triangles", 3: "tetrahedra"}[model.setting.dimension]
+    count = None if elements is None else whole(elements, "The number of elements", most=MOST_CELLS[kind])
     return _mesher(model).generate(model, count, fans)
 
 

@@ -11,6 +11,7 @@ from scipy.sparse import csgraph
 
 from lamodel.cones import Array
 from lamodel.errors import ModelError, whole
+from lamodel.limits import MOST_REGIONS
 from lamodel.meshing.faces import faces_of, numbered
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
@@ -34,7 +35,7 @@ def regions_of(model: Model, mesh: Mesh, regions: Any = None) -> tuple[Array, tu
         return region, tuple(names[i] for i in used)
     if isinstance(regions, Iterable) and not isinstance(regions, str):
         return _labelled(mesh, list(regions))
-    count = whole(regions, "The number of regions")
+    count = whole(regions, "The number of regions", most=MOST_REGIONS)
     if count > len(mesh):
         raise ModelError(
             f"{count} regions cannot be made of {len(mesh)} cells. Ask for fewer regions, or a finer mesh."

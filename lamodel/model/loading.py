@@ -7,6 +7,7 @@ import codecs
 import hashlib
 import inspect
 import os
+import re
 import sys
 import threading
 import traceback
@@ -35,6 +36,13 @@ def examples() -> dict[str, Path]:
     package = Path(__file__).resolve().parents[1]
     folder = package / "examples" if (package / "examples").is_dir() else package.parent / "models"
     return {path.stem: path for path in sorted(folder.glob("[!_]*.py"))}
+
+
+def _written(model: Model) -> str:
+    """What a model says, as text to compare. The addresses of a user's own objects are left out."""
+    bodies = [{**vars(body), "shape": body.shape.bounds} for body in model.bodies]
+    platens = [vars(platen) for platen in model.platens]
+    return re.sub(r"0x[0-9a-fA-F]+", "", repr([vars(model), bodies, platens]))
 
 
 def load(path: str | os.PathLike[str], /, **parameters: Any) -> Model:
@@ -80,7 +88,15 @@ class ModelFile:
                 f"The parameter {lacking[0]!r} of build() has no default. {advice}", str(self.path)
             )
         with self._running():
-            return self._model(build(**values), "build() must return")
+            made = self._model(build(**values), "build() must return")
+        other = getattr(module, "model", None)
+        if not values and isinstance(other, Model) and _written(other) != _written(made):
+            raise ModelError(
+                "This file defines both `build` and a `model` that is not what build() returns, so which "
+                "is meant would be a guess. Keep one, or put the second under `if __name__ == '__main__':`.",
+                str(self.path),
+            )
+        return made
 
     @property
     def __signature__(self) -> inspect.Signature:

@@ -112,14 +112,19 @@ class Model(Displayed):
         """
         if (normal is not None or not turns) and not self.setting.members:
             raise ModelError("A roller on a solid holds the boundary's own normal. Give it the place alone.")
-        held = vector((0, 1) if normal is None else normal, "The normal of a roller", (2,))
-        if not any(held):
-            raise ModelError("The normal of a roller is a direction and cannot be zero.")
+        if not isinstance(turns, bool | np.bool_):
+            raise ModelError(f"turns must be True or False, not {turns!r}.")
+        held = _direction((0, 1) if normal is None else normal, "a roller")
         self._support("roller" if turns else "guide", place, normal=held if self.setting.members else None)
 
-    def symmetry(self, place: Place) -> None:
-        """The model is mirrored here. It also binds any platen that touches it."""
-        self._support("symmetry", place)
+    def symmetry(self, place: Place, normal: Sequence[float] | None = None) -> None:
+        """The model is mirrored here. It also binds any platen that touches it.
+
+        In a frame, `normal` is the direction square to the mirror: (1, 0) for an upright one.
+        """
+        if normal is not None and self.setting != "frame":
+            raise ModelError("Only a frame's mirror takes a normal. Give model.symmetry the place alone.")
+        self._support("symmetry", place, normal=None if normal is None else _direction(normal, "a mirror"))
 
     def hinge(self, place: Place) -> None:
         """Pin the members that the place names at those points, so that they carry no moment there."""
@@ -301,6 +306,13 @@ class Model(Displayed):
             criterion.check(setting.state)
         except ModelError as error:
             raise ModelError(f"The body {name!r}: {error.message}") from None
+
+
+def _direction(normal: Sequence[float], owner: str) -> tuple[float, ...]:
+    direction = vector(normal, f"The normal of {owner}", (2,))
+    if not any(direction):
+        raise ModelError(f"The normal of {owner} is a direction and cannot be zero.")
+    return direction
 
 
 def _name(value: Any, owner: str) -> str:

@@ -13,9 +13,6 @@ from lamodel.errors import ModelError
 from lamodel.model.outline import Outline, distances
 from lamodel.model.shapes import RADIUS_MISMATCH
 
-NEAR_MISS = 0.01
-"""A side of a broken line that passes within this share of its length of a boundary was meant to be on it."""
-
 
 def _shown(point: tuple[float, ...]) -> str:
     return "(" + ", ".join(f"{value:.12g}" for value in point) + ")"
@@ -27,9 +24,6 @@ class Selector:
     def holds(self, outline: Outline) -> Array:
         """(pieces,) whether each piece lies wholly in the selection."""
         raise NotImplementedError
-
-    def check(self, outline: Outline, body: int) -> None:
-        """Refuse a selection from this body that cannot be what was meant."""
 
 
 @dataclass(frozen=True)
@@ -70,21 +64,6 @@ class Along(Selector):
         for side in pairwise(points):
             near |= distances(flat, np.array([side])).reshape(near.shape) <= outline.tolerance
         return np.asarray(near.all(axis=1))
-
-    def check(self, outline: Outline, body: int) -> None:
-        """Refuse a side that just misses the body, since the place would lack it unnoticed."""
-        if outline.corners.shape[1] != 2:
-            return
-        boundary = outline.corners[outline.bounding(body)]
-        for side in pairwise(self.points):
-            probes = np.linspace(side[0], side[1], 3) - outline.origin
-            miss = distances(probes, boundary).min(axis=1).max()
-            near = outline.tolerance < miss < NEAR_MISS * math.dist(*side)
-            if near and not Along(side).holds(outline).any():
-                raise ModelError(
-                    f"The side from {_shown(side[0])} to {_shown(side[1])} misses the boundary by "
-                    f"{miss:.2g}. Give the same points as the shape has, to all their digits."
-                )
 
     def __str__(self) -> str:
         return f"along({', '.join(map(_shown, self.points))})"

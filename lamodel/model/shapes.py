@@ -246,7 +246,13 @@ def arc(p: Sequence[float], q: Sequence[float], centre: Sequence[float]) -> Arc:
     if abs(first - second) > 1e-12 * first:  # keep the ends, which other shapes share, and move the centre
         shift = (first**2 - second**2) / (2 * math.dist(start, end) ** 2)
         middle = tuple(c - shift * (b - a) for a, b, c in zip(start, end, middle, strict=True))
-    return Arc(start, end, middle)
+    made = Arc(start, end, middle)
+    if made.sweep < 2 * RADIUS_MISMATCH - math.pi:
+        raise ModelError(
+            f"The arc from {start} to {end} is a half circle but for rounding, which would send it "
+            "clockwise, and an exact one runs anticlockwise. Draw it as two arcs, which leave no doubt."
+        )
+    return made
 
 
 def polygon(points: Iterable[Sequence[float] | Member]) -> Polygon:

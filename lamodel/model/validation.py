@@ -9,6 +9,7 @@ import numpy as np
 from lamodel.cones import Array
 from lamodel.criteria.base import Criterion, Rigid
 from lamodel.criteria.linear import Linear
+from lamodel.criteria.mises import DruckerPrager
 from lamodel.errors import ModelError
 from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Moment, Seismic
 from lamodel.model.model import Model
@@ -33,6 +34,7 @@ def check_model(model: Model, *, variable: bool = True) -> None:
         )
     _check_weight(model)
     for body in model.bodies:
+        _check_unused(body, model)
         _check_fields(body.criterion, model.setting.dimension, body.where)
     for interface in model.interfaces:
         _check_fields(interface.law, model.setting.dimension, interface.where)
@@ -58,9 +60,31 @@ def _check_weight(model: Model) -> None:
                 f"The load {name!r} acts on weight, but no body has any. Give a body a unit_weight.",
                 actions[0].where,
             )
+    for actions in (tuple(model.permanents), *model.loads.values()):
+        for again in [action for action in actions if isinstance(action, Gravity)][1:]:
+            raise ModelError(
+                "Gravity() is listed twice, which would double every weight. Keep one.", again.where
+            )
     for action in inertial:
         if isinstance(action, Seismic) and action.kh and model.setting.revolved:
             raise ModelError("A horizontal Seismic action is not axisymmetric. Model it in 3D.", action.where)
+
+
+def _check_unused(body: Body, model: Model) -> None:
+    """Refuse an argument that nothing would read."""
+    if body.saturated_weight is not None and model.setting.members:
+        raise ModelError(
+            f"The member {body.name!r} has a saturated weight, which only a solid under a water line takes. "
+            "Give it a unit_weight alone.",
+            body.where,
+        )
+    criterion = getattr(body.criterion, "base", body.criterion)
+    if isinstance(criterion, DruckerPrager) and criterion.c is None and criterion.match != "plane_strain":
+        raise ModelError(
+            f"The DruckerPrager of {body.name!r} has alpha and k, which leave nothing to match. "
+            "Give c and phi, or leave `match` out.",
+            body.where,
+        )
 
 
 def _check_fields(owner: object, dimension: int, where: str | None) -> None:
@@ -118,7 +142,6 @@ def check_places(model: Model, outline: Outline) -> None:
     for place in model.places():
         for part in place.parts:
             try:
-                part.selector.check(outline, part.body)
                 found = part.select(outline).any()
             except ModelError as error:
                 raise ModelError(f"{part}: {error.message}", place.where) from None

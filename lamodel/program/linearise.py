@@ -13,6 +13,7 @@ from scipy import sparse
 
 from lamodel.cones import NONNEGATIVE, ZERO
 from lamodel.errors import SolverError, choice, whole
+from lamodel.limits import MOST_FACETS
 from lamodel.program.draft import NOISE, Rows
 from lamodel.program.form import Answer, Form, Rewrite, selection, widened
 from lamodel.program.polyhedra import SCHEMES, polyhedron
@@ -35,7 +36,7 @@ class Gather:
 
 def linear_form(form: Form, facets: int, inside: bool, scheme: str = "auto") -> Rewrite:
     """`form` with a polyhedron for each curved cone."""
-    facets = whole(facets, "The number of facets", least=3)
+    facets = whole(facets, "The number of facets", least=3, most=MOST_FACETS)
     choice(scheme, "The scheme", SCHEMES)
     height = len(form.offset)
     wider, groups, mixings, variables = form, [], [], {}

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lamodel.errors import choice, whole
+from lamodel.limits import MOST_FACETS
 from lamodel.program.dualise import through_dual
 from lamodel.program.form import Answer, Form
 from lamodel.program.linearise import LINEARISABLE, linear_form
@@ -34,7 +35,7 @@ class LinearSolver(Solver):
     cones = LINEARISABLE
 
     def __post_init__(self) -> None:
-        whole(self.facets, "The number of facets", least=3)
+        whole(self.facets, "The number of facets", least=3, most=MOST_FACETS)
         choice(self.scheme, "The scheme", [*SCHEMES, "kelley"])
 
     @abstractmethod

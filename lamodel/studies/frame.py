@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from lamodel.certificate.members import utilisation
+from lamodel.checks.idle import idle_notes
+from lamodel.checks.mirrors import chosen_mirrors
 from lamodel.cones import Array
 from lamodel.discrete.members.problem import Forces, Motion
 from lamodel.meshing.members import refined
@@ -44,4 +46,12 @@ def _peaks(forces: Forces) -> Array:
     return np.where((peaks > 0) & (peaks < 1), np.clip(peaks, NEAREST, 1 - NEAREST), 0.5)
 
 
-FAMILY = family(refine=refine, memory=lambda model, mesh, order: 3e4 * len(mesh), notes=lambda *_: [])
+def notes(forces: Forces | None, motion: Motion | None) -> list[str]:
+    """Inputs that change nothing, and mirrors whose direction the members leave open."""
+    field = forces or motion
+    if field is None:
+        return []
+    return idle_notes(field.problem.model, field.problem.mesh.outline) + chosen_mirrors(field.problem.chain)
+
+
+FAMILY = family(refine=refine, memory=lambda model, mesh, order: 3e4 * len(mesh), notes=notes)

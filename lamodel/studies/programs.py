@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from lamodel.certificate.report import TOLERANCE
+from lamodel.checks.meaning import check_meaning
 from lamodel.cones import Array
 from lamodel.errors import choice
 from lamodel.formulations.formulation import Formulation
@@ -85,10 +86,11 @@ def program_of(
 
 def starting_mesh(model: Model, given: Mesh | None = None) -> Mesh:
     """The mesh given, if it fits the model; otherwise a coarse one."""
-    if given is None:
-        return generate(model)
-    check_fit(model, given)
-    return given
+    if given is not None:
+        check_fit(model, given)
+    made = generate(model) if given is None else given
+    check_meaning(model, made)
+    return made
 
 
 def mesh(model: Model, elements: int | None = 1000, *, fans: bool = True) -> Mesh:
@@ -98,6 +100,7 @@ def mesh(model: Model, elements: int | None = 1000, *, fans: bool = True) -> Mes
     """
     check_model(model, variable=False)
     made = generate(model, elements, fans=fans)
+    check_meaning(model, made)
     family_of(model).problem(model, made, None)
     return made
 

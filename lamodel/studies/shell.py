@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lamodel.certificate.members import utilisation
+from lamodel.checks.idle import idle_notes
 from lamodel.cones import Array
 from lamodel.discrete.members.problem import Forces, Motion, Problem
 from lamodel.discrete.members.thinness import thick_walls, warn_if_thick
@@ -36,9 +37,11 @@ def refine(mesh: Mesh, marked: Array, forces: Forces | None, motion: Motion | No
 
 
 def notes(forces: Forces | None, motion: Motion | None) -> list[str]:
-    """Walls too thick for the theory."""
+    """Walls too thick for the theory, and inputs that change nothing."""
     field = forces or motion
-    return thick_walls(field.problem.model) if field else []
+    if field is None:
+        return []
+    return thick_walls(field.problem.model) + idle_notes(field.problem.model, field.problem.mesh.outline)
 
 
 FAMILY = family(

@@ -9,7 +9,7 @@ from lamodel.certificate.solid_gap import local_gap
 from lamodel.cones import Array
 from lamodel.discrete import bernstein
 from lamodel.discrete.fields import Mechanism, StressField
-from lamodel.discrete.solid import Solid, default_order
+from lamodel.discrete.solid import Solid, checked_order
 from lamodel.formulations.solid_kinematic import kinematic
 from lamodel.formulations.solid_static import static
 from lamodel.meshing.mesh import Mesh
@@ -21,7 +21,7 @@ from lamodel.studies.solid_notes import notes
 
 def memory(model: Model, mesh: Mesh, order: int | None) -> float:
     """A fit to measured peaks. In 3D the factor of the matrix grows faster than the mesh."""
-    coefficients = len(mesh) * bernstein.count(mesh.dimension + 1, order or default_order(mesh))
+    coefficients = len(mesh) * bernstein.count(mesh.dimension + 1, checked_order(mesh, order))
     if mesh.dimension == 3:
         return 2.5e3 * coefficients ** (4 / 3)
     return (24e3 if model.setting.revolved else 13e3) * coefficients

@@ -5,11 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from lamodel.certificate.solid_kinematic import certify, deformation
+from lamodel.checks.idle import idle_notes
+from lamodel.checks.mirrors import paired_forces
 from lamodel.cones import Array
 from lamodel.discrete.faces import BONDED, FREE
 from lamodel.discrete.fields import Mechanism, StressField
 from lamodel.discrete.solid import Solid
 from lamodel.studies.result import relative_gap
+from lamodel.studies.tension import tension_notes
 
 AT_EDGE = 0.005
 """The region is too small when the cells on an unbounded side hold this share of the deformation..."""
@@ -27,7 +30,9 @@ def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
     problem, found = field.problem, []
     if (problem.mesh.outline.curve >= 0).any():
         found.append("Curved boundaries are faceted: the bounds are for the body with the mesh's flat sides.")
-    found += _interlocked(problem) + _submerged(problem)
+    found += _interlocked(problem) + _submerged(problem) + paired_forces(problem.model, problem.mesh.outline)
+    found += idle_notes(problem.model, problem.mesh.outline)
+    found += tension_notes(stress, mechanism) if stress and mechanism else []
     if len(problem.zones.cells) and mechanism is not None:
         if stress is None or abs(stress.factor) <= 1e-6 * problem.unit:
             found.append(_no_field(problem))

@@ -15,6 +15,7 @@ from lamodel.solvers.base import Solver
 from lamodel.solvers.registry import solver_from
 from lamodel.solvers.watch import Watch
 from lamodel.studies.adapt import next_mesh
+from lamodel.studies.as_written import AsWritten
 from lamodel.studies.families import family_of
 from lamodel.studies.programs import starting_mesh
 from lamodel.studies.result import Proof, Result, relative_gap
@@ -121,6 +122,9 @@ class _Run:
     history: list[dict[str, Any]] = field(default_factory=list)
     timings: Timings = field(default_factory=Timings)
 
+    def __post_init__(self) -> None:
+        self.as_written = AsWritten(self.model, self.options)
+
     def rounds(self, progress: Callable[[dict[str, Any]], None] | None) -> Verdict:
         mesh, done = self.mesh, None
         while True:
@@ -128,6 +132,7 @@ class _Run:
             self._absorb(done)
             if progress:
                 progress(self.history[-1])
+            self.as_written.observe(done)
             if verdict := self._collapse(done) or self._end(done):
                 return verdict
             growth = self._growth()
@@ -283,6 +288,7 @@ class _Run:
         if verdict[0] in ("converged", "stopped"):
             notes = family.notes(*fields)
             notes += family.reserve(self.model, self.bounds[0]) if self.options.sense == "max" else []
+        notes[:0] = self.as_written.notes(self.bounds[0], self.mesh, verdict == INTERRUPTED)
         return Result(
             self.model,
             self.mesh,

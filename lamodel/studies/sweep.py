@@ -6,20 +6,24 @@ import inspect
 import math
 import os
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from typing import Any
+
+import numpy as np
 
 from lamodel import __version__
 from lamodel.decomposition.executors import executor_for
 from lamodel.errors import ModelError, choice, number, whole
+from lamodel.limits import MOST_CASES
 from lamodel.model.loading import ModelFile
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.solvers.base import Solver
 from lamodel.solvers.registry import solver_from
+from lamodel.studies.as_written import SUBJECT
 from lamodel.studies.fallbacks import FALLBACK
 from lamodel.studies.journal import Journal, fingerprint
 from lamodel.studies.safety.search import safety_factor
@@ -28,8 +32,6 @@ from lamodel.studies.table import Table
 
 FIGURES = ("lower", "upper", "gap", "quantity", "status", "elements", "seconds", "message")
 """The columns that follow the parameters."""
-
-MOST_CASES = 100_000
 
 Case = dict[str, Any]
 
@@ -86,6 +88,9 @@ def sweep(
 
 def _cases(build: Callable[..., Model], cases: Any, parameters: Mapping[str, Any]) -> list[Case]:
     """Each case listed, with each combination of the values given; the last parameter varies fastest."""
+    given = [cases] if isinstance(cases, Mapping) else cases if isinstance(cases, Sequence) else []
+    for name in (name for case in given if isinstance(case, Mapping) for name in case if name in parameters):
+        raise ModelError(f"The parameter {name!r} is given twice, in the cases and by name. Keep one.")
     if cases is None or isinstance(cases, Mapping):
         cases, parameters = [{}], {**(cases or {}), **parameters}
     if not isinstance(cases, Sequence) or not all(isinstance(case, Mapping) for case in cases):
@@ -104,8 +109,11 @@ def _cases(build: Callable[..., Model], cases: Any, parameters: Mapping[str, Any
 
 
 def _values(name: str, values: Any) -> list[Any]:
-    values = values.tolist() if hasattr(values, "tolist") else values
-    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    several = np.iterable(values) and not isinstance(values, str)
+    given = islice(values, MOST_CASES + 1) if several else [values]
+    listed = [value.tolist() if hasattr(value, "tolist") else value for value in given]
+    if len(listed) > MOST_CASES:
+        raise ModelError(f"The parameter {name!r} has too many values: a sweep takes at most {MOST_CASES:,}.")
     if not listed:
         raise ModelError(f"The parameter {name!r} has no values to take.")
     return listed
@@ -124,7 +132,9 @@ def run_case(
         return _failure(error) | {"seconds": time.perf_counter() - start}
     figures = {name: getattr(result, name) for name in FIGURES}
     said = [] if result.status == "converged" else [result.message]
-    return figures | {"message": " ".join(said + [n for n in result.notes if n.startswith(FALLBACK)])}
+    return figures | {
+        "message": " ".join(said + [n for n in result.notes if n.startswith((FALLBACK, SUBJECT))])
+    }
 
 
 def _failure(error: BaseException) -> Case:

@@ -1,6 +1,7 @@
 """Seeded random solids. `length`, `stress` and `shift` change the units and the origin, not the answer."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -85,6 +86,8 @@ def ground(seed, setting="plane_strain", **units):
     if heavy:
         quake = [] if revolved or endless or d.chance(0.8) else [la.Seismic(d(0.02, 0.1))]
         model.permanent(la.Gravity(), *quake)
+        if quake:  # which no mirror can mirror
+            model.supports = [replace(s, kind=s.kind.replace("symmetry", "roller")) for s in model.supports]
     start = d.pick(0, d(0.2, 0.5))
     place = top.at(x=(d.at(start), d.at(start + d(0.3, 0.7))), y=d.at(0))
     if d.chance(0.4) and getattr(criteria[0], "c", 1):

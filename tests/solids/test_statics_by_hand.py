@@ -163,9 +163,11 @@ def test_around_names_a_length_of_a_member():
     assert_holds(la.solve(model), 10, 0.01)
 
 
-def test_a_broken_line_may_leave_the_boundary_but_not_just_miss_it():
+def test_a_broken_line_may_overshoot_the_boundary_but_no_side_may_miss_it():
     bank = la.polygon([(0, 0), (3, 0), (3, 1), (tan(30), 1)])
-    assert loaded_length(bank, lambda body: body.along((0, 0), (1, 1), (3, 1))) == pytest.approx(2)
+    assert loaded_length(bank, lambda body: body.along((1, 1), (3, 1), (3, -5))) == pytest.approx(3)
+    with pytest.raises(la.ModelError, match=r"from \(0, 0\) to \(1, 1\) selects nothing"):
+        loaded_length(bank, lambda body: body.along((0, 0), (1, 1), (3, 1)))
     with pytest.raises(la.ModelError, match=r"from \(0, 0\) to \(0.5774, 1\) misses the boundary"):
         loaded_length(bank, lambda body: body.along((0, 0), (0.5774, 1), (3, 1)))
 
@@ -188,7 +190,7 @@ def test_the_corners_of_a_place_in_space_go_in_turn():
 MISTAKES = {
     "lies on the axis": lambda m, b: m.permanent(la.Force(b.at(x=0), (0, -1))),
     "Hydrostatic must be 0 or more": lambda m, b: m.permanent(la.Hydrostatic(b.at(x=1), 1, -9.81)),
-    "one height at each x": lambda m, b: m.water([(0, 1), (1, 2), (0, 1)]),
+    "turns back on itself": lambda m, b: m.water([(0, 1), (1, 2), (0, 1)]),
     r"a number or a \(low, high\) range": lambda m, b: b.at(y=(1, (2, 3))),
     "multiple of the load 'p'": lambda m, b: m.combination({"p": math.nan}),
     "divisor of the strength": lambda m, b: m.weakened(0),

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import lamodel as la
+from lamodel.model.imported import MeshFile
 
 TAN30 = math.tan(math.radians(30))
 
@@ -60,8 +61,6 @@ def test_a_step_acts_in_other_settings(setting, x, tmp_path):
 
 @pytest.mark.parametrize("x", [0, 2])
 def test_a_step_cuts_an_imported_mesh(x):
-    from lamodel.model.imported import MeshFile
-
     points = np.array([(0, 0), (6, 0), (6, 10), (0, 10)], float)
     file = MeshFile("dam", points, np.array([(0, 1, 2), (0, 2, 3)]), {}, {})
     model, block = dam([(x, 6), (x, 0)], shape=file.all)

@@ -11,12 +11,11 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
 from lamodel.cones import Array
-from lamodel.discrete.members import series
 from lamodel.discrete.members.chain import Chain
 from lamodel.discrete.members.loads import Loads
+from lamodel.discrete.members.mirrors import Mirror
 from lamodel.errors import ModelError
 from lamodel.model.parts import Support
-from lamodel.model.places import Within
 
 X, Y, TURN = np.eye(3)
 
@@ -133,23 +132,9 @@ def _components(edges: Array, count: int) -> Array:
 
 def _held(chain: Chain, support: Support, end: int) -> list[Array]:
     """The motions that a support stops."""
+    if support.kind == "symmetry":
+        return [np.r_[Mirror.at(chain, support, end).normal, 0], TURN]
     if support.normal is not None:
         across = np.array([*support.normal, 0]) / np.linalg.norm(support.normal)
         return [across, TURN] if support.kind == "guide" else [across]
-    if support.kind == "symmetry":
-        return [(X, Y)[mirror_of(chain, support, end)], TURN]
     return [X, Y, TURN] if support.kind == "fix" else [X, Y]
-
-
-def mirror_of(chain: Chain, support: Support, end: int) -> int:
-    """The coordinate that is constant on the mirror through an end of a cell."""
-    if chain.revolved:
-        return 0 if chain.poles.ravel()[end] else 1
-    point, tangent = (part[0, end % 2] for part in chain.trace(series.ENDS, np.array([end // 2])))
-    boxes = np.array([body.shape.bounds for body in chain.model.bodies]) - (point.real, point.imag)
-    beside = np.minimum(-boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)) <= 2 * chain.layout.tolerance
-    crossed = np.abs([tangent.real, tangent.imag]) > 1e-9
-    parts = [part for part in support.place.parts if part.body == chain.mesh.body[end // 2]]
-    named = np.any([np.isfinite(p.selector.low) for p in parts if isinstance(p.selector, Within)], axis=0)
-    # The model lies to one side of a mirror. Of two such lines, take one that the member runs into.
-    return int(np.argmax(4 * beside + 2 * crossed + named))

@@ -6,7 +6,8 @@ import inspect
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lamodel.errors import ModelError, choice
+from lamodel.errors import ModelError, choice, number
+from lamodel.limits import MOST_DPI
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.studies.regions import are_solutions
@@ -119,6 +120,8 @@ def save(thing: Any, target: Any, kind: str | None = None, *, dpi: float = 200, 
 
     from lamodel.output.plots.style import FIGURE, styled
 
+    if number(dpi, "The dpi of a picture", above=0) > MOST_DPI:
+        raise ModelError(f"The dpi of a picture can be at most {MOST_DPI:,}, not {dpi:g}.")
     figure = plot(thing, kind, figure=Figure(**FIGURE), **options)
     with styled():
         figure.savefig(target, dpi=dpi, bbox_inches="tight", pad_inches=0.08)

@@ -13,8 +13,8 @@ from lamodel.cones import Array
 from lamodel.discrete.members import series
 from lamodel.discrete.members.chain import Chain
 from lamodel.discrete.members.loads import Loads
+from lamodel.discrete.members.mirrors import Mirror
 from lamodel.discrete.members.problem import Motion
-from lamodel.discrete.members.restraints import mirror_of
 from lamodel.errors import number
 from lamodel.meshing.generate import generate
 from lamodel.meshing.members import trace
@@ -57,7 +57,8 @@ def draw_structure(axes: Axes, chain: Chain, colour: str = INK, width: float = 1
     for support in chain.model.supports:
         for end in chain.ends_at(support.place, "A support"):
             if support.kind == "symmetry":
-                mirror = ends[end] + 3 * size * (1j, 1)[mirror_of(chain, support, end)] * np.array([-1, 1])
+                along = 1j * complex(*Mirror.at(chain, support, end).normal)
+                mirror = ends[end] + 3 * size * along * np.array([-1, 1])
                 symbols.lines(axes, [plane(mirror)], INK, 0.9, linestyle=(0, (8, 2, 1.5, 2)))
             else:
                 _support(axes, support, ends[end], outward[end], size)

@@ -120,14 +120,23 @@ def cut(mesh: Mesh, axis: int, level: float) -> Surface:
     return Surface(mesh, np.concatenate(cells), np.concatenate(weights))
 
 
+OFF_CENTRE = (0.5 + 2**0.5 / 100, 0.5 - 3**0.5 / 100)
+"""Where a grid's node lies in its square: off the midlines and diagonals, where edges often run."""
+
+ON_EDGE = 1e-9
+"""A field may jump across an edge, so a node with a barycentric coordinate this small has no one value."""
+
+
 def scattered(surface: Surface, across: int) -> Surface:
     """The nodes of a grid of `across` steps in a plane model; in space, small pieces near such nodes."""
     mesh = surface.mesh
     low, span = mesh.points.min(axis=0), np.ptp(mesh.points, axis=0)
     counts = np.ceil(across * span / span.max()).astype(int)
     if mesh.dimension == 2:
-        cells, weights = locate(mesh, low + span * (np.indices(counts).reshape(2, -1).T + 0.5) / counts)
-        return Surface(mesh, cells, weights[:, None])[cells >= 0]
+        cells, weights = locate(
+            mesh, low + span * (np.indices(counts).reshape(2, -1).T + OFF_CENTRE) / counts
+        )
+        return Surface(mesh, cells, weights[:, None])[(cells >= 0) & (weights.min(axis=1) > ON_EDGE)]
     pieces = surface.finer(4 * across)
     steps = np.clip((pieces.corners.mean(axis=1) - low) / span, 0, 1 - 1e-9) * counts
     nearest = np.argsort(np.linalg.norm(steps % 1 - 0.5, axis=1))

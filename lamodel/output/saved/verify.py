@@ -13,6 +13,7 @@ import numpy as np
 
 from lamodel.certificate.covering import check_covers, check_zones
 from lamodel.certificate.report import TOLERANCE
+from lamodel.checks.meaning import check_meaning
 from lamodel.criteria.stored import Stored
 from lamodel.errors import ModelError
 from lamodel.model.model import Model
@@ -144,6 +145,7 @@ def _afresh(model: Model, proof: Proof, kind: str) -> Proof:
     family, given = family_of(model), proof.field.problem
     check_model(model, variable=False)
     check_covers(model, given.mesh)
+    check_meaning(model, given.mesh)
     problem = family.problem(model, given.mesh, given.order)
     if hasattr(problem, "zones"):
         check_zones(given.zones, problem.zones)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from lamodel.criteria.orthotropic import Orthotropic
 from lamodel.discrete.solid import Solid
 from lamodel.errors import ModelError, SolverError, number
 from lamodel.formulations.norton_hoff import viscous
+from lamodel.limits import MOST_EXPONENTS
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
@@ -83,7 +85,9 @@ def norton_hoff(
 
 def _checked(exponents: Iterable[float]) -> list[float]:
     given = exponents if np.iterable(exponents) and not isinstance(exponents, str) else [exponents]
-    listed = [number(m, "An exponent") for m in given]
+    listed = [number(m, "An exponent") for m in islice(given, MOST_EXPONENTS + 1)]
+    if len(listed) > MOST_EXPONENTS:
+        raise ModelError(f"A sequence takes at most {MOST_EXPONENTS:,} exponents. Give fewer.")
     if not listed or not all(1 < m <= 2 for m in listed):
         raise ModelError(f"Give exponents above 1 and at most 2, such as [1.1, 1.01], not {listed}.")
     return listed

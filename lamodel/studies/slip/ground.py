@@ -24,7 +24,6 @@ from lamodel.model.model import Model
 from lamodel.model.outline import Outline
 from lamodel.model.parts import Body, Platen
 from lamodel.model.places import Place
-from lamodel.model.validation import check_places
 from lamodel.model.water import Water
 
 
@@ -53,6 +52,10 @@ class Spiral:
         return [["circle", "ellipse"], ["log spiral", "stretched log spiral"]][self.tan > 0][self.q != 0]
 
 
+class NoSlipLine(ModelError):
+    """A material dilates too much to slip along any line."""
+
+
 def spiral_of(body: Body) -> Spiral:
     """The lines along which a body can part from a block that turns. Their slope is NaN if it is rigid."""
     criterion = body.criterion
@@ -71,7 +74,7 @@ def spiral_of(body: Body) -> Spiral:
         # Unless beta^2 = alpha gamma, the dilation depends on direction: take enough for the worst.
         sin *= max(1.0, math.sqrt(criterion.alpha * criterion.gamma) / criterion.beta)
     if sin >= 1:
-        raise ModelError(
+        raise NoSlipLine(
             f"The body {body.name!r} dilates too much for any spiral to be a slip line. Use la.solve.",
             body.where,
         )
@@ -84,7 +87,7 @@ def _dilatancy(criterion: Criterion) -> float | None:
         return math.sin(math.radians(criterion.phi))
     if isinstance(criterion, DruckerPrager | VonMises):
         alpha = criterion.constants()[0]
-        return 3 * alpha / math.sqrt(1 - 3 * alpha**2)
+        return 3 * alpha / math.sqrt(1 - 3 * alpha**2) if 12 * alpha**2 < 1 else 1.0
     return math.nan if isinstance(criterion, Rigid) else None
 
 
@@ -98,7 +101,6 @@ class Ground:
         self.model = model
         self.spirals = [spiral_of(body) for body in model.bodies]
         self.outline = outline = outline_of(model)
-        check_places(model, outline)
         self.vertices, ends = np.unique(as_complex(outline.corners), return_inverse=True)
         self.ends, self.sides = _bridged(outline, self.vertices, ends.reshape(-1, 2))  # (pieces, 2) each
         self.paths = _paths(self.ends, len(self.vertices))

@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from lamodel.checks.meaning import check_meaning
 from lamodel.cones import Array
 from lamodel.errors import ModelError
 from lamodel.meshing.planar import chunks
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.studies.slip.blocks import CLEARANCE, Blocks, Powers
-from lamodel.studies.slip.ground import Ground, as_points
+from lamodel.studies.slip.ground import Ground, NoSlipLine, as_points
 from lamodel.studies.table import plain, shown
 
 TRIALS, FAMILIES, MEMBERS, GENERATIONS = 6000, 6, 24, 250
@@ -60,6 +61,7 @@ def slip_surface(model: Model, *, safety: bool | None = None) -> SlipSurface:
     check_model(model, variable=safety is False)
     if model.setting != "plane_strain":
         raise ModelError(f"slip_surface treats plane strain only, not {model.setting.name!r}. Use la.solve.")
+    check_meaning(model)
     safety = safety or not model.loads
     upper, blocks = _least_divisor(model) if safety else _best(model, _load_factor)
     if blocks is None:
@@ -107,7 +109,12 @@ def _least_divisor(model: Model) -> tuple[float, Blocks | None]:
 
     @cache
     def reserve(level: float) -> float:
-        value, blocks = _best(model.weakened(math.exp(level)), _reserve)
+        try:
+            value, blocks = _best(model.weakened(math.exp(level)), _reserve)
+        except NoSlipLine:
+            if not level:
+                raise
+            value, blocks = math.inf, None  # made so strong that no block can fail
         if value <= 0:
             failed[math.exp(level)] = blocks
         return math.asinh(min(value, 1e9))
