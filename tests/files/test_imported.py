@@ -88,7 +88,7 @@ def test_two_wet_materials_agree_with_the_same_model_drawn(read):
         model.water([(0, 0.1), (0.7, 0.51), (2, 0.8)])
         model.permanent(la.Gravity())
         model.load("q", la.Pressure(weak.at(y=1), 1))
-        result = la.solve(model, mesh=la.mesh(model, elements=120))
+        result = la.solve(model, gap=0.05)
         assert la.verify(result).ok
         return result.lower, result.upper
 
@@ -98,7 +98,8 @@ def test_two_wet_materials_agree_with_the_same_model_drawn(read):
         bracket(la.rectangle((0, 0), (1, 1)), la.rectangle((1, 0), (2, 1))),
         strict=True,
     )
-    assert max(lower) <= min(upper) <= 1.3 * max(lower)
+    assert max(lower) <= min(upper)
+    assert max(upper) <= 1.1 * min(lower)  # each is within 5%, and they overlap
 
 
 def stacked(read, n, shift):
@@ -136,8 +137,8 @@ def test_a_crack_stays_open(read):
     plate = model.body("plate", file.all, la.Tresca(1))
     model.roller(plate.at(x=0) | plate.at(y=0))
     model.load("pull", la.Force(model.rigid("grip", plate.at(x=1), moves="x"), (1, 0)))
-    result = la.solve(model, gap=0.1)
-    assert result.lower <= 1 <= result.upper  # 2c on the half that is left
+    result = la.solve(model, gap=1e-4)
+    assert 1 - 1e-4 <= result.lower <= 1 <= result.upper <= 1 + 1e-4  # 2c on the half that is left
     assert la.verify(result).ok
 
 
