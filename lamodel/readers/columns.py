@@ -38,6 +38,8 @@ def columns_of(table: Table, wanted: Sequence[str | int] | None, depths: bool) -
     elif len(free) == 2 and free == sorted(axes):
         chosen = tuple(sorted(free, key=lambda index: folded(names[index])))
     elif len(free) == 2 and len(along) < 2 and len(up + down) < 2:
+        if free[0] in up and not role(names[free[0]], weak=False) and roles[free[1]] is None:
+            raise _swapped(table, free, f"Its first heading, {names[free[0]]!r}, could be that of a height")
         chosen = tuple(free[::-1] if free[0] in up + down or free[1] in along else free)
     else:
         raise _open(table, held, roles)
@@ -111,7 +113,13 @@ def check_order(table: Table) -> None:
     x, y = (rough([row for row in table.rows if row.is_data], column, table.mark) for column in table.chosen)
     steady = len(y) > 1 and monotonic(y) and bool(np.diff(y).all())
     if steady and np.ptp(y) > np.ptp(x) and (len(table.names) > 1 or not monotonic(x)):
-        raise ModelError(
-            "Its second column runs like a distance and its first like a height, so they may be swapped. Say "
-            f"which is x: {_example(table, table.chosen[::-1])} or {_example(table, table.chosen)}."
+        raise _swapped(
+            table, table.chosen, "Its second column runs like a distance and its first like a height"
         )
+
+
+def _swapped(table: Table, chosen: Sequence[int], sign: str) -> ModelError:
+    return ModelError(
+        f"{sign}, so the columns may be swapped. Say which is x: {_example(table, chosen[::-1])} or "
+        f"{_example(table, chosen)}."
+    )

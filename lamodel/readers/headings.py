@@ -31,6 +31,7 @@ _WEAK = {  # these count in a heading with no plainer word
 }
 _SUMMARY = {"total", "totals", "totaux", "sum", "somme", "summe", "mean", "average", "moyenne"}
 _TITLES = "profile profil perfil profilo section coupe schnitt seccion sezione survey job project sheet"
+_LINES = {"table", "line", "surface", "level", "levels"}
 _UNIT = re.compile(r"(?:[(\[_ ]|^)(mm|cm|km|m|ft|feet|yd)(?:[)\] ]|$)")
 
 
@@ -64,6 +65,11 @@ def is_summary(cells: list[str]) -> bool:
 
 def title_words(cells: list[str]) -> set[str]:
     return set(words(" ".join(cells))) & set(_TITLES.split())
+
+
+def names_a_line(cells: list[str]) -> bool:
+    """Whether words are one name, such as "water table" or "ground level", and no heading each."""
+    return ALONG not in map(role, cells) and role(cells[0]) == UP and folded(cells[-1]).rstrip(":") in _LINES
 
 
 def unit(heading: str) -> str | None:

@@ -11,18 +11,37 @@ import numpy as np
 
 from lamodel.errors import ModelError
 from lamodel.readers import headings
-from lamodel.readers.headings import ALONG, role
+from lamodel.readers.headings import ALONG, DEPTH, LABEL, STEP, UP, role
 from lamodel.readers.table import Row, Table, measure, monotonic, numeric, rough
 
 OUTLYING = 10
 """A first height this many times the size of the rest away from them is more likely a year or a count."""
+YEARS = range(1900, 2100)
 
 _GARBLED = re.compile(r"(?=.*\d)[-+.,\d]*[^\d\s/:]?[-+.,\d]*")  # a number with one slip in it
-_MISSING = re.compile(r"#.*|n/?a|nan|null|none|nil|tb[acd]|\?+|-+|[-+]?inf", re.I)
+_MISSING = re.compile(r"#.*|n/?a|nan|null|none|nil|tb[acd]|\?+|[-+]?inf", re.I)
 
 
 def _is_header(row: Row) -> bool:
     return not any(map(numeric, row.cells)) and headings.is_header(row.cells)
+
+
+def _plainly(row: Row) -> bool:
+    """Whether a row is headings even without the words that a title might have, such as "ground"."""
+    return headings.is_header([cell for cell in row.cells if role(cell, weak=False)])
+
+
+def _warns(cells: list[str]) -> bool:
+    """Whether words would say, as headings, that a column is neither x nor a height."""
+    roles = set(map(role, cells))
+    return bool(roles & {DEPTH, STEP}) or (LABEL in roles and "of" not in cells)  # "points of the ground"
+
+
+def _is_caption(cells: list[str], delimiter: str) -> bool:
+    """Whether a row of text is a title such as "Ground profile", which as headings would swap the columns."""
+    swaps = role(cells[0]) == UP or role(cells[-1]) == ALONG
+    titled = bool(headings.title_words(cells)) and (swaps or delimiter == " ")
+    return (titled or (delimiter == " " and headings.names_a_line(cells))) and not _warns(cells)
 
 
 def _upright(rows: list[Row]) -> list[Row]:
@@ -60,6 +79,8 @@ def _table(rows: list[Row], delimiter: str, mark: str) -> Table:
     data = [row for row in rows if row.is_data]
     surely = next((row for row in data if all(map(numeric, filter(None, row.cells)))), data[-1]).line
     header = next((row for row in rows if row.line <= surely and _is_header(row)), None)
+    if header and headings.title_words(header.cells) and not _plainly(header):
+        header = None
     if header:
         rows = rows[rows.index(header) :]
         data = [row for row in rows if row.is_data]
@@ -70,11 +91,13 @@ def _table(rows: list[Row], delimiter: str, mark: str) -> Table:
     texts = [
         row for row in above if not row.comment and len(row.cells) > 1 and not any(map(measure, row.cells))
     ]
+    texts = [row for row in texts if not _is_caption(row.cells, delimiter)]
     told = [row for row in texts if any(role(cell, weak=False) for cell in row.cells)]
     names = header.cells if header else [*texts[-1:], *told[-1:]][-1].cells if texts else []
     if delimiter == " " and len(names) > len(data[0].cells):  # headings of several words, or a title
         plain = [name for name in names if role(name, weak=False)]
-        names = plain if len(plain) == len(data[0].cells) else [" ".join(names)] * len(data[0].cells)
+        unparted = [" ".join(names)] * len(data[0].cells) if header or _warns(names) else []
+        names = plain if len(plain) == len(data[0].cells) else unparted
     return Table(names, above, rows[first:], mark)
 
 
@@ -84,17 +107,18 @@ def _is_title(first: Row, rest: list[Row], mark: str) -> bool:
     if first.cells == ["", *map(str, range(len(own)))] and 0 in theirs:  # how pandas heads unnamed columns
         return True
     counts = first[0] == str(len(rest))
-    if not counts and all(map(numeric, filter(None, first.cells))):
-        return False
     x, y = (rough([first, *rest], column, mark) for column in theirs[-2:])
     alike = set(theirs) <= set(own)
-    astray = not alike or (len(x) > 2 and monotonic(x[1:]) and not monotonic(x))
-    outlying = not alike or np.abs(y[1:] - y[0]).min() > OUTLYING * max(np.ptp(x[1:]), np.ptp(y[1:]))
-    titled = headings.title_words(first.cells) - headings.title_words([c for row in rest for c in row.cells])
-    if titled and (not alike or (astray and outlying)):
+    astray = len(x) > 2 and monotonic(x[1:]) and not monotonic(x)
+    size = max(np.ptp(x[1:]), np.ptp(y[1:]))
+    outlying = size > 0 and np.abs(y[1:] - y[0]).min() > OUTLYING * size
+    titled = headings.title_words(first.cells)
+    titled = titled and titled - headings.title_words([cell for row in rest for cell in row.cells])
+    if titled and (not alike or outlying):
         return True
     shifted = not alike and len(own) == len(theirs)
-    if titled or shifted or (alike and astray and (outlying or counts) and len(theirs) == 2):
+    odd = (astray and counts) or (outlying and (astray or y[0] in YEARS or not numeric(first[0])))
+    if titled or shifted or (alike and odd and len(theirs) == 2):
         raise ModelError(
             f"Line {first.line} could be a title or a point. If it is a title, start it with #. If it is a "
             "point, put headings such as x and y above the columns."
@@ -110,7 +134,9 @@ def parted(table: Table) -> Iterator[Table]:
     steps = steps * np.sign(next((step for step in steps if step), 1))
     backs = np.flatnonzero(steps < 0).tolist()
     runs = np.split(x, [back + 1 for back in backs])
-    toothed = bool((steps != 0).all()) and all(len(run) > 1 and np.ptp(run) > np.ptp(x) / 2 for run in runs)
+    toothed = all(len(run) > 1 and np.ptp(run) > np.ptp(x) / 2 for run in runs)
+    if not steps.all():  # among vertical steps, a short way back is an overhang
+        toothed = toothed and bool((-steps[backs] > np.ptp(x) / 2).all())
     spaced = all(rows[index].parted for index in at[1:])
     starts = []
     for k in range(len(steps)):
@@ -131,7 +157,7 @@ def point_rows(table: Table) -> list[Row]:
     """The rows that are points. No other row may look like one, but for titles, headings and units."""
     skipped = [table.names, *(row.cells for row in table.above if not any(map(numeric, row.cells)))]
     rows = [row for row in table.rows if not row.comment and row.cells not in skipped]
-    headed = bool(table.above) and _is_header(table.above[0])
+    headed = bool(table.names and table.above) and _is_header(table.above[0])
     width = len(table.names) if headed else len(rows[0].cells)
     for row in table.above[headed:]:
         if not row.comment and _is_slip(row, table, headed, len(rows)):

@@ -28,9 +28,20 @@ def read(tmp_path):
         "Section,12\n0,7.5\n40,9\n125,8",
         "3\n0,7.5\n40,9\n125,8",
         "2031 survey of the quay\n0,7.5\n40,9\n125,8",
+        "Ground profile\n0 7.5\n40 9\n125 8",
+        "Water table\n0 7.5\n40 9\n125 8",
+        "Ground surface\n0 7.5\n40 9\n125 8",
+        "Points of the ground surface\n0 7.5\n40 9\n125 8",
+        "Section chainage Ground\n0 7.5\n40 9\n125 8",
+        "Section X\n0 7.5\n40 9\n125 8",
+        "Ground,section X\n0,7.5\n40,9\n125,8",
+        "Water level at the quay\n0 7.5\n40 9\n125 8",
+        "Survey point,Across,Upward\n1,0,7.5\n2,40,9\n3,125,8",
+        "Section,Chainage,Ground\n4,0,7.5\n4,40,9\n4,125,8",
         "Toe 0 7.5\nCrest 40 9\nFence 125 8",
         "Section start,0,7.5\nSection middle,40,9\nSection end,125,8",
         "x,y\nm,m AOD\n0,7.5\n40,9\n125,8",
+        "x,y\n---,---\n0,7.5\n40,9\n125,8",
         "x,y\n[m],[m NGF69]\n0,7.5\n40,9\n125,8",
         "No.,Station,Elev.\n1,0+00,7.5\n2,0+40.00,9\n3,1+25,8",
         "PK;Cote\nPK 0+000;7,5\nPK 0+040,0;9\nPK 0+125;8",
@@ -74,6 +85,11 @@ def test_the_points_are_found_among_all_else(read, text):
         ("Quay 70 2031\nP 0 7.5\nQ 40 9\nR 125 8", "Line 1 could be a title"),
         ("Quay 7 2031\n0 7.5\n40 9", "Line 1 could be a title"),
         ("3,1\n0,7.5\n40,9\n125,8", "Line 1 could be a title"),
+        ("-7,2031\n0,7.5\n40,9\n125,8", "Line 1 could be a title"),
+        ("Survey point,Level\n1,7.5\n2,9\n3,8", "open"),
+        ("Point no Level\n1 7.5\n2 9\n3 8", "open"),
+        ("Along section,Depth\n0,1\n40,2", "is a depth"),
+        ("Horizontal position Depth\n0 1\n40 2", "open"),
         ("Point,Level\n1,7.5\n2,9\n3,8", "which are x and the height is open"),
         ("1,0,0\n2,40,0\n3,125,0", r"columns=\(1, 2\)"),
         ("1,0+00,7.5\n2,0+40,9\n3,1+25,8", r"columns=\(1, 2\)"),
@@ -88,6 +104,7 @@ def test_the_points_are_found_among_all_else(read, text):
         ("Chainage (km),Level (m)\n0,1\n0.04,2", "km and its height in m"),
         ("x,y\nmm,m\n0,1\n40000,2", "mm and its height in m"),
         ("7.5,0\n9,40\n8,125", r"swapped.*columns=\(1, 0\)"),
+        ("Rock outcrop\n0 7.5\n40 9", r"'Rock'.*swapped"),
         ("Korkeus;Paalu\n7,5;0\n9;40", r"swapped.*columns=\('Paalu', 'Korkeus'\)"),
         ("Ground level,Water level\n7,5\n9,6", "open"),
         ("Chainage,Offset\n0,5\n40,6", "open"),
@@ -124,6 +141,11 @@ def test_one_of_two_tables_must_be_picked(read, text):
         read(text, table=2)
 
 
+def test_a_vertical_step_does_not_hide_a_second_table(read):
+    with pytest.raises(la.ModelError, match="two tables"):
+        read("0,2\n10,2\n10,6\n30,6\n0,1\n30,4")
+
+
 def test_a_second_table_may_run_backwards_or_hold_one_point(read):
     for second in ("125,4\n0,3", "60,3"):
         with pytest.raises(la.ModelError, match="two tables"):
@@ -136,6 +158,9 @@ def test_a_second_table_may_run_backwards_or_hold_one_point(read):
         [(0, 0), (9, 0), (9, 4), (0, 4), (0, 0)],
         [(0, 0), (9, 0), (9, 1), (5, 1), (5, 8), (9, 8), (9, 9), (0, 9)],
         [(0, 0), (10, 0), (9, 5), (20, 6)],
+        [(0, 0), (12, 0), (12, 2), (8, 2), (8, 5), (20, 5)],
+        [(0, 30), (1, 0)],
+        [(0, 12), (0.3, 0), (1, 0)],
         [(30, 2), (20, 5), (0, 5)],
         [(5, 0), (5, 3), (4, 6), (0, 7)],
     ],
@@ -152,6 +177,7 @@ def test_each_remedy_works(read):
     assert read("7.5,0\n9,40\n8,125", columns=(1, 0)) == GROUND
     assert read("#Quay 70 2031\nP 0 7.5\nQ 40 9\nR 125 8") == GROUND
     assert read(",0,1\n0,0,7.5\n1,40,9\n2,125,8", columns=(1, 2)) == GROUND
+    assert read("Profile,Foo,Bar\n4,0,7.5\n4,40,9\n4,125,8", columns=("Foo", "Bar")) == GROUND
     assert read("Station,Level\n-0+50,1\n0+00,2") == [(-50, 1), (0, 2)]
 
 
