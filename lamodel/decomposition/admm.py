@@ -23,6 +23,12 @@ CLOSING_ROUNDS = 12
 CLOSING_PENALTY = 1e4
 """Over the penalty of the other rounds. Far more would cost the regions' solver its accuracy."""
 
+PENALTIES = (1e-3, 1e3)
+"""The first penalty is brought within these. Further out, its adapting would be taken for divergence."""
+
+LEAST_GOAL = 1e-6
+"""The regions are solved no more exactly than this, so a smaller error would be met only by chance."""
+
 FIELDS = 20
 """The rounds whose fields the recovery combines."""
 
@@ -49,7 +55,7 @@ class ADMM(Decomposition):
     def start(self, bench: Bench, guess: Array | None = None) -> State:
         s = np.concatenate(bench.split.values(np.zeros(bench.form.size) if guess is None else guess))
         return State(
-            main=State(s=s, scale=float(self.penalty), past=[], count=0),
+            main=State(s=s, scale=float(np.clip(self.penalty, *PENALTIES)), past=[], count=0),
             closing=None,  # like main, during the rounds that lead to a recovery
             kept=[],  # the replies of the last rounds
             estimates=[],
@@ -110,7 +116,8 @@ class ADMM(Decomposition):
         share = min(0.25 + 0.05 * state.attempts, 0.5)
         point = bench.recover(replies, share) or bench.recover(replies, 2 * share)
         state.closing, state.tried, state.attempts = None, True, state.attempts + 1
-        settled, state.goal = state.error <= state.goal, min(state.goal, state.error / 2)
+        settled = state.error <= state.goal
+        state.goal = min(state.goal, max(state.error / 2, LEAST_GOAL))
         point = bench.best or point
         # A mechanism can drift with small residuals, so the estimate must have stood for a while.
         recent = [state.estimates[-1], state.estimates[len(state.estimates) * 3 // 4]]

@@ -94,7 +94,7 @@ class Bench:
 
     def fields(self, replies: Sequence[Reply], split: Split | None = None) -> list[Array]:
         """The variables of each of these replies."""
-        return self._crew.fields(split or self.split, replies)
+        return self._crew.fields(split or self.split, replies, self.watch)
 
     def offer(self, x: Array) -> Point | None:
         """Check a point of the whole, and keep it if it is the best. None means that it is not feasible."""

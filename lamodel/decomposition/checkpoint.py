@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import io
 import os
 import pickle
 import time
@@ -21,7 +22,12 @@ OVERHEAD = 0.05
 """The greatest share of a run's time that goes to writing checkpoints."""
 
 _HARMLESS = {
-    "builtins": ("bool", "float", "int", "range", "slice"),
+    "builtins": ("bool", "complex", "float", "frozenset", "int", "range", "set", "slice"),
+    "collections": ("OrderedDict", "deque"),
+    **{
+        f"scipy.sparse._{layout}": (f"{layout}_array", f"{layout}_matrix")
+        for layout in ("bsr", "coo", "csc", "csr", "dia", "lil")
+    },
     "types": ("SimpleNamespace",),
     "numpy": ("dtype", "ndarray"),
     "numpy._core.multiarray": ("_reconstruct", "scalar"),
@@ -48,8 +54,10 @@ class Checkpoint:
         self._path: Path | None = None
         self._due = 0.0
         if folder is not None:
-            digest = hashlib.sha256(f"{__version__} {method} {form.runs} {form.unit}".encode())
-            for array in (form.cost, form.offset, form.matrix.data, form.matrix.indices, region):
+            figures = f"{form.unit} {form.constant} {form.weight} {form.shape}"
+            digest = hashlib.sha256(f"{__version__} {method} {form.runs} {figures}".encode())
+            matrix = form.matrix
+            for array in (form.cost, form.offset, matrix.data, matrix.indices, matrix.indptr, region):
                 digest.update(np.ascontiguousarray(array).data)
             self._path = Path(folder, f"{digest.hexdigest()[:20]}.checkpoint")
 
@@ -69,6 +77,14 @@ class Checkpoint:
         """Write, unless that was done too lately to be worth the time."""
         start = time.perf_counter()
         if self._path is not None and (last or start >= self._due):
-            with replacing(self._path) as draft, draft.open("wb") as file:
-                pickle.dump(saved, file)
+            try:
+                data = pickle.dumps(saved)
+                _Data(io.BytesIO(data)).load()
+            except (pickle.PickleError, TypeError, AttributeError) as error:
+                raise ModelError(
+                    f"The method's state cannot go in a checkpoint: {error}. Keep only numbers, arrays, "
+                    "sparse matrices, replies, and lists or dictionaries of them in it."
+                ) from error
+            with replacing(self._path) as draft:
+                draft.write_bytes(data)
             self._due = start + (time.perf_counter() - start) / OVERHEAD

@@ -18,7 +18,7 @@ from lamodel.decomposition.split import Region, Split
 from lamodel.decomposition.subproblem import Reply, Request, solve_region
 from lamodel.errors import SolverError
 from lamodel.solvers.base import Solver
-from lamodel.solvers.watch import Watch
+from lamodel.solvers.watch import POLL, Watch
 
 FIELD_BYTES = 2**27
 """What a worker may spend on a run's fields that have not been asked for. The oldest go first."""
@@ -52,7 +52,13 @@ _SHELVES: dict[str, _Shelf] = {}
 
 
 def _work(
-    run: str, name: tuple[int, int], region: Region | None, request: Request, solver: Solver, whole: bool
+    run: str,
+    name: tuple[int, int],
+    region: Region | None,
+    request: Request,
+    solver: Solver,
+    whole: bool,
+    seconds: float,
 ) -> Reply | None:
     """Runs on a worker. None asks for the region's matrices."""
     shelf = _SHELVES.setdefault(run, _Shelf())
@@ -62,7 +68,7 @@ def _work(
         shelf.regions[name] = region
     if name not in shelf.regions:
         return None
-    reply = solve_region(shelf.regions[name], request, solver, Watch())
+    reply = solve_region(shelf.regions[name], request, solver, Watch(seconds))
     return reply if whole or reply.x is None else replace(reply, x=None, key=shelf.keep(reply.x))
 
 
@@ -100,7 +106,7 @@ class Crew:
             raise Stopped
         return replies
 
-    def fields(self, split: Split, replies: Sequence[Reply]) -> list[Array]:
+    def fields(self, split: Split, replies: Sequence[Reply], watch: Watch) -> list[Array]:
         """The variables of each reply, which it then keeps."""
         for lane in self._lanes:
             wanted = [reply for reply in replies if reply.x is None and self._lane(reply.request) is lane]
@@ -109,17 +115,15 @@ class Crew:
                 for reply, x in zip(wanted, found, strict=True):
                     reply.x = x
         lost = [reply for reply in replies if reply.x is None]
-        for reply, again in zip(
-            lost, self.solve(split, [r.request for r in lost], True, Watch()), strict=True
-        ):
+        for reply, again in zip(lost, self.solve(split, [r.request for r in lost], True, watch), strict=True):
             reply.x = again.x
         return [reply.x for reply in replies if reply.x is not None]
 
-    def dismiss(self) -> None:
+    def dismiss(self, patient: bool) -> None:
         """Free what the workers keep, as far as they can still be reached."""
         for lane in self._lanes:
             with suppress(RuntimeError):
-                wait([lane.submit(_forget, self._run)], timeout=1)
+                wait([lane.submit(_forget, self._run)], timeout=1 if patient else 0)
 
     def _lane(self, request: Request) -> Executor:
         return self._lanes[request.region % len(self._lanes)]
@@ -135,9 +139,8 @@ class Crew:
             name = (self._splits.index(split), request.region)
             region = split.region(request.region) if lost or name not in self._sent else None
             self._sent.add(name)
-            pending[
-                self._lane(request).submit(_work, self._run, name, region, request, self._solver, whole)
-            ] = i
+            work = (self._run, name, region, request, self._solver, whole, watch.left)
+            pending[self._lane(request).submit(_work, *work)] = i
 
         try:
             for i in range(len(requests)):
@@ -145,7 +148,7 @@ class Crew:
             while pending:
                 if watch.expired:
                     raise Stopped
-                for future in wait(pending, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                for future in wait(pending, timeout=POLL, return_when=FIRST_COMPLETED).done:
                     i, reply = pending.pop(future), future.result()
                     if reply is None:
                         submit(i, lost=True)

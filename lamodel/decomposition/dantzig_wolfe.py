@@ -14,12 +14,14 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.decomposition.bench import Bench
+from lamodel.decomposition.crew import Stopped
 from lamodel.decomposition.master import BASIC, Master
 from lamodel.decomposition.method import Decomposition, State
 from lamodel.decomposition.proximal import Pricing, agreed, apart, price, rebalanced
 from lamodel.decomposition.split import Split
 from lamodel.decomposition.subproblem import Reply
 from lamodel.errors import ModelError, number, whole
+from lamodel.solvers.base import switch
 
 REACH = 2.0
 """How far a master's prices may lie from those of the pricing, in units of a usual price."""
@@ -53,6 +55,7 @@ class DantzigWolfe(Decomposition):
     def __post_init__(self) -> None:
         super().__post_init__()
         whole(self.patience, "The patience")
+        switch(self.nested, "nested")
         if number(self.smoothing, "The smoothing", least=0) >= 1:
             raise ModelError(f"The smoothing must be below 1, not {self.smoothing:g}.")
 
@@ -80,6 +83,7 @@ class DantzigWolfe(Decomposition):
         market = State(
             split=split, pricing=pricing, prices=prices.copy(), usual=usual, reach=REACH * penalty * usual
         )
+        market.watch = bench.watch
         self._mix(root, market)
         if root.mixture is not None:
             mixed = [np.zeros(len(own)) for own in split.links]
@@ -139,7 +143,10 @@ class DantzigWolfe(Decomposition):
             reach * usual[rows],
         )
         statuses = [column.status for column in node.columns]
-        found = master.solve(None if node.basis is None else np.concatenate([node.basis, statuses]))
+        start = None if node.basis is None else np.concatenate([node.basis, statuses])
+        found = master.solve(start, market.watch)
+        if found is None and market.watch.expired:
+            raise Stopped
         if found is None:
             return None
         weights, prices, basis = found

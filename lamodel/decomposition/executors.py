@@ -93,8 +93,10 @@ def _processes(count: int) -> Iterator[Executor]:
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), initializer=_end_with_parent)
     try:
         yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
+    except BaseException:  # such as the end of the time: the workers end by themselves, after their tasks
+        pool.shutdown(wait=False, cancel_futures=True)
+        raise
+    pool.shutdown(cancel_futures=True)
 
 
 def _end_with_parent() -> None:

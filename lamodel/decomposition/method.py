@@ -7,6 +7,7 @@ import threading
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -23,7 +24,10 @@ from lamodel.program.form import Answer, Form, Status
 from lamodel.program.program import Program
 from lamodel.solvers.base import Solution, Solver
 from lamodel.solvers.registry import solver_from
-from lamodel.solvers.watch import Watch
+from lamodel.solvers.watch import Overdue, Watch
+
+LARGE = 100_000
+"""With more non-zeros, cutting a programme up or checking its field may overrun a time limit."""
 
 State = SimpleNamespace
 """All that a method carries from round to round: numbers, arrays, replies, and lists or dicts of them."""
@@ -95,17 +99,21 @@ class Decomposition(Solver):
         task = Task(form, self._side, self._program)
         solver = solver_from(self.solver).for_bound("lower")  # a point of a smaller set is still feasible
         record = State(state=None, best=None, history=[], converged=False, finished=False, fallback=None)
-        with lanes_for(self.workers, self.scheduler, self.executor) as lanes:
-            crew = Crew(lanes, solver)
-            bench = Bench(task, int(self.regions), solver, crew, watch)
-            try:
-                status, message = self._rounds(bench, record)
-            except Stopped:
-                status, message = "stopped", "was stopped"
-            except Verdict as verdict:
-                status, message = verdict.status, verdict.message
-            finally:
-                crew.dismiss()
+        try:
+            with lanes_for(self.workers, self.scheduler, self.executor) as lanes:
+                crew = Crew(lanes, solver)
+                bench = Bench(task, int(self.regions), solver, crew, watch)
+                rounds = partial(self._rounds, bench, record)
+                try:
+                    status, message = watch.within(rounds) if form.matrix.nnz > LARGE else rounds()
+                finally:
+                    crew.dismiss(patient=not watch.expired)
+        except (Stopped, Overdue):
+            status, message = "stopped", "was stopped"
+        except Verdict as verdict:
+            status, message = verdict.status, verdict.message
+        if status == "infeasible" and bench.best is not None:  # a feasible point refutes it
+            status = "failed"
         count = max((line["iteration"] for line in record.history), default=0)
         message = f"{self.name} {message} after {count} round{'s' * (count != 1)}"
         if bench.best is not None and status not in ("infeasible", "unbounded"):
@@ -113,7 +121,7 @@ class Decomposition(Solver):
                 bench.best.x, bench.best.value, "inaccurate" if status == "failed" else status
             )
         else:
-            answer = Answer("failed", np.zeros(form.size), np.zeros(len(form.offset)))
+            answer = Answer.without_point("stopped" if watch.expired else "failed", form)
             if status in ("infeasible", "unbounded"):
                 opposite: Status = "unbounded" if status == "infeasible" else "infeasible"
                 answer = replace(answer, status=opposite if task.dual else status)
@@ -122,7 +130,7 @@ class Decomposition(Solver):
         if bench.fallback:
             message += f"; {bench.fallback.reason}"
         answer = replace(answer, fallback=bench.fallback)
-        return replace(answer, message=message, iterations=count, history=record.history)
+        return replace(answer, message=message, iterations=count, history=list(record.history))
 
     def _rounds(self, bench: Bench, record: State) -> tuple[Status, str]:
         options = [(f.name, getattr(self, f.name)) for f in fields(self) if f.compare]

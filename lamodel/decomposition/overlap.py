@@ -15,7 +15,7 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.decomposition.admm import ADMM
-from lamodel.decomposition.bench import Bench
+from lamodel.decomposition.bench import Bench, Verdict
 from lamodel.decomposition.method import Decomposition, State
 from lamodel.decomposition.relaxation import MOST, WIDTH, excesses, relaxed, room
 from lamodel.decomposition.seeding import Seeds, normalised
@@ -68,6 +68,7 @@ class Overlap(Decomposition):
     def start(self, bench: Bench) -> State:
         seeds, task = Seeds(bench), bench.task
         state = State(x=seeds.field(self.initial), partitions=[], values=[])
+        unswept = "no coarser field served" if task.only_capped else "sweeps cannot follow the edits"
         anchor = None if task.dual or state.x is None or seeds.whole else seeds.anchor(state.x)
         if anchor is not None:
             state.anchor, state.width, state.origin = anchor, WIDTH, state.x[LOAD_FACTOR]
@@ -76,7 +77,7 @@ class Overlap(Decomposition):
         if state.x is None or bench.offer(state.x) is None:
             self._by_admm(bench, state.x)
         elif seeds.whole:
-            reason = "the mesh is small and no coarser field served, so it was solved whole"
+            reason = f"the mesh is small and {unswept}, so it was solved whole"
             bench.fallback = Fallback(bench.solver.name, reason)
         elif bench.partition is not None and (task.dual or anchor is not None):
             state.before, state.momentum = state.x, MOMENTUM
@@ -111,10 +112,12 @@ class Overlap(Decomposition):
     def _by_admm(self, bench: Bench, guess: Array | None) -> None:
         """It needs no start, and does not factorise the whole programme either."""
         admm = ADMM(tolerance=self.tolerance)
+        why = "it had no field to sweep from" if bench.task.only_capped else "sweeps cannot follow the edits"
+        bench.fallback = Fallback(admm.name, f"{why}, so ADMM did the work")
         state = admm.start(bench, guess)
         if not any(admm.step(bench, state).get("converged") for _ in range(admm.rounds)):
             admm.finish(bench, state)
-        bench.fallback = Fallback(admm.name, "it had no field to sweep from, so ADMM did the work")
+            raise Verdict("stopped", "ran out of rounds")
 
 
 def _improved(bench: Bench, split: Split, x: Array, requests: list[Request]) -> tuple[Array, int]:

@@ -22,6 +22,10 @@ from lamodel.decomposition.subproblem import Reply, Request
 RUNAWAY = 1e6
 """A penalty moves this far from its first guess only if the prices or the border values grow without end."""
 
+SLIGHT = 1e-2
+"""Where the prices or the values vanish at the optimum, no penalty balances them. It stops adapting once the
+other's term is this share of the cost."""
+
 
 @dataclass(frozen=True, eq=False)
 class Pricing:
@@ -34,6 +38,7 @@ class Pricing:
     residual: float  # how far the values miss the links, relative
     dual_residual: float  # how far the regions' own prices differ, relative
     sizes: tuple[float, float]  # the norms of the values, and of the prices over the penalty
+    cost: float  # the size of the form's objective
 
     @property
     def error(self) -> float:
@@ -76,7 +81,8 @@ def price(bench: Bench, s: Array, scale: float) -> Pricing:
     floor = 1e-3 * (norm(y) + norm(prices)) or 1.0  # either may vanish at the optimum
     sizes = max(norm(y), floor), max(norm(prices), floor)
     residuals = norm(y - met) / sizes[0], norm(met - t) / sizes[1]
-    return Pricing(replies, y, y - t, float(bench.form.unit * cost), *residuals, sizes)
+    size = max(abs(cost - bench.form.constant), SLIGHT) if bench.form.cost.any() else 1.0
+    return Pricing(replies, y, y - t, float(bench.form.unit * cost), *residuals, sizes, size)
 
 
 def rebalanced(split: Split, s: Array, scale: float, pricing: Pricing, count: int) -> tuple[Array, float]:
@@ -89,7 +95,12 @@ def rebalanced(split: Split, s: Array, scale: float, pricing: Pricing, count: in
     if count % 4 or abs(np.log(factor)) < 0.5 + count / 200:
         return s, scale
     factor = float(np.clip(factor, 0.1, 10))
+    shrinking = pricing.sizes[1 if factor > 1 else 0] ** 2  # the term that the change makes smaller
+    if shrinking < SLIGHT * pricing.cost:
+        return s, scale
     if not 1 / RUNAWAY < scale * factor < RUNAWAY:
+        if shrinking < RUNAWAY**0.5:  # nothing has grown
+            return s, scale
         raise Verdict("infeasible" if factor > 1 else "unbounded", "diverged")
     t = agreed(split, s)
     return t + (s - t) / factor, scale * factor

@@ -10,6 +10,7 @@ import numpy as np
 
 from lamodel.cones import NONNEGATIVE, Array
 from lamodel.decomposition.bench import Bench, Verdict
+from lamodel.decomposition.crew import Stopped
 from lamodel.decomposition.relaxation import WIDTH, Centred, factor_in, relaxed
 from lamodel.decomposition.split import Split
 from lamodel.decomposition.subproblem import ACCURACY, Request, solve_form
@@ -48,6 +49,9 @@ class Seeds:
                     "Overlap cannot start from that result. It needs both bounds of the same solid at the "
                     "same order, on a mesh that this one was refined from."
                 )
+        if not task.only_capped:  # a coarser field knows nothing of the edits
+            self.whole = self._small
+            return self._optimum(task, task.form, final=True) if self.whole else None
         given = proof.field if initial is not None else task.cells is not None and self._context.previous
         x = self._carried(given, self._mended) if given else None
         if x is not None and initial is not None:
@@ -112,6 +116,8 @@ class Seeds:
 
     def _optimum(self, task: Task, form: Form, final: bool = False) -> Array | None:
         status, x, _ = solve_form(form, self._bench.solver, self._bench.watch)
+        if status == "stopped":
+            raise Stopped
         if final and status in ("infeasible", "unbounded"):
             raise Verdict(status, "found no optimum")
         return x[: task.form.size] if status in ("optimal", "inaccurate") else None

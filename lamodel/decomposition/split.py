@@ -14,7 +14,6 @@ import numpy as np
 from scipy import sparse
 
 from lamodel.cones import ZERO, Array
-from lamodel.errors import SolverError
 from lamodel.program.draft import Rows
 from lamodel.program.form import SHARED, Form, selection
 
@@ -38,8 +37,6 @@ class Split:
     """
 
     def __init__(self, form: Form, owner: Array) -> None:
-        if form.quadratic is not None:
-            raise SolverError("A decomposition cannot take a quadratic objective. Use the solver 'clarabel'.")
         self.size = form.size
         owner = np.where((owner == SHARED) & _idle(form), max(owner.max(), 0), owner)
         self._loose = np.flatnonzero((owner == SHARED) & ~form.rows_of("zero"))

@@ -80,7 +80,7 @@ def solve_region(region: Region, request: Request, solver: Solver, watch: Watch)
 def solve_form(form: Form, solver: Solver, watch: Watch) -> tuple[Status, Array, float]:
     """The status, the variables and their violation; from a more careful solver if that is too great."""
     form = _with_tangents(form) if isinstance(solver, LinearSolver) else form
-    answer = solver.run(form, watch)
+    answer = solver.run_in_time(form, watch)
     violation = np.inf
     if answer.status in ("optimal", "inaccurate"):
         violation = form.violation(answer.x) / max(1.0, np.abs(answer.x).max())

@@ -7,6 +7,7 @@ of low cost.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,8 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.decomposition.split import Split
+from lamodel.errors import SolverError
+from lamodel.program.draft import LOAD_FACTOR
 from lamodel.program.dualise import dual_form
 from lamodel.program.form import SHARED, Answer, Form, Status
 from lamodel.program.program import Program
@@ -37,6 +40,8 @@ class Task:
     """`given` is the form that was read from `program`, if there is one; `side` is as in `Program.side`."""
 
     def __init__(self, given: Form, side: str, program: Program | None = None) -> None:
+        if given.quadratic is not None:
+            raise SolverError("A decomposition cannot take a quadratic objective. Use the solver 'clarabel'.")
         self.given, self.program, self.dual = given, program, side == "upper"
         self._rewrite = dual_form(given) if self.dual else None
         self.form = self._rewrite.form if self._rewrite else given
@@ -45,10 +50,25 @@ class Task:
         self.edited = program is None or bool(program.steps) or not self._as_built(program)
 
     def _as_built(self, program: Program) -> bool:
-        rows = sum(len(group.offset) for group in program.draft.rows)
-        plain = np.flatnonzero(self.given.cost).tolist() == [0] and not self.given.constant
+        built = program.pyomo._ledger.form
+        return self._only_added_rows(program) and self.given.shape[:2] == built.shape[:2]
+
+    def _only_added_rows(self, program: Program) -> bool:
+        built, given = program.pyomo._ledger.form, self.given
+        objective = np.array_equal(given.cost, built.cost) and math.isclose(given.unit, built.unit)
         whole = self._back is not None and self._back.kept.all()
-        return bool(plain and whole and self.given.shape[:2] == (program.draft.size, rows))
+        return bool(objective and whole and not given.constant and given.quadratic is None)
+
+    @property
+    def only_capped(self) -> bool:
+        """Whether the programme is as it was built, but for limits that hold its load factor back."""
+        program = self.program
+        if not self.edited or program is None or program.steps or not self._only_added_rows(program):
+            return not self.edited
+        added = self.given.matrix[len(program.pyomo._ledger.form.offset) :]
+        rows = self.given.rows_of("nonnegative")[-added.shape[0] :]
+        capping = added.data * self.given.cost[LOAD_FACTOR] > 0
+        return bool(rows.all() and (added.indices == LOAD_FACTOR).all() and capping.all())
 
     @cached_property
     def cells(self) -> Array | None:
@@ -112,9 +132,9 @@ class Task:
         """A point of the form, as an answer to the given form. The other half of the answer is not known."""
         given = self.given
         if not self.dual:
-            return Answer(status, x, np.zeros(len(given.offset)))
+            return Answer(status, x, np.zeros(len(given.offset)), lacks="z")
         reaching = given.cost * (value / given.unit - given.constant) / (given.cost @ given.cost or 1)
-        return Answer(status, reaching, x / given.weight)
+        return Answer(status, reaching, x / given.weight, lacks="x")
 
     def judge(self, x: Array) -> Point | None:
         """The point with its value and its certified bound, or None if it is not feasible."""

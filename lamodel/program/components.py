@@ -6,6 +6,7 @@ private `_data` until it is first asked for, so a component that nobody has open
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
@@ -30,7 +31,7 @@ class Ledger:
     def __init__(self, form: Form, unit: float) -> None:
         self.form = form
         self.unit = unit  # the load factor over column 0
-        self.values: Array | None = None  # of the last solve
+        self.values: Array | None = None  # of the last solve; NaN where it found none
         self.components: list[LazyVar] = []
         self.owner = np.zeros(form.size, dtype=int)  # each column's place in `components`
         self.members: dict[int, VarData] = {}  # the variables made so far
@@ -104,7 +105,7 @@ class LazyVar(_Lazy, IndexedVar):
         for key, column in zip(keys, self._columns.ravel().tolist(), strict=True):
             member = data[key] = self._ledger.members[column] = VarData(self)
             member._index, member._domain = key, pyo.Reals
-            if values is not None:
+            if values is not None and not np.isnan(values[column]):
                 member.set_value(float(values[column]), skip_validation=True)
 
     def _getitem_when_not_present(self, index: Any) -> Any:
@@ -147,6 +148,14 @@ class LazyConstraint(_Lazy, IndexedConstraint):
                 for key, _ in stated:
                     del others[key]
         return self.rows[intact], list(others.values())
+
+    def duals(self, z: Array, kept: Array) -> Iterator[tuple[ConstraintData, float]]:
+        """Each member that stands as it was made, with the slope of the least cost against its limit."""
+        data, kind = self.open(), self.cone.kind
+        for rows, stated in zip(self.rows, self._stated, strict=False):
+            if kept[rows[0]] and kind != "semidefinite":  # whose minors have no multipliers of their own
+                first, last = float(z[rows[0]]), float(z[rows[-1]])
+                yield data[stated[0][0]], {"second_order": -first, "power": -abs(last)}.get(kind, first)
 
 
 class Links(IndexedBlock):

@@ -31,9 +31,9 @@ class Swap:
 
     def __call__(self, answer: Answer) -> Answer:
         status = _OPPOSITE.get(answer.status, answer.status)
-        return replace(
-            answer, status=status, x=-self.weight * answer.z[: self.size], z=answer.x / self.weight
-        )
+        x, z = -self.weight * answer.z[: self.size], answer.x / self.weight
+        lacks = "x" if answer.lacks == "z" else "z" if answer.lacks == "x" else answer.lacks
+        return replace(answer, status=status, x=x, z=z, lacks=lacks)
 
 
 def dual_form(form: Form) -> Rewrite:

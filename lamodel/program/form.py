@@ -23,6 +23,9 @@ Status = Literal["optimal", "inaccurate", "infeasible", "unbounded", "stopped", 
 SHARED = -1
 """The region of what belongs to no one region, such as the load factor."""
 
+ADDED = "added_"
+"""How the names of the rows and variables that a user has added begin."""
+
 
 @dataclass(frozen=True)
 class Run:
@@ -170,6 +173,7 @@ class Answer:
     """What a back end found for a form.
 
     Where the back end has one, the ray that proves "infeasible" is `z`, and that of "unbounded" is `x`.
+    What it `lacks` is filled with zeros, except that x then still gives the objective its value.
     """
 
     status: Status
@@ -180,6 +184,18 @@ class Answer:
     history: list[dict[str, Any]] = field(default_factory=list)  # an entry an iteration, in the user's units
     shape: tuple[int, int, int] | None = None  # the variables, rows and non-zeros that the library was given
     fallback: Fallback | None = None
+    lacks: Literal["", "x", "z", "both"] = ""
+
+    def known(self, form: Form) -> Array:
+        """x, with NaN for what was not found. The objective's value tells its variable's, if it has one."""
+        if self.lacks in ("", "z"):
+            return self.x
+        alone = self.lacks == "x" and np.count_nonzero(form.cost) == 1
+        return np.where((form.cost != 0) & alone, self.x, np.nan)
+
+    @staticmethod
+    def without_point(status: Status, form: Form, message: str = "") -> Answer:
+        return Answer(status, np.zeros(form.size), np.zeros(len(form.offset)), message, lacks="both")
 
 
 @dataclass(frozen=True, eq=False)

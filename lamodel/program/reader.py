@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,12 +15,14 @@ from scipy import sparse
 
 from lamodel.cones import NONNEGATIVE, ZERO, Array, Cone
 from lamodel.errors import SolverError
-from lamodel.program.components import LazyConstraint, Ledger
-from lamodel.program.draft import Rows
-from lamodel.program.form import SHARED, Answer, Form
+from lamodel.program.components import APEX, LazyConstraint, Ledger
+from lamodel.program.draft import LOAD_FACTOR, Rows
+from lamodel.program.form import ADDED, SHARED, Answer, Form
+from lamodel.program.norms import base_of, radicand, terms
+from lamodel.program.polynomial import Polynomial
 
-ROUNDING = 1e-12
-"""An eigenvalue this small beside the largest is a zero."""
+OVERSTEP = 1e-6
+"""A variable that is fixed where a solver left it may be outside its bounds by this share."""
 
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 
@@ -36,39 +40,15 @@ class Trim:
         return replace(answer, x=answer.x[: self.size], z=z)
 
 
-class _Polynomial:
-    """constant + linear . x + the sum of quadratic[i, j] x_i x_j, over columns of the form."""
-
-    def __init__(self, constant: float, linear: dict[int, float] | None = None) -> None:
-        self.constant = constant
-        self.linear = linear or {}
-        self.quadratic: dict[tuple[int, int], float] = {}
-
-    def times(self, factor: float, plus: float = 0.0) -> _Polynomial:
-        result = _Polynomial(self.constant * factor + plus, {i: a * factor for i, a in self.linear.items()})
-        result.quadratic = {pair: a * factor for pair, a in self.quadratic.items()}
-        return result
-
-    @property
-    def magnitude(self) -> float:
-        return max(map(abs, [*self.linear.values(), *self.quadratic.values()]), default=0.0) or 1.0
-
-    def hessian(self, size: int) -> sparse.csr_array:
-        rows, columns = np.array(list(self.quadratic)).T
-        half = sparse.csr_array((list(self.quadratic.values()), (rows, columns)), shape=(size, size))
-        return half + half.T
-
-    def squares(self) -> list[_Polynomial] | None:
-        """Linear expressions whose squares sum to the quadratic part, or None if that is not convex."""
-        if all(i == j and a >= 0 for (i, j), a in self.quadratic.items()):
-            return [_Polynomial(0.0, {i: math.sqrt(a)}) for (i, _), a in self.quadratic.items()]
-        used = sorted({i for pair in self.quadratic for i in pair})
-        values, vectors = np.linalg.eigh(self.hessian(used[-1] + 1)[used][:, used].toarray() / 2)
-        small = ROUNDING * np.abs(values).max()
-        if values[0] < -small:
-            return None
-        factors = (vectors[:, values > small] * np.sqrt(values[values > small])).T
-        return [_Polynomial(0.0, dict(zip(used, factor, strict=True))) for factor in factors]
+@contextmanager
+def _evaluating(name: str) -> Iterator[None]:
+    """Pyomo finds a parameter with no value, or a division by zero, only when the number is asked for."""
+    try:
+        yield
+    except SolverError:
+        raise
+    except (ValueError, TypeError, ArithmeticError) as error:
+        raise SolverError(f"{name} cannot be evaluated: {' '.join(str(error).split())}") from error
 
 
 class Reading:
@@ -81,16 +61,20 @@ class Reading:
     def __init__(self, model: Any, names: tuple[Any, ...]) -> None:
         ledger: Ledger = model._ledger
         built = ledger.form
-        self._ledger = ledger
+        self._model, self._ledger = model, ledger
         self._regions = {id(model.region[name]): i for i, name in enumerate(names) if name in model.region}
         self._added_regions: list[int] = []
-        self._added_rows: dict[Cone, list[_Polynomial]] = {}
+        self._added_rows: dict[Cone, list[Polynomial]] = {}
+        # For a constraint or a variable, rows (cone, place among those added, fall of its offset) that hold
+        # its limits: the fall is for a unit rise of the limit.
+        self._limits: list[tuple[Any, Cone, int, float]] = []
         self._columns = {id(member): (member, column, 1.0) for column, member in ledger.members.items()}
 
         kept, others = self._constraints(model)
         tie = next((member for member in others if member.expr is ledger.scaling), None)
         if tie is not None:
             self._columns[id(model.load_factor)] = (model.load_factor, 0, ledger.unit)
+        self._tie = tie
         for member in others:
             if member is not tie:
                 self._add_constraint(member)
@@ -112,14 +96,44 @@ class Reading:
         self.back = Trim(built.size, kept)
         self.unit = ledger.unit  # the load factor over column 0
         added = np.arange(built.size, form.size)
-        self.variables = {f"added_{built.size}": added} if len(added) else {}
+        self.variables = {f"{ADDED}{built.size}": added} if len(added) else {}
 
-    def load(self, x: Array) -> None:
-        """Give the model's variables the values of a point of the form."""
-        self._ledger.values = x
-        for member, column, scale in self._columns.values():
+    def load(self, answer: Answer | None) -> None:
+        """Give the model the values that were found, and the multipliers if it has suffixes for them."""
+        found = answer is not None and answer.status in ("optimal", "inaccurate") and not answer.lacks
+        for name, kind in (("dual", pyo.Constraint), ("rc", pyo.Var)):
+            suffix = self._model.component(name)
+            if isinstance(suffix, pyo.Suffix) and suffix.active and suffix.import_enabled():
+                suffix.clear_all_values()
+                for member, slope in self._slopes(answer.z, kind) if answer and found else ():
+                    suffix[member] = suffix.get(member, 0.0) + self.form.unit * slope
+        if answer is None:
+            return
+        x = self._ledger.values = answer.known(self.form)
+        columns = {id(member): (member, column, 1.0) for column, member in self._ledger.members.items()}
+        for member, column, scale in (columns | self._columns).values():
             if not member.fixed:
-                member.set_value(float(scale * x[column]), skip_validation=True)
+                value = float(scale * x[column])
+                member.set_value(None if math.isnan(value) else value, skip_validation=True)
+
+    def _slopes(self, z: Array, kind: type) -> Iterator[tuple[Any, float]]:
+        """Constraints or variables, with what each of their limits adds to the slope of the least cost."""
+        kept, built = self.back.kept, self._ledger.form
+        sizes = [len(rows) for rows in self._added_rows.values()]
+        starts = dict(zip(self._added_rows, kept.sum() + np.cumsum([0, *sizes]), strict=False))
+        if kind is pyo.Var:
+            yield from ((member, 0.0) for member, _, _ in self._columns.values())
+        for member, cone, place, fall in self._limits:
+            if member.ctype is kind:
+                yield member, fall * float(z[starts[cone] + place])
+        if kind is pyo.Constraint:
+            own = np.zeros(len(kept))
+            own[kept] = z[: kept.sum()]
+            for component in self._model.component_objects(pyo.Constraint, active=True):
+                if isinstance(component, LazyConstraint) and component.ledger is self._ledger:
+                    yield from component.duals(own, kept)
+            if self._tie is not None:
+                yield self._tie, float((built.matrix.T @ own)[LOAD_FACTOR]) / self.unit
 
     def _constraints(self, model: Any) -> tuple[Array, list[Any]]:
         """A mask of the built rows that stand, and every other active constraint."""
@@ -142,6 +156,11 @@ class Reading:
     def _column(self, member: Any) -> tuple[int, float]:
         """The column of a variable, and the variable's value for a unit of that column."""
         if id(member) not in self._columns:
+            if member.model() is not self._model:
+                raise SolverError(
+                    f"The variable {member.name} is not part of this programme, so nothing would hold it. "
+                    "Add it to program.pyomo; in a clone, a dual or a linearisation, use that model's own."
+                )
             block = member.parent_block()
             while block is not None and id(block) not in self._regions:
                 block = block.parent_block()
@@ -149,14 +168,72 @@ class Reading:
             self._added_regions.append(self._regions.get(id(block), SHARED))
         return self._columns[id(member)][1:]
 
-    def _polynomial(self, expression: Any, name: str) -> _Polynomial:
+    def _convex(self, expression: Any, name: str, sign: int) -> Polynomial:
+        """The expression, with a new variable above each norm. `sign` times it is held down; 0 is neither."""
+        result = self._polynomial(expression, name)
+        if result is not None:
+            return result
+        rest, norms = [], {}
+        for factor, part in terms(expression):
+            inner = None if pyo.is_fixed(part) else radicand(part)
+            if inner is None:
+                rest.append(factor * part)
+            elif factor * sign > 0:
+                norms[self._add_norm(inner, name)] = factor
+            elif factor:
+                raise SolverError(f"{name} is not convex: a norm may be held down, and not up or equal.")
+        result = self._polynomial(sum(rest), name)
+        if result is None:
+            raise SolverError(
+                f"{name} is neither linear nor quadratic, nor a sum of norms, so it cannot be written in "
+                "cones. Restate it, or give program.pyomo to a general solver, with Pyomo's SolverFactory."
+            )
+        result.linear |= {column: factor * size for (column, size), factor in norms.items()}
+        return result
+
+    def _add_norm(self, square: Any, name: str) -> tuple[int, float]:
+        """A new column, and the size for which size times it is at least the root of `square`."""
+        entries: list[Polynomial] | None = []
+        for factor, part in terms(square):
+            base = base_of(part, 2)
+            entry = None if base is None else self._polynomial(base, name)
+            if pyo.is_fixed(part) and (constant := factor * pyo.value(part)) >= 0:
+                entries = [*(entries or ()), *[Polynomial(math.sqrt(constant))] * (constant > APEX)]
+            elif entry is not None and not entry.quadratic and factor >= 0:
+                entries = [*(entries or ()), entry.times(math.sqrt(factor))]
+            else:
+                whole = self._polynomial(square, name)
+                entries = None if whole is None else whole.whole_squares()
+                break
+        if entries is None:
+            raise SolverError(f"{name} is not convex as it is written: a root must be of a sum of squares.")
+        size = max((entry.magnitude for entry in entries if entry.linear), default=1.0)
+        built, column = self._ledger.form, self._ledger.form.size + len(self._added_regions)
+        first = next((i for entry in entries for i in entry.linear), LOAD_FACTOR)
+        self._added_regions.append(
+            int(built.region[first]) if first < built.size else self._added_regions[first - built.size]
+        )
+        rows = [Polynomial(0.0, {column: 1.0}), *(entry.times(1 / size) for entry in entries)]
+        if len(rows) == 2:  # abs(e) is two inequalities, which have no apex to trouble a smooth solver
+            for side in (rows[1], rows[1].times(-1)):
+                self._add_cone([Polynomial(side.constant, side.linear | {column: 1.0})])
+        else:
+            self._add_cone(rows)
+        return column, size
+
+    def _add_cone(self, rows: list[Polynomial]) -> tuple[Cone, int]:
+        """Hold the first above the norm of the others. Returns the cone, and the place of its first row."""
+        rows = [*rows, *[Polynomial(0.0)] * (3 - len(rows))] if len(rows) > 1 else rows
+        cone = Cone("second_order", len(rows)) if len(rows) > 1 else NONNEGATIVE
+        self._added_rows.setdefault(cone, []).extend(rows)
+        return cone, len(self._added_rows[cone]) - len(rows)
+
+    def _polynomial(self, expression: Any, name: str) -> Polynomial | None:
+        """None if the expression is neither linear nor quadratic."""
         terms = generate_standard_repn(expression, compute_values=True, quadratic=True)
         if terms.nonlinear_expr is not None:
-            raise SolverError(
-                f"{name} is neither linear nor quadratic, so it cannot be written in cones. "
-                "Restate it, or give program.pyomo to a general solver, with Pyomo's SolverFactory."
-            )
-        result = _Polynomial(float(terms.constant))
+            return None
+        result = Polynomial(float(terms.constant))
         for member, value in zip(terms.linear_vars, terms.linear_coefs, strict=True):
             i, scale = self._column(member)
             result.linear[i] = result.linear.get(i, 0.0) + value * scale
@@ -169,12 +246,18 @@ class Reading:
 
     def _add_constraint(self, member: Any) -> None:
         name = f"The constraint {member.name}"
-        self._add_range(self._polynomial(member.body, name), member.lb, member.ub, name)
+        with _evaluating(name):
+            low, high = member.lb, member.ub
+            if low is not None or high is not None:
+                body = self._convex(member.body, name, (low is None) - (high is None))
+                self._add_range(member, body, low, high, name)
 
     def _add_bounds(self, member: Any, column: int, scale: float) -> None:
-        if not member.fixed and member.domain is pyo.Reals and member.bounds == (None, None):
+        if not member.fixed and member.domain is pyo.Reals and member.lower is None and member.upper is None:
             return
         name = f"The variable {member.name}"
+        with _evaluating(name):
+            low, high = member.bounds
         if member.fixed and (member.value is None or not math.isfinite(member.value)):
             raise SolverError(f"{name} is fixed at {member.value}. Give it a number: fix(value).")
         if not member.fixed and not member.is_continuous():
@@ -182,42 +265,59 @@ class Reading:
                 f"{name} is not continuous, which a convex solver cannot take. "
                 "Relax it, or give program.pyomo to one that can, with Pyomo's SolverFactory."
             )
-        low, high = (member.value, member.value) if member.fixed else member.bounds
-        self._add_range(_Polynomial(0.0, {column: scale}), low, high, name)
+        if member.fixed:
+            beyond = max(0 if low is None else low - member.value, 0 if high is None else member.value - high)
+            if beyond > OVERSTEP * max(abs(member.value), scale):
+                raise SolverError(
+                    f"{name} is fixed at {member.value:g}, outside its bounds {member.bounds}. Drop one."
+                )
+            low = high = member.value
+        self._add_range(member, Polynomial(0.0, {column: scale}), low, high, name)
 
-    def _add_range(self, body: _Polynomial, low: float | None, high: float | None, name: str) -> None:
+    def _add_range(
+        self, member: Any, body: Polynomial, low: float | None, high: float | None, name: str
+    ) -> None:
         scale = 1 / body.magnitude
         if low is not None and low == high and not body.quadratic:
-            self._added_rows.setdefault(ZERO, []).append(body.times(scale, -low * scale))
+            rows = self._added_rows.setdefault(ZERO, [])
+            self._limits.append((member, ZERO, len(rows), scale))
+            rows.append(body.times(scale, -low * scale))
             return
         for sign, limit in ((scale, low), (-scale, high)):
             if limit is not None:
-                self._add_nonnegative(body.times(sign, -sign * limit), name)
+                slack = body.times(sign, -sign * limit)
+                entries, slopes = self._nonnegative(slack, name)
+                cone, place = self._add_cone(entries)
+                self._limits += [(member, cone, place + i, sign * slope) for i, slope in enumerate(slopes)]
 
-    def _add_nonnegative(self, slack: _Polynomial, name: str) -> None:
+    def _nonnegative(self, slack: Polynomial, name: str) -> tuple[list[Polynomial], list[float]]:
+        """The entries of a cone that says so, and how fast the first of them follow the slack's constant."""
         if not slack.quadratic:
-            self._added_rows.setdefault(NONNEGATIVE, []).append(slack)
-            return
+            return [slack], [1.0]
         squares = slack.times(-1).squares()
         if squares is None:
             raise SolverError(
                 f"{name} is not convex as it is written. "
-                "A quadratic constraint must hold a sum of squares below a linear expression."
+                "A quadratic constraint must hold a sum of squares below a linear expression; "
+                "for a cone, write sqrt(x**2 + y**2) <= t."
             )
-        affine = _Polynomial(slack.constant, slack.linear)
+        affine = Polynomial(slack.constant, slack.linear)
+        if not affine.linear and affine.constant == 0:
+            return [affine, *squares], []  # it has no interior, and no multiplier
         if affine.linear or affine.constant < 0:  # |s|^2 <= a  is  |(s, (a - 1) / 2)| <= (a + 1) / 2
-            entries = [affine.times(0.5, 0.5), affine.times(0.5, -0.5), *squares]
-        else:
-            entries = [_Polynomial(math.sqrt(affine.constant)), *squares]
-        self._added_rows.setdefault(Cone("second_order", len(entries)), []).extend(entries)
+            return [affine.times(0.5, 0.5), affine.times(0.5, -0.5), *squares], [0.5, 0.5]
+        radius = math.sqrt(affine.constant)
+        return [Polynomial(radius), *squares], [0.5 / radius]
 
-    def _objective(self, model: Any) -> tuple[_Polynomial, int]:
+    def _objective(self, model: Any) -> tuple[Polynomial, int]:
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) != 1:
             found = ", ".join(objective.name for objective in objectives) or "none"
             raise SolverError(f"The programme must have one active objective, and it has: {found}.")
         name = f"The objective {objectives[0].name}"
-        result, sense = self._polynomial(objectives[0].expr, name), int(objectives[0].sense)
+        sense = int(objectives[0].sense)
+        with _evaluating(name):
+            result = self._convex(objectives[0].expr, name, sense)
         if result.times(sense).squares() is None:
             raise SolverError(f"{name} is not convex: a sum of squares may be minimised, and not maximised.")
         return result, sense
@@ -229,5 +329,5 @@ class Reading:
             columns = np.array([i for row in rows for i in row.linear], dtype=int)
             starts = np.cumsum([0, *(len(row.linear) for row in rows)])
             matrix = sparse.csr_array((values, columns, starts), shape=(len(rows), size))
-            groups.append(Rows(f"added_{cone.kind}", cone, matrix, np.array([row.constant for row in rows])))
+            groups.append(Rows(ADDED + cone.kind, cone, matrix, np.array([row.constant for row in rows])))
         return groups

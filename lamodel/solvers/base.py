@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import importlib
 import math
+import os
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, ClassVar
 
+import numpy as np
+
 from lamodel.cones import Array
-from lamodel.errors import SolverError
+from lamodel.errors import ModelError, SolverError
 from lamodel.program.form import Answer, Fallback, Form, Status
-from lamodel.program.program import Program
+from lamodel.program.loose import without_loose_limits
+from lamodel.program.program import PYOMO, Program
+from lamodel.solvers.isolation import longest_step, run_apart
 from lamodel.solvers.watch import Watch
 
 EVERY_CONE = frozenset({"zero", "nonnegative", "second_order", "semidefinite", "power"})
@@ -26,7 +32,7 @@ class Solution:
     For maximising c.x they satisfy c + sum(matrix.T @ duals[name]) = 0, with the duals in the dual cones.
     """
 
-    value: float  # the raw optimum in the user's units; infinite if the programme is infeasible or unbounded
+    value: float  # the raw optimum in the user's units; infinite if there is none, and NaN if unknown
     status: Status
     message: str
     x: Array = field(repr=False)
@@ -63,10 +69,20 @@ class Solver(ABC):
     name: ClassVar[str]
     concurrent: ClassVar[bool] = True  # whether two solves may run at once, in threads
     cones: ClassVar[frozenset[str]] = EVERY_CONE
+    step_cost: ClassVar[float] = 0.0  # its longest wait between two looks at the clock, over Clarabel's
 
     @abstractmethod
     def run(self, form: Form, watch: Watch) -> Answer:
         """Solve a bare form."""
+
+    def run_in_time(self, form: Form, watch: Watch) -> Answer:
+        """`run`, in a process that can be ended if one step might overrun the watch."""
+        if watch.expired:
+            return Answer.without_point("stopped", form, f"{self.name} was stopped before it began")
+        ours = type(self).__module__.startswith("lamodel.")  # another process may not find a user's class
+        if ours and self.step_cost * longest_step(form) > watch.allowance / 2:
+            return run_apart(self, form, watch)
+        return self.run(form, watch)
 
     def session(self, form: Form) -> Session:
         """Keep whatever makes the next solve of a bare form cheaper."""
@@ -102,11 +118,13 @@ class Solver(ABC):
         reading = Program.required(program, "A solver's solve").read()
         form = reading.form
         self.check(form)
-        found = self.for_bound(program.side).run(form, watch)
+        solver = self.for_bound(program.side)
+        found = without_loose_limits(form, lambda tight: solver.run_in_time(tight, watch))
         objective = {"infeasible": math.inf, "unbounded": -math.inf, "failed": math.nan}.get(found.status)
         if objective is None:
-            objective = form.objective(found.x)
-            reading.load(found.x)
+            objective = math.nan if found.lacks == "both" else form.objective(found.x)
+        with PYOMO:
+            reading.load(found if math.isfinite(objective) else None)
         answer, duals = program.restore(reading.back(found))
         return Solution(
             form.unit * objective,
@@ -128,6 +146,34 @@ class Solver(ABC):
         )
         changed = [f"{key}={getattr(self, key)}" for key in usual if getattr(self, key) != usual[key]]
         return f"{self.name}({', '.join(changed)})" if changed else self.name
+
+
+def plain_options(options: Mapping[str, Any] | None) -> dict[str, Any]:
+    """A library's options, with Python's own types for NumPy's numbers and for paths."""
+    if options is None:
+        return {}
+    if not isinstance(options, Mapping) or not all(isinstance(key, str) for key in options):
+        raise ModelError(f"A solver's options must be a dictionary of names and values, not {options!r}.")
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        return value.item() if isinstance(value, np.generic) else value
+
+    return {key: plain(value) for key, value in options.items()}
+
+
+def spellings(value: Any) -> list[Any]:
+    """`value`, and the same number in the other type: a library may want exactly an int, or a float."""
+    if type(value) is int:
+        return [value, float(value)]
+    return [value, int(value)] if type(value) is float and value.is_integer() else [value]
+
+
+def switch(value: Any, name: str) -> None:
+    """Raise a ModelError unless `value` is true or false. A word such as "no" would count as true."""
+    if not isinstance(value, int | np.bool_) or value not in (0, 1):
+        raise ModelError(f"The option {name} must be True or False, not {value!r}.")
 
 
 def library(module: str, package: str) -> Any:

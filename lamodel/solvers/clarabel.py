@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from scipy import sparse
 from lamodel.errors import SolverError, number
 from lamodel.program.dualise import through_dual
 from lamodel.program.form import Answer, Form, Status
-from lamodel.solvers.base import Session, Solver, library
+from lamodel.solvers.base import Session, Solver, library, plain_options, spellings, switch
 from lamodel.solvers.watch import Watch
 
 SMALL = 5000
@@ -61,9 +62,13 @@ class Clarabel(Solver):
     negligible: float = field(default=0.0, repr=False)  # a relative gain; `for_gap` sets it
 
     name = "clarabel"
+    step_cost = 1.0
 
     def __post_init__(self) -> None:
         number(self.tolerance, "The tolerance", above=0)
+        plain_options(self.options)
+        for name in ("tuned", "careful", "dual"):
+            switch(getattr(self, name), name)
 
     def run(self, form: Form, watch: Watch) -> Answer:
         def solve(given: Form) -> Answer:
@@ -90,15 +95,15 @@ class Clarabel(Solver):
             "max_threads": 1,  # faer's threads cost more than they gain, and the other bound needs a core
             "tol_gap_abs": self.tolerance,
             "tol_gap_rel": self.tolerance,
-            "iterative_refinement_enable": self.careful or form.matrix.nnz < SMALL,
-            "equilibrate_enable": self.careful,  # the formulations scale their own rows, and do it better
+            "iterative_refinement_enable": bool(self.careful) or form.matrix.nnz < SMALL,
+            "equilibrate_enable": bool(self.careful),  # the formulations scale their own rows, and better
             "static_regularization_constant": 1e-8,
             "tol_feas": 1e-9 if self.emphasis < 1 else 1e-8,
             # Neither finds anything in these programmes, and either forbids a change of data.
             "presolve_enable": False,
             "chordal_decomposition_enable": False,
         }
-        return {"verbose": False, **(tuning if self.tuned else {}), **(self.options or {})}
+        return plain_options({"verbose": False, **(tuning if self.tuned else {}), **(self.options or {})})
 
 
 def _creeping(history: list[dict[str, Any]], negligible: float) -> bool:
@@ -132,8 +137,9 @@ class _Session(Session):
         settings = clarabel.DefaultSettings()
         for key, value in self._settings.items():
             try:
-                setattr(settings, key, value)
-            except (AttributeError, TypeError, OverflowError) as error:
+                whole = type(getattr(settings, key)) is int
+                setattr(settings, key, min(spellings(value), key=lambda v: (type(v) is int) != whole))
+            except (AttributeError, TypeError, ValueError, OverflowError) as error:
                 raise SolverError(f"Clarabel refuses the setting {key} = {value!r}: {error}.") from error
         makers = {
             "zero": lambda cone, count: [clarabel.ZeroConeT(count)],
@@ -148,6 +154,18 @@ class _Session(Session):
         matrix = sparse.csc_matrix(-form.matrix)
         matrix.sum_duplicates()
         return clarabel.DefaultSolver(upper, self._weight * form.cost, matrix, form.offset, cones, settings)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        """The library raises a bare Exception for a bad setting, and its panics are no Exception at all."""
+        try:
+            yield
+        except BaseException as error:
+            if type(error) is not Exception and type(error).__name__ != "PanicException":
+                raise
+            given = getattr(self.solver, "options", None)
+            advice = f" Check its options, {given}." if given else ""
+            raise SolverError(f"Clarabel cannot go on: {error}.{advice}") from error
 
     def _run(self, watch: Watch) -> Answer:
         form, weight = self.form, self._weight
@@ -167,10 +185,11 @@ class _Session(Session):
         if self._native is not None and self._native.is_data_update_allowed():
             self._native.update(q=weight * form.cost, b=form.offset)
         else:
-            self._native = self._start()
+            with self._explained():
+                self._native = self._start()
         self._native.set_termination_callback(follow)
         try:
-            with watch.interruptible():
+            with watch.interruptible(), self._explained():
                 found = self._native.solve()
         finally:
             # The callback refers to this session, and the collector cannot see a cycle through compiled code.

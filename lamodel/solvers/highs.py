@@ -11,8 +11,8 @@ from scipy import sparse
 
 from lamodel.cones import Array
 from lamodel.errors import SolverError, choice
-from lamodel.program.form import Answer, Form, Status
-from lamodel.solvers.base import Solver, library
+from lamodel.program.form import Answer, Fallback, Form, Status
+from lamodel.solvers.base import Solver, library, plain_options, spellings
 from lamodel.solvers.linear import LinearSolver
 from lamodel.solvers.watch import Watch
 
@@ -60,6 +60,9 @@ _STATUS: dict[str, Status] = {
     "kOptimal": "optimal",
     "kUnknown": "inaccurate",
     "kIterationLimit": "inaccurate",
+    "kObjectiveBound": "stopped",
+    "kObjectiveTarget": "stopped",
+    "kSolutionLimit": "stopped",
     "kInfeasible": "infeasible",
     "kUnbounded": "unbounded",
     "kTimeLimit": "stopped",
@@ -82,20 +85,33 @@ class HiGHS(LinearSolver):
     options: Mapping[str, Any] | None = field(default=None, kw_only=True)
 
     name = "highs"
+    step_cost = 4.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
         choice(self.method, "The method", ["interior", *METHODS])
+        plain_options(self.options)
 
     def safer(self) -> Solver | None:
         return replace(self, method="ipx") if self.method in ("interior", "hipo") else None
 
     def run_linear(self, form: Form, watch: Watch) -> Answer:
         bounds, linear, method = _Bounds(form), form.quadratic is None, self.method
+        few = bounds.others.sum() <= FEW_ROWS
         if method == "interior":
-            method = "ipx" if linear and bounds.others.sum() <= FEW_ROWS else "hipo"
-        highs = self._run(form, bounds, method, watch)
+            method = "ipx" if linear and few else "hipo"
+        if not linear and method != "hipo":
+            # HiGHS would turn to its active-set method, which fails on a curvature that is zero in places.
+            reason = f"the method {method} takes no quadratic objective"
+            answer = replace(self, method="hipo").run_linear(form, watch)
+            message = f"{answer.message}, by hipo: {reason}"
+            return replace(answer, message=message, fallback=Fallback("highs(method=hipo)", reason))
+        # IPX may stall just short of the optimum, as round-off has it. The simplex method then finishes.
+        finish = {"run_crossover": "choose"} if method == "ipx" and few else {}
+        highs = self._run(form, bounds, METHODS[method] | finish, watch)
         model_status, found, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
+        if model_status.name == "kMemoryLimit":
+            raise MemoryError
         status = _STATUS.get(model_status.name, "failed")
         errors = [
             getattr(info, measure) for measure in _ERRORS
@@ -110,7 +126,7 @@ class HiGHS(LinearSolver):
         if method == "hipo" and linear and not believed:
             return replace(self, method="ipx").run_linear(form, watch)
         if model_status.name == "kUnboundedOrInfeasible":
-            status = self._which(form, watch)
+            status = self.unbounded_or_infeasible(form, watch)
         x, z = np.zeros(form.size), np.zeros(len(form.offset))
         if found.value_valid:
             x = np.array(found.col_value)
@@ -119,38 +135,45 @@ class HiGHS(LinearSolver):
         counts = (info.ipm_iteration_count, info.simplex_iteration_count, info.qp_iteration_count)
         iterations = sum(max(count, 0) for count in counts)
         history = [watch.entry(iterations, form.unit * form.objective(x), residual=error)]
-        return Answer(status, x, z, f"HiGHS: {highs.modelStatusToString(model_status)}", iterations, history)
+        answer = Answer(
+            status, x, z, f"HiGHS: {highs.modelStatusToString(model_status)}", iterations, history
+        )
+        return answer if found.value_valid else replace(answer, lacks="both")
 
-    def _which(self, form: Form, watch: Watch) -> Status:
-        """A programme that is unbounded or infeasible is unbounded if it has any solution at all."""
-        if not form.cost.any():
-            return "infeasible"
-        some = self.run_linear(replace(form, cost=0 * form.cost, quadratic=None), watch).status
-        return "unbounded" if some == "optimal" else "failed" if some == "inaccurate" else some
-
-    def _run(self, form: Form, bounds: _Bounds, method: str, watch: Watch) -> Any:
+    def _run(self, form: Form, bounds: _Bounds, method: dict[str, Any], watch: Watch) -> Any:
         """The library's object, after its solve."""
         highspy = library("highspy", "highspy[extras]")
         # The public subclass prints a banner from its constructor, before it can be told to be quiet.
         highs = highspy._core._Highs()
-        options = {**_OPTIONS, **METHODS[method], "time_limit": watch.left, **(self.options or {})}
+        options = {**_OPTIONS, **method, "time_limit": watch.left, **plain_options(self.options)}
         for key, value in options.items():
-            if highs.setOptionValue(key, value) == highspy.HighsStatus.kError:
+            plain = spellings(value) if isinstance(value, int | float | str) else []
+            if all(highs.setOptionValue(key, each) == highspy.HighsStatus.kError for each in plain):
                 advice = (
                     " Install highspy[extras], or choose method='ipx'." if "hipo" in (key[:4], value) else ""
                 )
                 raise SolverError(f"HiGHS refuses the option {key} = {value!r}.{advice}")
         _load(highspy, highs, form, bounds)
 
-        def interrupt(kind: Any, message: str, told: Any, asked: Any, data: None) -> None:
-            asked.user_interrupt = watch.expired
-
-        highs.setCallback(interrupt, None)
-        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackIpmInterrupt)
-        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
-        with watch.interruptible():
-            highs.run()
+        # Each thread keeps the pool of its first solve, and HiGHS will not start with one of another size.
+        if "threads" in options:
+            highs.resetGlobalScheduler(True)
+        run_watched(highspy, highs, watch)
         return highs
+
+
+def run_watched(highspy: Any, highs: Any, watch: Watch) -> None:
+    """Run the library's object until it ends, or the watch expires."""
+
+    def interrupt(kind: Any, message: str, told: Any, asked: Any, data: None) -> None:
+        asked.user_interrupt = watch.expired
+
+    highs.setCallback(interrupt, None)
+    for kind in ("kCallbackIpmInterrupt", "kCallbackSimplexInterrupt", "kHighsCallbackQpInterrupt"):
+        if hasattr(highspy.cb.HighsCallbackType, kind):
+            highs.startCallback(getattr(highspy.cb.HighsCallbackType, kind))
+    with watch.interruptible():
+        highs.run()
 
 
 class _Bounds:

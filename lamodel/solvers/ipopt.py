@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,7 +13,7 @@ import numpy as np
 
 from lamodel.errors import SolverError, number
 from lamodel.program.form import Answer, Form, Status
-from lamodel.solvers.base import Solver, library
+from lamodel.solvers.base import Solver, library, plain_options, spellings, switch
 from lamodel.solvers.smooth import SmoothProgram
 from lamodel.solvers.watch import Watch
 
@@ -72,8 +74,19 @@ _STATUS: dict[int, Status] = {
     3: "inaccurate",
     4: "unbounded",
     5: "stopped",
-    -1: "inaccurate",
+    6: "inaccurate",  # a feasible point
+    -1: "inaccurate",  # out of iterations
+    -4: "stopped",  # out of processor time
+    -5: "stopped",  # out of wall time
 }
+"""Ipopt's ApplicationReturnStatus. The others are failures."""
+
+_WHOLE = re.compile(
+    r"_(iters?|level|steps|soc|trigger|resets|history|skipping|order|scaling|percent|index)$|^pardiso"
+)
+"""The names of Ipopt's integer options end so."""
+
+_BAD_OPTION, _OUT_OF_MEMORY = -12, -102
 
 
 @dataclass(frozen=True)
@@ -92,10 +105,13 @@ class Ipopt(Solver):
 
     name = "ipopt"
     concurrent = False
+    step_cost = 4.0
     cones = frozenset({"zero", "nonnegative", "second_order"})
 
     def __post_init__(self) -> None:
         number(self.tolerance, "The tolerance", above=0)
+        switch(self.careful, "careful")
+        plain_options(self.options)
 
     def safer(self) -> Solver | None:
         return None if self.careful else replace(self, careful=True)
@@ -113,11 +129,8 @@ class Ipopt(Solver):
             smooth.high,
         )
         options = {**_OPTIONS, **({} if self.careful else _BOLD), "tol": self.tolerance}
-        for key, value in {**options, **(self.options or {})}.items():
-            try:
-                problem.add_option(key, value)
-            except TypeError as error:
-                raise SolverError(f"Ipopt refuses the option {key} = {value!r}.") from error
+        for key, value in plain_options({**options, **(self.options or {})}).items():
+            _set(problem, key, value)
         with _MUMPS, watch.interruptible():
             x, info = problem.solve(
                 smooth.start,
@@ -125,14 +138,30 @@ class Ipopt(Solver):
                 zl=START * np.isfinite(smooth.low),
                 zu=START * np.isfinite(smooth.cap),
             )
+        if info["status"] == _OUT_OF_MEMORY:
+            raise MemoryError
+        if info["status"] == _BAD_OPTION:
+            raise SolverError(f"Ipopt cannot use one of the options {self.options}: is its library missing?")
         z = smooth.multipliers(x, info["mult_g"])
         status = _STATUS.get(info["status"], "failed") if np.isfinite(z).all() else "failed"
         if smooth.stalled or (status == "inaccurate" and form.violation(x[: form.size]) > OUTSIDE):
             if not self.careful:  # only the careful method can tell that there is no solution
                 return replace(self, careful=True).run(form, watch)
             status = "failed"
-        message = f"Ipopt: {info['status_msg'].decode()}"
+        words = "Maximum wall time exceeded." if info["status"] == -5 else info["status_msg"].decode()
+        message = f"Ipopt: {words}"
         return Answer(status, x[: form.size], z, message, max(len(smooth.history) - 1, 0), smooth.history)
+
+
+def _set(problem: Any, key: str, value: Any) -> None:
+    """Ipopt takes only the option's own type, and prints a complaint at any other, so try the likelier."""
+    whole = bool(_WHOLE.search(key))
+    ordered = sorted(spellings(value), key=lambda each: (type(each) is int) != whole)
+    for each in ["yes" if value else "no"] if isinstance(value, bool) else ordered:
+        with suppress(TypeError, OverflowError):
+            problem.add_option(key, each)
+            return
+    raise SolverError(f"Ipopt refuses the option {key} = {value!r}.")
 
 
 class _Followed(SmoothProgram):

@@ -10,10 +10,10 @@ import numpy as np
 from lamodel.errors import choice, whole
 from lamodel.limits import MOST_FACETS
 from lamodel.program.dualise import through_dual
-from lamodel.program.form import Answer, Form
+from lamodel.program.form import Answer, Form, Status
 from lamodel.program.linearise import LINEARISABLE, linear_form
 from lamodel.program.polyhedra import SCHEMES
-from lamodel.solvers.base import Solver
+from lamodel.solvers.base import Solver, switch
 from lamodel.solvers.kelley import cutting_planes
 from lamodel.solvers.watch import Watch
 
@@ -37,16 +37,27 @@ class LinearSolver(Solver):
     def __post_init__(self) -> None:
         whole(self.facets, "The number of facets", least=3, most=MOST_FACETS)
         choice(self.scheme, "The scheme", [*SCHEMES, "kelley"])
+        if self.dual is not None:
+            switch(self.dual, "dual")
 
     @abstractmethod
     def run_linear(self, form: Form, watch: Watch) -> Answer:
         """Solve a form that has only equalities and inequalities."""
+
+    def unbounded_or_infeasible(self, form: Form, watch: Watch) -> Status:
+        """A programme that is one or the other is unbounded if it has any solution at all."""
+        if not form.cost.any():
+            return "infeasible"
+        some = self.run_linear(replace(form, cost=0 * form.cost, quadratic=None), watch).status
+        return "unbounded" if some == "optimal" else "failed" if some == "inaccurate" else some
 
     def for_bound(self, bound: str) -> Solver:
         return replace(self, inside=bound == "lower")
 
     def run(self, form: Form, watch: Watch) -> Answer:
         def solve(linear: Form) -> Answer:
+            if watch.expired:
+                return Answer.without_point("stopped", linear, f"{self.name} was stopped before it began")
             dual = _dual_is_shorter(linear) if self.dual is None else self.dual
             return through_dual(linear, direct) if dual else direct(linear)
 

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.errors import SolverError
+from lamodel.errors import ModelError, SolverError
 from lamodel.program.form import SHARED, Answer, Form, Status
 from lamodel.program.program import PYOMO, Program
+from lamodel.solvers.base import plain_options
 from lamodel.solvers.linear import LinearSolver
 from lamodel.solvers.watch import Watch
 
@@ -21,6 +22,10 @@ _STATUS: dict[str, Status] = {
     "locallyOptimal": "optimal",
     "globallyOptimal": "optimal",
     "feasible": "inaccurate",
+    "maxIterations": "stopped",
+    "maxEvaluations": "stopped",
+    "minFunctionValue": "stopped",
+    "resourceInterrupt": "stopped",
     "infeasible": "infeasible",
     "unbounded": "unbounded",
     "maxTimeLimit": "stopped",
@@ -53,6 +58,7 @@ class PyomoSolver(LinearSolver):
 
     name = "pyomo"
     concurrent = False
+    step_cost = 50.0  # Pyomo writes each row out, and nothing can interrupt the solver
 
     def __init__(
         self,
@@ -65,6 +71,9 @@ class PyomoSolver(LinearSolver):
         inside: bool = True,
     ) -> None:
         super().__init__(facets, scheme=scheme, dual=dual, inside=inside)
+        if not isinstance(solver, str):
+            raise ModelError(f"PyomoSolver takes the name of a solver, such as 'glpk', not {solver!r}.")
+        plain_options(options)
         self.__dict__.update(solver=solver, options=options)
 
     def check(self, program: Program | Form) -> None:
@@ -91,24 +100,40 @@ class PyomoSolver(LinearSolver):
         from lamodel.program.components import LazyConstraint
 
         x, z = np.zeros(form.size), np.zeros(len(form.offset))
-        if watch.expired:
-            return Answer("stopped", x, z, f"{self.solver}: not started")
         whole = replace(form, region=np.full(form.size, SHARED), unit=form.weight)
         with PYOMO:
             model = build(whole, {"x": np.arange(1, form.size)} if form.size > 1 else {}, (), 1.0, "")
         model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         limit = {} if math.isinf(watch.left) else {"timelimit": math.ceil(watch.left)}
-        results = self._interface().solve(
-            model, load_solutions=False, options=dict(self.options or {}), **limit
-        )
-        word = str(results.solver.termination_condition)
-        status = _STATUS.get(word, "failed")
-        if status in ("optimal", "inaccurate"):
-            model.solutions.load_from(results)
-            for column, member in model._ledger.members.items():
-                x[column] = member.value or 0.0
-            for component in model.component_objects(pyo.Constraint):
-                if isinstance(component, LazyConstraint):
-                    z[component.rows.ravel()] = [model.dual.get(row, 0.0) for row in component.values()]
+        interface = self._interface()
+        try:
+            results = interface.solve(
+                model, load_solutions=False, options=plain_options(self.options), **limit
+            )
+            word = str(results.solver.termination_condition)
+            status = _STATUS.get(word, "failed")
+            if status in ("optimal", "inaccurate"):
+                model.solutions.load_from(results)
+        except MemoryError:
+            raise
+        except Exception as error:  # each interface has errors of its own
+            raise SolverError(
+                f"Pyomo's interface to {self.solver!r} failed ({type(error).__name__}: {error}). "
+                "It must take these options and return multipliers. If it cannot, use the solver 'highs'."
+            ) from error
+        if word == "infeasibleOrUnbounded":
+            status = self.unbounded_or_infeasible(form, watch)
+        if word not in _STATUS or status not in ("optimal", "inaccurate"):
+            return Answer.without_point(status, form, f"{self.solver}: {word}")
+        if not model.dual and form.matrix.nnz:
+            raise SolverError(
+                f"Pyomo's interface to {self.solver!r} returns no multipliers, which hold the mechanism. "
+                "Use a solver that does, such as 'highs'."
+            )
+        for column, member in model._ledger.members.items():
+            x[column] = member.value or 0.0
+        for component in model.component_objects(pyo.Constraint):
+            if isinstance(component, LazyConstraint):
+                z[component.rows.ravel()] = [model.dual.get(row, 0.0) for row in component.values()]
         history = [watch.entry(0, form.unit * form.objective(x))]
         return Answer(status, x, z / form.weight, f"{self.solver}: {word}", 0, history)

@@ -2,15 +2,41 @@
 
 from __future__ import annotations
 
+import atexit
+import contextvars
 import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
+from weakref import WeakSet
 
-from lamodel.errors import number
+from lamodel.errors import ModelError, number
+
+T = TypeVar("T")
+
+LATE_SHARE, LATE_SECONDS = 0.2, 1.0
+"""A limit is kept to within this share of itself, or these seconds if they are more."""
+
+POLL = 0.02
+"""The seconds between two looks at work that goes on elsewhere."""
+
+PARTING = 0.2
+"""The seconds for which Python waits, as it exits, for work that was left behind."""
+
+
+class Overdue(Exception):
+    """The time ran out in the middle of a step, which was left behind."""
+
+    def __str__(self) -> str:
+        return "the time limit was reached"
+
+
+class Interrupt(threading.Event):
+    """Carries Ctrl-C to a solve in another thread. Unlike a cancel, it may wait for the iteration's end."""
 
 
 class Watch:
@@ -18,10 +44,55 @@ class Watch:
 
     def __init__(self, time_limit: float | None = None, cancel: threading.Event | None = None) -> None:
         unlimited = time_limit is None or time_limit == math.inf
-        self._limit = math.inf if unlimited else number(time_limit, "The time limit")
+        self._limit = math.inf if unlimited else number(time_limit, "The time limit", least=0)
+        if cancel is not None and not hasattr(cancel, "is_set"):
+            raise ModelError(f"To cancel a solve, give a threading.Event and set it, not {cancel!r}.")
         self._cancel = cancel
         self._start = time.perf_counter()
         self._interrupted = False
+        self._cancelled = math.inf  # when that was first seen
+
+    @property
+    def allowance(self) -> float:
+        """The seconds by which a stop may come late; infinite if nothing demands one."""
+        if self._cancel is not None and not isinstance(self._cancel, Interrupt):
+            return LATE_SECONDS
+        return max(LATE_SHARE * self._limit, LATE_SECONDS)
+
+    def overdue(self, share: float) -> bool:
+        """Whether the watch expired longer ago than this share of half the allowance."""
+        now = self.seconds
+        if self._interrupted or (self._cancel is not None and self._cancel.is_set()):
+            self._cancelled = min(self._cancelled, now)
+        late = max((now - self._limit) / self.allowance if self.left == 0 else 0, now - self._cancelled)
+        return late > share / 2
+
+    def within(self, step: Callable[[], T]) -> T:
+        """The result of a step that cannot be interrupted; or Overdue, leaving it to end in its thread."""
+        if self.allowance == math.inf:
+            return step()
+        if self.overdue(1.0):
+            raise Overdue
+        future: Future[T] = Future()
+
+        def work() -> None:
+            try:
+                future.set_result(step())
+            except BaseException as error:
+                future.set_exception(error)
+
+        thread = threading.Thread(target=contextvars.copy_context().run, args=(work,), daemon=True)
+        thread.start()
+        try:
+            while not wait([future], POLL).done:
+                if self.overdue(1.0):
+                    _LEFT_BEHIND.add(thread)
+                    raise Overdue
+        except KeyboardInterrupt:
+            self._interrupted = True
+            wait([future], LATE_SECONDS)
+            raise
+        return future.result()
 
     @property
     def seconds(self) -> float:
@@ -54,3 +125,13 @@ class Watch:
             signal.signal(signal.SIGINT, signal.default_int_handler)
         if self._interrupted:
             raise KeyboardInterrupt
+
+
+_LEFT_BEHIND: WeakSet[threading.Thread] = WeakSet()
+
+
+@atexit.register
+def _part() -> None:
+    end = time.perf_counter() + PARTING
+    for thread in list(_LEFT_BEHIND):
+        thread.join(max(end - time.perf_counter(), 0))

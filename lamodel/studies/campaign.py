@@ -14,7 +14,7 @@ from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.solvers.base import Solver
 from lamodel.solvers.registry import solver_from
-from lamodel.solvers.watch import Watch
+from lamodel.solvers.watch import Overdue, Watch
 from lamodel.studies.families import family_of
 from lamodel.studies.programs import starting_mesh
 from lamodel.studies.result import Proof
@@ -54,7 +54,7 @@ class Campaign:
         return Campaign(model.copy(), replace(starting_mesh(model, mesh), faceted=True), gap, options, most)
 
     def problem(self, model: Model, mesh: Mesh) -> Any:
-        return family_of(model).problem(model, mesh, self.options.order)
+        return self.options.in_time(mesh, lambda: family_of(model).problem(model, mesh, self.options.order))
 
     def check_time(self, interrupted: bool) -> None:
         if interrupted:
@@ -85,6 +85,8 @@ def concluded(run: Callable[[], Verdict], begun: Callable[[], bool], wide: str) 
         return run()
     except KeyboardInterrupt:
         return INTERRUPTED
+    except Overdue as error:
+        return "stopped", f"{wide}: {error}."
     except (Stop, MemoryError, SolverError) as error:
         if not begun():
             raise

@@ -59,10 +59,19 @@ class Context:
         """The bound that a solution proves as it stands, or None. Polishing would factorise the whole."""
         return self._proof(x, duals).certificate.bound(self.sense)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A formulation holds closures, so a pickle makes it again."""
+        return _context, (self.problem, self.bound, self.sense, self.previous)
+
     def on(self, mesh: Mesh) -> Program:
         """The same programme on another mesh."""
         problem = self.family.problem(self.problem.model, mesh, self.problem.order)
         return program_of(problem, self.bound, self.sense)
+
+
+def _context(problem: Any, bound: str, sense: str, previous: Any) -> Context:
+    family = family_of(problem.model)
+    return Context(family, problem, family.formulate(problem, bound), bound, sense, previous)
 
 
 def program_of(

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from lamodel.model.model import Model
 from lamodel.program.program import Program
 from lamodel.solvers.base import Solution, Solver
 from lamodel.solvers.clarabel import Clarabel
-from lamodel.solvers.watch import Watch
+from lamodel.solvers.watch import Interrupt, Overdue, Watch
 from lamodel.studies.fallbacks import Fallbacks
 from lamodel.studies.families import family_of
 from lamodel.studies.programs import program_of
@@ -33,6 +34,12 @@ DISTANT = 1e8
 """Or at this many, from a feasible field: a member's moments stay finite, and the ray's error must too."""
 
 
+LARGE = {False: 1500, True: 200}
+"""The cells, by whether they are solid, beyond which building or checking may overrun a time limit."""
+
+T = TypeVar("T")
+
+
 @dataclass(frozen=True)
 class Options:
     """How each round is solved. `watch` runs across rounds."""
@@ -45,6 +52,10 @@ class Options:
     cap: float | None = None  # no stress field is sought for a greater load factor
     careful: tuple[str, ...] = ()  # the bounds that go straight to the safer solver
     fallbacks: Fallbacks = field(default_factory=Fallbacks)  # of all rounds
+
+    def in_time(self, mesh: Mesh, step: Callable[[], T]) -> T:
+        """The result of a step on this mesh; or Overdue, if the mesh is large and the time runs out."""
+        return self.watch.within(step) if len(mesh) > LARGE[mesh.dimension == 3] else step()
 
 
 @dataclass(eq=False)
@@ -87,7 +98,7 @@ def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None =
     """Both bounds, side by side if the solver allows. After Ctrl-C it keeps what was finished."""
     family, outcomes = family_of(model), {"lower": Outcome(), "upper": Outcome()}
     with outcomes["lower"].timings.stage("formulation"):
-        problem = family.problem(model, mesh, options.order)
+        problem = options.in_time(mesh, lambda: family.problem(model, mesh, options.order))
     if last is not None:
         family.rescale(problem, last.kinematic.bound(options.sense) or 0.0)
         before = {"lower": last.static, "upper": last.kinematic}
@@ -100,6 +111,7 @@ def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None =
     if (
         last is None
         and not interrupted
+        and not options.watch.expired
         and family.rescale(problem, done.kinematic.bound(options.sense) or 0.0)
     ):
         return solve_round(model, mesh, options, done)
@@ -110,10 +122,21 @@ def prove_all(
     problems: dict[str, Any], options: Options, outcomes: dict[str, Outcome], previous: dict[str, Any]
 ) -> bool:
     """Fill in the outcome of each bound's problem, and say whether Ctrl-C cut that short."""
-    cancel = threading.Event()
+    cancel = Interrupt()
 
     def work(bound: str) -> None:
-        prove(problems[bound], bound, options, outcomes[bound], cancel, previous.get(bound))
+        problem, outcome = problems[bound], outcomes[bound]
+        try:
+            options.in_time(
+                problem.mesh, lambda: prove(problem, bound, options, outcome, cancel, previous.get(bound))
+            )
+        except Overdue:  # its thread may yet write to the old outcome
+            outcomes[bound] = Outcome(
+                proof=outcome.proof, unit=outcome.unit, timings=Timings(outcome.timings)
+            )
+        except KeyboardInterrupt:
+            cancel.set()
+            raise
 
     try:
         if options.solver.concurrent:
@@ -185,7 +208,7 @@ class _Attempt:
                 if self._endless(solution.x):
                     return
                 outcome.status = "failed"
-            elif solution.status != "failed":
+            elif not math.isnan(solution.value):
                 outcome.proof = self._checked(solution.x, solution.duals)
             if solution.status == "stopped" or self._at_rest(solution):
                 return

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from lamodel.errors import ModelError, SolverError, choice, number, whole
@@ -13,7 +14,7 @@ from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.solvers.base import Solver
 from lamodel.solvers.registry import solver_from
-from lamodel.solvers.watch import Watch
+from lamodel.solvers.watch import Overdue, Watch
 from lamodel.studies.adapt import next_mesh
 from lamodel.studies.as_written import AsWritten
 from lamodel.studies.families import family_of
@@ -88,6 +89,8 @@ def solve(
         verdict = run.rounds(progress)
     except KeyboardInterrupt:
         verdict = INTERRUPTED
+    except Overdue as error:
+        verdict = "stopped", f"The bracket holds, but is wider than was asked for: {error}."
     except (MemoryError, SolverError) as error:
         if not run.history:
             raise
@@ -139,7 +142,7 @@ class _Run:
             if growth < LEAST_GROWTH and self._affordable() <= growth:
                 return self._short("a finer mesh would not be solved within the time limit")
             with self.timings.stage("meshing"):
-                mesh = next_mesh(done, max(growth, LEAST_GROWTH))
+                mesh = self.options.in_time(mesh, partial(next_mesh, done, max(growth, LEAST_GROWTH)))
             if len(mesh) > self.max_elements:
                 return self._short(f"the limit of {self.max_elements:,} elements was reached")
             if len(mesh) == len(done.problem.mesh):

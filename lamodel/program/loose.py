@@ -1,0 +1,91 @@
+"""Limits so far away that they spoil the arithmetic, such as a bound of 1e10 that stands for none.
+
+They are left out at first. A programme is convex, so an optimum that meets them is the optimum with them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from lamodel.cones import Array
+from lamodel.errors import SolverError
+from lamodel.program.form import ADDED, Answer, Form
+
+LOOSE = 1e3
+"""The variables are of order one, so a limit beyond this is not expected to be reached."""
+
+RESOLVED = 1e6
+"""A limit beyond this that is reached must become the unit of the variables."""
+
+MET = 1e-6
+"""After such a change of unit, a point that misses a row by more, beside the load factor, is inaccurate."""
+
+
+def without_loose_limits(form: Form, solve: Callable[[Form], Answer]) -> Answer:
+    """Answer `form`, bringing its loose limits in only as they are reached, the nearest first."""
+    distance, reach = _distances(form), LOOSE
+    while True:
+        out = distance > reach
+        unit = reach / LOOSE if reach / LOOSE > RESOLVED else 1.0
+        answer = solve(_in_units(_without(form, out), unit))
+        if unit != 1:
+            answer = replace(answer, x=unit * answer.x)
+            if answer.status == "optimal" and form.violation(answer.x) > MET * max(1, abs(answer.x[0])):
+                answer = replace(answer, status="inaccurate")
+        if not out.any() or answer.status in ("infeasible", "failed"):
+            return answer
+        answer = replace(answer, z=np.where(out, 0.0, answer.z))
+        if answer.status == "stopped":
+            return answer
+        if answer.status != "unbounded":
+            left_out = form.take(out)
+            x = answer.known(form)
+            if not np.isnan(x[left_out.matrix.indices]).any():
+                if left_out.violation(np.nan_to_num(x)) == 0:
+                    return answer
+            elif distance[out].min() > RESOLVED:
+                raise SolverError(
+                    "This solver does not find the variables of a kinematic programme, so it cannot tell "
+                    f"whether they keep to a limit as far off as {distance[out].min():g}. "
+                    "Remove that limit, or use the solver 'clarabel'."
+                )
+        reach = LOOSE * distance[out].min()
+
+
+def _distances(form: Form) -> Array:
+    """For each row of an inequality that the user added and that zero meets, the limit of its cone."""
+    distance = np.zeros(len(form.offset))
+    for run, rows in form.spans():
+        if run.name.startswith(ADDED) and run.cone.kind in ("nonnegative", "second_order"):
+            offset = form.offset[rows].reshape(run.count, -1)
+            inside = np.linalg.norm(offset[:, 1:], axis=1) <= offset[:, 0]
+            distance[rows] = np.repeat(offset[:, 0] * inside, run.cone.size)
+    return distance
+
+
+def _without(form: Form, rows: Array) -> Form:
+    """Those rows keep their places, and hold a constant that lies inside their cones."""
+    if not rows.any():
+        return form
+    matrix = sparse.csr_array(sparse.diags_array(1.0 * ~rows) @ form.matrix)
+    matrix.eliminate_zeros()
+    inside = np.concatenate([np.tile(np.eye(1, run.cone.size)[0], run.count) for run in form.runs])
+    return replace(form, matrix=matrix, offset=np.where(rows, inside, form.offset))
+
+
+def _in_units(form: Form, unit: float) -> Form:
+    """The same programme in x / unit, with the same multipliers."""
+    if unit == 1:
+        return form
+    quadratic = None if form.quadratic is None else unit * form.quadratic
+    return replace(
+        form,
+        offset=form.offset / unit,
+        constant=form.constant / unit,
+        unit=form.unit * unit,
+        quadratic=quadratic,
+    )
