@@ -4,8 +4,8 @@ MOST_CELLS = {"triangles": 1_000_000, "tetrahedra": 500_000, "segments": 100_000
 """Of a mesh: more than any solver here takes, and few enough to be made in a few gigabytes."""
 
 MOST_REGIONS = 10_000
-MOST_FACETS = 1_024
-"""Of a cone. This many leave an error of 5e-6, and each adds a row for every cone."""
+MOST_FACETS = 4_096
+"""Of a cone. This many leave an error of 3e-7, and each adds a row for every cone."""
 
 MOST_WORKERS = 256
 """Local processes."""
