@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import contextvars
+import ctypes
 import math
 import signal
 import threading
@@ -23,9 +24,6 @@ LATE_SHARE, LATE_SECONDS = 0.2, 1.0
 
 POLL = 0.02
 """The seconds between two looks at work that goes on elsewhere."""
-
-PARTING = 0.2
-"""The seconds for which Python waits, as it exits, for work that was left behind."""
 
 
 class Overdue(Exception):
@@ -82,11 +80,11 @@ class Watch:
                 future.set_exception(error)
 
         thread = threading.Thread(target=contextvars.copy_context().run, args=(work,), daemon=True)
+        _STEPS.add(thread)
         thread.start()
         try:
             while not wait([future], POLL).done:
                 if self.overdue(1.0):
-                    _LEFT_BEHIND.add(thread)
                     raise Overdue
         except KeyboardInterrupt:
             self._interrupted = True
@@ -127,11 +125,18 @@ class Watch:
             raise KeyboardInterrupt
 
 
-_LEFT_BEHIND: WeakSet[threading.Thread] = WeakSet()
+_STEPS: WeakSet[threading.Thread] = WeakSet()
 
 
 @atexit.register
 def _part() -> None:
-    end = time.perf_counter() + PARTING
-    for thread in list(_LEFT_BEHIND):
-        thread.join(max(end - time.perf_counter(), 0))
+    """End the steps that were left behind, each as soon as it is out of compiled code.
+
+    One that came out later, while Python was shutting down, would abort the process.
+    """
+    while running := [thread for thread in list(_STEPS) if thread.is_alive()]:
+        for thread in running:
+            ident = ctypes.c_ulong(thread.ident or 0)
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(SystemExit))
+        for thread in running:
+            thread.join()

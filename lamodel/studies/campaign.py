@@ -48,7 +48,8 @@ class Campaign:
     ) -> Campaign:
         """From a user's arguments, checked."""
         seconds = None if time_limit in (None, math.inf) else number(time_limit, "The time limit", above=0)
-        options = Options(solver_from(solver), order, watch=Watch(seconds))
+        watch = Watch(seconds)  # before the solver is found, which may take a slow import
+        options = Options(solver_from(solver), order, watch=watch)
         most = MOST_ELEMENTS[model.setting.dimension] if max_elements is None else max_elements
         gap, most = checked_gap(gap), whole(most, "max_elements")
         return Campaign(model.copy(), replace(starting_mesh(model, mesh), faceted=True), gap, options, most)

@@ -69,9 +69,8 @@ def solve(
         if time_limit is None or time_limit == math.inf
         else number(time_limit, "The time limit", above=0)
     )
-    options = Options(
-        solver_from(solver), order, regions, choice(sense, "The sense", ("max", "min")), Watch(seconds)
-    )
+    watch = Watch(seconds)  # before the solver is found, which may take a slow import
+    options = Options(solver_from(solver), order, regions, choice(sense, "The sense", ("max", "min")), watch)
     run = _Run(
         model.copy(),
         options,

@@ -87,4 +87,5 @@ if __name__ == "__main__":
         sys.exit(not measure(sys.argv[1]))
     chosen = [name for name in CASES if all(word in name for word in sys.argv[1:])]
     runs = [subprocess.run([sys.executable, "-m", "tests.benchmarks.time_limits", name]) for name in chosen]
+    print(f"{sum(not run.returncode for run in runs)} of {len(runs)} kept the limit and exited cleanly")
     sys.exit(any(run.returncode for run in runs))

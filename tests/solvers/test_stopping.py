@@ -2,6 +2,8 @@
 
 import math
 import os
+import subprocess
+import sys
 import threading
 from dataclasses import dataclass
 
@@ -72,6 +74,31 @@ def test_a_step_gives_its_result_or_its_error_or_is_left_behind():
     with pytest.raises(Overdue):
         Watch(cancel=cancel).within(lambda: cancel.set() or release.wait())
     release.set()
+
+
+LEAVING = """
+import threading
+from lamodel.solvers.watch import Overdue, Watch
+
+cancel = threading.Event()
+
+def endless():
+    try:
+        while True:
+            cancel.set()
+    finally:
+        print("ended")
+
+try:
+    Watch(cancel=cancel).within(endless)
+except Overdue:
+    print("left")
+"""
+
+
+def test_a_step_that_was_left_behind_ends_before_python_does():
+    run = subprocess.run([sys.executable, "-c", LEAVING], capture_output=True, text=True, check=True)
+    assert (run.stdout.split(), run.stderr) == (["left", "ended"], "")
 
 
 @pytest.mark.parametrize("study", [la.solve, la.safety_factor])
