@@ -89,10 +89,10 @@ def test_the_least_factor_is_bounded_from_the_right_side():
 @pytest.mark.parametrize("method", [la.DantzigWolfe, la.ADMM])
 def test_running_out_of_rounds_is_said_and_leaves_a_bound(method):
     program = compiled("cut", "upper")
-    solution = method(rounds=4).solve(program)
-    assert (solution.status, solution.iterations) == ("stopped", 4)
+    solution = method(rounds=20, tolerance=1e-5).solve(program)
+    assert (solution.status, solution.iterations) == ("stopped", 20)
     assert "ran out of rounds" in solution.message
-    assert -ROUNDING < shortfall(program, solution) < 0.5
+    assert -ROUNDING < shortfall(program, solution) < 0.02
 
 
 def test_a_programme_with_no_optimum_is_told():

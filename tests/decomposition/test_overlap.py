@@ -49,7 +49,7 @@ def test_a_field_carried_to_a_refined_mesh_is_the_same_field(case, bound):
     if bound == "lower":
         assert context.certified(x, duals) == pytest.approx(coarse.lower, rel=1e-6)
     else:  # smaller cells overestimate the same dissipation less
-        assert 0.9 * coarse.upper < context.certified(x, duals) < coarse.upper * (1 + 1e-6)
+        assert 0.99 * coarse.upper < context.certified(x, duals) < coarse.upper * (1 + 1e-6)
 
 
 SHORT = pytest.mark.xfail(strict=True, reason="under a footing the stresses go only a quarter of the way")
@@ -58,11 +58,13 @@ SHORT = pytest.mark.xfail(strict=True, reason="under a footing the stresses go o
 @pytest.mark.parametrize(
     ("name", "bound", "share"),
     [
-        ("cut", "lower", 0.5),
-        ("slope", "lower", 0.5),
+        ("cut", "lower", 0.7),
+        ("slope", "lower", 0.65),
         pytest.param("footing", "lower", 0.5, marks=SHORT),
-        ("footing", "lower", 0.1),  # so that its side and its steadiness are still held
-        *((name, "upper", 0.75) for name in ("cut", "footing", "slope")),
+        ("footing", "lower", 0.2),  # so that its side and its steadiness are still held
+        ("cut", "upper", 0.95),
+        ("footing", "upper", 0.9),
+        ("slope", "upper", 0.75),
     ],
 )
 def test_every_sweep_is_a_bound_and_none_is_worse(name, bound, share):
