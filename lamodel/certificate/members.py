@@ -8,34 +8,89 @@ and the couple C = w M of a section obey
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from lamodel.certificate.report import MARGIN, TOLERANCE, Certificate
+from lamodel.certificate.report import (
+    BEYOND,
+    ROUND_OFF,
+    TOLERANCE,
+    Certificate,
+    kinematic_certificate,
+    not_finite,
+    relative,
+    static_certificate,
+)
 from lamodel.cones import Array
 from lamodel.discrete.members import series
 from lamodel.discrete.members.problem import Forces, Motion, Problem
 
-ROUNDING = 1e-5
-"""No residual is measured against less than this share of the loads, since rounding alone would fail it."""
+
+def certify_forces(forces: Forces, tolerance: float = TOLERANCE) -> Certificate:
+    """Check equilibrium in each cell and at each joint, and the section along the whole of each cell.
+
+    The margin adds up all that is unbalanced, without regard to sign, and lets it bend the weakest section
+    with the whole model for a lever.
+    """
+    problem, chain, loads = forces.problem, forces.problem.chain, forces.problem.loads
+    if not (np.isfinite(forces.coefficients).all() and np.isfinite(forces.factor)):
+        return not_finite("static")
+    levers = np.array([1, chain.layout.size])
+    multiples = np.abs([1.0, forces.factor])
+    # A residual must be small beside the forces in its cell, or beside what would bend that cell.
+    scales = np.maximum(_levels(forces), np.minimum(loads.sizes @ multiples * levers, chain.bending))
+    residuals, stray = _unbalanced(forces, scales)
+    stray += ROUND_OFF * _rounded(problem, _levels(forces))
+    residuals["criterion"] = excess = float(np.maximum(utilisation(forces).max() - 1, 0))
+    excess += ROUND_OFF * bool(forces.coefficients.any())
+    weakest = chain.bending.min(axis=0)
+    if not chain.revolved:
+        weakest[0] = min(weakest[1] / levers[1], chain.capacities[:, 0].min())
+    lost = stray[0] + stray[1] / chain.lengths.min() + excess * loads.sizes[0]
+    overstress = excess + float(stray @ (1 / weakest))
+    return static_certificate(
+        forces.factor, residuals, overstress, lost / (loads.least[1] or np.inf), tolerance
+    )
 
 
-def certify_forces(forces: Forces) -> Certificate:
-    """Check equilibrium in each cell and at each joint, and the section along the whole of each cell."""
-    problem, chain = forces.problem, forces.problem.chain
+def recession(ray: Forces) -> float:
+    """How far, relatively, forces are from carrying the variable loads at any multiple of themselves."""
+    far = replace(ray, factor=ray.factor * BEYOND, coefficients=ray.coefficients * BEYOND)
+    chain, least = ray.problem.chain, abs(far.factor) * ray.problem.loads.least[1]
+    scales = np.maximum(_levels(far), least * np.array([1, chain.layout.size]))
+    limited = np.abs(far.coefficients[..., :-1]).max(axis=1) * np.isfinite(chain.capacities)
+    return max(*_unbalanced(far, scales)[0].values(), relative(limited, np.tile(scales, 1 + chain.revolved)))
+
+
+def _levels(forces: Forces) -> Array:
+    """(cells, 2) the greatest force in each cell, and the greatest couple with what the shear adds to it."""
+    sizes, lengths = np.abs(forces.coefficients).max(axis=1), forces.problem.chain.lengths
+    force, couple = sizes[:, ::2].max(axis=1), sizes[:, 1:-1:2].max(axis=1)
+    shear = sizes[:, -1]
+    return np.column_stack([np.maximum(force, shear), couple + shear * lengths])
+
+
+def _rounded(problem: Problem, levels: Array) -> Array:
+    """The sum of some levels (cells, 2), and the greatest again for the rounding of far-off coordinates."""
+    layout = problem.chain.layout
+    return levels.sum(axis=0) + levels.max(axis=0) * np.abs(layout.outline.origin).max() / layout.size
+
+
+def _unbalanced(forces: Forces, scales: Array) -> tuple[dict[str, float], Array]:
+    """The residuals over `scales` (cells, 2), and the sums of the forces and of the couples left over."""
+    chain, ends = forces.problem.chain, abs(forces.problem.restraints.ends).T
     multiples = np.array([1.0, forces.factor])
-    load = float(problem.loads.sizes @ np.abs(multiples))
-    # A residual must be small beside the loads, and beside what would bend the cell that it acts on.
-    totals = load * np.array([1, chain.layout.size])
-    scales = np.clip(chain.bending, ROUNDING * totals, totals) if load else chain.bending
-    at_poles = np.abs(forces.coefficients[:, [0, -1], :-1]) / np.tile(scales, 1 + chain.revolved)[:, None]
+    inside, joints = _cell_residual(forces, multiples), _joint_residual(forces, multiples)
+    at_poles = np.abs(forces.coefficients[:, [0, -1], :-1]) * chain.poles[..., None]
+    at_poles = at_poles.reshape(len(inside), -1, 2).max(axis=1)
+    turning = ends @ np.tile([0, 0, 1], 2 * len(inside)) > 0
     residuals = {
-        "equilibrium": _cell_residual(forces, multiples, scales),
-        "joints": _joint_residual(forces, multiples, scales),
-        "poles": float(at_poles[chain.poles].max(initial=0)),
-        "criterion": float(np.maximum(utilisation(forces).max() - 1, 0)),
+        "equilibrium": relative(inside, scales),
+        "joints": relative(joints, ends @ scales[:, [0, 0, 1] * 2].ravel()),
+        "poles": relative(at_poles, scales),
     }
-    reach = load / (problem.loads.sizes[1] or np.inf)
-    return Certificate("static", forces.factor, residuals, slack=MARGIN * sum(residuals.values()) * reach)
+    return residuals, (inside + at_poles).sum(axis=0) + np.bincount(turning, joints, 2)
 
 
 def utilisation(forces: Forces) -> Array:
@@ -50,7 +105,8 @@ def utilisation(forces: Forces) -> Array:
     return np.divide(gauges, weights, out=np.full(weights.shape, np.inf), where=weights > 0)
 
 
-def _cell_residual(forces: Forces, multiples: Array, scales: Array) -> float:
+def _cell_residual(forces: Forces, multiples: Array) -> Array:
+    """(cells, 2) the force and the couple that each cell leaves unbalanced."""
     problem, chain = forces.problem, forces.problem.chain
     fractions = series.gauss(problem.degree)[0]
     lengths, tangents = chain.lengths[:, None], chain.trace(fractions)[1]
@@ -63,18 +119,17 @@ def _cell_residual(forces: Forces, multiples: Array, scales: Array) -> float:
     if chain.revolved:
         hoop = values[..., 2:4] * (lengths / chain.widths(fractions))[..., None]
         push, twist = push - hoop[..., 0], twist - hoop[..., 1] * tangents.real
-    return float((np.abs(np.stack([push, twist], axis=-1)) / scales[:, None]).max())
+    return np.abs(np.stack([push, twist], axis=-1)).max(axis=1)
 
 
-def _joint_residual(forces: Forces, multiples: Array, scales: Array) -> float:
+def _joint_residual(forces: Forces, multiples: Array) -> Array:
+    """(freedoms,) the force or the couple that is left on each."""
     problem, restraints = forces.problem, forces.problem.restraints
     ends = forces.coefficients[:, [0, -1]] * [[1], [-1]]
     force = (ends[..., 0] - 1j * ends[..., -1]) * problem.chain.trace(series.ENDS)[1]
     exerted = np.stack([force.real, force.imag, ends[..., 1]], axis=-1)
     applied = np.tensordot(multiples, problem.loads.vertex, 1)
-    left = restraints.ends.T @ exerted.ravel() + restraints.vertices.T @ applied.ravel()
-    allowed = abs(restraints.ends).T @ scales[:, [0, 0, 1] * 2].ravel()
-    return float((np.abs(left) / allowed).max(initial=0))
+    return np.abs(restraints.ends.T @ exerted.ravel() + restraints.vertices.T @ applied.ravel())
 
 
 def _rates(motion: Motion) -> tuple[Array, Array]:
@@ -119,33 +174,35 @@ def dissipation(motion: Motion) -> tuple[Array, Array]:
     return _dissipated(problem, _rates(motion)[0]).mean(axis=1), _dissipated(problem, _hinge_rates(motion))
 
 
-def certify_motion(motion: Motion) -> Certificate:
-    """Check that the mechanism holds together, and balance its dissipation against the power of the loads."""
+def certify_motion(motion: Motion, tolerance: float = TOLERANCE) -> Certificate:
+    """Check that the mechanism holds together, and balance its dissipation against the power of the loads.
+
+    Shear, slip and forbidden stretch are stray velocities. The margin lets the sum of all the loads, and the
+    shear that would bend each cell, work on every one of those.
+    """
     problem, chain, loads = motion.problem, motion.problem.chain, motion.problem.loads
+    if not (np.isfinite(motion.coefficients).all() and np.isfinite(motion.freedoms).all()):
+        return not_finite("kinematic")
     (rates, shear), jumps = _rates(motion), motion.jumps()
     fractions, weights = series.gauss(problem.degree + 1)
     velocity = motion.along(fractions)[..., :2] @ [1, 1j]
     at_vertices = (problem.restraints.vertices @ motion.freedoms).reshape(-1, 3)
     spread = (loads.along(fractions) * velocity.conj()).real * weights * chain.lengths[:, None]
-    terms = np.hstack([spread.reshape(2, -1), (loads.vertex * at_vertices).reshape(2, -1)])
-    permanent, variable = terms.sum(axis=1)
-    dissipated = sum(float(part.sum()) for part in dissipation(motion))
+    external = spread.sum(axis=(1, 2)) + (loads.vertex * at_vertices).sum(axis=(1, 2))
+    powers = np.array([sum(float(part.sum()) for part in dissipation(motion)), *external])
 
     turning = np.abs(at_vertices[:, 2]).max() * chain.lengths.min()
     speed = max(np.abs(velocity).max(), np.abs(at_vertices[:, :2]).max(), turning) or np.nan
+    slip = shear.max(axis=1) + np.abs(jumps[..., 2] * ~chain.poles).sum(axis=1)
     stretch = np.abs(rates[..., 0]).max(axis=1) + np.abs(jumps[..., 0]).sum(axis=1)
-    residuals = {
-        "compatibility": float((shear.max(axis=1).sum() + np.abs(jumps[~chain.poles, 2]).sum()) / speed),
-        "flow rule": float(stretch[np.isinf(chain.capacities[:, 0])].sum() / speed),
-    }
-    doubt = MARGIN * sum(residuals.values())
-    powers = tuple(float(power) * chain.ring for power in (dissipated, permanent, variable))
-    if abs(variable) <= max(TOLERANCE * np.abs(terms[1]).sum(), (doubt + 1e-12) * loads.sizes[1] * speed):
-        surplus = (dissipated - permanent) / (dissipated + np.abs(terms[0]).sum() or np.inf)
-        return Certificate("kinematic", float(surplus), residuals, 0, doubt, powers)
-    value = float((dissipated - permanent) / variable)
-    slack = doubt * (dissipated + speed * (loads.sizes @ [1, abs(value)])) / abs(variable)
-    return Certificate("kinematic", value, residuals, 1 if variable > 0 else -1, float(slack), powers)
+    stretch *= np.isinf(chain.capacities[:, 0])
+    residuals = {"compatibility": float(slip.sum() / speed), "flow rule": float(stretch.sum() / speed)}
+    speeds = np.abs(velocity).max(axis=1)[:, None]
+    leverage = chain.layout.size / chain.lengths.min()
+    stray = float((slip + leverage * stretch).sum() + ROUND_OFF * (_rounded(problem, speeds)[0] + speed))
+    borne = float(slip @ chain.bending[:, 0]) + ROUND_OFF * powers[0]
+    doubts, reach = np.array([borne, *(stray * loads.sizes)]), loads.sizes[0] / (loads.least[1] or np.inf)
+    return kinematic_certificate(powers * chain.ring, doubts * chain.ring, residuals, reach, tolerance)
 
 
 def local_gap(forces: Forces | None, motion: Motion) -> Array:

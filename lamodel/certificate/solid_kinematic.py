@@ -11,13 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.certificate.report import MARGIN, TOLERANCE, Certificate
+from lamodel.certificate.report import ROUND_OFF, TOLERANCE, Certificate, kinematic_certificate, not_finite
 from lamodel.certificate.solid_static import slopes
 from lamodel.cones import Array
 from lamodel.discrete import bernstein
 from lamodel.discrete.faces import FREE
 from lamodel.discrete.fields import Mechanism
 from lamodel.discrete.platens import spatial
+from lamodel.discrete.solid import Solid
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,41 +34,60 @@ class Share:
     jump: Array | None = None  # (faces, coefficients, dimension)
 
 
-def certify(mechanism: Mechanism) -> Certificate:
-    """A residual is the integral of a breach of the flow rule, over that of all the deformation."""
-    problem, intensity = mechanism.problem, mechanism.problem.loads.intensity
+def certify(mechanism: Mechanism, tolerance: float = TOLERANCE) -> Certificate:
+    """A residual is the integral of a breach of the flow rule, over that of all the deformation.
+
+    A breach is also a stray velocity across its cell or face, which is taken at its peak, since a reaction
+    may be concentrated. The margin lets the sum of all the loads, on the longest lever, and the force that
+    the material there can bear, work on every one of those.
+    """
+    problem, loads = mechanism.problem, mechanism.problem.loads
     if not all(np.isfinite(part).all() for part in (mechanism.cells, mechanism.skins, mechanism.platens)):
-        return Certificate("kinematic", np.nan, {"finite": np.inf})
+        return not_finite("kinematic")
     parts = list(shares(mechanism))
-    dissipated = float(sum(part.power.sum() for part in parts))
-    permanent, variable = _external(mechanism)
-    breaches = dict.fromkeys(("flow rule", "jumps", "interfaces"), 0.0) | {"supports": _supports(mechanism)}
+    powers = np.array([sum(part.power.sum() for part in parts), *_external(mechanism)])
+    slipped, areas = _supports(mechanism)
+    breaches = dict.fromkeys(("flow rule", "jumps", "interfaces"), 0.0) | {"supports": float(slipped @ areas)}
+    stray, borne = float(slipped.sum()) + _rounding(mechanism), ROUND_OFF * powers[0]
     for part in parts:
         breaches[part.condition] += float(part.breach.sum())
-    motion = sum(part.motion.sum() for part in parts) + np.abs([permanent, variable]) @ (
-        1 / np.where(intensity, intensity, np.inf)
-    )
+        stray += float((part.breach / _areas(problem, part)).sum())
+        borne += float(part.breach @ _strengths(problem)[part.cells])
+    motion = sum(part.motion.sum() for part in parts)
+    motion += np.abs(powers[1:]) @ (1 / np.where(loads.intensity, loads.intensity, np.inf))
     residuals = {name: float(breach / motion) if motion else np.inf for name, breach in breaches.items()}
-    # What the breaches could dissipate: under stresses spread about, and under all the load on one of them.
-    breach = MARGIN * sum(breaches.values()) + max(_peak(mechanism, part) for part in parts)
-    powers = (dissipated, permanent, variable)
-    measured = tuple(power * problem.simplices.measure for power in powers)
-    if abs(variable) * problem.unit <= TOLERANCE * (dissipated + abs(permanent)):
-        spare = dissipated - permanent + breach * problem.scale
-        return Certificate("kinematic", spare / (abs(permanent) or 1), residuals, 0, powers=measured)
-    value = (dissipated - permanent) / variable
-    slack = (breach * problem.loads.level(value) + 1e-11 * (dissipated + abs(permanent))) / abs(variable)
-    return Certificate("kinematic", value, residuals, int(np.sign(variable)), slack, powers=measured)
+    doubts, measure = (
+        np.array([borne, *(stray * problem.leverage * loads.totals())]),
+        problem.simplices.measure,
+    )
+    reach = loads.intensity[0] / (loads.least[1] or np.inf)
+    return kinematic_certificate(powers * measure, doubts * measure, residuals, reach, tolerance)
 
 
-def _peak(mechanism: Mechanism, part: Share) -> float:
-    """The greatest breach as a velocity, times the breadth: it matters where a force bears on a corner."""
-    simplices, faces = mechanism.problem.simplices, mechanism.problem.faces
+def _areas(problem: Solid, part: Share) -> Array:
+    """The section that one coefficient stands for, by which the integral of a breach becomes a velocity."""
+    simplices = problem.simplices
     if part.faces is None:
-        areas = simplices.volume[part.cells] / simplices.height[part.cells]
-    else:
-        areas = faces.area[part.faces]
-    return float((part.breach / areas).max()) * mechanism.problem.velocity_degree
+        count = len(bernstein.lattice(simplices.corners, problem.rate_degree))
+        return simplices.section[part.cells] / (simplices.dimension * count)
+    count = len(bernstein.lattice(simplices.dimension, problem.velocity_degree))
+    return problem.faces.area[part.faces] * simplices.breadth[part.cells] / count
+
+
+def _strengths(problem: Solid) -> Array:
+    """(cells,) the typical strength of each one's body; 0 if it is rigid."""
+    return np.array([problem.strengths.get(body.index, 0.0) for body in problem.model.bodies])[
+        problem.simplices.body
+    ]
+
+
+def _rounding(mechanism: Mechanism) -> float:
+    """The stray velocity that rounding may hide: in each cell's own, and in the coordinates of the model."""
+    simplices = mechanism.problem.simplices
+    radius = simplices.ring(mechanism.problem.mesh.cells, np.eye(simplices.corners)).max(axis=1)
+    speeds = np.abs(mechanism.cells).max(axis=(1, 2)) / radius
+    fastest = max(speeds.max(), np.abs(mechanism.platens).max(initial=0))
+    return ROUND_OFF * float(speeds.sum() + simplices.remoteness * fastest)
 
 
 def dissipation(mechanism: Mechanism) -> Array:
@@ -173,18 +193,21 @@ def _layers(mechanism: Mechanism, faces: Array, side: int, jump: Array) -> Itera
         )
 
 
-def _supports(mechanism: Mechanism) -> float:
-    """The integral of the difference between each outer skin and the ground or platen that it stands for."""
+def _supports(mechanism: Mechanism) -> tuple[Array, Array]:
+    """How fast each outer skin leaves the ground or platen that it stands for, and each platen the motions
+    that it is allowed; and the areas of those."""
     problem, simplices, faces = mechanism.problem, mechanism.problem.simplices, mechanism.problem.faces
-    contacts, error = problem.contacts, 0.0
+    contacts, strays = problem.contacts, []
     outer = np.where(faces.holder[contacts, None, None] != FREE, mechanism.skins[:, 1], 0)
     if mechanism.cells[simplices.on_axis(problem.mesh.cells, problem.velocity_degree)].any():
-        return np.inf  # an infinite velocity on the axis
+        return np.array([np.inf]), np.ones(1)  # an infinite velocity on the axis
     for index, (plate, motion) in enumerate(zip(problem.plates, mechanism.platens, strict=True)):
         outer[faces.holder[contacts] == index] -= problem.platen_modes(plate) @ motion
-        error += plate.area * np.linalg.norm(motion - plate.allowed @ (plate.allowed.T @ motion))
-    areas = faces.area[contacts] * simplices.thickness[faces.cells[contacts, 0]]
-    return float(error + areas @ np.linalg.norm(outer, axis=2).mean(axis=1))
+        strays.append(np.linalg.norm(motion - plate.allowed @ (plate.allowed.T @ motion)))
+    cells = faces.cells[contacts, 0]
+    speeds = np.linalg.norm(outer, axis=2).max(axis=1) * (simplices.thickness / simplices.breadth)[cells]
+    areas = faces.area[contacts] * simplices.breadth[cells]
+    return np.r_[speeds, strays], np.r_[areas, [plate.area for plate in problem.plates]]
 
 
 def _external(mechanism: Mechanism) -> list[float]:

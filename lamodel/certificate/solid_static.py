@@ -2,6 +2,7 @@
 
 Each equation is evaluated at as many points of each cell or face as determine a polynomial of its degree. The
 criterion is evaluated in closed form on the Bernstein coefficients, whose convex hull holds the whole field.
+What is left over is judged in its own cell, and sets the margin: see `solid_margin`.
 """
 
 from __future__ import annotations
@@ -11,7 +12,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from lamodel.certificate.report import MARGIN, TOLERANCE, Certificate
+from lamodel.certificate.report import (
+    BEYOND,
+    TOLERANCE,
+    Certificate,
+    not_finite,
+    relative,
+    static_certificate,
+)
+from lamodel.certificate.solid_margin import Excess, Residual, margins, stress_levels
 from lamodel.cones import Array
 from lamodel.discrete import bernstein
 from lamodel.discrete.faces import BONDED, FREE
@@ -24,25 +33,35 @@ def slopes(points: Array, degree: int) -> Array:
     return bernstein.basis(points[:, None] + 1e-30j * np.eye(points.shape[1]), degree).imag * 1e30
 
 
-def certify(field: StressField) -> Certificate:
-    """Residuals are stresses, over the level of the loads that the field carries."""
-    loads = field.problem.loads
+def certify(field: StressField, tolerance: float = TOLERANCE) -> Certificate:
+    """Residuals are stresses, over the stress or the strength of the cell that they lie in."""
     if not (np.isfinite(field.coefficients).all() and np.isfinite(field.factor)):
-        return Certificate("static", np.nan, {"finite": np.inf})
-    errors = {"equilibrium": _equilibrium(field), **_tractions(field), "platens": _platens(field)}
-    excesses = list(_excesses(field))
-    errors["criterion"] = max((excess.max() for excess, _, _ in excesses), default=0)
-    level = loads.level(field.factor)
-    residuals = {
-        name: 0.0 if error <= 0 else float(error / level) if level else np.inf
-        for name, error in errors.items()
-    }
-    error = max(*errors.values(), 1e-13 * level) / (loads.intensity[1] or np.inf)
-    slack = MARGIN * error
-    if any(reserve[drawn].min() <= 1e-3 * TOLERANCE * level for _, reserve, drawn in excesses):
-        # Where zero stress is on the criterion, the collapse load can grow as the root of an added strength.
-        slack = max(slack, 2 * np.sqrt(error * abs(field.factor)))
-    return Certificate("static", field.factor, residuals, slack=float(slack))
+        return not_finite("static")
+    residuals, excesses = list(_residuals(field)), list(_excesses(field))
+    scales = np.maximum(stress_levels(field), field.problem.loads.least_level(field.factor))
+    for excess in excesses:
+        strength = min(excess.strength, field.problem.loads.level(field.factor))
+        scales[excess.cells] = np.maximum(scales[excess.cells], strength)
+    judged = _judged(residuals, excesses, scales)
+    return static_certificate(field.factor, judged, *margins(field, residuals, excesses), tolerance)
+
+
+def recession(ray: StressField) -> float:
+    """How far, relatively, a field is from carrying the variable loads at any multiple of itself."""
+    far = replace(ray, factor=ray.factor * BEYOND, coefficients=ray.coefficients * BEYOND)
+    scales = np.maximum(stress_levels(far), abs(far.factor) * ray.problem.loads.least[1])
+    return max(_judged(list(_residuals(far)), list(_excesses(far)), scales).values())
+
+
+def _judged(residuals: list[Residual], excesses: list[Excess], scales: Array) -> dict[str, float]:
+    judged = dict.fromkeys(
+        ("equilibrium", "continuity", "boundary", "interfaces", "platens", "criterion"), 0.0
+    )
+    parts = [(r.condition, r.stress, scales[r.cells].max(axis=1)) for r in residuals]
+    parts += [("criterion", e.outside.max(axis=1), scales[e.cells]) for e in excesses]
+    for condition, errors, own in parts:
+        judged[condition] = float(np.maximum(judged[condition], relative(errors, own)))
+    return judged
 
 
 def blended(field: StressField) -> StressField:
@@ -52,14 +71,20 @@ def blended(field: StressField) -> StressField:
     if not field.problem.loads.intensity[1]:  # with no load at all, any stress is the solver's noise
         return replace(field, coefficients=np.zeros_like(field.coefficients))
     worst = 0.0
-    for excess, reserve, _ in _excesses(field):
+    for excess in _excesses(field):
         # Where the reserve is next to nothing, scaling does not help, and the residual must decide.
-        helps = (excess > 0) & (reserve > 1e-3 * reserve.max())
-        worst = max(worst, (excess[helps] / reserve[helps]).max(initial=0))
+        helps = (excess.outside > 0) & (excess.reserve > 1e-3 * excess.reserve.max())
+        worst = max(worst, (excess.outside[helps] / excess.reserve[helps]).max(initial=0))
     return replace(field, factor=field.factor / (1 + worst), coefficients=field.coefficients / (1 + worst))
 
 
-def _equilibrium(field: StressField) -> float:
+def _residuals(field: StressField) -> Iterator[Residual]:
+    yield _equilibrium(field)
+    yield from _tractions(field)
+    yield from _platens(field)
+
+
+def _equilibrium(field: StressField) -> Residual:
     problem, simplices = field.problem, field.problem.simplices
     degree, dimension = problem.stress_degree, simplices.dimension
     points = bernstein.lattice(simplices.corners, degree)
@@ -77,7 +102,8 @@ def _equilibrium(field: StressField) -> float:
         residual += (radius * weight ** (degree - 2))[..., None] * force[:, None]
         hoop = stress[..., 2, 2] @ bernstein.basis(points, degree).T
         residual[..., 0] = (radius * residual[..., 0] - hoop) / simplices.breadth[:, None]
-    return float((np.abs(residual).max(axis=(1, 2)) * simplices.height / simplices.breadth).max())
+    error = np.abs(residual).max(axis=(1, 2)) * simplices.height / simplices.breadth
+    return Residual("equilibrium", np.arange(len(error))[:, None], error, simplices.section)
 
 
 def contact(field: StressField, chosen: Array, side: int, points: Array) -> Array:
@@ -96,38 +122,33 @@ def contact(field: StressField, chosen: Array, side: int, points: Array) -> Arra
     return (1 - 2 * side) * bernstein.basis(points, degree) @ traction - breadth[..., None] * applied
 
 
-def _tractions(field: StressField) -> dict[str, float]:
+def _tractions(field: StressField) -> Iterator[Residual]:
     problem, simplices, faces = field.problem, field.problem.simplices, field.problem.faces
     points = bernstein.lattice(simplices.dimension, problem.stress_degree)
-
-    def worst(chosen: Array, sides: tuple[int, ...]) -> float:
+    breadth = simplices.breadth[faces.cells[:, 0]]
+    beside = np.where(faces.inner[:, None], faces.cells, faces.cells[:, :1])
+    bare = ~faces.inner & (faces.holder == FREE)
+    for condition, mask, sides in (("continuity", faces.inner, (0, 1)), ("boundary", bare, (0,))):
+        chosen = np.flatnonzero(mask)
         total = np.sum([contact(field, chosen, side, points) for side in sides], axis=0)
-        return float((np.abs(total) / simplices.breadth[faces.cells[chosen, :1, None]]).max(initial=0))
+        error = np.abs(total).max(axis=(1, 2)) / breadth[chosen]
+        yield Residual(condition, beside[chosen], error, (faces.area * breadth)[chosen])
 
-    slip = 0.0
     to_coefficients = np.linalg.inv(bernstein.basis(points, problem.stress_degree))
     for index in np.setdiff1d(faces.law, BONDED):
         chosen = np.flatnonzero(faces.law == index)
-        breadth = simplices.breadth[faces.cells[chosen, :1, None]]
         traction = (
             to_coefficients @ contact(field, chosen, 0, points) @ faces.frames(chosen).transpose(0, 2, 1)
         )
-        sites = problem.contact_sites(chosen, problem.stress_degree) / breadth
-        excess = faces.laws[index].excess(
-            (traction / breadth).reshape(-1, simplices.dimension), sites.reshape(-1, 4)
-        )
-        slip = max(slip, float(excess.max()))
-    return {
-        "continuity": worst(np.flatnonzero(faces.inner), (0, 1)),
-        "boundary": worst(np.flatnonzero(~faces.inner & (faces.holder == FREE)), (0,)),
-        "interfaces": slip,
-    }
+        sites = problem.contact_sites(chosen, problem.stress_degree)
+        excess = faces.laws[index].excess(traction.reshape(-1, simplices.dimension), sites.reshape(-1, 4))
+        error = np.maximum(excess.reshape(len(chosen), -1).max(axis=1), 0) / breadth[chosen]
+        yield Residual("interfaces", beside[chosen], error, (faces.area * breadth)[chosen])
 
 
-def _platens(field: StressField) -> float:
+def _platens(field: StressField) -> Iterator[Residual]:
     problem, simplices, faces = field.problem, field.problem.simplices, field.problem.faces
     points, weights = bernstein.quadrature(simplices.dimension, problem.stress_degree + 1)
-    worst = 0.0
     for index, plate in enumerate(problem.plates):
         modes = rigid_modes(points @ simplices.points[faces.vertices[plate.faces]] - plate.centre)
         pushed = np.einsum(
@@ -136,13 +157,11 @@ def _platens(field: StressField) -> float:
         left = plate.allowed @ (
             plate.allowed.T @ ([1, field.factor] @ problem.loads.resultant[:, index] - pushed)
         )
-        worst = max(worst, float(np.abs(left / np.repeat([1, plate.reach], 3)).max() / plate.area))
-    return worst
+        error = np.abs(left / np.repeat([1, plate.reach], 3)).max(keepdims=True) / plate.area
+        yield Residual("platens", faces.cells[None, plate.faces, 0], error, np.array([plate.area]))
 
 
-def _excesses(field: StressField) -> Iterator[tuple[Array, Array, Array]]:
-    """For each body that can yield, by coefficient: how far it is outside, how far inside zero stress is, and
-    whether it is in the mesh and off the axis."""
+def _excesses(field: StressField) -> Iterator[Excess]:
     problem, simplices = field.problem, field.problem.simplices
     for body, criterion, cells in problem.materials(simplices.body):
         if not problem.rigid[body]:
@@ -151,8 +170,6 @@ def _excesses(field: StressField) -> Iterator[tuple[Array, Array, Array]]:
             sites = (sites / breadth).reshape(-1, 4)
             stress = problem.state.tensors(field.coefficients[cells] / breadth).reshape(-1, 3, 3)
             drawn = ~simplices.on_axis(vertices, problem.stress_degree) & (cells < simplices.finite)[:, None]
-            excess, reserve = (
-                criterion.excess(stress, sites, problem.state),
-                criterion.reserve(sites, problem.state),
-            )
-            yield excess, reserve, drawn.ravel()
+            outside = criterion.excess(stress, sites, problem.state).reshape(drawn.shape)
+            reserve = criterion.reserve(sites, problem.state).reshape(drawn.shape)
+            yield Excess(body, cells, outside, reserve, drawn, problem.strengths[body])

@@ -42,8 +42,8 @@ _BY_STATUS = {
 
 def exit_code(answer: Any) -> Exit:
     """The code for an answer's `ok` or `status`; for a table, that of the worst "status" among its rows."""
-    if not getattr(answer, "ok", True):
-        return Exit.FAILED
+    if hasattr(answer, "ok"):
+        return Exit.DONE if answer.ok else Exit.FAILED
     if "status" in getattr(answer, "columns", ()) and not hasattr(answer, "status"):
         statuses = answer["status"]
     else:

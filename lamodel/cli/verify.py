@@ -14,7 +14,7 @@ from lamodel.cli.console import answering
 @click.argument("file")
 @answering
 def command(file: str) -> Any:
-    """Prove again the bounds in FILE, a .lamodel result file or the folder that --out wrote.
+    """Prove again the bounds and the status in FILE, a .lamodel result file or the folder that --out wrote.
 
     No model file is run and no programme is solved. The exit code is 1 if a proof fails.
     """

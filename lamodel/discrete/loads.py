@@ -20,6 +20,14 @@ from lamodel.model.outline import Outline
 from lamodel.model.parts import Body, Platen
 from lamodel.model.places import Place
 
+CANCELLED = 1e-14
+"""A load below this share of the greatest is what rounding leaves of two that cancel."""
+
+
+def least_of(sizes: Array) -> float:
+    """The least of these sizes of loads that is not nothing; 0 if they all are."""
+    return float(sizes[sizes >= CANCELLED * sizes.max()].min())
+
 
 class Loads:
     """Loads as stresses: a body force is per unit of scaled length, a resultant per unit of scaled area.
@@ -70,19 +78,45 @@ class Loads:
             self.traction[case, acting] += water.traction[acting]
             self.resultant[case] += water.resultant
             self.loaded |= water.traction.any(axis=(1, 2, 3))
-        self.intensity = np.array([self._intensity(case) for case in (0, 1)])
+        intensities = [self._intensities(case) for case in (0, 1)]
+        self.intensity = np.array([found.max() for found in intensities])  # of the most intense load
+        self.least = np.array([least_of(found) for found in intensities])
 
     def level(self, factor: float) -> float:
         """A stress typical of all the loads at this load factor."""
         return float(self.intensity @ (1, abs(factor)))
 
-    def _intensity(self, case: int) -> float:
-        found = [np.abs(self.body[case]).max(), np.abs(self.traction[case]).max()]
-        for plate, resultant in zip(self._plates, self.resultant[case], strict=True):
+    def least_level(self, factor: float) -> float:
+        """The intensity of the weakest load at this load factor; 0 if there is none."""
+        return float(min((value for value in self.least * (1, abs(factor)) if value), default=0))
+
+    def totals(self) -> Array:
+        """(2,) the sum of the magnitudes of the forces on the region that is drawn."""
+        simplices, faces = self._simplices, self._faces
+        cells, drawn = slice(simplices.finite), faces.finite
+        total = np.linalg.norm(self.body[:, cells], axis=2) @ (simplices.volume * simplices.breadth)[cells]
+        tractions = np.linalg.norm(self.traction[:, drawn], axis=4).mean(axis=3)
+        total += (tractions * simplices.breadth[faces.cells[drawn]]).sum(axis=2) @ faces.area[drawn]
+        return total + [self._on_platens(case).sum() for case in (0, 1)]
+
+    def _intensities(self, case: int) -> Array:
+        """As stresses: the mean body force and the greatest traction on each body, and each platen's load."""
+        simplices, faces = self._simplices, self._faces
+        volume = np.minimum(simplices.volume, 1)
+        force = np.bincount(simplices.body, np.abs(self.body[case]).max(axis=1) * volume)
+        traction = np.zeros(len(force))
+        np.maximum.at(traction, faces.bodies, np.abs(self.traction[case]).max(axis=(2, 3)))
+        force = force / np.maximum(np.bincount(simplices.body, volume), np.finfo(float).tiny)
+        return np.r_[force, traction, self._on_platens(case) / [plate.area for plate in self._plates]]
+
+    def _on_platens(self, case: int) -> Array:
+        """(platens,) the force that does work on each. A moment counts as a force at the platen's edge."""
+        forces = np.zeros(len(self._plates))
+        for index, (plate, resultant) in enumerate(zip(self._plates, self.resultant[case], strict=True)):
             working = plate.allowed @ (plate.allowed.T @ resultant)
-            working[np.abs(working) < 1e-12 * np.abs(resultant).max()] = 0
-            found.append(np.abs(working / np.repeat([1, plate.reach], 3)).max() / plate.area)
-        return float(max(found))
+            working[np.abs(working) < CANCELLED * np.abs(resultant).max()] = 0
+            forces[index] = np.abs(working / np.repeat([1, plate.reach], 3)).max()
+        return forces
 
     def _traction(self, action: Action, chosen: Array, side: Array) -> Array:
         """(faces, vertices, dimension): the traction at each vertex; at infinity, its rate of growth."""

@@ -49,6 +49,9 @@ class Simplices:
         self.volume = np.abs(np.linalg.det(lifted)) / math.factorial(self.dimension)
         self.height = 1 / np.linalg.norm(self.gradients, axis=2).max(axis=1)  # the least
         self.breadth = self.thickness * (1 if self.radius is None else self.radius[self.cells].max(axis=1))
+        self.section = self.dimension * self.volume / self.height * self.breadth  # about the largest face
+        # How much coarser the coordinates are rounded than the model's size is.
+        self.remoteness = 1 + float(np.abs(outline.origin).max()) / outline.size
 
     def broadened(self, values: Array, degree: int, target: int, cells: Array, vertices: Array) -> Array:
         """Polynomials times the breadth, at degree `target`, on simplices or faces with these vertices."""

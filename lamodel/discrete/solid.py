@@ -23,6 +23,9 @@ from lamodel.model.validation import check_places
 
 HIGHEST_ORDER = 6
 
+FAR_APART = 1e3
+"""Two stresses that differ by more than this cannot serve as each other's scale."""
+
 
 def checked_order(mesh: Mesh, order: int | None) -> int:
     """The order asked for, or the default."""
@@ -54,16 +57,28 @@ class Solid:
         self.rigid = np.array([isinstance(body.criterion, Rigid) for body in model.bodies])
 
         permanent, variable = self.loads.intensity
-        strengths = [strength for strength in self._strengths() if strength > 0]
-        self.scale = float(max(min(strengths, default=0), permanent) or variable or 1)  # a typical stress
+        self.strengths = dict(self._strengths())  # typical of each body that can yield
+        weakest = min((strength for strength in self.strengths.values() if strength > 0), default=0)
+        rubs = bool(model.interfaces) or 0 in self.strengths.values()
+        if rubs and weakest > FAR_APART * permanent > 0:  # friction under those loads may well be the weaker
+            weakest = permanent
+        self.scale = float(max(weakest, permanent) or variable or 1)  # a typical stress
         self.unit = self.scale / float(variable or self.scale)  # a typical load factor
 
     def rescale(self, factor: float) -> bool:
-        """Raise the scales to those of this load factor, if they are far below; say whether they were."""
+        """Move the scales to those of this load factor, if they are far from it; say whether they were."""
         ratio = self.loads.level(factor) / self.scale
-        if ratio > 1e3:
-            self.scale, self.unit = self.scale * ratio / 10, self.unit * ratio / 10
-        return ratio > 1e3
+        if factor and not 1 / FAR_APART < ratio < FAR_APART:
+            ratio /= 10 if ratio > 1 else 1
+            self.scale, self.unit = self.scale * ratio, self.unit * ratio
+            return True
+        return False
+
+    def least_factor(self) -> float:
+        """The load factor at which the most intense variable load equals the least strength or other load."""
+        laws = [law.strength(self.simplices.sites[: len(self.mesh.local)]).mean() for law in self.faces.laws]
+        stresses = [value for value in (*self.strengths.values(), *laws, self.loads.least[0]) if value > 0]
+        return float(min(stresses) / self.loads.intensity[1]) if stresses and self.loads.intensity[1] else 1.0
 
     def materials(self, bodies: Array) -> Iterator[tuple[int, Criterion, Array]]:
         """Each body's index and criterion, and where it occurs among `bodies`."""
@@ -92,6 +107,23 @@ class Solid:
         return modes * simplices.ring(vertices, lattice)[..., None, None]  # linear, as a ring only translates
 
     @cached_property
+    def narrowest(self) -> float:
+        """The least section that a load may have to cross: of a body, an interface or a platen."""
+        simplices, faces, count = self.simplices, self.faces, len(self.mesh)
+        sections = [plate.area for plate in self.plates]
+        for _, _, cells in self.materials(simplices.body[:count]):
+            extent = np.ptp(simplices.points[simplices.cells[cells]], axis=(0, 1))
+            sections.append(simplices.volume[cells] @ simplices.breadth[cells] / np.linalg.norm(extent))
+        areas = faces.area * simplices.breadth[faces.cells[:, 0]]
+        sections += [areas[faces.law == index].sum() for index in np.setdiff1d(faces.law, BONDED)]
+        return float(min(sections))
+
+    @property
+    def leverage(self) -> float:
+        """How much greater than the loads a force inside may be: the model's size over that section."""
+        return 1 + float(self.simplices.breadth[: len(self.mesh)].max()) / self.narrowest
+
+    @cached_property
     def contacts(self) -> Array:
         """The faces of the mesh that are held, loaded or between two bodies.
 
@@ -109,7 +141,7 @@ class Solid:
         """The other faces between two cells of the mesh."""
         return np.setdiff1d(np.flatnonzero(self.faces.finite & self.faces.inner), self.contacts)
 
-    def _strengths(self) -> Iterator[float]:
+    def _strengths(self) -> Iterator[tuple[int, float]]:
         """Each body's typical strength, once it is shown that no strength is negative anywhere."""
         simplices, faces = self.simplices, self.faces
         for index, criterion, cells in self.materials(simplices.body):
@@ -120,7 +152,7 @@ class Solid:
                     self.model.bodies[index],
                 )
                 self._refuse_negative(values, vertices, f"strength of {body.name!r}", body.where)
-                yield float(values[vertices < len(self.mesh.local)].mean())
+                yield index, float(values[vertices < len(self.mesh.local)].mean())
         for index, interface in enumerate(
             self.model.interfaces, len(faces.laws) - len(self.model.interfaces)
         ):

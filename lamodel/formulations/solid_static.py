@@ -145,7 +145,10 @@ class _Static:
         exposed, owners = self._exposed(), np.broadcast_to(simplices.owner[:, None], idle.shape)
         for body, criterion, cells in problem.materials(simplices.body):
             own = exposed & (simplices.body == body)[:, None]
-            idle[own] |= _needs_confinement(criterion, sites[own], problem.state)
+            # A cohesion counts as none beside its own body's weight, not beside a load elsewhere.
+            weight = np.abs(problem.loads.body[:, cells]).max(axis=(1, 2)) @ (1, problem.unit)
+            typical = min(max(problem.strengths.get(body, 0), weight) or np.inf, problem.scale)
+            idle[own] |= _needs_confinement(criterion, sites[own] * (problem.scale / typical), problem.state)
             kept = ~idle[cells]
             domain = criterion.domain(problem.state)
             self.draft.add_domain(

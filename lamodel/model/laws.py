@@ -34,6 +34,10 @@ class Law:
         """The adhesion at each site."""
         return np.zeros(len(sites))
 
+    def resistance(self, pressure: float, site: Array) -> float:
+        """The greatest shear under this pressure."""
+        return math.inf
+
     def weakened(self, divisor: float) -> Law:
         """The law with its shear strength divided, for a factor of safety."""
         return self
@@ -62,6 +66,9 @@ class _Sliding(Law):
 
     def strength(self, sites: Array) -> Array:
         return sites @ coefficients(self.adhesion)
+
+    def resistance(self, pressure: float, site: Array) -> float:
+        return float(self.strength(site)) + self._tan * pressure
 
     def excess(self, traction: Array, sites: Array) -> Array:
         slip = np.linalg.norm(traction[:, 1:], axis=1) + self._tan * traction[:, 0] - self.strength(sites)

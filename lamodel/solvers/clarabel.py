@@ -13,6 +13,7 @@ from scipy import sparse
 from lamodel.errors import SolverError, number
 from lamodel.program.dualise import through_dual
 from lamodel.program.form import Answer, Form, Status
+from lamodel.program.recentre import recentred
 from lamodel.solvers.base import Session, Solver, library, plain_options, spellings, switch
 from lamodel.solvers.watch import Watch
 
@@ -74,7 +75,9 @@ class Clarabel(Solver):
         def solve(given: Form) -> Answer:
             return _Session(self, given).solve(watch=watch)
 
-        return through_dual(form, solve) if self.dual else solve(form)
+        if self.dual:
+            return through_dual(form, solve)
+        return recentred(form, solve) if self.tuned else solve(form)
 
     def session(self, form: Form) -> Session:
         return Session(self, form) if self.dual else _Session(self, form)

@@ -55,7 +55,9 @@ class AsWritten:
             problem = done.problem
             if len(problem.mesh) > COARSE and self.trials == 1:
                 problem = family_of(self.model).problem(self.model, generate(self.model), problem.order)
-            trial = prove(problem, "lower", Options(Clarabel(), watch=self.options.watch, cap=TRIAL)).proof
+            trial = prove(
+                problem, "lower", Options(Clarabel(), watch=self.options.watch, caps={"lower": TRIAL})
+            ).proof
             self.carried = trial is not None and trial.certificate.value + trial.certificate.slack <= 1
 
     def notes(self, lower: float, mesh: Mesh, interrupted: bool) -> list[str]:

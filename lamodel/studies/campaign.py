@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from lamodel.model.model import Model
 from lamodel.solvers.base import Solver
 from lamodel.solvers.registry import solver_from
 from lamodel.solvers.watch import Overdue, Watch
-from lamodel.studies.families import family_of
+from lamodel.studies.families import family_of, multiplied
 from lamodel.studies.programs import starting_mesh
 from lamodel.studies.result import Proof
 from lamodel.studies.rounds import Options
@@ -96,7 +96,6 @@ def concluded(run: Callable[[], Verdict], begun: Callable[[], bool], wide: str) 
 
 def restated(field: Any, problem: Any, times: float = 1.0, **exactly: float) -> Proof:
     """A multiple of a field, checked afresh on another problem that has the same mesh."""
-    values = {part.name: getattr(field, part.name) * times for part in fields(field)[1:]}
-    moved = replace(field, problem=problem, **(values | exactly))
+    moved = replace(multiplied(field, times), problem=problem, **exactly)
     with np.errstate(all="ignore"):
         return Proof(moved, family_of(problem.model).certify(moved))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from importlib import import_module
 from typing import Any
 
-from lamodel.certificate.report import Certificate
+from lamodel.certificate.report import TOLERANCE, Certificate
 from lamodel.cones import Array
 from lamodel.formulations.formulation import Formulation
 from lamodel.meshing.mesh import Mesh
@@ -28,8 +28,10 @@ class Family:
     mechanism: type
     static: Callable[[Any], Formulation]
     kinematic: Callable[[Any], Formulation]
-    certify_stress: Callable[[Any], Certificate]
-    certify_mechanism: Callable[[Any], Certificate]
+    certify_stress: Callable[[Any, float], Certificate]  # (field, tolerance)
+    certify_mechanism: Callable[[Any, float], Certificate]
+    recession: Callable[[Any], float]  # how far a stress field is from holding at any multiple of itself
+    least_factor: Callable[[Any], float]  # at which the loads first match a strength or a permanent load
     local_gap: Callable[[Any, Any], Array]  # (stress or None, mechanism) on one mesh -> (cells,)
     refine: Callable[[Mesh, Array, Any, Any], Mesh]  # (mesh, marked cells, stress, mechanism)
     memory: Callable[[Model, Mesh, int | None], float]  # the bytes that solving one bound will take
@@ -43,8 +45,14 @@ class Family:
         """The static programme for "lower", the kinematic one for "upper"."""
         return self.static(problem) if bound == "lower" else self.kinematic(problem)
 
-    def certify(self, field: Any) -> Certificate:
-        return self.certify_stress(field) if isinstance(field, self.stress) else self.certify_mechanism(field)
+    def certify(self, field: Any, tolerance: float = TOLERANCE) -> Certificate:
+        check = self.certify_stress if isinstance(field, self.stress) else self.certify_mechanism
+        return check(field, tolerance)
+
+
+def multiplied(field: Any, times: float) -> Any:
+    """A multiple of a field."""
+    return replace(field, **{part.name: getattr(field, part.name) * times for part in fields(field)[1:]})
 
 
 def family_of(model: Model) -> Family:

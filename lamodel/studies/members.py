@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from lamodel.certificate.members import certify_forces, certify_motion, local_gap, utilisation
+from lamodel.certificate.members import certify_forces, certify_motion, local_gap, recession, utilisation
 from lamodel.discrete.members.problem import Forces, Motion, Problem
 from lamodel.formulations.members.kinematic import kinematic
 from lamodel.formulations.members.static import static
@@ -40,6 +40,8 @@ family = partial(
     kinematic=kinematic,
     certify_stress=certify_forces,
     certify_mechanism=certify_motion,
+    recession=recession,
+    least_factor=Problem.least_factor,
     local_gap=local_gap,
     mend=blended,
 )

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from lamodel.certificate.report import TOLERANCE
+import numpy as np
+
+from lamodel.certificate.report import BEYOND, RAY_TOLERANCE, TOLERANCE, UNREPAIRED
 from lamodel.checks.meaning import check_meaning
 from lamodel.cones import Array
 from lamodel.errors import choice
@@ -15,15 +18,14 @@ from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.partition import regions_of
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
-from lamodel.program.polish import polished_multipliers, polished_variables
+from lamodel.program.draft import LOAD_FACTOR
 from lamodel.program.program import Program, assemble
-from lamodel.studies.families import Family, family_of
+from lamodel.program.repair import drawn_inside, restored_multipliers, restored_ray, restored_variables
+from lamodel.studies.families import Family, family_of, multiplied
 from lamodel.studies.result import Proof
 
-WORTH_POLISHING = 1e-3
-
-COSTLY = 2e-4
-"""A stress field that passes is polished too, if its residuals take this share off its bound."""
+RESTORED = 1e-14
+"""A mechanism with no greater residual needs no repair."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,26 +40,50 @@ class Context:
     previous: Any = None  # in an adaptive run, this bound's certified field from the last round
 
     def proof(self, x: Array, duals: dict[str, Array]) -> Proof:
-        """The field of a solution, and what the certificate says of it. One that just fails is polished."""
-        proof, draft = self._proof(x, duals), self.formulation.draft
-        found = proof.certificate
-        if found.ok and self.bound == "lower" and found.slack > COSTLY * abs(found.value) > 0:
-            polished = self._proof(polished_variables(draft, x), duals)
-            return polished if polished.certificate.ok and polished.certificate.slack < found.slack else proof
-        if TOLERANCE < max(found.residuals.values()) < WORTH_POLISHING:
-            if self.bound == "lower":
-                return self._proof(polished_variables(draft, x), duals)
-            return self._proof(x, polished_multipliers(draft, duals))
-        return proof
+        """The field of a solution, put back on its equations, and what the certificate says of it."""
+        draft = self.formulation.draft
+        if self.bound == "lower":
+            return self._proof(restored_variables(draft, x) if x.any() else x, duals)
+        raw = self._proof(x, duals)
+        if not max(raw.certificate.residuals.values()) > RESTORED:
+            return raw
+        return self.better(self._proof(x, restored_multipliers(draft, duals)), raw)
 
-    def _proof(self, x: Array, duals: dict[str, Array]) -> Proof:
+    def anchored(self, x: Array, anchor: Array) -> Proof:
+        """The same for a stress field, which is also drawn inside the criterion toward another."""
+        draft = self.formulation.draft
+        return self._proof(drawn_inside(draft, *(restored_variables(draft, p) for p in (x, anchor))), {})
+
+    def ray(self, direction: Array) -> Any:
+        """The stress field of a direction, if it carries the variable loads at any multiple of itself."""
+        draft, idle = self.formulation.draft, np.zeros_like(direction)
+        idle[LOAD_FACTOR] = direction[LOAD_FACTOR]  # variable loads that come to nothing need no stress
+        for ray in (restored_ray(draft, direction), idle):
+            far = ray * (BEYOND / (abs(ray[LOAD_FACTOR]) or 1))
+            field = multiplied(self.formulation.field(far, {}), 1 / BEYOND)
+            if field.factor and self.family.recession(field) <= RAY_TOLERANCE:
+                return field
+        return None
+
+    def better(self, first: Proof, second: Proof) -> Proof:
+        """The second proof if it proves more than the first, and otherwise the first."""
+
+        def merit(proof: Proof) -> float:
+            bound, way = proof.certificate.bound(self.sense), (self.sense == "max") == (self.bound == "lower")
+            if proof.certificate.overloads:
+                return math.inf
+            return -math.inf if bound is None else bound if way else -bound
+
+        return max(first, second, key=lambda proof: (proof.certificate.ok, merit(proof)))
+
+    def _proof(self, x: Array, duals: dict[str, Array], tolerance: float = TOLERANCE) -> Proof:
         field = self.formulation.field(x, duals)
         field = self.family.mend(field) if self.bound == "lower" else field
-        return Proof(field, self.family.certify(field))
+        return Proof(field, self.family.certify(field, tolerance))
 
     def certified(self, x: Array, duals: dict[str, Array]) -> float | None:
-        """The bound that a solution proves as it stands, or None. Polishing would factorise the whole."""
-        return self._proof(x, duals).certificate.bound(self.sense)
+        """The bound that a solution proves as it stands, or None. A repair would factorise the whole."""
+        return self._proof(x, duals, UNREPAIRED).certificate.bound(self.sense)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A formulation holds closures, so a pickle makes it again."""

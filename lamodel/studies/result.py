@@ -16,6 +16,17 @@ from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.studies.table import Table, plain, shown
 
+LOAD_FACTOR, SAFETY = "load factor", "factor of safety"
+"""The quantities that a result can bracket."""
+
+STATUSES = ("converged", "stopped", "no_collapse", "overloaded", "unstable")
+
+LEAST_DIVISOR, MOST_DIVISOR = 0.01, 1000.0
+"""The range in which a factor of safety is sought."""
+
+NOTHING = 1e-6
+"""A load factor is zero if it makes the loads less than this share of the weakest thing in the model."""
+
 
 def relative_gap(lower: float, upper: float) -> float:
     """The difference of two bounds over their mean."""
@@ -49,12 +60,13 @@ class Result(Displayed):
     static: Proof | None = None
     kinematic: Proof | None = None
     sense: str = "max"  # with "min" the stress field proves the upper bound, and the mechanism the lower
-    quantity: str = "load factor"
+    quantity: str = LOAD_FACTOR
     history: Table = field(default_factory=lambda: Table([]))  # a row a round
     notes: list[str] = field(default_factory=list)
     seconds: float = 0.0
     solver: str = ""
     timings: dict[str, float] = field(default_factory=dict)  # seconds by stage, summed over both bounds
+    ray: Any = None  # with the status "no_collapse": a stress field that holds at any multiple of itself
 
     @property
     def gap(self) -> float:

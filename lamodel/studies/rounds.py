@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
+from lamodel.certificate.report import RAY_TOLERANCE
 from lamodel.cones import Array
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
+from lamodel.program.form import Form
 from lamodel.program.program import Program
 from lamodel.solvers.base import Solution, Solver
 from lamodel.solvers.clarabel import Clarabel
@@ -27,11 +29,8 @@ from lamodel.studies.timings import Timings
 CAPS = (1e2, 1e5)
 """Load factors, in the programme's unit, at which a field is sought when the factor has no limit."""
 
-FAR = 1e12
-"""A ray of a static programme is checked as a field at this many units, where all else is negligible."""
-
-DISTANT = 1e8
-"""Or at this many, from a feasible field: a member's moments stay finite, and the ray's error must too."""
+COSTLY = 1e-4
+"""A stress field whose margin takes this share off its bound is drawn further inside the criterion."""
 
 
 LARGE = {False: 1500, True: 200}
@@ -49,7 +48,7 @@ class Options:
     regions: Any = None
     sense: str = "max"
     watch: Watch = field(default_factory=Watch)
-    cap: float | None = None  # no stress field is sought for a greater load factor
+    caps: Mapping[str, float] = field(default_factory=dict)  # by bound: no greater load factor is of interest
     careful: tuple[str, ...] = ()  # the bounds that go straight to the safer solver
     fallbacks: Fallbacks = field(default_factory=Fallbacks)  # of all rounds
 
@@ -62,10 +61,11 @@ class Options:
 class Outcome:
     """What became of one programme. `proof` is there only if its field passed the certificate."""
 
-    status: str = "stopped"  # the solver's; "unbounded" only with a checked ray
+    status: str = "stopped"  # the solver's
     message: str = ""
     proof: Proof | None = None
     solution: Solution | None = None
+    ray: Any = None  # a checked stress field, without which "unbounded" proves nothing
     unit: float = 1.0
     careful: bool = False  # whether it took the safer solver
     activity: Array | None = None  # (cells,) where the criteria hold this programme back
@@ -108,12 +108,8 @@ def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None =
     previous = {"lower": last and last.static.field, "upper": last and last.kinematic.field}
     interrupted = prove_all(dict.fromkeys(outcomes, problem), options, outcomes, previous)
     done = Round(problem, outcomes["lower"], outcomes["upper"], interrupted)
-    if (
-        last is None
-        and not interrupted
-        and not options.watch.expired
-        and family.rescale(problem, done.kinematic.bound(options.sense) or 0.0)
-    ):
+    again = last is None and not interrupted and not options.watch.expired and done.gap is None
+    if again and family.rescale(problem, done.kinematic.bound(options.sense) or 0.0):
         return solve_round(model, mesh, options, done)
     return done
 
@@ -170,8 +166,8 @@ def prove(
     with outcome.timings.stage("formulation"):
         program = program_of(problem, bound, options.sense, regions, previous)
     outcome.unit = program.unit
-    if bound == "lower" and options.cap is not None:
-        program.pyomo.load_factor.bounds = (None, options.cap)
+    if bound in options.caps:
+        program.pyomo.load_factor.bounds = (None, options.caps[bound])
     attempt = _Attempt(program, outcome, options.watch, cancel)
     outcome.careful = bound in options.careful
     attempt.run((outcome.careful and options.solver.safer()) or options.solver)
@@ -182,7 +178,7 @@ def prove(
         outcome.activity = program.draft.activity(
             outcome.solution.x, outcome.solution.duals, len(problem.mesh)
         )
-    if outcome.status == "unbounded":
+    if outcome.status == "unbounded" and bound not in options.caps:
         attempt.cap()
     if bound == "lower" and outcome.status != "unbounded":
         attempt.rest()
@@ -205,9 +201,12 @@ class _Attempt:
             if solution.status == ("infeasible" if static else "unbounded"):
                 return  # this mesh holds no field
             if solution.status == "unbounded":
-                if self._endless(solution.x):
-                    return
-                outcome.status = "failed"
+                with outcome.timings.stage("certificate"), np.errstate(all="ignore"):
+                    outcome.ray = self.program.context.ray(solution.x) if static else None
+                return
+            elif not static and self._at_cap(solution):
+                outcome.status = "unbounded"
+                return  # the cap holds it back, and no mechanism does
             elif not math.isnan(solution.value):
                 outcome.proof = self._checked(solution.x, solution.duals)
             if solution.status == "stopped" or self._at_rest(solution):
@@ -217,22 +216,13 @@ class _Attempt:
             else:
                 return
 
-    def _endless(self, ray: Array) -> bool:
-        """Whether a field far along the ray passes the certificate, alone or added to a feasible one."""
-        far = ray * (FAR / (abs(ray[0]) or 1))
-        if self._checked(far, {}):
-            return True
-        factor = self.program.pyomo.load_factor
-        bounds = factor.bounds
-        self._limit(CAPS[0])
-        start = Clarabel().solve(self.program, time_limit=self.watch.left, cancel=self.cancel)
-        factor.bounds = bounds
-        feasible = start.status in ("optimal", "inaccurate")
-        return feasible and self._checked(start.x + far * (DISTANT / FAR), {}) is not None
-
     def _limit(self, cap: float) -> None:
         program, limit = self.program, self.program.unit * cap
         program.pyomo.load_factor.bounds = (None, limit) if program.sense == "max" else (-limit, None)
+
+    def _at_cap(self, solution: Solution) -> bool:
+        caps = [cap for cap in self.program.pyomo.load_factor.bounds if cap]
+        return solution.status == "optimal" and any(solution.value / cap > 0.999 for cap in caps)
 
     def _at_rest(self, solution: Solution) -> bool:
         """Whether the static optimum is no load at all, which no care would turn into a field."""
@@ -241,10 +231,29 @@ class _Attempt:
     def _checked(self, x: Any, duals: dict[str, Any]) -> Proof | None:
         with self.outcome.timings.stage("certificate"), np.errstate(all="ignore"):
             proof: Proof = self.program.context.proof(x, duals)
+            if self._outside(proof) and (anchor := self._anchor()) is not None:
+                proof = self.program.context.better(proof, self.program.context.anchored(x, anchor))
         if not proof.certificate.ok:
             failures = ", ".join(proof.certificate.failures)
             self.outcome.message += f"; its field failed the check of: {failures}"
         return proof if proof.certificate.ok else None
+
+    def _outside(self, proof: Proof) -> bool:
+        """Whether a stress field is in equilibrium, and fails or loses much by exceeding the strength."""
+        found = proof.certificate
+        if found.kind != "static" or not set(found.failures) <= {"criterion", "interfaces"}:
+            return False
+        excess = max(found.residuals.get(name, 0) for name in ("criterion", "interfaces"))
+        return bool(found.failures) or (
+            excess > RAY_TOLERANCE and found.slack > COSTLY * abs(found.value) > 0
+        )
+
+    def _anchor(self) -> Array | None:
+        """A point deep inside the cones: where an interior-point method goes when it has no objective."""
+        draft = self.program.draft
+        form = Form.of(np.zeros(draft.size), draft.rows, dense_fill=draft.dense_fill)
+        found = Clarabel().run(form, Watch(self.watch.left, self.cancel))
+        return found.x if found.status in ("optimal", "inaccurate") else None
 
     def cap(self) -> None:
         """The factor has no limit, if the permanent loads can be carried at all. Cap it, and find out."""

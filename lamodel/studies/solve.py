@@ -19,7 +19,7 @@ from lamodel.studies.adapt import next_mesh
 from lamodel.studies.as_written import AsWritten
 from lamodel.studies.families import family_of
 from lamodel.studies.programs import starting_mesh
-from lamodel.studies.result import Proof, Result, relative_gap
+from lamodel.studies.result import NOTHING, Proof, Result, relative_gap
 from lamodel.studies.rounds import Options, Round, solve_round
 from lamodel.studies.table import Table, shown
 from lamodel.studies.timings import Timings
@@ -32,9 +32,6 @@ MOST_ELEMENTS = {2: 100_000, 3: 10_000}
 """Where refinement stops unless told otherwise, by dimension."""
 
 LEAST_GROWTH = 1.1
-
-NOTHING = 1e-6
-"""A load factor below this many of the programme's units is zero."""
 
 Verdict = tuple[str, str]
 """A status and its sentence."""
@@ -106,7 +103,7 @@ def checked_gap(gap: float) -> float:
 
 def _overloads(proof: Proof | None) -> bool:
     """Whether a mechanism shows that no factor carries the permanent loads."""
-    return proof is not None and proof.certificate.side == 0 and proof.certificate.value < 0
+    return proof is not None and proof.certificate.overloads
 
 
 @dataclass(eq=False)
@@ -121,6 +118,7 @@ class _Run:
     memory_limit: float
     static: Proof | None = None
     kinematic: Proof | None = None
+    ray: Any = None
     history: list[dict[str, Any]] = field(default_factory=list)
     timings: Timings = field(default_factory=Timings)
 
@@ -187,21 +185,22 @@ class _Run:
     def _collapse(self, done: Round) -> Verdict | None:
         """The verdict, if there is no collapse load to bracket."""
         (lower, upper), greatest = self.bounds, self.options.sense == "max"
-        nothing = NOTHING * done.kinematic.unit
+        nothing = NOTHING * family_of(self.model).least_factor(done.problem)
         if _overloads(done.kinematic.proof):
             self.kinematic = done.kinematic.proof
             return "overloaded", (
                 "The permanent loads cause collapse whatever the load factor. "
                 "Check the strengths, and that every body is held."
             )
-        if done.static.status == "unbounded":
+        if done.static.ray is not None and self.static:
+            self.ray = done.static.ray
             way = "large" if greatest else "far below zero"
             return "no_collapse", f"The variable loads never cause collapse, however {way} their factor is."
         if greatest and upper < -nothing:
             return "overloaded", (
                 "The permanent loads cause collapse, and no positive factor on the other loads prevents it."
             )
-        if max(abs(lower), abs(upper)) <= nothing:
+        if lower <= 0 <= upper + nothing and max(-lower, upper) <= nothing:
             if not greatest:
                 return "converged", "The least load factor is zero."
             return "unstable", (
@@ -304,4 +303,5 @@ class _Run:
             seconds=self.options.watch.seconds,
             solver=self.options.fallbacks.solvers(self.options.solver),
             timings=dict(self.timings),
+            ray=self.ray,
         )

@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from matplotlib.figure import Figure
@@ -23,13 +24,14 @@ class Faulty(Solver):
 
 
 class Boastful(Solver):
-    """Reports a load factor that its field does not carry."""
+    """Reports a load factor that its field does not carry, and stresses that no repair can mend."""
 
     name = "boastful"
 
     def run(self, form, watch):
         answer = la.Clarabel().run(form, watch)
         answer.x[0] *= 1.5
+        answer.x[1] = np.nan
         return answer
 
 

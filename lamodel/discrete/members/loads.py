@@ -9,6 +9,7 @@ import numpy as np
 
 from lamodel.cones import Array
 from lamodel.criteria.linear import coefficients
+from lamodel.discrete.loads import least_of
 from lamodel.discrete.members import series
 from lamodel.discrete.members.chain import Chain
 from lamodel.errors import ModelError
@@ -53,6 +54,14 @@ class Loads:
         spread = np.abs(self.along(_RULE[0])) @ _RULE[1] @ self.chain.lengths
         levers = np.array([1, 1, self.chain.layout.size])
         return spread + np.linalg.norm(self.vertex / levers, axis=2).sum(axis=1)
+
+    @cached_property
+    def least(self) -> Array:
+        """(2,) the least of the forces at a vertex and of the sums along a member; 0 if there is none."""
+        spread = np.abs(self.along(_RULE[0])) @ _RULE[1] * self.chain.lengths
+        lumped = np.linalg.norm(self.vertex / [1, 1, self.chain.layout.size], axis=2)
+        found = [np.r_[np.bincount(self.chain.mesh.body, spread[k]), lumped[k]] for k in (0, 1)]
+        return np.array([least_of(sizes) for sizes in found])
 
     def resultants(self) -> Array:
         """(2, cells) complex: the sum of the forces along each cell."""

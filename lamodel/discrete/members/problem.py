@@ -44,6 +44,10 @@ class Problem:
         problem.restraints.check(problem.loads)
         return problem
 
+    def least_factor(self) -> float:
+        """The load factor at which the variable loads, all together, would about bend the weakest cell."""
+        return float(self.chain.bending[:, 0].min() / self.loads.sizes[1]) if self.loads.sizes[1] else 1.0
+
     @cached_property
     def degrees(self) -> Array:
         """(cells,) the degree of the forces and moments: exact on a line, and to rounding error on an arc."""

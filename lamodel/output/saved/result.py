@@ -44,13 +44,12 @@ def _versions() -> dict[str, str]:
     return found
 
 
-def _encoded(proof: Proof, name: str, encode: Encoder) -> dict[str, Any]:
-    problem = proof.field.problem
-    values = {
-        f.name: encode(getattr(proof.field, f.name), f"{name}/{f.name}") for f in fields(proof.field)[1:]
+def _encoded(field: Any, name: str, encode: Encoder) -> dict[str, Any]:
+    values = {f.name: encode(getattr(field, f.name), f"{name}/{f.name}") for f in fields(field)[1:]}
+    laid = {
+        key: encode(getattr(field.problem, key, None), key) for key in ("model", "mesh", "zones", "order")
     }
-    laid = {key: encode(getattr(problem, key, None), key) for key in ("model", "mesh", "zones", "order")}
-    return laid | {"field": values, "certificate": encode(proof.certificate, f"{name}/certificate")}
+    return laid | {"field": values}
 
 
 def write_result(result: Any, path: Path) -> None:
@@ -68,11 +67,15 @@ def write_result(result: Any, path: Path) -> None:
         "rows": encode(history.rows, "history"),
     }
     for side, name in PROOFS.items():
-        document[name] = _encoded(proof, name, encode) if (proof := getattr(result, side)) else None
+        document[name] = (proof := getattr(result, side)) and (
+            _encoded(proof.field, name, encode) | {"certificate": encode(proof.certificate, name)}
+        )
+    if result.ray is not None:
+        document["ray"] = _encoded(result.ray, "ray", encode)
     pack(Contents(document | {"objects": encode.objects}, encode.arrays), path)
 
 
-def _decoded(saved: dict[str, Any], side: str, decode: Decoder) -> Proof:
+def _decoded(saved: dict[str, Any], side: str, decode: Decoder) -> Any:
     model, mesh, zones, order = (decode(saved[key]) for key in ("model", "mesh", "zones", "order"))
     family = family_of(model)
     lay: Any = family.problem
@@ -81,7 +84,7 @@ def _decoded(saved: dict[str, Any], side: str, decode: Decoder) -> Proof:
         problem = lay(model, mesh, order, **({} if zones is None else {"zones": zones}))
     values = {name: decode(value) for name, value in saved["field"].items()}
     kind = family.stress if side == "static" else family.mechanism
-    return Proof(kind(problem, **values), decode(saved["certificate"]))
+    return kind(problem, **values)
 
 
 def result_of(contents: Contents) -> SavedResult:
@@ -89,9 +92,11 @@ def result_of(contents: Contents) -> SavedResult:
     decode = Decoder(document["objects"], contents.arrays)
     members = {name: decode(document[name]) for name in (*FIGURES, "model", "mesh")}
     members |= {name: float(members[name]) for name in ("lower", "upper", "seconds")}
-    members |= {
-        side: document[name] and _decoded(document[name], side, decode) for side, name in PROOFS.items()
-    }
+    for side, name in PROOFS.items():
+        saved = document[name]
+        members[side] = saved and Proof(_decoded(saved, side, decode), decode(saved["certificate"]))
+    if "ray" in document:
+        members["ray"] = _decoded(document["ray"], "static", decode)
     history, notes = document["history"], list(document["notes"])
     if contents.altered:
         notes.append("The file has been altered since it was written. Do not rely on these bounds.")

@@ -12,19 +12,22 @@ from typing import Any
 import numpy as np
 
 from lamodel.certificate.covering import check_covers, check_zones
-from lamodel.certificate.report import TOLERANCE
+from lamodel.certificate.report import EDITION, RAY_TOLERANCE, TOLERANCE, UNREPAIRED, Certificate
 from lamodel.checks.meaning import check_meaning
 from lamodel.criteria.stored import Stored
 from lamodel.errors import ModelError
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.output.saved.result import KIND, opened, result_of
+from lamodel.output.saved.status import companion_faults, history_faults, status_faults
 from lamodel.readers.text import FilePath, reading
 from lamodel.studies.families import family_of
-from lamodel.studies.result import Proof, Result
+from lamodel.studies.result import LOAD_FACTOR, NOTHING, SAFETY, Proof, Result
 from lamodel.studies.table import Table, shown
 
-SAFETY = "factor of safety"
+WIDEST_REVISION = 0.01
+"""A field of the certificate's first edition may prove this share less than its file claims."""
+
 _FIELDS = {"static": "stress field", "kinematic": "mechanism"}
 
 
@@ -33,16 +36,18 @@ class Verification:
     """What `la.verify` found. `lower` and `upper` are what the fields prove, and infinite if nothing."""
 
     name: str
-    quantity: str = "load factor"
+    quantity: str = LOAD_FACTOR
     lower: float = -math.inf
     upper: float = math.inf
     residuals: dict[str, dict[str, float]] = field(default_factory=dict)  # by field, then by condition
     failures: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    status: str | None = None  # the result's, if its fields prove it
+    tolerance: float = TOLERANCE  # on the residuals
 
     @property
     def ok(self) -> bool:
-        """Whether the fields prove the bounds that the result claims, and nothing was altered."""
+        """Whether the fields prove the result's bounds and status, and nothing was altered."""
         return not self.failures
 
     def __bool__(self) -> bool:
@@ -62,8 +67,11 @@ class Verification:
 
     def __repr__(self) -> str:
         bracket = f"{shown(self.lower, 'lower')} <= {self.quantity} <= {shown(self.upper, 'upper')}"
-        verdict = f"verified, {bracket}" if self.ok else "NOT verified"
-        residuals = [repr(self.table), f"A residual may be at most {TOLERANCE:g}."] if self.residuals else []
+        status = f" ({self.status})" if self.status else ""
+        verdict = f"verified, {bracket}{status}" if self.ok else "NOT verified"
+        residuals = (
+            [repr(self.table), f"A residual may be at most {self.tolerance:g}."] if self.residuals else []
+        )
         return "\n".join([f"{self.name}: {verdict}", *self.failures, *self.notes, *residuals])
 
     @contextmanager
@@ -80,26 +88,46 @@ class Verification:
 
 
 def verify(result: Result | FilePath) -> Verification:
-    """Prove the bounds of a result or a result file again. No model file is run, no programme solved."""
-    if not isinstance(result, Result):
-        file, contents = opened(result)
-        try:
-            with reading(file, KIND):
-                result = result_of(contents)
-        except ModelError as error:
-            return Verification(file.name, failures=[*_altered(contents.altered), error.message])
-    report = Verification(result.model.name, result.quantity)
+    """Prove the bounds and the status of a result or a result file again, with no model file and no solver.
+
+    In a folder that `--out` wrote, the JSON and the CSV must agree with the result file too.
+    """
+    if isinstance(result, Result):
+        return _verified(result)
+    file, contents = opened(result)
+    try:
+        with reading(file, KIND):
+            saved = result_of(contents)
+    except ModelError as error:
+        return Verification(file.name, failures=[*_altered(contents.altered), error.message])
+    report = _verified(saved)
+    if file.name == "result.lamodel" and not saved.altered:
+        with report._checking("The comparison with the files beside it"):
+            report.failures += companion_faults(saved, file)
+    return report
+
+
+def _verified(result: Result) -> Verification:
+    report = Verification(result.model.name)
     report.failures += _altered(getattr(result, "altered", ()))
     if not (result.static or result.kinematic):
-        report.failures.append(f"It holds no field, so it proves nothing. {result.message}")
+        report.failures.append("It holds no field, so it proves nothing.")
+    if result.quantity not in (LOAD_FACTOR, SAFETY):
+        report.failures.append(f"Its quantity is {result.quantity!r}, not {LOAD_FACTOR!r} or {SAFETY!r}.")
+        return report
+    report.quantity = result.quantity
     if result.sense not in ("max", "min") or (result.quantity == SAFETY and result.sense != "max"):
         report.failures.append(f"Its sense is {result.sense!r}.")
     if not result.lower <= result.upper:
         report.failures.append("Its lower bound is not below its upper bound.")
-    ends = ("lower", "upper") if result.sense == "max" else ("upper", "lower")
+    ends, proofs = ("lower", "upper") if result.sense == "max" else ("upper", "lower"), {}
     for kind, end in zip(_FIELDS, ends, strict=True):
         with report._checking(f"The proof of the {end} bound"):
-            _prove(result, kind, end, report)
+            if proof := _prove(result, kind, end, report):
+                proofs[kind] = proof
+    if report.ok:
+        with report._checking("The proof of the status"):
+            _prove_status(result, proofs, report)
     return report
 
 
@@ -110,48 +138,100 @@ def _altered(members: tuple[str, ...]) -> list[str]:
     )
 
 
-def _prove(result: Result, kind: str, end: str, report: Verification) -> None:
-    proof, claim, safety = getattr(result, kind), getattr(result, end), result.quantity == SAFETY
+def _prove(result: Result, kind: str, end: str, report: Verification) -> Proof | None:
+    """Put what one field proves in the report, and refuse a claim that is something else."""
+    saved, claim, safety = getattr(result, kind), getattr(result, end), result.quantity == SAFETY
     nothing = math.inf if end == "upper" else 0.0 if safety else -math.inf
-    if proof is None:
+    if saved is None:
         if claim != nothing:
             raise ModelError(f"It claims {claim:.10g}, and holds no {_FIELDS[kind]}.")
         setattr(report, end, nothing)
-        return
-    model = _weakened(result.model, proof.field.problem.model, claim, report) if safety else result.model
-    proof = _afresh(model, proof, kind)
-    certificate = proof.certificate
-    report.residuals[kind] = dict(certificate.residuals)
-    if not certificate.ok:
-        listed = ", ".join(f"{name} ({certificate.residuals[name]:.2g})" for name in certificate.failures)
-        raise ModelError(f"The {_FIELDS[kind]} does not meet: {listed or 'a finite value'}.")
+        return None
+    early = saved.certificate.edition < EDITION
+    tolerance = UNREPAIRED if early else TOLERANCE
+    report.tolerance = max(report.tolerance, tolerance)
+    model, divisor = result.model, claim
     if safety:
-        _check_at_face_value(proof)
-        setattr(report, end, claim)
-        return
-    bound = certificate.bound(result.sense)
-    proved = nothing if bound is None else bound
-    setattr(report, end, proved + 0.0)
-    if proved != claim and not abs(proved - claim) <= TOLERANCE * abs(bound or 0) + certificate.slack / 2:
-        raise ModelError(f"It claims {claim:.10g}, but the {_FIELDS[kind]} proves {proved:.10g}.")
-    if bound is None:
-        if certificate.side or certificate.value >= 0:
-            raise ModelError(f"The {_FIELDS[kind]} proves nothing.")
+        model = _weakened(result.model, saved.field.problem.model, claim, report)
+        if kind == "static" and not any(isinstance(body.criterion, Stored) for body in model.bodies):
+            divisor = saved.certificate.divisor or claim
+            model = result.model.weakened(divisor)
+    field = _relaid(model, saved.field, kind)
+    proof = Proof(field, certificate := family_of(model).certify(field, tolerance))
+    report.residuals[kind] = dict(certificate.residuals)
+    if certificate.failures:
+        listed = ", ".join(f"{name} ({certificate.residuals[name]:.2g})" for name in certificate.failures)
+        raise ModelError(f"The {_FIELDS[kind]} does not meet: {listed}.")
+    if safety:
+        proved, margin = _divisor_proved(proof, divisor, tolerance), 2 * certificate.overstress * claim
+    elif (bound := certificate.bound(result.sense)) is not None:
+        proved, margin = bound, certificate.slack
+    elif certificate.overloads:
+        proved, margin = nothing, 0.0
         report.notes.append("The mechanism proves that no load factor carries the permanent loads.")
+    else:
+        raise ModelError(f"The {_FIELDS[kind]} proves nothing.")
+    setattr(report, end, proved + 0.0)
+    if early and math.isfinite(proved):
+        _revise(result, saved.certificate, certificate, end, report)
+    elif proved != claim and not abs(proved - claim) <= TOLERANCE * abs(claim) + margin / 2 < math.inf:
+        raise ModelError(f"It claims {claim:.10g}, but the {_FIELDS[kind]} proves {proved:.10g}.")
+    return proof
 
 
-def _afresh(model: Model, proof: Proof, kind: str) -> Proof:
-    """A proof's numbers, certified on a problem that is laid anew from the model."""
-    family, given = family_of(model), proof.field.problem
+def _revise(result: Result, then: Certificate, now: Certificate, end: str, report: Verification) -> None:
+    """Accept a bound of the first edition if it was its field's then, and today's margin moves it little."""
+    claim, proved = getattr(result, end), getattr(report, end)
+    loss = (claim - proved) * (1 if end == "lower" else -1)
+    if result.quantity != SAFETY:
+        bound = replace(then, side=now.side, value=now.value, slack=abs(then.slack)).bound(result.sense)
+        if bound is None or not abs(bound - claim) <= TOLERANCE * abs(claim) + abs(then.slack) / 2:
+            raise ModelError(f"It claims {claim:.10g}, but the {_FIELDS[now.kind]} proves {proved:.10g}.")
+    size = max(abs(value) for value in (result.lower, result.upper) if math.isfinite(value))
+    if loss > WIDEST_REVISION * size and result.status != "unstable":
+        raise ModelError(f"It claims {claim:.10g}, but the {_FIELDS[now.kind]} proves only {proved:.10g}.")
+    if shown(proved + 0.0, end) != shown(claim, end) and loss > 0:
+        report.notes.append(
+            f"The file gives the {end} bound as {shown(claim, end)}, with the narrower margin of an earlier "
+            "lamodel. Use the one above, or solve the model again."
+        )
+
+
+def _prove_status(result: Result, proofs: dict[str, Proof], report: Verification) -> None:
+    family, status = family_of(result.model), result.status
+    early = any(getattr(result, kind).certificate.edition < EDITION for kind in proofs)
+    way = 1 if result.sense == "max" else -1
+    endless = "static" in proofs and "kinematic" not in proofs
+    if endless and result.ray is not None:
+        ray = _relaid(result.model, result.ray, "static")
+        endless = way * ray.factor > 0 and family.recession(ray) <= RAY_TOLERANCE
+    elif endless and early and status == "no_collapse" and result.quantity != SAFETY:
+        report.notes.append(
+            "The file says that the loads never cause collapse, and holds no proof of that: only of the "
+            "bound above. Solve the model again for one."
+        )
+        return
+    else:
+        endless = False
+    nothing = NOTHING * family.least_factor(next(iter(proofs.values())).field.problem) * (1e3 if early else 1)
+    overloads = (
+        "kinematic" in proofs and proofs["kinematic"].certificate.overloads and result.quantity != SAFETY
+    )
+    report.failures += [*status_faults(result, overloads, endless, nothing), *history_faults(result)]
+    report.status = status if report.ok else None
+
+
+def _relaid(model: Model, given: Any, kind: str) -> Any:
+    """A field's numbers, on a problem that is laid anew from the model."""
+    family, mesh = family_of(model), given.problem.mesh
     check_model(model, variable=False)
-    check_covers(model, given.mesh)
-    check_meaning(model, given.mesh)
-    problem = family.problem(model, given.mesh, given.order)
+    check_covers(model, mesh)
+    check_meaning(model, mesh)
+    problem = family.problem(model, mesh, given.problem.order)
     if hasattr(problem, "zones"):
-        check_zones(given.zones, problem.zones)
-    values = [getattr(proof.field, member.name) for member in fields(proof.field)[1:]]
-    relaid = (family.stress if kind == "static" else family.mechanism)(problem, *values)
-    return Proof(relaid, family.certify(relaid))
+        check_zones(given.problem.zones, problem.zones)
+    values = [getattr(given, member.name) for member in fields(given)[1:]]
+    return (family.stress if kind == "static" else family.mechanism)(problem, *values)
 
 
 def _weakened(model: Model, stored: Model, divisor: float, report: Verification) -> Model:
@@ -174,11 +254,17 @@ def _weakened(model: Model, stored: Model, divisor: float, report: Verification)
     return weaker
 
 
-def _check_at_face_value(proof: Proof) -> None:
+def _divisor_proved(proof: Proof, divisor: float, tolerance: float) -> float:
     """The weakened model must carry its loads as they are, or collapse under them."""
-    from lamodel.studies.safety.proofs import carries, fails
+    from lamodel.studies.safety.proofs import carries, fails, safe_divisor
 
-    if proof.certificate.kind == "static" and not carries(proof):
-        raise ModelError(f"The stress field carries {proof.field.factor:.10g} times the loads.")
-    if proof.certificate.kind == "kinematic" and not fails(proof):
-        raise ModelError("The mechanism dissipates more than the loads supply.")
+    if proof.certificate.kind == "kinematic":
+        if not fails(proof, tolerance):
+            raise ModelError("The mechanism dissipates more than the loads supply.")
+        return divisor
+    if not carries(proof):
+        raise ModelError(
+            f"The stress field does not carry the loads as they stand, "
+            f"but {proof.field.factor:.10g} times them."
+        )
+    return safe_divisor(proof, divisor)

@@ -17,9 +17,6 @@ from lamodel.studies.domain.images import mirror_pieces, mirrored_field, mirrore
 from lamodel.studies.result import Proof
 from lamodel.studies.rounds import Round, solve_round
 
-SPREAD = 3e-7
-"""A half-space is moved out by this share of its terms, because it is used far from the line that gave it."""
-
 
 @dataclass(frozen=True, eq=False)
 class Probe:
@@ -30,6 +27,7 @@ class Probe:
     point: Array | None  # a combination that is carried
     side: Array | None  # (powers of the loads..., spare power): no combination beyond it is carried
     done: Round
+    doubts: Array | None = None  # how far the mechanism's residuals could move the power of each load
 
 
 class Prober:
@@ -47,7 +45,8 @@ class Prober:
 
     def probe(self, pole: Array, direction: Array, mesh: Mesh, cap: float | None = None) -> list[Probe]:
         """What a round proves along `pole + factor * direction`, and what the images of its fields prove."""
-        done = solve_round(self._model(pole, direction), mesh, replace(self.campaign.options, cap=cap))
+        caps = {} if cap is None else {"lower": cap}
+        done = solve_round(self._model(pole, direction), mesh, replace(self.campaign.options, caps=caps))
         found = [self._evidence(pole, direction, done)]
         if self.pieces is not None and (image := self._mirrored(found[0], self.pieces)):
             found.append(image)
@@ -96,16 +95,17 @@ class Prober:
     def _evidence(self, pole: Array, direction: Array, done: Round) -> Probe:
         factor, mechanism = done.static.bound("max"), done.kinematic.proof
         point = None if factor is None else pole + factor * direction
-        return Probe(pole, direction, point, self._side(pole, mechanism) if mechanism else None, done)
+        side, doubts = self._side(pole, mechanism) if mechanism else (None, None)
+        return Probe(pole, direction, point, side, done, doubts)
 
-    def _side(self, pole: Array, proof: Proof) -> Array:
-        """The mechanism's half-space, from its power under each load in turn."""
+    def _side(self, pole: Array, proof: Proof) -> tuple[Array, Array]:
+        """The mechanism's half-space, from its power under each load in turn; and the doubts on those."""
         field: Any = proof.field
         problems = [
             self.campaign.problem(self._model(0 * pole, unit), field.problem.mesh)
             for unit in np.eye(len(pole))
         ]
-        dissipated, permanent, powers = np.array([restated(field, p).certificate.powers for p in problems]).T
-        gross = dissipated[0] + abs(permanent[0]) + np.abs(powers) @ np.abs(pole)
-        slack = proof.certificate.slack * abs(proof.certificate.powers[2]) + SPREAD * gross
-        return np.append(powers, dissipated[0] - permanent[0] + slack)
+        checks = [restated(field, problem).certificate for problem in problems]
+        powers, doubts = np.array([c.powers for c in checks]), np.array([c.doubts for c in checks])
+        spare = powers[0, 0] - powers[0, 1] + doubts[0, :2].sum()
+        return np.append(powers[:, 2], spare), doubts[:, 2]

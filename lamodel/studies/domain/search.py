@@ -194,7 +194,10 @@ class _Search:
     def _evidence(self) -> tuple[Array, Array]:
         """The safe points and the half-spaces, in units of `scale`."""
         points = np.array([p.point for p in self.probes if p.point is not None]).reshape(-1, self.count)
-        sides = np.array([p.side for p in self.probes if p.side is not None]).reshape(-1, self.count + 1)
+        cuts = [(p.side, p.doubts) for p in self.probes if p.side is not None and p.doubts is not None]
+        sides = np.array([side for side, _ in cuts]).reshape(-1, self.count + 1)
+        # A half-space is used far from the line that gave it, so it takes the doubt of the farthest load.
+        sides[:, -1] += [doubts @ (HORIZON * self.scale) for _, doubts in cuts]
         sides = sides * np.append(self.scale, 1)
         lengths = np.maximum(np.linalg.norm(sides[:, :-1], axis=1), np.abs(sides[:, -1]) / HORIZON**2)
         return points / self.scale, sides[lengths > 0] / lengths[lengths > 0, None]

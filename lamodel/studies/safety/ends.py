@@ -9,10 +9,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from lamodel.studies.result import Proof
-
-LEAST, MOST = 0.01, 1000.0
-"""The range of divisors that is searched."""
+from lamodel.studies.result import LEAST_DIVISOR, MOST_DIVISOR, Proof
 
 STRIDE = math.log(3)
 """The longest step in the logarithm of the divisor."""
@@ -41,7 +38,7 @@ class End:
 
     @property
     def span(self) -> tuple[float, float]:
-        low, high = sorted(map(self.level, (LEAST, MOST)))
+        low, high = sorted(map(self.level, (LEAST_DIVISOR, MOST_DIVISOR)))
         return low, high
 
     def record(self, level: float, factor: float | None) -> None:

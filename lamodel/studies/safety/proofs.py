@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
+from lamodel.certificate.report import TOLERANCE
 from lamodel.studies.campaign import restated
 from lamodel.studies.families import family_of
 from lamodel.studies.result import Proof
@@ -14,15 +16,22 @@ def carries(proof: Proof) -> bool:
     return proof.certificate.ok and proof.field.factor == 1
 
 
-def fails(proof: Proof) -> bool:
+def fails(proof: Proof, tolerance: float = TOLERANCE) -> bool:
     """Whether, in a mechanism, all its model's loads at face value do more work than is dissipated."""
-    problem = proof.field.problem
-    together = family_of(problem.model).problem(problem.model.all_variable(), problem.mesh, problem.order)
-    bound = restated(proof.field, together).certificate.bound()
-    return proof.certificate.ok and bound is not None and bound <= 1
+    problem, family = proof.field.problem, family_of(proof.field.problem.model)
+    together = family.problem(problem.model.all_variable(), problem.mesh, problem.order)
+    bound = family.certify(replace(proof.field, problem=together), tolerance).bound()
+    return not proof.certificate.failures and bound is not None and bound <= 1
 
 
-def at_face_value(field: Any, problem: Any, static: bool) -> Proof | None:
-    """What a field that was found with every load variable proves on `problem`, if anything."""
+def safe_divisor(proof: Proof, divisor: float) -> float:
+    """What a stress field proves if it `carries` the loads here: the strength must hold its margin too."""
+    return divisor / (1 + proof.certificate.overstress)
+
+
+def at_face_value(field: Any, problem: Any, divisor: float, static: bool) -> Proof | None:
+    """What a field that was found with every load variable proves at this divisor, if anything."""
     proof = restated(field, problem, 1 / field.factor, factor=1.0) if static else restated(field, problem)
-    return proof if (carries if static else fails)(proof) else None
+    if not (carries if static else fails)(proof):
+        return None
+    return Proof(proof.field, replace(proof.certificate, divisor=divisor))

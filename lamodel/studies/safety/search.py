@@ -18,10 +18,10 @@ from lamodel.solvers.base import Solver
 from lamodel.studies.adapt import next_mesh
 from lamodel.studies.campaign import Campaign, Stop, concluded
 from lamodel.studies.families import family_of
-from lamodel.studies.result import Result, relative_gap
+from lamodel.studies.result import LEAST_DIVISOR, MOST_DIVISOR, SAFETY, Proof, Result, relative_gap
 from lamodel.studies.rounds import Outcome, Round, prove_all, solve_round
-from lamodel.studies.safety.ends import LEAST, MOST, End
-from lamodel.studies.safety.proofs import at_face_value
+from lamodel.studies.safety.ends import End
+from lamodel.studies.safety.proofs import at_face_value, safe_divisor
 from lamodel.studies.solve import Verdict
 from lamodel.studies.table import Table, shown
 from lamodel.studies.timings import Timings
@@ -70,7 +70,7 @@ class _Search:
 
     def __init__(self, campaign: Campaign, progress: Callable[[dict[str, Any]], None] | None) -> None:
         self.campaign, self.progress, self.mesh = campaign, progress, campaign.mesh
-        self.options = replace(campaign.options, cap=CAP)
+        self.options = replace(campaign.options, caps={"lower": CAP, "upper": CAP})
         self.wanted = 0.995 * math.log((2 + campaign.gap) / (2 - campaign.gap))  # the width, in levels
         self.ends = {"lower": End(1), "upper": End(-1)}
         self.bounds = {"lower": 0.0, "upper": math.inf}
@@ -159,6 +159,8 @@ class _Search:
             f: self.campaign.problem(model.weakened(f).all_variable(), self.mesh)
             for f in {*divisors.values()}
         }
+        for problem in made.values():
+            family_of(model).rescale(problem, 1.0)
         interrupted = prove_all({bound: made[f] for bound, f in divisors.items()}, self.options, outcomes, {})
         useful = [self._absorb(bound, levels[bound], outcome) for bound, outcome in outcomes.items()]
         if len(made) == 1 and sum(useful) == 2:
@@ -186,35 +188,42 @@ class _Search:
             if useful and end.scales:
                 end.scales = self._prove(bound, divisor * factor * (1 - end.way * 1e-7), outcome)
             if end.way * (factor - 1) >= 0 and level > end.proved and self._prove(bound, divisor, outcome):
-                end.proved = level
+                level = min(level, end.proved)  # its margin is no miss
         end.record(level, factor if useful else None)
         return useful
 
     def _prove(self, bound: str, divisor: float, outcome: Outcome) -> bool:
         """Whether the outcome's field holds at this divisor. It is kept if it narrows the bracket."""
-        end = self.ends[bound]
+        end, static = self.ends[bound], bound == "lower"
         with outcome.timings.stage("certificate"):
             problem = self.campaign.problem(self.campaign.model.weakened(divisor), self.mesh)
-            proof = at_face_value(outcome.field, problem, bound == "lower")
-        if proof and end.level(divisor) > end.proved:
-            end.proof, end.proved, self.bounds[bound] = proof, end.level(divisor), divisor
+            proof = at_face_value(outcome.field, problem, divisor, static)
+        if proof is not None:
+            proved = safe_divisor(proof, divisor) if static else divisor
+            if end.way * (proved - self.bounds[bound]) > 0:
+                end.proof, self.bounds[bound] = proof, proved
+            end.proved = max(end.proved, end.level(proved))
         return proof is not None
 
     def _verdict(self) -> Verdict | None:
         (lower, upper), gap = self.bounds.values(), self.campaign.gap
         if relative_gap(lower, upper) <= gap:
             return "converged", f"The bounds are within the gap of {shown(gap, 'gap')} that was asked for."
-        if lower >= 0.999 * MOST:
-            return "no_collapse", f"The loads are carried even with the strength divided by {MOST:g}."
-        if upper <= 1.001 * LEAST:
+        if lower >= 0.999 * MOST_DIVISOR:
+            return "no_collapse", f"The loads are carried even with the strength divided by {MOST_DIVISOR:g}."
+        if upper <= 1.001 * LEAST_DIVISOR:
             return "overloaded", (
-                f"The loads cause collapse even with the strength multiplied by {1 / LEAST:g}. Something "
-                "topples, lifts off or is not held: no shear strength prevents that."
+                f"The loads cause collapse even with the strength multiplied by {1 / LEAST_DIVISOR:g}. "
+                "Something topples, lifts off or is not held: no shear strength prevents that."
             )
         return None
 
     def result(self, verdict: Verdict) -> Result:
         model, (static, kinematic) = self.campaign.model, (end.proof for end in self.ends.values())
+        if static:  # it was judged by strengths a margin lower
+            mesh = static.field.problem.mesh
+            problem = self.campaign.problem(model.weakened(self.bounds["lower"]), mesh)
+            static = Proof(replace(static.field, problem=problem), static.certificate)
         notes = family_of(model).notes(*(proof and proof.field for proof in (static, kinematic)))
         return Result(
             model,
@@ -224,7 +233,7 @@ class _Search:
             *verdict,
             static,
             kinematic,
-            quantity="factor of safety",
+            quantity=SAFETY,
             history=Table(self.history, "rounds", model.name),
             notes=[MEANING, *notes, *self.options.fallbacks.notes],
             seconds=self.options.watch.seconds,

@@ -1,0 +1,110 @@
+"""The least change that puts a solver's answer back on its equations, and the way back inside its cones.
+
+An interior-point answer lies further inside its cones than it lies off its equations, so the change seldom
+takes it outside them. Nothing here is trusted: the certificate judges the field that comes of it.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from lamodel.cones import ZERO, Array
+from lamodel.program.draft import LOAD_FACTOR, Draft, Rows
+from lamodel.program.form import Form
+from lamodel.program.recentre import Scales, strengths_of
+
+REGULARISATION = 1e-13
+"""On the diagonal of the normal equations, whose rows may repeat one another."""
+
+REFINEMENTS = 12
+"""The most steps of iterative refinement. They stop sooner at round-off."""
+
+STIFFEST = 1e-4
+"""The least freedom of an entry beside the others'. Its square must stand clear of the regularisation."""
+
+AT_APEX = 1e-6
+"""A ray's entries below this share of its greatest are meant to be zero."""
+
+
+def _projected(matrix: sparse.sparray, offset: Array, start: Array, freedom: Array) -> Array:
+    """The point nearest to `start` with `matrix @ point + offset = 0`, as nearly as there is one.
+
+    Each entry's change is measured against its `freedom`, so one with none stays as it is.
+    """
+    from scipy.sparse.linalg import splu
+
+    scaled = sparse.csr_array(matrix @ sparse.diags_array(freedom))
+    norms = np.sqrt(scaled.power(2).sum(axis=1))
+    inverse = np.divide(1, norms, out=np.zeros_like(norms), where=norms > 0)
+    scaled = sparse.diags_array(inverse) @ scaled
+    normal = sparse.csc_array(scaled @ scaled.T + REGULARISATION * sparse.eye_array(len(offset)))
+    factors = splu(normal, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    point, residual = start, inverse * (matrix @ start + offset)
+    for _ in range(REFINEMENTS):
+        moved = point - freedom * (scaled.T @ factors.solve(residual))
+        left = inverse * (matrix @ moved + offset)
+        gain = np.linalg.norm(left) / (np.linalg.norm(residual) or 1)
+        if gain < 1:
+            point, residual = moved, left
+        if not gain < 0.7:
+            break
+    return point
+
+
+def _stacked(groups: list[Rows]) -> tuple[sparse.csr_array, Array]:
+    matrix = sparse.vstack([group.matrix for group in groups], format="csr")
+    return matrix, np.concatenate([group.offset for group in groups])
+
+
+def _all_but_the_factor(draft: Draft) -> Array:
+    return (np.arange(draft.size) != LOAD_FACTOR).astype(float)
+
+
+def restored_variables(draft: Draft, x: Array) -> Array:
+    """Variables that meet the equalities to round-off, at the same load factor. Strong bodies change most."""
+    freedom = _all_but_the_factor(draft)
+    if scales := Scales.near(Form.of(freedom, draft.rows), x):
+        freedom *= np.maximum(scales.steps / scales.steps[freedom > 0].max(), STIFFEST)
+    return _projected(*_stacked([group for group in draft.rows if group.cone == ZERO]), x, freedom)
+
+
+def restored_ray(draft: Draft, ray: Array) -> Array:
+    """A direction of unlimited load that keeps the equalities, and stays at any apex that it is at."""
+    blocks = []
+    for group in draft.rows:
+        sizes = np.abs(group.matrix @ ray).reshape(group.count, -1).max(axis=1)
+        held = (sizes <= AT_APEX * np.abs(ray).max()) | (group.cone == ZERO)
+        blocks.append(group.matrix[np.flatnonzero(held.repeat(group.cone.size))])
+    matrix = sparse.vstack(blocks, format="csr")
+    return _projected(matrix, np.zeros(matrix.shape[0]), ray, _all_but_the_factor(draft))
+
+
+def restored_multipliers(draft: Draft, duals: dict[str, Array]) -> dict[str, Array]:
+    """Multipliers that are stationary in every variable but the load factor, which only sets their scale."""
+    groups, form = draft.rows, Form.of(np.zeros(draft.size), draft.rows)
+    matrix = sparse.csr_array(form.matrix.T)[np.flatnonzero(_all_but_the_factor(draft))]
+    # A strain rate costs its body's strength, so it changes least where that is great.
+    freedom = np.maximum(1 / np.maximum(strengths_of(form), 1), STIFFEST)
+    z = _projected(
+        matrix, np.zeros(matrix.shape[0]), np.concatenate([duals[g.name] for g in groups]), freedom
+    )
+    parts = np.split(z, np.cumsum([len(group.offset) for group in groups]))
+    return {group.name: part for group, part in zip(groups, parts, strict=False)}
+
+
+def drawn_inside(draft: Draft, x: Array, anchor: Array) -> Array:
+    """The point between `x` and a point well inside the cones that is just inside those that `x` is outside.
+
+    A cone that holds the anchor no better is left as it is.
+    """
+    share = 0.0
+    for group in draft.rows:
+        if group.cone != ZERO:
+            outside, anchored = (
+                group.cone.excess((group.matrix @ point + group.offset).reshape(group.count, -1))
+                for point in (x, anchor)
+            )
+            helps = (outside > 0) & (anchored < -1e3 * outside)
+            share = max(share, (outside[helps] / -anchored[helps]).max(initial=0))
+    return x + 2 * share * (anchor - x)
