@@ -238,6 +238,18 @@ def frame(d):
     return d.case(model, min(factors))
 
 
+def weir(drop):
+    """It slides. The head under it is lost within `drop`, a third of the way along."""
+    model = la.Model("Weir", "plane_strain")
+    body = model.body("weir", la.rectangle((0, 0), (9, 8)), la.Rigid(), unit_weight=23)
+    bed = model.rigid("bed", body.at(y=0))
+    model.fix(bed)
+    model.interface(body, bed, la.Friction(28))
+    model.water([(3, 7), (3 + drop, 0)], 10)
+    model.permanent(la.Gravity())
+    return model, (23 * 72 - 70 * (3 + drop / 2)) * math.tan(math.radians(28)) / (10 * 7**2 / 2)
+
+
 KINDS = (blocks, specimens, dam, wall, footing, frame)
 
 

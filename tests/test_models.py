@@ -37,6 +37,7 @@ def test_a_model_is_described_and_bracketed(name):
     ],
 )
 def test_the_closed_form_in_a_docstring_lies_in_the_bracket(name, parameters, exact):
-    result = coarse(ModelFile.read(name), **parameters)
+    file = ModelFile.read(name)
+    result = la.solve(file(**parameters), gap=0.03, sense=file.sense)
     assert result.lower <= exact <= result.upper
-    assert result.gap < 0.5
+    assert result.gap <= 0.03

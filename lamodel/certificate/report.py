@@ -28,6 +28,9 @@ BEYOND = 1e60
 ROUND_OFF = 4 * float(np.finfo(float).eps)
 """What rounding may hide in a residual, relative to the terms that it is the sum of."""
 
+BEARING = 100
+"""The most load that a unit of strength is taken to hold up: Prandtl's Nc reaches it at 42 degrees."""
+
 EDITION = 2
 """Of the rules. Fields that were judged by edition 1 were not repaired, and their margins were narrower."""
 

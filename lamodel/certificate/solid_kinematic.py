@@ -11,7 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.certificate.report import ROUND_OFF, TOLERANCE, Certificate, kinematic_certificate, not_finite
+from lamodel.certificate.report import (
+    BEARING,
+    ROUND_OFF,
+    TOLERANCE,
+    Certificate,
+    kinematic_certificate,
+    not_finite,
+)
 from lamodel.certificate.solid_static import slopes
 from lamodel.cones import Array
 from lamodel.discrete import bernstein
@@ -37,41 +44,43 @@ class Share:
 def certify(mechanism: Mechanism, tolerance: float = TOLERANCE) -> Certificate:
     """A residual is the integral of a breach of the flow rule, over that of all the deformation.
 
-    A breach is also a stray velocity across its cell or face, which is taken at its peak, since a reaction
-    may be concentrated. The margin lets the sum of all the loads, on the longest lever, and the force that
-    the material there can bear, work on every one of those.
+    A breach is also a stray velocity across its cell or face. The margin lets the sum of all the loads, and
+    the pressure that the material there can bear, work on every one of those. At a support or an interface,
+    and in a rigid body, nothing spreads a force: there it acts at the peak, and on the longest lever.
     """
     problem, loads = mechanism.problem, mechanism.problem.loads
     if not all(np.isfinite(part).all() for part in (mechanism.cells, mechanism.skins, mechanism.platens)):
         return not_finite("kinematic")
+    if mechanism.cells[problem.simplices.on_axis(problem.mesh.cells, problem.velocity_degree)].any():
+        return not_finite("kinematic")  # the radius times the velocity is not zero on the axis
     parts = list(shares(mechanism))
     powers = np.array([sum(part.power.sum() for part in parts), *_external(mechanism)])
     slipped, areas = _supports(mechanism)
     breaches = dict.fromkeys(("flow rule", "jumps", "interfaces"), 0.0) | {"supports": float(slipped @ areas)}
-    stray, borne = float(slipped.sum()) + _rounding(mechanism), ROUND_OFF * powers[0]
+    stray, borne = problem.leverage * float(slipped.sum() + _rounding(mechanism)), ROUND_OFF * powers[0]
     for part in parts:
         breaches[part.condition] += float(part.breach.sum())
-        stray += float((part.breach / _areas(problem, part)).sum())
-        borne += float(part.breach @ _strengths(problem)[part.cells])
+        stray += float(part.breach @ _concentration(problem, part))
+        borne += BEARING * float(part.breach @ _strengths(problem)[part.cells])
     motion = sum(part.motion.sum() for part in parts)
     motion += np.abs(powers[1:]) @ (1 / np.where(loads.intensity, loads.intensity, np.inf))
     residuals = {name: float(breach / motion) if motion else np.inf for name, breach in breaches.items()}
-    doubts, measure = (
-        np.array([borne, *(stray * problem.leverage * loads.totals())]),
-        problem.simplices.measure,
-    )
+    doubts = np.array([borne, *(stray * loads.totals())])
+    measure = problem.simplices.measure
     reach = loads.intensity[0] / (loads.least[1] or np.inf)
     return kinematic_certificate(powers * measure, doubts * measure, residuals, reach, tolerance)
 
 
-def _areas(problem: Solid, part: Share) -> Array:
-    """The section that one coefficient stands for, by which the integral of a breach becomes a velocity."""
-    simplices = problem.simplices
+def _concentration(problem: Solid, part: Share) -> Array:
+    """The stress that a load of one is allowed to cause on each cell or face."""
+    simplices, rigid = problem.simplices, problem.rigid[problem.simplices.body[part.cells]]
     if part.faces is None:
+        areas = simplices.section[part.cells] / simplices.dimension
         count = len(bernstein.lattice(simplices.corners, problem.rate_degree))
-        return simplices.section[part.cells] / (simplices.dimension * count)
-    count = len(bernstein.lattice(simplices.dimension, problem.velocity_degree))
-    return problem.faces.area[part.faces] * simplices.breadth[part.cells] / count
+    else:
+        areas = problem.faces.area[part.faces] * simplices.breadth[part.cells]
+        count = len(bernstein.lattice(simplices.dimension, problem.velocity_degree))
+    return np.where(rigid | (part.condition == "interfaces"), count * problem.leverage, 1) / areas
 
 
 def _strengths(problem: Solid) -> Array:
@@ -199,8 +208,6 @@ def _supports(mechanism: Mechanism) -> tuple[Array, Array]:
     problem, simplices, faces = mechanism.problem, mechanism.problem.simplices, mechanism.problem.faces
     contacts, strays = problem.contacts, []
     outer = np.where(faces.holder[contacts, None, None] != FREE, mechanism.skins[:, 1], 0)
-    if mechanism.cells[simplices.on_axis(problem.mesh.cells, problem.velocity_degree)].any():
-        return np.array([np.inf]), np.ones(1)  # an infinite velocity on the axis
     for index, (plate, motion) in enumerate(zip(problem.plates, mechanism.platens, strict=True)):
         outer[faces.holder[contacts] == index] -= problem.platen_modes(plate) @ motion
         strays.append(np.linalg.norm(motion - plate.allowed @ (plate.allowed.T @ motion)))

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.certificate.report import ROUND_OFF
+from lamodel.certificate.report import BEARING, ROUND_OFF
 from lamodel.cones import Array
 from lamodel.criteria.base import principal
 from lamodel.discrete.faces import BONDED
@@ -70,28 +70,28 @@ def margins(field: StressField, residuals: list[Residual], excesses: list[Excess
     stray = total * problem.leverage / problem.narrowest
 
     capacities = [_capacity(field, excess) for excess in excesses]
-    shares = [_share(excess, local, own) for excess, own in zip(excesses, capacities, strict=True)]
+    shares = np.reshape(
+        [_shares(e, local, own) for e, own in zip(excesses, capacities, strict=True)], (-1, 2)
+    )
     weakest = min(
         (value for value in (*capacities, *_contact_capacities(field)) if value > 0), default=np.inf
     )
     # Strength that holds permanent loads is lost to the variable ones in full, not in proportion.
-    held = [share * min(own, loads.intensity[0]) for share, own in zip(shares, capacities, strict=True)]
-    return stray / weakest + max(shares, default=0), (stray + max(held, default=0)) / (
-        loads.least[1] or np.inf
-    )
+    held = np.minimum(BEARING * np.array(capacities), loads.intensity[0])
+    lost = stray + ((shares * (1, problem.leverage)).max(axis=1) * held).max(initial=0)
+    return stray / weakest + shares[:, 0].max(initial=0), lost / (loads.least[1] or np.inf)
 
 
-def _share(excess: Excess, local: Array, capacity: float) -> float:
-    """The share by which a body's strength might be exceeded, with the residuals of each cell added."""
+def _shares(excess: Excess, local: Array, capacity: float) -> tuple[float, float]:
+    """The share by which a body's strength might have to grow, and its greatest excess over its capacity."""
     error = excess.outside + local[excess.cells, None]
     over = error > 0
-    if not over.any():
-        return 0.0
     # A material with no strength at all is a fluid, and its excess is only more stray load.
     ratio = error[over] / (capacity or np.inf)
     with np.errstate(divide="ignore"):
         scaled = error[over] / np.maximum(excess.reserve[over], 0)
-    return float(np.where(excess.drawn[over], np.minimum(scaled, 2 * np.sqrt(ratio)), ratio).max())
+    share = np.where(excess.drawn[over], np.minimum(scaled, 2 * np.sqrt(ratio)), ratio)
+    return share.max(initial=0), ratio.max(initial=0)
 
 
 def _confinement(field: StressField, cells: Array) -> float:

@@ -103,7 +103,7 @@ class Loads:
         """As stresses: the mean body force and the greatest traction on each body, and each platen's load."""
         simplices, faces = self._simplices, self._faces
         volume = np.minimum(simplices.volume, 1)
-        force = np.bincount(simplices.body, np.abs(self.body[case]).max(axis=1) * volume)
+        force: Array = np.bincount(simplices.body, np.abs(self.body[case]).max(axis=1) * volume)
         traction = np.zeros(len(force))
         np.maximum.at(traction, faces.bodies, np.abs(self.traction[case]).max(axis=(2, 3)))
         force = force / np.maximum(np.bincount(simplices.body, volume), np.finfo(float).tiny)

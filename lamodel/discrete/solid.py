@@ -120,8 +120,8 @@ class Solid:
 
     @property
     def leverage(self) -> float:
-        """How much greater than the loads a force inside may be: the model's size over that section."""
-        return 1 + float(self.simplices.breadth[: len(self.mesh)].max()) / self.narrowest
+        """How much greater than a load the forces inside may be: 4 L / h, as in a cantilever at yield."""
+        return 4 * float(self.simplices.breadth[: len(self.mesh)].max()) / self.narrowest
 
     @cached_property
     def contacts(self) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from lamodel.cones import ZERO, Array
-from lamodel.program.draft import LOAD_FACTOR, Draft, Rows
+from lamodel.program.draft import LOAD_FACTOR, Draft
 from lamodel.program.form import Form
 from lamodel.program.recentre import Scales, strengths_of
 
@@ -24,7 +24,7 @@ STIFFEST = 1e-4
 """The least freedom of an entry beside the others'. Its square must stand clear of the regularisation."""
 
 AT_APEX = 1e-6
-"""A ray's entries below this share of its greatest are meant to be zero."""
+"""Entries below this share of the greatest are meant to be zero."""
 
 
 def _projected(matrix: sparse.sparray, offset: Array, start: Array, freedom: Array) -> Array:
@@ -52,31 +52,43 @@ def _projected(matrix: sparse.sparray, offset: Array, start: Array, freedom: Arr
     return point
 
 
-def _stacked(groups: list[Rows]) -> tuple[sparse.csr_array, Array]:
-    matrix = sparse.vstack([group.matrix for group in groups], format="csr")
-    return matrix, np.concatenate([group.offset for group in groups])
+def _held(draft: Draft, apex: list[Array] | None) -> tuple[sparse.csr_array, Array]:
+    """The rows that are to be zero: the equalities, and the cones of each group that `apex` marks."""
+    held = []
+    for index, group in enumerate(draft.rows):
+        marked = np.full(group.count, group.cone == ZERO) | (apex is not None and apex[index])
+        held.append(np.flatnonzero(marked.repeat(group.cone.size)))
+    pairs = list(zip(draft.rows, held, strict=True))
+    matrix = sparse.vstack([group.matrix[rows] for group, rows in pairs], format="csr")
+    return matrix, np.concatenate([group.offset[rows] for group, rows in pairs])
+
+
+def _sizes(draft: Draft, x: Array, offsets: bool = True) -> list[Array]:
+    """The greatest entry of each cone, group by group."""
+    return [np.abs(g.matrix @ x + offsets * g.offset).reshape(g.count, -1).max(axis=1) for g in draft.rows]
 
 
 def _all_but_the_factor(draft: Draft) -> Array:
     return (np.arange(draft.size) != LOAD_FACTOR).astype(float)
 
 
-def restored_variables(draft: Draft, x: Array) -> Array:
-    """Variables that meet the equalities to round-off, at the same load factor. Strong bodies change most."""
-    freedom = _all_but_the_factor(draft)
+def restored_variables(draft: Draft, x: Array, anchor: Array | None = None) -> Array:
+    """Variables that meet the equalities to round-off, at the same load factor. Strong bodies change most.
+
+    A cone that even the `anchor` leaves at its apex, as at the free surface of sand, is put exactly there.
+    """
+    freedom, apex = _all_but_the_factor(draft), None
     if scales := Scales.near(Form.of(freedom, draft.rows), x):
         freedom *= np.maximum(scales.steps / scales.steps[freedom > 0].max(), STIFFEST)
-    return _projected(*_stacked([group for group in draft.rows if group.cone == ZERO]), x, freedom)
+    if anchor is not None:
+        sizes = map(np.maximum, _sizes(draft, x), _sizes(draft, anchor))
+        apex = [size <= AT_APEX * size.max(initial=0) for size in sizes]
+    return _projected(*_held(draft, apex), x, freedom)
 
 
 def restored_ray(draft: Draft, ray: Array) -> Array:
     """A direction of unlimited load that keeps the equalities, and stays at any apex that it is at."""
-    blocks = []
-    for group in draft.rows:
-        sizes = np.abs(group.matrix @ ray).reshape(group.count, -1).max(axis=1)
-        held = (sizes <= AT_APEX * np.abs(ray).max()) | (group.cone == ZERO)
-        blocks.append(group.matrix[np.flatnonzero(held.repeat(group.cone.size))])
-    matrix = sparse.vstack(blocks, format="csr")
+    matrix, _ = _held(draft, [size <= AT_APEX * np.abs(ray).max() for size in _sizes(draft, ray, False)])
     return _projected(matrix, np.zeros(matrix.shape[0]), ray, _all_but_the_factor(draft))
 
 

@@ -52,7 +52,8 @@ class Context:
     def anchored(self, x: Array, anchor: Array) -> Proof:
         """The same for a stress field, which is also drawn inside the criterion toward another."""
         draft = self.formulation.draft
-        return self._proof(drawn_inside(draft, *(restored_variables(draft, p) for p in (x, anchor))), {})
+        points = restored_variables(draft, x, anchor), restored_variables(draft, anchor, x)
+        return self._proof(drawn_inside(draft, *points), {})
 
     def ray(self, direction: Array) -> Any:
         """The stress field of a direction, if it carries the variable loads at any multiple of itself."""

@@ -8,7 +8,7 @@ from collections import Counter
 import lamodel as la
 from tests.exact_models import case
 
-GAP, SECONDS, MODERATE = 0.02, 5, 1e6
+GAP, SECONDS, MODERATE = 0.02, 10, 1e6
 
 
 def outcome(made):

@@ -12,6 +12,8 @@ import sys
 import textwrap
 import time
 from decimal import Decimal
+from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 import lamodel as la
@@ -21,6 +23,7 @@ from lamodel.studies.table import shown
 from tests.benchmarks.published_rows import SECTIONS
 
 PAGE = Path(__file__).parents[2] / "docs" / "published.md"
+PACKAGE = Path(la.__file__).parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lamodel" / "published"
 
 HEAD = """\
@@ -31,8 +34,8 @@ Pastor's (1983), and SSNV124 is a test of Code_Aster. A row agrees if the bracke
 and holds the exact value, each taken to its printed digits. {verdict}
 
 This page is written by `python -m tests.benchmarks.published`, which keeps finished rows in
-`~/.cache/lamodel` and so resumes. Name rows to run only those, as in `smooth` or `3d/plate`, and give
-`--again` to solve them anew.
+`~/.cache/lamodel` and so resumes, until the code changes. Name rows to run only those, as in `smooth` or
+`3d/plate`, and give `--again` to solve them anew.
 """
 
 
@@ -40,9 +43,19 @@ def options(case):
     return {"gap": 0.01} | case.solve
 
 
+@cache
+def code(package):
+    """A digest of the package's source, and of the versions of what it is built on."""
+    sources = [path.read_bytes() for path in sorted(package.rglob("*.py"))]
+    libraries = [version(name) for name in ("clarabel", "numpy", "scipy", "pyomo")]
+    return hashlib.sha256(repr((sources, libraries)).encode()).hexdigest()
+
+
 def kept(case):
-    """The file of a case's bracket. Its name changes with anything in the question."""
-    question = repr((ModelFile.read(case.model).source, case.parameters, case.held, options(case)))
+    """The file of a case's bracket. Its name changes with anything in the question or in the code."""
+    question = repr(
+        (ModelFile.read(case.model).source, case.parameters, case.held, options(case), code(PACKAGE))
+    )
     return CACHE / f"{case.model}-{hashlib.sha256(question.encode()).hexdigest()[:16]}.json"
 
 

@@ -11,10 +11,10 @@ def bracket(model, elements=30, **options):
     return result.lower, result.upper
 
 
-def footing(criterion, setting="plane_strain", unbounded=False):
+def footing(criterion, setting="plane_strain", unbounded=False, side="symmetry"):
     model = la.Model("Footing", setting)
     soil = model.body("soil", la.rectangle((0, -1.5), (2.5, 0)), criterion)
-    model.symmetry(soil.at(x=0))
+    getattr(model, side)(soil.at(x=0))
     (model.unbounded if unbounded else model.fix)(soil.at(x=2.5) | soil.at(y=-1.5))
     model.load("q", la.Pressure(soil.at(x=(0, 0.5), y=0), 1))
     return model

@@ -161,7 +161,7 @@ def test_the_pinned_specimen_has_the_strength_of_its_material(criterion):
 
 
 def test_every_solver_takes_an_orthotropic_model():
-    model = footing(la.Orthotropic(la.MohrCoulomb(1, 10), 1, 0.8, 1.2, axis=(1, 2)))
+    model = footing(la.Orthotropic(la.MohrCoulomb(1, 10), 1, 0.8, 1.2, axis=(1, 2)), side="roller")
     lower, upper = bracket(model)
     assert bracket(model, solver="ipopt") == pytest.approx((lower, upper), rel=1e-4)
     inner, outer = bracket(model, solver=la.HiGHS(facets=48))

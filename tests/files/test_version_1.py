@@ -10,6 +10,7 @@ import pytest
 
 import lamodel as la
 from lamodel.output.saved.codec import RECORDS
+from tests.exact_models import weir
 
 KEPT = Path(__file__).with_name("version_1")
 
@@ -38,3 +39,10 @@ def test_every_record_keeps_its_members_and_a_new_member_has_a_default():
         members = [member for member in fields(RECORDS[word]) if member.init]
         needed = {m.name for m in members if m.default is m.default_factory is MISSING and word != "Model"}
         assert needed <= set(saved.split()) <= {member.name for member in members}, word
+
+
+def test_a_kept_file_with_a_false_bound_opens_and_does_not_verify():
+    result = la.read_result(KEPT / "false_weir.lamodel")
+    assert result.lower > 1.01 * weir(1e-4)[1]
+    assert np.isfinite(result.stress(result.mesh.points)).all()
+    assert "The proof of the lower bound fails" in " ".join(la.verify(result).failures)

@@ -6,6 +6,7 @@ import pickle
 import pytest
 
 import lamodel as la
+from tests.solids.cases import prandtl
 from tests.solids.random_models import ground, specimen
 
 RANDOM = [(ground, 0), (ground, 5), (ground, 10), (specimen, 1), (specimen, 8), (specimen, 11)]
@@ -25,8 +26,8 @@ def test_units_and_survey_coordinates(make, seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_lower_never_exceeds_upper(setting, seed):
     model = specimen(seed, setting)
-    result = la.solve(model, mesh=la.mesh(model, 50))
-    assert 0 < result.lower <= result.upper < 10 * result.lower
+    result = la.solve(model, gap=0.1)
+    assert 0 < result.lower <= result.upper < 1.11 * result.lower
     assert la.verify(result).ok
 
 
@@ -43,10 +44,12 @@ def test_turning_the_model():
         model.symmetry(soil.along(*corners[:2]))
         model.fix(soil.along(*corners[1:]))
         model.load("V", la.Force(platen, point(0, -0.4)))
-        return la.solve(model, gap=0.02)
+        return la.solve(model, gap=0.01)
 
-    for result in map(turned, (0, 0.7)):
-        assert result.lower <= 8.345 <= result.upper  # Prandtl's, at 10 degrees
+    first, second = map(turned, (0, 0.7))
+    for result in (first, second):
+        assert result.lower <= prandtl(10) <= result.upper
+    assert (second.lower, second.upper) == pytest.approx((first.lower, first.upper), rel=0.005)
 
 
 def test_a_model_pickles_and_is_not_changed_by_a_solve():

@@ -3,7 +3,6 @@
 import json
 from dataclasses import dataclass
 
-import numpy as np
 import pytest
 from click.testing import CliRunner
 from matplotlib.figure import Figure
@@ -24,15 +23,27 @@ class Faulty(Solver):
 
 
 class Boastful(Solver):
-    """Reports a load factor that its field does not carry, and stresses that no repair can mend."""
+    """Reports a load factor that its field does not carry."""
 
     name = "boastful"
 
     def run(self, form, watch):
         answer = la.Clarabel().run(form, watch)
         answer.x[0] *= 1.5
-        answer.x[1] = np.nan
         return answer
+
+
+def weighted(case):
+    """With a permanent load, a field cannot be scaled back inside the criterion."""
+    model = meshed(case)[0].copy()
+    model.permanent(*model.loads["q"])
+    return model, meshed(case)[1]
+
+
+def test_a_boast_is_cut_back_to_what_its_field_carries():
+    model, mesh = meshed("tresca")
+    boast, true = la.compare(model, [Boastful(), "clarabel"], mesh=mesh, order=1, bounds="lower")
+    assert boast.lower < true.lower < boast.optimum
 
 
 def test_each_row_holds_the_bound_that_a_solve_gives():
@@ -58,7 +69,7 @@ def test_a_decomposition_is_a_row_like_any_other():
 
 
 def test_a_failure_gets_a_row_and_the_rest_go_on():
-    model, mesh = meshed("3d tresca")
+    model, mesh = weighted("3d tresca")
     solvers = {"a": "ipopt", "b": Faulty(), "c": la.PyomoSolver("absent"), "d": Boastful(), "e": "clarabel"}
     table = la.compare(model, solvers, mesh=mesh, order=1, bounds="lower")
     assert table["status"] == ["failed", "failed", "failed", "rejected", "optimal"]
@@ -75,7 +86,7 @@ def test_a_rejected_field_is_sought_again_by_the_safer_solver():
         def safer(self):
             return la.Clarabel()
 
-    model, mesh = meshed("tresca")
+    model, mesh = weighted("tresca")
     again, direct = la.compare(model, [Hasty(), "clarabel"], mesh=mesh, order=1, bounds="lower")
     assert again.lower == pytest.approx(direct.lower, rel=1e-6)
     assert again.iterations > direct.iterations

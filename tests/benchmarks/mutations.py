@@ -1,0 +1,129 @@
+"""Take each check and margin out of a copy of the certificate in turn, and see that a test then fails.
+
+Run from the top of the project: python -m tests.benchmarks.mutations [WORDS]
+"""
+
+# ruff: noqa: E501
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+TOP = Path(__file__).parents[2]
+SOLIDS = ["tests/solids/test_margins.py", "tests/solids/test_certificate.py"]
+MEMBERS = ["tests/members/test_margins.py", "tests/members/test_certificate.py"]
+
+# By file: the tests to run, then what each mutation is called, the text that it finds, and what it leaves.
+MUTATIONS = {
+    "certificate/report.py": (
+        SOLIDS,
+        ("no limit on residuals", "if not residual <= self.tolerance", "if False"),
+        ("no margin", 'way * (self.slack if self.kind == "kinematic" else -self.slack)', "0"),
+        ("margin always as for a maximum", "self.value + way * (", "self.value + ("),
+        ("a mechanism bounds either side", 'self.kind == "kinematic" and self.side != way', "False"),
+        ("no overstress", "overstress * abs(factor) + stray", "stray"),
+        ("no stray load", "overstress * abs(factor) + stray", "overstress * abs(factor)"),
+        ("any overstress will do", "if overstress < 1 else", "if True else"),
+        ("no doubt on the dissipation", "doubts[0] + doubts[1]", "doubts[1]"),
+        ("no doubt on the permanent power", "doubts[0] + doubts[1]", "doubts[0]"),
+        ("no doubt on the variable power", "math.copysign(doubt, spare)", "0"),
+        ("that doubt has one sign", "math.copysign(doubt, spare)", "doubt"),
+        ("working loads count as idle", "0.0 if idle else math.inf", "0.0"),
+    ),
+    "certificate/solid_static.py": (
+        SOLIDS,
+        ("no equilibrium", "    yield _equilibrium(field)\n", ""),
+        ("no continuity", '("continuity", faces.inner, (0, 1)), ("boundary", bare, (0,))', '("boundary", bare, (0,)),'),
+        ("no boundary", ', ("boundary", bare, (0,))', ","),
+        ("no interfaces", "in np.setdiff1d(faces.law, BONDED)", "in ()"),
+        ("no platens", "    yield from _platens(field)\n", ""),
+        ("no criterion", "scales[e.cells]) for e in excesses]", "scales[e.cells]) for e in ()]"),
+        ("one scale for all cells", "scales[r.cells].max(axis=1)", "scales.max()"),
+        ("a ray is judged as it stands", "BEYOND, coefficients=ray.coefficients * BEYOND", "1"),
+    ),
+    "certificate/solid_margin.py": (
+        SOLIDS,
+        ("no rounding", "hidden = ROUND_OFF *", "hidden = 0 *"),
+        ("no rounding of far coordinates", " * problem.simplices.remoteness", " * 1"),
+        ("residuals add no excess", "np.maximum.at(local, residual.cells, residual.stress[:, None])", "pass"),
+        ("no lever", "total * problem.leverage", "total"),
+        ("no narrowest section", " / problem.narrowest", ""),
+        ("no weakest material", "stray / weakest + ", ""),
+        ("no weakest contact", ", *_contact_capacities(field))", ",)"),
+        ("no excess", " + shares[:, 0].max(initial=0)", ""),
+        ("no root of an excess", "2 * np.sqrt(ratio)", "ratio"),
+        ("permanent loads lose nothing", "np.minimum(BEARING * np.array(capacities), loads.intensity[0])", "0"),
+        ("no load is stood in for", "lost = stray + ", "lost = "),
+    ),
+    "certificate/solid_kinematic.py": (
+        SOLIDS,
+        ("no flow rule", 'Share("flow rule", cells, _summed(power, cells), ', 'Share("flow rule", cells, _summed(power, cells), 0 * '),
+        ("no jumps", "    yield from _layers(mechanism, seams, 0, trace(seams, 1) - trace(seams, 0))\n", ""),
+        ("no layer at a contact", "    yield from _layers(mechanism, contacts, 0, skins[:, 0] - trace(contacts, 0))\n", ""),
+        ("no layer beyond it", "    yield from _layers(mechanism, contacts[inner], 1,", "    _layers(mechanism, contacts[inner], 1,"),
+        ("no interfaces", '"interfaces", cells, power, breach', '"interfaces", cells, power, 0 * breach'),
+        ("no supports", '"supports": float(slipped @ areas)', '"supports": 0.0'),
+        ("platens move as they like", "np.linalg.norm(motion - plate.allowed @ (plate.allowed.T @ motion))", "0"),
+        ("the axis may move", "problem.velocity_degree)].any():", "problem.velocity_degree)].any() and False:"),
+        ("supports add no doubt", "slipped.sum() + _rounding", "_rounding"),
+        ("no rounding", " + _rounding(mechanism)", ""),
+        ("breaches add no doubt", "float(part.breach @ _concentration(problem, part))", "0"),
+        ("no concentration", "count * problem.leverage", "1"),
+        ("breaches cost no strength", "borne += BEARING", "borne += 0"),
+    ),
+    "certificate/members.py": (
+        MEMBERS,
+        ("no equilibrium", "relative(inside, scales)", "0.0"),
+        ("no joints", "relative(joints, ends", "relative(0 * joints, ends"),
+        ("no poles", "relative(at_poles, scales)", "0.0"),
+        ("no criterion", "utilisation(forces).max() - 1", "0"),
+        ("no compatibility", "float(slip.sum() / speed)", "0.0"),
+        ("no flow rule", "float(stretch.sum() / speed)", "0.0"),
+        ("no overstress by residuals", " + float(stray @ (1 / weakest))", ""),
+        ("no overstress by excess", "overstress = excess + ", "overstress = "),
+        ("no load is stood in for", "stray[0] + stray[1] / chain.lengths.min() + ", ""),
+        ("permanent loads lose nothing", " + excess * loads.sizes[0]", ""),
+        ("no rounding of forces", "stray += ROUND_OFF", "stray += 0"),
+        ("no rounding of velocities", " + ROUND_OFF * (_rounded(problem, speeds)[0] + speed)", ""),
+        ("slip adds no doubt", "(slip + leverage * stretch)", "(leverage * stretch)"),
+        ("stretch adds no doubt", "(slip + leverage * stretch)", "slip"),
+        ("slip costs no strength", "float(slip @ chain.bending[:, 0]) + ", ""),
+        ("a ray may bend", "* np.isfinite(chain.capacities)", "* 0"),
+    ),
+    "studies/safety/proofs.py": (
+        SOLIDS,
+        ("no margin on a factor of safety", " / (1 + proof.certificate.overstress)", ""),
+    ),
+}  # fmt: skip
+
+
+def survives(copy, file, old, new, tests):
+    path = copy / "lamodel" / file
+    source = path.read_text(encoding="utf-8")
+    assert source.count(old) == 1, f"{file} has {old!r} {source.count(old)} times"
+    mutated = source.replace(old, new)
+    compile(mutated, file, "exec")
+    path.write_text(mutated, encoding="utf-8")
+    run = subprocess.run([sys.executable, "-B", "-m", "pytest", "-xq", *tests], cwd=copy, capture_output=True)
+    path.write_text(source, encoding="utf-8")
+    return run.returncode != 1
+
+
+def main(words=""):
+    survivors = tried = 0
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / "copy"
+        shutil.copytree(TOP, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "docs"))
+        for file, (tests, *mutations) in MUTATIONS.items():
+            for name, old, new in (each for each in mutations if words in f"{file} {each[0]}"):
+                survived = survives(copy, file, old, new, tests)
+                survivors, tried = survivors + survived, tried + 1
+                print(file, name, "SURVIVES" if survived else "caught", sep=" | ", flush=True)
+    print(f"{tried - survivors} of {tried} mutations are caught.")
+    return int(survivors > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
