@@ -44,10 +44,14 @@ def test_moments_beyond_the_strength(held):
     assert 0.99 * exact < certify_forces(beyond, LIFTED).bound() <= exact
 
 
-def test_an_exact_field_still_has_a_margin_for_rounding():
-    result = cantilever()
-    assert certify_forces(result.static.field).slack > 2e-15
-    assert certify_motion(result.kinematic.field).slack > 2e-15
+def test_members_far_from_the_origin_have_a_wider_margin():
+    model = la.Model("Far", "frame")
+    arm = model.body("arm", la.line((1e6, 0), (1e6 + 1, 0)), la.BeamSection(1))
+    model.fix(arm.at(x=1e6))
+    model.load("P", la.Force(arm.at(x=1e6 + 1), (0, -1)))
+    result = la.solve(model, mesh=la.mesh(model, 2))
+    assert 1e-10 < certify_forces(result.static.field).slack < 1e-7
+    assert 1e-10 < certify_motion(result.kinematic.field).slack < 1e-7
 
 
 @pytest.mark.parametrize("force", ["squeeze", "varying"])

@@ -101,6 +101,15 @@ def test_an_excess_counts_by_its_root_where_there_is_no_cohesion():
     assert large.overstress == pytest.approx(10 * small.overstress, rel=1e-2)
 
 
+def test_a_residual_in_sand_at_yield_counts_as_an_excess():
+    field = uniform(specimen(la.MohrCoulomb(0, 30), around=1), 2 + 1e-10, -1, -3)
+    assert solid_static.certify(field).overstress > math.sqrt(1e-10)
+
+
+def test_a_field_far_from_yield_proves_no_more_than_it_carries():
+    assert lower(uniform(specimen(la.Tresca(1), held=1), 0.0, 0, -1 + ERROR)) <= -ERROR
+
+
 def test_a_stray_load_at_the_tip_of_a_slender_arm_bends_its_root():
     def arm(pull):
         model = la.Model("Arm", "plane_strain")
@@ -150,8 +159,34 @@ def test_a_ray_must_be_in_equilibrium_and_never_leave_the_criterion():
 
 def test_an_exact_mechanism_gains_only_what_rounding_could_hide():
     assert 2 < upper(flow(specimen(la.Tresca(1)), lambda p: p * (1, -1))) < 2 + 1e-11
-    far = flow(specimen(la.Tresca(1), origin=1e6), lambda p: (p - (1e6, 0)) * (1, -1))
-    assert solid_kinematic.certify(far).slack > 1e-9
+
+
+def sliding(origin=0.0, moves="x"):
+    """A platen on a block on another, all bonded; and the mechanism in which the upper two slide."""
+    model = la.Model("Stack", "plane_strain")
+    low, high = (
+        model.body(f"from {y}", la.rectangle((origin, y), (origin + 1, y + 1)), la.Tresca(1)) for y in (0, 1)
+    )
+    model.fix(low.at(y=0))
+    model.load("push", la.Traction(high.at(x=origin), (1, 0)))
+    model.rigid("cap", high.at(y=2), moves=moves)
+    problem = Solid(model, la.mesh(model, 8, fans=False))
+    moving = flow(problem, lambda p: 0 * p + (p[..., 1:].mean(axis=1, keepdims=True) > 1) * [1, 0])
+    moving.skins[problem.faces.holder[problem.contacts] == 0, 1] = 1, 0
+    moving.platens[0, 0] = 1
+    return moving
+
+
+def test_a_slip_between_two_bodies_dissipates_on_whichever_side_it_lies():
+    assert upper(sliding()) == pytest.approx(1, rel=1e-9)
+
+
+def test_a_platen_moves_only_as_it_is_allowed():
+    assert solid_kinematic.certify(sliding(moves="y")).failures == ["supports"]
+
+
+def test_a_mechanism_far_from_the_origin_has_a_wider_margin():
+    assert 1 + 1e-10 < upper(sliding(origin=1e6)) < 1 + 1e-6
 
 
 @pytest.mark.parametrize("pressure", ["around", "varying"])
