@@ -109,7 +109,7 @@ def kinematic_certificate(
     (dissipated, permanent, variable), doubt = powers.tolist(), float(doubts[2])
     spare = dissipated - permanent + float(doubts[0] + doubts[1])
     idle = (abs(variable) + doubt) * reach < tolerance * abs(spare)
-    if (idle and spare < 0) or abs(variable) <= doubt:
+    if (idle and spare < 0) or not abs(variable) > doubt:
         side, value, slack = 0, spare / (dissipated + abs(permanent) or 1), 0.0 if idle else math.inf
     else:
         side, value = (1 if variable > 0 else -1), (dissipated - permanent) / variable

@@ -23,6 +23,9 @@ from lamodel.model.validation import check_places
 
 HIGHEST_ORDER = 6
 
+SLENDER = 100
+"""The leverage of a body 25 times as long as it is deep."""
+
 FAR_APART = 1e3
 """Two stresses that differ by more than this cannot serve as each other's scale."""
 
@@ -68,7 +71,7 @@ class Solid:
     def rescale(self, factor: float) -> bool:
         """Move the scales to those of this load factor, if they are far from it; say whether they were."""
         ratio = self.loads.level(factor) / self.scale
-        if factor and not 1 / FAR_APART < ratio < FAR_APART:
+        if factor and ratio and not 1 / FAR_APART < ratio < FAR_APART:
             ratio /= 10 if ratio > 1 else 1
             self.scale, self.unit = self.scale * ratio, self.unit * ratio
             return True
@@ -78,7 +81,10 @@ class Solid:
         """The load factor at which the most intense variable load equals the least strength or other load."""
         laws = [law.strength(self.simplices.sites[: len(self.mesh.local)]).mean() for law in self.faces.laws]
         stresses = [value for value in (*self.strengths.values(), *laws, self.loads.least[0]) if value > 0]
-        return float(min(stresses) / self.loads.intensity[1]) if stresses and self.loads.intensity[1] else 1.0
+        if not (stresses and self.loads.intensity[1]):
+            return 1.0
+        # A slender body bends under a pressure that falls as the square of its slenderness.
+        return float(min(stresses) / self.loads.intensity[1]) / max(self.leverage / SLENDER, 1) ** 2
 
     def materials(self, bodies: Array) -> Iterator[tuple[int, Criterion, Array]]:
         """Each body's index and criterion, and where it occurs among `bodies`."""
@@ -109,19 +115,28 @@ class Solid:
     @cached_property
     def narrowest(self) -> float:
         """The least section that a load may have to cross: of a body, an interface or a platen."""
-        simplices, faces, count = self.simplices, self.faces, len(self.mesh)
-        sections = [plate.area for plate in self.plates]
-        for _, _, cells in self.materials(simplices.body[:count]):
-            extent = np.ptp(simplices.points[simplices.cells[cells]], axis=(0, 1))
-            sections.append(simplices.volume[cells] @ simplices.breadth[cells] / np.linalg.norm(extent))
-        areas = faces.area * simplices.breadth[faces.cells[:, 0]]
-        sections += [areas[faces.law == index].sum() for index in np.setdiff1d(faces.law, BONDED)]
-        return float(min(sections))
+        return min(section for section, _ in self._sections())
 
-    @property
+    @cached_property
     def leverage(self) -> float:
         """How much greater than a load the forces inside may be: 4 L / h, as in a cantilever at yield."""
-        return 4 * float(self.simplices.breadth[: len(self.mesh)].max()) / self.narrowest
+        depth = min(section for section, bends in self._sections() if bends)
+        return 4 * float(self.simplices.breadth[: len(self.mesh)].max()) / depth
+
+    def _sections(self) -> Iterator[tuple[float, bool]]:
+        """Each section, and whether it can bend. A layer that is held all along one side cannot."""
+        simplices, faces, count = self.simplices, self.faces, len(self.mesh)
+        areas = faces.area * simplices.breadth[faces.cells[:, 0]]
+        bare = faces.finite & ~faces.inner & (faces.holder == FREE)
+        joined = faces.finite & ~bare & (~faces.inner | (faces.bodies[:, 0] != faces.bodies[:, 1]))
+        bodies = self.materials(simplices.body[:count])
+        groups = [((faces.bodies == index).any(axis=1), cells) for index, _, cells in bodies]
+        for own, cells in [*groups, (None, np.arange(count))]:
+            extent = float(np.linalg.norm(np.ptp(simplices.points[simplices.cells[cells]], axis=(0, 1))))
+            bends = own is None or bool(faces.area[own & bare].sum() > 1.5 * faces.area[own & joined].sum())
+            yield float(simplices.volume[cells] @ simplices.breadth[cells]) / extent, bends
+        yield from ((float(plate.area), True) for plate in self.plates)
+        yield from ((float(areas[faces.law == k].sum()), True) for k in np.setdiff1d(faces.law, BONDED))
 
     @cached_property
     def contacts(self) -> Array:

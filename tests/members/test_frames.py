@@ -173,3 +173,12 @@ def test_each_joint_lies_on_links_between_two_regions():
     program = la.compile(la.load("storeys", storeys=2, bays=2), "lower")
     assert (program.read().form.row_regions >= 0).all()
     assert program.graph.number_of_nodes() == 10
+
+
+@pytest.mark.parametrize("solver", ["clarabel", "highs", "ipopt"])
+def test_an_overloaded_beam_is_told_by_every_solver(solver):
+    model, arm = beam()
+    model.fix(arm.at(x=0))
+    model.permanent(la.Force(arm.at(x=1), (0, -2)))
+    model.load("P", la.Force(arm.at(x=1), (1, 0)))
+    assert la.solve(model, solver=solver).status == "overloaded"

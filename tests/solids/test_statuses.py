@@ -135,3 +135,17 @@ def test_a_rigid_block_slides_on_a_rigid_base_in_space():
     result = la.solve(model)
     assert result.status == "converged"
     assert result.lower <= 10 * math.tan(math.radians(20)) <= result.upper
+
+
+def test_a_slender_arm_that_carries_little_is_not_called_unstable():
+    model = la.Model("Arm", "plane_stress")
+    arm = model.body("arm", la.rectangle((0, 0), (1200, 1)), la.Tresca(0.5))
+    model.fix(arm.at(x=0))
+    model.load("p", la.Pressure(arm.at(y=1), 1))
+    result = la.solve(model, mesh=la.mesh(model, 100, fans=False), order=1)
+    assert result.lower <= 1 / 4 / (1200**2 / 2) <= result.upper
+    assert result.status != "unstable"
+
+
+def test_a_load_of_nothing_leaves_no_factor_of_safety_to_find():
+    assert la.safety_factor(block(la.Tresca(1), top=0)).status == "no_collapse"

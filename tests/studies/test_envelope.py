@@ -170,3 +170,33 @@ def test_the_command(tmp_path):
     assert "H=0.6,V=0 is unsafe." in answer["notes"]
     assert (tmp_path / "result.csv").read_text().startswith("side,H,V\n")
     assert (tmp_path / "envelope.png").exists()
+
+
+def arm(axial=10):
+    """It carries |down| + (pull / axial)^2 <= 1."""
+    model = la.Model("Arm", "frame")
+    body = model.body("arm", la.line((0, 0), (1, 0)), la.BeamSection(1, axial))
+    model.fix(body.at(x=0))
+    model.load("down", la.Force(body.at(x=1), (0, -1)))
+    model.load("pull", la.Force(body.at(x=1), (1, 0)))
+    return model
+
+
+@pytest.mark.parametrize("far", [1e2, 1e6, 1e15])
+def test_a_range_far_wider_than_the_domain_changes_nothing(far):
+    found = la.envelope(arm(), within={"down": (0, far)})
+    assert (found.status, found.open) == ("converged", False)
+    assert 0 <= found.gap <= 0.02
+    assert 1 <= (np.abs(found.outer[:, 0]) + (found.outer[:, 1] / 10) ** 2).max() < 1.05
+    assert [found.check(down=0.9, pull=pull) for pull in (1, 9)] == ["safe", "unsafe"]
+
+
+def test_a_far_limit_is_reached_where_the_domain_goes_so_far():
+    found = la.envelope(arm(None), within={"pull": (0, 1e5)})
+    assert found.status == "converged"
+    assert found.check(down=0.9, pull=0.99e5) == "safe"
+
+
+def test_a_range_too_narrow_to_draw_is_refused():
+    with pytest.raises(la.ModelError, match=r"'down' is too narrow.*held"):
+        la.envelope(arm(), within={"down": (0.4, 0.40001)})

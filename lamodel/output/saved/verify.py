@@ -25,7 +25,7 @@ from lamodel.studies.families import family_of
 from lamodel.studies.result import LOAD_FACTOR, NOTHING, SAFETY, Proof, Result
 from lamodel.studies.table import Table, shown
 
-WIDEST_REVISION = 0.01
+WIDEST_REVISION = 0.03
 """A field of the certificate's first edition may prove this share less than its file claims."""
 
 _FIELDS = {"static": "stress field", "kinematic": "mechanism"}

@@ -30,6 +30,9 @@ WINDOW, HORIZON = 3.0, 200.0
 FLAT = 1e-5
 """A polytope no thicker than this many units has no inside."""
 
+MOST_ZOOM = 10
+"""A limit further off than this many typical sizes sets no unit, for the domain would look flat in it."""
+
 MESH_SHARE = 0.65
 """The share of the gap that is left to the meshes. The rest is for the corners between two directions."""
 
@@ -125,7 +128,7 @@ class _Sandwich:
                 if holds_origin and centre.any():
                     loose = walls + FLAT * np.eye(walls.shape[1])[-1]
                     ratios = np.minimum(ratios, polytopes.gauge(outer, loose, 0 * centre) + FLAT)
-                gaps = 2 * (ratios - 1) / (ratios + 1)
+                gaps = 2 * np.maximum(ratios - 1, 0) / (ratios + 1)
                 return _Sandwich(window, fence, depth, centre, inner, outer, gaps, holds_origin)
         return _Sandwich(window, fence, depth, centre, none, outer, np.full(len(outer), np.inf))
 
@@ -161,6 +164,11 @@ class _Search:
             for direction in (axis, -axis):
                 if not any((probe.direction == direction).all() for probe in self.probes):
                     self._solve(0 * axis, direction, self.campaign.mesh, None)
+        for load in np.flatnonzero(np.ptp(self.limits, axis=0) < 100 * FLAT * self.scale):
+            raise ModelError(
+                f"The range of {self.prober.names[load]!r} is too narrow to draw, for that load is typically "
+                f"{self.scale[load]:.3g}. Widen it, or hold the load at one value with `held`."
+            )
         while True:
             now = self._sandwich()
             if verdict := self._verdict(now):
@@ -184,12 +192,13 @@ class _Search:
             self.campaign.check_time(found[0].done.interrupted)
 
     def _measure(self, axis: int) -> None:
-        """A load's typical size: the limit given, else where its own axis leaves the domain, else a unit."""
+        """A load's typical size: where its axis leaves the domain, else a unit; or a limit not far beyond."""
         own = [probe.done for probe in self.probes if probe.direction[axis]]
         unit = own[0].kinematic.unit
         sizes = [abs(done.kinematic.bound("max") or 0) for done in own]
         sizes = [size for size in sizes if 1e-4 < size / unit < 1e5] or [unit]
-        self.scale[axis] = max(*sizes, *np.nan_to_num(np.abs(self.limits[:, axis])) / WINDOW * 1.5)
+        low, high = np.nan_to_num(self.limits[:, axis]) / WINDOW * 1.5
+        self.scale[axis] = max(*sizes, low, -high, min(max(-low, high), MOST_ZOOM * max(sizes)))
 
     def _evidence(self) -> tuple[Array, Array]:
         """The safe points and the half-spaces, in units of `scale`."""
@@ -204,15 +213,19 @@ class _Search:
 
     def _sandwich(self) -> _Sandwich:
         """The window widens while the domain nears its edge. If it still does at the horizon, it is open."""
-        points, sides = self._evidence()
         free, signs = np.isnan(self.limits), np.array([[-1], [1]])
 
         def within(reach: float) -> _Sandwich:
-            return _Sandwich.of(points, sides, np.where(free, reach * signs, self.limits / self.scale))
+            window = np.where(free, reach * signs, np.clip(self.limits / self.scale, -reach, reach))
+            return _Sandwich.of(*self._evidence(), window)
 
         while True:
             now = within(self.reach)
-            nears = (free & (signs * now.inner[:, None] > 0.5 * self.reach)).any()
+            reached = (signs * now.inner[:, None] > 0.5 * self.reach).any(axis=0)
+            if (short := (reached & (signs * self.limits > self.reach * self.scale)).any(axis=0)).any():
+                self.scale[short] *= 4  # toward a limit that was too far off to set the unit
+                continue
+            nears = (free & reached).any()
             if self.open or not (nears or now.depth < FLAT) or (self.reach * 4 > HORIZON and not nears):
                 return now
             self.reach *= 4

@@ -65,7 +65,8 @@ class End:
             step = math.log(max(1 + (1 - need) / (slope * divisor if slope else need), 1e-9))
             level = self.level(divisor) + self.way * min(max(step, -STRIDE), STRIDE)
             doubt = abs(step) * min(1.0, 0.15 + abs(step) if slope else 1.0)
-            if low - 1e-4 < level < high and least < level < most:
+            floor = low + (1e-4 if abs(step) > STRIDE else -1e-4)  # a full stride must get somewhere
+            if floor < level < high and least < level < most:
                 return level, min(doubt, high - low)
         if math.isfinite(high - low):
             return (low + high) / 2, abs(high - low) / 2
