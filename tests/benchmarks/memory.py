@@ -11,6 +11,7 @@ import resource
 import subprocess
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import lamodel as la
 
@@ -44,8 +45,21 @@ def meshing():
 
 
 def plotting():
+    from matplotlib import pyplot
+
     result = solving("clarabel")()
-    return lambda: la.plot(result).savefig(io.BytesIO(), format="png")
+
+    def once():
+        figure = la.plot(result)
+        figure.savefig(io.BytesIO(), format="png")
+        pyplot.close(figure)  # pyplot keeps each of its figures until then
+
+    return once
+
+
+def writing():
+    result, folder = solving("clarabel")(), TemporaryDirectory()
+    return lambda: la.write(result, Path(folder.name, "mechanism.png"))
 
 
 def with_workers():
@@ -67,6 +81,7 @@ REPEATED = {
     "worker": with_workers,
     "netgen": meshing,
     "figures": plotting,
+    "pictures": writing,
 }
 
 
