@@ -1,8 +1,8 @@
 """Models and meshes as JSON and arrays, and back.
 
 A file names each record by a word of `RECORDS` and nothing else, so reading one runs no code that it chooses.
-The words, and the names of each record's members, are the file format: a class may move, but a member that is
-renamed or removed needs a new version of the format.
+The words, and the names of each record's members, are the file format: a class may move or be renamed, but a
+member that is renamed or removed needs a new version of the format.
 """
 
 from __future__ import annotations
@@ -27,22 +27,56 @@ from lamodel.model.model import Model
 from lamodel.model.settings import Setting
 
 RECORDS: dict[str, type] = {
-    record.__name__: record
-    for group in (
-        (Model, parts.Body, parts.Platen, parts.Interface, parts.Support, water.Water),
-        (shapes.Line, shapes.Arc, shapes.Polygon, shapes.Extrusion, shapes.Boolean),
-        (imported.Imported, imported.MeshFile),
-        (places.Place, places.Part, places.Within, places.Along, places.Around, places.Named),
-        (base.Rigid, coulomb.Tresca, coulomb.MohrCoulomb, mises.VonMises, mises.DruckerPrager),
-        (orthotropic.Orthotropic, sections.BeamSection, sections.ShellSection, linear.Linear),
-        (stored.Stored, states.State, cones.ConicSet, cones.Cone),
-        (laws.Bonded, laws.Smooth, laws.Friction),
-        (actions.Pressure, actions.Traction, actions.Hydrostatic, actions.Force, actions.Moment),
-        (actions.Gravity, actions.Seismic),
-        (Mesh, outline.Outline, Zones, Certificate),
-    )
-    for record in group
+    "Model": Model,
+    "Body": parts.Body,
+    "Platen": parts.Platen,
+    "Interface": parts.Interface,
+    "Support": parts.Support,
+    "Water": water.Water,
+    "Line": shapes.Line,
+    "Arc": shapes.Arc,
+    "Polygon": shapes.Polygon,
+    "Extrusion": shapes.Extrusion,
+    "Boolean": shapes.Boolean,
+    "Imported": imported.Imported,
+    "MeshFile": imported.MeshFile,
+    "Place": places.Place,
+    "Part": places.Part,
+    "Within": places.Within,
+    "Along": places.Along,
+    "Around": places.Around,
+    "Named": places.Named,
+    "Rigid": base.Rigid,
+    "Tresca": coulomb.Tresca,
+    "MohrCoulomb": coulomb.MohrCoulomb,
+    "VonMises": mises.VonMises,
+    "DruckerPrager": mises.DruckerPrager,
+    "Orthotropic": orthotropic.Orthotropic,
+    "BeamSection": sections.BeamSection,
+    "ShellSection": sections.ShellSection,
+    "Linear": linear.Linear,
+    "Stored": stored.Stored,
+    "State": states.State,
+    "ConicSet": cones.ConicSet,
+    "Cone": cones.Cone,
+    "Bonded": laws.Bonded,
+    "Smooth": laws.Smooth,
+    "Friction": laws.Friction,
+    "Pressure": actions.Pressure,
+    "Traction": actions.Traction,
+    "Hydrostatic": actions.Hydrostatic,
+    "Force": actions.Force,
+    "Moment": actions.Moment,
+    "Gravity": actions.Gravity,
+    "Seismic": actions.Seismic,
+    "Outline": outline.Outline,
+    "Mesh": Mesh,
+    "Zones": Zones,
+    "Certificate": Certificate,
 }
+"""Each class by its tag in the file."""
+
+TAGS = {record: tag for tag, record in RECORDS.items()}
 
 SHARED = (Model, parts.Body, parts.Platen, imported.MeshFile, Mesh, outline.Outline, Zones)
 """Records that stand once, under "objects", and are referred to by name."""
@@ -56,7 +90,7 @@ UNSAVED: dict[type, tuple[str, ...]] = {
 def _native(criterion: Any) -> bool:
     """Whether a criterion, and each that it is built on, is one of ours."""
     inner = [value for value in vars(criterion).values() if isinstance(value, base.Criterion)]
-    return type(criterion) in RECORDS.values() and all(map(_native, inner))
+    return type(criterion) in TAGS and all(map(_native, inner))
 
 
 class Encoder:
@@ -90,7 +124,7 @@ class Encoder:
 
     def _shared(self, value: Any) -> str:
         if value not in self._named:
-            word = type(value).__name__.lower()
+            word = next(TAGS[kind] for kind in SHARED if isinstance(value, kind)).lower()
             self._counts[word] += 1
             name = self._named[value] = f"{word}{self._counts[word]}"
             self.objects[name] = self._record(value, name)
@@ -101,7 +135,7 @@ class Encoder:
             label = repr(value) if is_dataclass(value) else type(value).__name__
             value = stored.Stored(label, state, value.domain(state))
         kind = Model if isinstance(value, Model) else type(value)
-        if RECORDS.get(kind.__name__) is not kind:
+        if kind not in TAGS:
             raise ModelError(
                 f"A result file cannot hold a {kind.__name__}, which is not one of lamodel's own."
             )
@@ -113,7 +147,7 @@ class Encoder:
             members = {member: getattr(value, member) for member in kept}
         if isinstance(where := members.get("where"), str):  # the folders are the writer's own business
             members["where"] = re.split(r"[/\\]", where)[-1]
-        return {"type": kind.__name__} | {key: self(item, f"{name}/{key}") for key, item in members.items()}
+        return {"type": TAGS[kind]} | {key: self(item, f"{name}/{key}") for key, item in members.items()}
 
 
 class Decoder:

@@ -44,8 +44,13 @@ def _versions() -> dict[str, str]:
     return found
 
 
+def _tags(kind: Any) -> dict[str, str]:
+    """A field's members by their tags in the file: their names, unless their metadata give a "tag"."""
+    return {member.metadata.get("tag", member.name): member.name for member in fields(kind)[1:]}
+
+
 def _encoded(field: Any, name: str, encode: Encoder) -> dict[str, Any]:
-    values = {f.name: encode(getattr(field, f.name), f"{name}/{f.name}") for f in fields(field)[1:]}
+    values = {tag: encode(getattr(field, member), f"{name}/{tag}") for tag, member in _tags(field).items()}
     laid = {
         key: encode(getattr(field.problem, key, None), key) for key in ("model", "mesh", "zones", "order")
     }
@@ -82,9 +87,8 @@ def _decoded(saved: dict[str, Any], side: str, decode: Decoder) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # what the solve warned of is in the result's notes
         problem = lay(model, mesh, order, **({} if zones is None else {"zones": zones}))
-    values = {name: decode(value) for name, value in saved["field"].items()}
     kind = family.stress if side == "static" else family.mechanism
-    return kind(problem, **values)
+    return kind(problem, **{_tags(kind)[tag]: decode(value) for tag, value in saved["field"].items()})
 
 
 def result_of(contents: Contents) -> SavedResult:
