@@ -13,14 +13,13 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any, Literal, NoReturn
+from typing import Literal, NoReturn
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lamodel.errors import ModelError, vector
+from lamodel.arrays import Array
+from lamodel.errors import ModelError, check_vector
 
-Array = NDArray[Any]
 Kind = Literal["zero", "nonnegative", "second_order", "semidefinite", "power"]
 
 SITE = ("1", "x", "y", "z")
@@ -180,7 +179,7 @@ def within_polygon(a: Affine, b: Affine, corners: Iterable[Sequence[float]]) -> 
 
     It serves a strength that is known at points, as from tests. A polygon that is not convex is refused.
     """
-    points = np.array([complex(*vector(corner, "A corner", (2,))) for corner in corners])
+    points = np.array([complex(*check_vector(corner, "A corner", (2,))) for corner in corners])
     points = points[np.abs(points - np.roll(points, 1)) > 1e-12 * np.abs(points).max(initial=0)]
     sides = np.roll(points, -1) - points
     turns = np.angle(sides / np.roll(sides, 1))

@@ -43,7 +43,7 @@ def _finite(value: Any) -> bool:
     return bool(abs(value) <= sys.float_info.max)
 
 
-def number(value: Any, name: str, *, least: float | None = None, above: float | None = None) -> float:
+def check_number(value: Any, name: str, *, least: float | None = None, above: float | None = None) -> float:
     """`value` as a finite float, at least `least` and more than `above`."""
     if isinstance(value, bool) or not isinstance(value, Real) or not _finite(value):
         raise ModelError(f"{name} must be a finite number, not {value!r}.")
@@ -55,9 +55,9 @@ def number(value: Any, name: str, *, least: float | None = None, above: float | 
     return result
 
 
-def whole(value: Any, name: str, *, least: int = 1, most: int | None = None) -> int:
+def check_integer(value: Any, name: str, *, least: int = 1, most: int | None = None) -> int:
     """`value` as an integer from `least` to `most`."""
-    result = number(value, name, least=least)
+    result = check_number(value, name, least=least)
     if most is not None and result > most:
         raise ModelError(f"{name} can be at most {most:,}, not {result:,.12g}. Ask for fewer.")
     if not result.is_integer():
@@ -65,16 +65,16 @@ def whole(value: Any, name: str, *, least: int = 1, most: int | None = None) -> 
     return int(result)
 
 
-def vector(value: Any, name: str, sizes: tuple[int, ...] = (2, 3)) -> tuple[float, ...]:
+def check_vector(value: Any, name: str, sizes: tuple[int, ...] = (2, 3)) -> tuple[float, ...]:
     """`value` as a tuple of finite floats, of one of the given lengths."""
     items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
     if len(items) not in sizes:
         wanted = " or ".join(str(size) for size in sizes)
         raise ModelError(f"{name} must be {wanted} numbers in brackets, not {value!r}.")
-    return tuple(number(item, f"Each entry of {name}") for item in items)
+    return tuple(check_number(item, f"Each entry of {name}") for item in items)
 
 
-def choice(value: Any, name: str, options: Iterable[str]) -> str:
+def check_choice(value: Any, name: str, options: Iterable[str]) -> str:
     """`value` if it is one of `options`; otherwise an error that lists them."""
     known = list(options)
     if isinstance(value, str) and value in known:

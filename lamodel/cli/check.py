@@ -26,7 +26,7 @@ from lamodel.cli.console import json_flag, note, stdout_to_stderr
 def command(file: Any, elements: int | None, out: Path | None) -> None:
     """Validate the model in FILE, list its data and draw it. Nothing is solved."""
     from lamodel.output.describe import model_tables
-    from lamodel.studies.table import plain
+    from lamodel.table import to_json_types
 
     with stdout_to_stderr():
         model, sense = file(), file.sense
@@ -40,7 +40,9 @@ def command(file: Any, elements: int | None, out: Path | None) -> None:
     if click.get_current_context().meta["json"]:
         facts = {"model": model.name, "setting": model.setting.name, "status": "valid", "sense": sense}
         facts |= {"elements": mesh.elements, "parameters": file.parameters}
-        click.echo(json.dumps(plain(facts | {table.title.lower(): table.rows for table in tables}), indent=1))
+        click.echo(
+            json.dumps(to_json_types(facts | {table.title.lower(): table.rows for table in tables}), indent=1)
+        )
     else:
         click.echo("\n\n".join(map(str, tables)))
         click.echo(f"\n{model.name} ({model.setting}) is valid; its first mesh has {len(mesh):,} elements.")

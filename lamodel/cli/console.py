@@ -66,7 +66,7 @@ def note(text: str) -> None:
 
 def progress() -> Callable[[Mapping[str, Any]], None]:
     """A callback that prints each row it is given, under a header of the columns' names."""
-    from lamodel.studies.table import shown
+    from lamodel.table import format_value
 
     quiet = click.get_current_context().meta.get("quiet")
     columns: list[str] = []
@@ -83,7 +83,7 @@ def progress() -> Callable[[Mapping[str, Any]], None]:
         if columns != list(row):
             columns[:] = row
             line(columns)
-        line([shown(value, name) for name, value in row.items()])
+        line([format_value(value, name) for name, value in row.items()])
 
     return show
 

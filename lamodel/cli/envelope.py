@@ -11,7 +11,7 @@ import click
 import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import answering, progress
-from lamodel.errors import choice, number
+from lamodel.errors import check_choice, check_number
 
 
 def _named(texts: tuple[str, ...], example: str, ends: int = 1) -> dict[str, Any]:
@@ -65,7 +65,9 @@ def command(
     names = loads or tuple(model.loads)
     factors = _named(factor, "--factor H=1.5")
     for name, value in factors.items():
-        number(value, f"The partial factor on {choice(name, 'A load in --factor', names)}", above=0)
+        check_number(
+            value, f"The partial factor on {check_choice(name, 'A load in --factor', names)}", above=0
+        )
     combinations = {text: _named((text,), "--check H=0.5,V=2") for text in check}
     for text, combination in combinations.items():
         if set(combination) != set(names):

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from lamodel.atomic import replacing
-from lamodel.errors import ModelError, choice
+from lamodel.errors import ModelError, check_choice
 from lamodel.model.loading import examples
 
 FIRST = "strip_footing"
@@ -35,7 +35,7 @@ def command(names: tuple[str, ...], example: str | None, force: bool, listing: b
         raise ModelError(f"Name one example and one file, not also {' and '.join(names[1:])}.")
     stem = Path(names[0]).stem if names else ""
     wanted = (example or (stem if stem in shipped else FIRST)).removesuffix(".py").replace("-", "_")
-    example = choice(wanted, "The example", shipped)
+    example = check_choice(wanted, "The example", shipped)
     path = Path(names[0] if names else ".")
     path = path / f"{example}.py" if path.is_dir() else path if path.suffix else Path(f"{path}.py")
     if path.exists() and not force:

@@ -1,0 +1,1 @@
+"""Strength criteria and sections: each a convex set, written once as cones."""

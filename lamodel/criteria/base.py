@@ -12,9 +12,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from lamodel.cones import NOT_CONVEX, Array, Condition, ConicSet
-from lamodel.criteria import witness
-from lamodel.criteria.states import State, Stress
+from lamodel.arrays import Array
+from lamodel.cones import NOT_CONVEX, Condition, ConicSet
+from lamodel.criteria import support_function as witness
+from lamodel.criteria.states import Stress, StressState
 from lamodel.errors import ModelError
 
 ORIGIN = np.array([[1.0, 0.0, 0.0, 0.0]])
@@ -28,7 +29,7 @@ class Criterion:
         """The conditions that an admissible stress meets."""
         raise ModelError(f"The criterion {type(self).__name__} must define cones(self, stress).")
 
-    def domain(self, state: State) -> ConicSet:
+    def domain(self, state: StressState) -> ConicSet:
         """The conditions as matrices."""
         try:
             found = self.cones(state.symbols())
@@ -45,18 +46,18 @@ class Criterion:
                 )
         return ConicSet.of(conditions, state.components).balanced()
 
-    def facet_domain(self, state: State, dimension: int) -> ConicSet | None:
+    def facet_domain(self, state: StressState, dimension: int) -> ConicSet | None:
         """The tractions (normal, tangential...) that any plane carries, if that is the same on every plane.
 
         It makes a jump in velocity cheaper to write than a whole stress does.
         """
         return None
 
-    def excess(self, stress: Array, sites: Array, state: State) -> Array:
+    def excess(self, stress: Array, sites: Array, state: StressState) -> Array:
         """How far stresses (n, 3, 3) lie outside, as a stress: convex, homogeneous, at most 0 inside."""
         return witness.excess(self.domain(state), state.values(stress), sites)
 
-    def dissipation(self, rate: Array, sites: Array, state: State) -> tuple[Array, Array]:
+    def dissipation(self, rate: Array, sites: Array, state: StressState) -> tuple[Array, Array]:
         """The support function at strain rates (n, 3, 3), and how far each rate is from the flow rule."""
         conjugate = np.einsum("nij,kij->nk", rate, state.basis)
         return witness.support(self.domain(state), conjugate, sites)
@@ -68,7 +69,7 @@ class Criterion:
             "which returns the criterion with its strength divided."
         )
 
-    def check(self, state: State) -> None:
+    def check(self, state: StressState) -> None:
         """Refuse a state of stress in which the criterion has no meaning."""
         domain, name = self.domain(state), type(self).__name__
         if not any(matrix.any() for matrix in domain.matrices):
@@ -77,17 +78,17 @@ class Criterion:
         if uniform and self.strength(ORIGIN, state)[0] < 0:
             raise ModelError(f"{name} does not admit the zero stress, as a criterion must. Check its signs.")
 
-    def reserve(self, sites: Array, state: State) -> Array:
+    def reserve(self, sites: Array, state: StressState) -> Array:
         """How far the zero stress lies inside: about the cohesion, or 0 with no tensile strength."""
         reserve = -self.excess(np.zeros((len(sites), 3, 3)), sites, state)
         return np.where(np.abs(reserve) < 1e-7 * self._least_constant(sites, state), 0, reserve)
 
-    def strength(self, sites: Array, state: State) -> Array:
+    def strength(self, sites: Array, state: StressState) -> Array:
         """A stress typical of the criterion at each site. It sets scales, and must not be negative."""
         reserve = self.reserve(sites, state)
         return np.where(reserve == 0, self._least_constant(sites, state), reserve)
 
-    def _least_constant(self, sites: Array, state: State) -> Array:
+    def _least_constant(self, sites: Array, state: StressState) -> Array:
         """The least constant term of the cones that is not zero, or 0 if they all are."""
         sizes = np.abs(sites @ np.vstack([np.zeros(4), *self.domain(state).constants]).T)
         largest = sizes.max(axis=1, keepdims=True)
@@ -101,13 +102,13 @@ class Rigid(Criterion):
     def cones(self, stress: Stress) -> Iterable[Condition]:
         return []
 
-    def check(self, state: State) -> None:
+    def check(self, state: StressState) -> None:
         """It has a meaning in every state."""
 
-    def excess(self, stress: Array, sites: Array, state: State) -> Array:
+    def excess(self, stress: Array, sites: Array, state: StressState) -> Array:
         return np.full(len(stress), -np.inf)
 
-    def dissipation(self, rate: Array, sites: Array, state: State) -> tuple[Array, Array]:
+    def dissipation(self, rate: Array, sites: Array, state: StressState) -> tuple[Array, Array]:
         return np.zeros(len(rate)), np.linalg.norm(rate, axis=(1, 2))
 
     def weakened(self, divisor: float) -> Criterion:
@@ -125,7 +126,7 @@ class Section:
         raise ModelError(f"{type(self).__name__} has no factor of safety. Ask for the load factor.")
 
 
-def principal(tensors: Array, state: State) -> Array:
+def principal(tensors: Array, state: StressState) -> Array:
     """(n, 3): the two principal values in the plane, larger first, then zz; in space, all three falling."""
     if "xz" in state.components:
         return np.linalg.eigvalsh(tensors)[:, ::-1]

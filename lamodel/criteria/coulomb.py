@@ -8,16 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.cones import Affine, Array, Condition, ConicSet, nonnegative, second_order, semidefinite
+from lamodel.arrays import Array
+from lamodel.cones import Affine, Condition, ConicSet, nonnegative, second_order, semidefinite
 from lamodel.criteria.base import Criterion, principal
-from lamodel.criteria.linear import Linear, amount, coefficients, settle, symbol
-from lamodel.criteria.states import State, Stress
-from lamodel.errors import ModelError, number
+from lamodel.criteria.linear import Linear, check_amount, coefficients, settle, symbol
+from lamodel.criteria.states import Stress, StressState
+from lamodel.errors import ModelError, check_number
 
 
 def friction_angle(value: float, name: str) -> float:
     """`value` if it is an angle of friction in degrees."""
-    phi = number(value, name, least=0)
+    phi = check_number(value, name, least=0)
     if phi >= 90:
         raise ModelError(f"{name} is in degrees and must be less than 90, not {phi:g}.")
     return phi
@@ -82,22 +83,22 @@ class _Coulomb(Criterion):
         if self.tension is not None:
             yield nonnegative(self.tension - largest)
 
-    def facet_domain(self, state: State, dimension: int) -> ConicSet | None:
+    def facet_domain(self, state: StressState, dimension: int) -> ConicSet | None:
         if state.free_rate or self.tension is not None:
             return None
         return sliding(self.c, self._sin / self._cos, dimension)
 
-    def strength(self, sites: Array, state: State) -> Array:
+    def strength(self, sites: Array, state: StressState) -> Array:
         return sites @ coefficients(self.c)
 
-    def excess(self, stress: Array, sites: Array, state: State) -> Array:
+    def excess(self, stress: Array, sites: Array, state: StressState) -> Array:
         values = principal(stress, state)[:, : 2 if state.free_stress else 3]
         largest, least = values.max(axis=1), values.min(axis=1)
         shear = (largest - least + (largest + least) * self._sin) / 2
         shear -= self.strength(sites, state) * self._cos
         return shear if self.tension is None else np.maximum(shear, largest - self.tension * sites[:, 0])
 
-    def dissipation(self, rate: Array, sites: Array, state: State) -> tuple[Array, Array]:
+    def dissipation(self, rate: Array, sites: Array, state: StressState) -> tuple[Array, Array]:
         sin, cos, values = self._sin, self._cos, principal(rate, state)
         c = np.maximum(self.strength(sites, state), 0)
         cut_off = np.full(len(c), np.inf) if self.tension is None else self.tension * sites[:, 0]
@@ -126,10 +127,10 @@ class MohrCoulomb(_Coulomb):
     tension: float | None = None
 
     def __post_init__(self) -> None:
-        settle(self, c=amount(self.c, "The cohesion c of MohrCoulomb", least=0))
+        settle(self, c=check_amount(self.c, "The cohesion c of MohrCoulomb", least=0))
         settle(self, phi=friction_angle(self.phi, "The friction angle phi of MohrCoulomb"))
         if self.tension is not None:
-            settle(self, tension=number(self.tension, "The tension of MohrCoulomb", least=0))
+            settle(self, tension=check_number(self.tension, "The tension of MohrCoulomb", least=0))
 
     def weakened(self, divisor: float) -> Criterion:
         return MohrCoulomb(self.c / divisor, reduced_angle(self.phi, divisor), self.tension)
@@ -144,7 +145,7 @@ class Tresca(_Coulomb):
     tension = None
 
     def __post_init__(self) -> None:
-        settle(self, c=amount(self.c, "The cohesion c of Tresca", least=0))
+        settle(self, c=check_amount(self.c, "The cohesion c of Tresca", least=0))
 
     def weakened(self, divisor: float) -> Criterion:
         return Tresca(self.c / divisor)

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.cones import SITE, Affine, Array
-from lamodel.errors import number, vector
+from lamodel.arrays import Array
+from lamodel.cones import SITE, Affine
+from lamodel.errors import check_number, check_vector
 
 
 @dataclass(frozen=True)
@@ -22,9 +23,9 @@ class Linear:
     def __post_init__(self) -> None:
         settle(
             self,
-            value=number(self.value, "The value of a Linear field"),
-            gradient=vector(self.gradient, "The gradient of a Linear field"),
-            origin=vector(self.origin, "The origin of a Linear field"),
+            value=check_number(self.value, "The value of a Linear field"),
+            gradient=check_vector(self.gradient, "The gradient of a Linear field"),
+            origin=check_vector(self.origin, "The origin of a Linear field"),
         )
 
     def __truediv__(self, divisor: float) -> Linear:
@@ -37,9 +38,9 @@ def settle(frozen: object, **values: Any) -> None:
         object.__setattr__(frozen, name, value)
 
 
-def amount(value: float | Linear, name: str, least: float | None = None) -> float | Linear:
+def check_amount(value: float | Linear, name: str, least: float | None = None) -> float | Linear:
     """`value` if it is a Linear field or a finite number of at least `least`."""
-    return value if isinstance(value, Linear) else number(value, name, least=least)
+    return value if isinstance(value, Linear) else check_number(value, name, least=least)
 
 
 def coefficients(value: float | Linear) -> Array:

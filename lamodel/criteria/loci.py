@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.cones import Affine, Array, Condition, ConicSet, second_order, zero
+from lamodel.arrays import Array
+from lamodel.cones import Affine, Condition, ConicSet, second_order, zero
 
 COMPONENTS = ("n_meridian", "m_meridian", "n_hoop", "m_hoop")
 

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.cones import Array, Condition, ConicSet, second_order
+from lamodel.arrays import Array
+from lamodel.cones import Condition, ConicSet, second_order
 from lamodel.criteria.base import Criterion, principal
 from lamodel.criteria.coulomb import friction_angle, reduced_angle, sliding
-from lamodel.criteria.linear import Linear, amount, coefficients, settle, symbol
-from lamodel.criteria.states import State, Stress
-from lamodel.errors import ModelError, choice, number
+from lamodel.criteria.linear import Linear, check_amount, coefficients, settle, symbol
+from lamodel.criteria.states import Stress, StressState
+from lamodel.errors import ModelError, check_choice, check_number
 
 ROOT3 = math.sqrt(3)
 
@@ -25,7 +26,7 @@ class _Circular(Criterion):
         """alpha and k."""
         raise NotImplementedError
 
-    def check(self, state: State) -> None:
+    def check(self, state: StressState) -> None:
         alpha = self.constants()[0]
         if state.free_stress and 12 * alpha**2 >= 1:
             raise ModelError(
@@ -46,17 +47,17 @@ class _Circular(Criterion):
         across = (s.xx + s.yy - 2 * s.zz) / (2 * ROOT3)
         return [second_order(symbol(k) - alpha * (s.xx + s.yy + s.zz), half, across, s.xy, s.yz, s.xz)]
 
-    def facet_domain(self, state: State, dimension: int) -> ConicSet | None:
+    def facet_domain(self, state: StressState, dimension: int) -> ConicSet | None:
         alpha, k = self.constants()
         if state.free_rate or 12 * alpha**2 >= 1:
             return None
         divisor = math.sqrt(1 - 12 * alpha**2)
         return sliding(k / divisor, 3 * alpha / divisor, dimension)
 
-    def strength(self, sites: Array, state: State) -> Array:
+    def strength(self, sites: Array, state: StressState) -> Array:
         return sites @ coefficients(self.constants()[1])
 
-    def excess(self, stress: Array, sites: Array, state: State) -> Array:
+    def excess(self, stress: Array, sites: Array, state: StressState) -> Array:
         alpha, values = self.constants()[0], principal(stress, state)
         if state.free_stress:
             if 3 * alpha**2 > 1:
@@ -65,7 +66,7 @@ class _Circular(Criterion):
             return math.sqrt(1 - 3 * alpha**2) * radius + 3 * alpha * mean - self.strength(sites, state)
         return np.sqrt(1.5 * values.var(axis=1)) + alpha * values.sum(axis=1) - self.strength(sites, state)
 
-    def dissipation(self, rate: Array, sites: Array, state: State) -> tuple[Array, Array]:
+    def dissipation(self, rate: Array, sites: Array, state: StressState) -> tuple[Array, Array]:
         alpha, values = self.constants()[0], principal(rate, state)
         k, volume = np.maximum(self.strength(sites, state), 0), values.sum(axis=1)
         if state.free_rate:
@@ -87,7 +88,7 @@ class VonMises(_Circular):
     yield_stress: float | Linear
 
     def __post_init__(self) -> None:
-        settle(self, yield_stress=amount(self.yield_stress, "The yield stress of VonMises", least=0))
+        settle(self, yield_stress=check_amount(self.yield_stress, "The yield stress of VonMises", least=0))
 
     def constants(self) -> tuple[float, float | Linear]:
         return 0.0, self.yield_stress / ROOT3
@@ -111,13 +112,13 @@ class DruckerPrager(_Circular):
     k: float | Linear | None = None
 
     def __post_init__(self) -> None:
-        choice(self.match, "The match of DruckerPrager", ("plane_strain", "compression", "extension"))
+        check_choice(self.match, "The match of DruckerPrager", ("plane_strain", "compression", "extension"))
         if self.c is not None and self.phi is not None and self.alpha is None and self.k is None:
-            settle(self, c=amount(self.c, "The cohesion c of DruckerPrager", least=0))
+            settle(self, c=check_amount(self.c, "The cohesion c of DruckerPrager", least=0))
             settle(self, phi=friction_angle(self.phi, "The friction angle phi of DruckerPrager"))
         elif self.alpha is not None and self.k is not None and self.c is None and self.phi is None:
-            settle(self, alpha=number(self.alpha, "The alpha of DruckerPrager", least=0))
-            settle(self, k=amount(self.k, "The k of DruckerPrager", least=0))
+            settle(self, alpha=check_number(self.alpha, "The alpha of DruckerPrager", least=0))
+            settle(self, k=check_amount(self.k, "The k of DruckerPrager", least=0))
         else:
             raise ModelError("DruckerPrager takes c and phi, or alpha and k: give one pair, whole.")
 

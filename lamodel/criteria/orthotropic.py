@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lamodel.cones import Array, Condition
+from lamodel.arrays import Array
+from lamodel.cones import Condition
 from lamodel.criteria.base import ORIGIN, Criterion, Rigid
 from lamodel.criteria.linear import settle
-from lamodel.criteria.states import AXISYMMETRIC, PLANE_STRESS, SPATIAL, State, Stress
-from lamodel.errors import ModelError, number, vector
+from lamodel.criteria.states import AXISYMMETRIC, PLANE_STRESS, SPATIAL, Stress, StressState
+from lamodel.errors import ModelError, check_number, check_vector
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,9 @@ class Orthotropic(Criterion):
         if not isinstance(self.base, Criterion) or isinstance(self.base, Rigid):
             raise ModelError(f"The base of Orthotropic must be a criterion that yields, not {self.base!r}.")
         for name in ("alpha", "beta", "gamma"):
-            settle(self, **{name: number(getattr(self, name), f"The {name} of Orthotropic", above=0)})
+            settle(self, **{name: check_number(getattr(self, name), f"The {name} of Orthotropic", above=0)})
         if self.axis is not None:
-            settle(self, axis=vector(self.axis, "The axis of Orthotropic"))
+            settle(self, axis=check_vector(self.axis, "The axis of Orthotropic"))
             if not any(self.axis):
                 raise ModelError("The axis of Orthotropic is a direction and cannot be zero.")
 
@@ -46,7 +47,7 @@ class Orthotropic(Criterion):
         """The material whose strengths in compression at 0, 45 and 90 degrees to the axis are those given."""
         from scipy.optimize import brentq
 
-        r0, r45, r90 = (number(r, "A measured strength", above=0) for r in (r0, r45, r90))
+        r0, r45, r90 = (check_number(r, "A measured strength", above=0) for r in (r0, r45, r90))
         own = cls(base, 1, 1, 1).compressive_strength(0)
         if not 0 < own < math.inf:
             raise ModelError(f"{base!r} has no finite strength in simple compression to scale from.")
@@ -74,7 +75,7 @@ class Orthotropic(Criterion):
 
     def compressive_strength(self, angle: float) -> float:
         """The strength in simple compression at `angle` degrees to the axis, at the origin."""
-        turn = math.radians(number(angle, "The angle"))
+        turn = math.radians(check_number(angle, "The angle"))
         direction = np.array([math.sin(turn), math.cos(turn), 0.0])
         upright, stress = replace(self, axis=(0, 1)), -np.outer(direction, direction)[None]
 
@@ -108,7 +109,7 @@ class Orthotropic(Criterion):
         parts += [(self.beta, along, across), (self.beta, across, along)]
         return np.sum([k**exponent * np.einsum("ik,jl->ijkl", a, b) for k, a, b in parts], axis=0)
 
-    def check(self, state: State) -> None:
+    def check(self, state: StressState) -> None:
         x, y, z = self.direction(state == SPATIAL)
         if state == AXISYMMETRIC and (x or z):
             raise ModelError(
@@ -126,18 +127,18 @@ class Orthotropic(Criterion):
     def cones(self, stress: Stress) -> Iterable[Condition]:
         return self.base.cones(stress.transformed(self.tensor(not stress.planar)))
 
-    def strength(self, sites: Array, state: State) -> Array:
+    def strength(self, sites: Array, state: StressState) -> Array:
         return self.base.strength(sites, state) / self._mean
 
     @property
     def _mean(self) -> float:
         return math.cbrt(self.alpha * self.beta * self.gamma)
 
-    def excess(self, stress: Array, sites: Array, state: State) -> Array:
+    def excess(self, stress: Array, sites: Array, state: StressState) -> Array:
         image = np.tensordot(stress, self.tensor(state == SPATIAL), axes=2)
         return self.base.excess(image, sites, state) / self._mean
 
-    def dissipation(self, rate: Array, sites: Array, state: State) -> tuple[Array, Array]:
+    def dissipation(self, rate: Array, sites: Array, state: StressState) -> tuple[Array, Array]:
         image = np.tensordot(rate, self.tensor(state == SPATIAL, -1), axes=2)
         power, rest = self.base.dissipation(image, sites, state)
         return power, rest * max(self.alpha, self.beta, self.gamma)

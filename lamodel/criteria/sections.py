@@ -11,11 +11,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from lamodel.cones import Affine, Array, ConicSet, second_order
+from lamodel.arrays import Array
+from lamodel.cones import Affine, ConicSet, second_order
 from lamodel.criteria.base import Section
 from lamodel.criteria.linear import settle
 from lamodel.criteria.loci import LOCI
-from lamodel.errors import ModelError, choice, number
+from lamodel.errors import ModelError, check_choice, check_number
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,10 @@ class BeamSection(Section):
     area: ClassVar[float] = 1.0  # a beam's unit weight is for each unit of length
 
     def __post_init__(self) -> None:
-        settle(self, moment=number(self.moment, "The plastic moment of a BeamSection", above=0))
+        settle(self, moment=check_number(self.moment, "The plastic moment of a BeamSection", above=0))
         if self.axial is not None:
-            settle(self, axial=number(self.axial, "The squash load `axial` of a BeamSection", above=0))
-        choice(self.interaction, "The interaction of a BeamSection", ("parabolic", "linear"))
+            settle(self, axial=check_number(self.axial, "The squash load `axial` of a BeamSection", above=0))
+        check_choice(self.interaction, "The interaction of a BeamSection", ("parabolic", "linear"))
 
     @property
     def kind(self) -> str:
@@ -95,13 +96,15 @@ class ShellSection(Section):
     setting: ClassVar[str] = "shell"
 
     def __post_init__(self) -> None:
-        settle(self, thickness=number(self.thickness, "The thickness of a ShellSection", above=0))
-        settle(self, yield_stress=number(self.yield_stress, "The yield stress of a ShellSection", above=0))
-        choice(self.locus, "The locus of a ShellSection", LOCI)
+        settle(self, thickness=check_number(self.thickness, "The thickness of a ShellSection", above=0))
+        settle(
+            self, yield_stress=check_number(self.yield_stress, "The yield stress of a ShellSection", above=0)
+        )
+        check_choice(self.locus, "The locus of a ShellSection", LOCI)
         if self.young is not None:
-            settle(self, young=number(self.young, "Young's modulus `young` of a ShellSection", above=0))
+            settle(self, young=check_number(self.young, "Young's modulus `young` of a ShellSection", above=0))
         if self.poisson is not None:
-            ratio = number(self.poisson, "Poisson's ratio `poisson` of a ShellSection", above=-1)
+            ratio = check_number(self.poisson, "Poisson's ratio `poisson` of a ShellSection", above=-1)
             if ratio > 0.5:
                 raise ModelError(f"Poisson's ratio `poisson` of a ShellSection cannot exceed 0.5: {ratio:g}.")
             settle(self, poisson=ratio)

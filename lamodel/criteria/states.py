@@ -8,13 +8,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lamodel.cones import Affine, Array
+from lamodel.arrays import Array
+from lamodel.cones import Affine
 
 NAMES = (("xx", "xy", "xz"), ("xy", "yy", "yz"), ("xz", "yz", "zz"))
 
 
 @dataclass(frozen=True)
-class State:
+class StressState:
     """The components of stress that enter equilibrium. In axisymmetry zz is the hoop stress."""
 
     components: tuple[str, ...]
@@ -41,10 +42,10 @@ class State:
         return Stress(matrix, self.free_stress)
 
 
-PLANE_STRAIN = State(("xx", "yy", "xy"), free_stress=True)
-PLANE_STRESS = State(("xx", "yy", "xy"), free_rate=True)
-AXISYMMETRIC = State(("xx", "yy", "xy", "zz"))
-SPATIAL = State(("xx", "yy", "zz", "yz", "xz", "xy"))
+PLANE_STRAIN = StressState(("xx", "yy", "xy"), free_stress=True)
+PLANE_STRESS = StressState(("xx", "yy", "xy"), free_rate=True)
+AXISYMMETRIC = StressState(("xx", "yy", "xy", "zz"))
+SPATIAL = StressState(("xx", "yy", "zz", "yz", "xz", "xy"))
 
 
 @dataclass(frozen=True)

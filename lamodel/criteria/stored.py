@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from lamodel.cones import ConicSet
 from lamodel.criteria.base import Criterion
-from lamodel.criteria.states import State
+from lamodel.criteria.states import StressState
 from lamodel.errors import ModelError
 
 
@@ -15,10 +15,10 @@ class Stored(Criterion):
     """The strength domain that the criterion called `name` had in one setting."""
 
     name: str
-    state: State
+    state: StressState
     conditions: ConicSet
 
-    def domain(self, state: State) -> ConicSet:
+    def domain(self, state: StressState) -> ConicSet:
         if state != self.state:
             raise ModelError(f"{self.name} comes from a result file, which holds it for one setting only.")
         return self.conditions

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.decomposition.bench import Bench
 from lamodel.decomposition.method import Decomposition, State
 from lamodel.decomposition.proximal import agreed, price, rebalanced
-from lamodel.errors import number, whole
+from lamodel.errors import check_integer, check_number
 from lamodel.limits import MOST_REMEMBERED
 
 CLOSING_ROUNDS = 12
@@ -49,8 +49,8 @@ class ADMM(Decomposition):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        number(self.penalty, "The penalty", above=0)
-        whole(self.memory, "The memory", least=0, most=MOST_REMEMBERED)
+        check_number(self.penalty, "The penalty", above=0)
+        check_integer(self.memory, "The memory", least=0, most=MOST_REMEMBERED)
 
     def start(self, bench: Bench, guess: Array | None = None) -> State:
         s = np.concatenate(bench.split.values(np.zeros(bench.form.size) if guess is None else guess))
@@ -76,7 +76,7 @@ class ADMM(Decomposition):
             done = run.count >= CLOSING_ROUNDS or pricing.residual < 1e-6
             return entries | {"converged": done and self._recover(bench, state)}
         state.estimates, state.error, state.tried = [*state.estimates, pricing.estimate], pricing.error, False
-        hurried = bench.watch.left < 2 * CLOSING_ROUNDS * bench.watch.seconds / run.count
+        hurried = bench.deadline.left < 2 * CLOSING_ROUNDS * bench.deadline.seconds / run.count
         if state.error <= state.goal or (hurried and bench.best is None):
             self._close(bench, state)
         s, scale = rebalanced(bench.split, run.s, run.scale, pricing, run.count)

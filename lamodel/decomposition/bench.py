@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.decomposition.crew import Crew
 from lamodel.decomposition.recovery import recover
 from lamodel.decomposition.split import Split
@@ -18,7 +18,7 @@ from lamodel.errors import ModelError
 from lamodel.meshing.partition import regions_of
 from lamodel.program.form import Fallback, Status
 from lamodel.solvers.base import Solver
-from lamodel.solvers.watch import Watch
+from lamodel.solvers.deadline import Deadline
 
 
 class Verdict(Exception):
@@ -32,8 +32,8 @@ class Verdict(Exception):
 class Bench:
     """One solve. `form` is what is minimised, `split` its regions, and `best` the best point offered."""
 
-    def __init__(self, task: Task, regions: int, solver: Solver, crew: Crew, watch: Watch) -> None:
-        self.task, self.form, self.solver, self.watch = task, task.form, solver, watch
+    def __init__(self, task: Task, regions: int, solver: Solver, crew: Crew, deadline: Deadline) -> None:
+        self.task, self.form, self.solver, self.deadline = task, task.form, solver, deadline
         self._regions, self._crew = regions, crew
         self._splits: dict[int, Split] = {}
         self.best: Point | None = None
@@ -87,14 +87,14 @@ class Bench:
             if not 0 <= request.region < len(split):
                 raise ModelError(f"The regions are numbered 0 to {len(split) - 1}, not {request.region}.")
         start = time.perf_counter()
-        replies = self._crew.solve(split, listed, whole, self.watch)
+        replies = self._crew.solve(split, listed, whole, self.deadline)
         self.region_seconds += time.perf_counter() - start
         self.worker_seconds += sum(reply.seconds for reply in replies)
         return replies
 
     def fields(self, replies: Sequence[Reply], split: Split | None = None) -> list[Array]:
         """The variables of each of these replies."""
-        return self._crew.fields(split or self.split, replies, self.watch)
+        return self._crew.fields(split or self.split, replies, self.deadline)
 
     def offer(self, x: Array) -> Point | None:
         """Check a point of the whole, and keep it if it is the best. None means that it is not feasible."""
@@ -116,5 +116,5 @@ class Bench:
         if not all(fields):
             return None
         wide = np.isnan(self._face_sizes)
-        x = recover(split, fields, [wide[links] for links in split.links], share, self.solver, self.watch)
+        x = recover(split, fields, [wide[links] for links in split.links], share, self.solver, self.deadline)
         return None if x is None else self.offer(x)

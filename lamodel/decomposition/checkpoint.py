@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from lamodel import __version__
+from lamodel.arrays import Array
 from lamodel.atomic import replacing
-from lamodel.cones import Array
 from lamodel.errors import ModelError
-from lamodel.program.form import Form
+from lamodel.program.form import StandardForm
 
 OVERHEAD = 0.05
 """The greatest share of a run's time that goes to writing checkpoints."""
@@ -50,7 +50,9 @@ class _Data(pickle.Unpickler):
 class Checkpoint:
     """One file in `folder` for each programme, partition and method. With no folder it does nothing."""
 
-    def __init__(self, folder: str | os.PathLike[str] | None, method: str, form: Form, region: Array) -> None:
+    def __init__(
+        self, folder: str | os.PathLike[str] | None, method: str, form: StandardForm, region: Array
+    ) -> None:
         self._path: Path | None = None
         self._due = 0.0
         if folder is not None:

@@ -12,13 +12,13 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from contextlib import suppress
 from dataclasses import replace
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.decomposition.executors import Inline
 from lamodel.decomposition.split import Region, Split
 from lamodel.decomposition.subproblem import Reply, Request, solve_region
 from lamodel.errors import SolverError
 from lamodel.solvers.base import Solver
-from lamodel.solvers.watch import POLL, Watch
+from lamodel.solvers.deadline import POLL, Deadline
 
 FIELD_BYTES = 2**27
 """What a worker may spend on a run's fields that have not been asked for. The oldest go first."""
@@ -68,7 +68,7 @@ def _work(
         shelf.regions[name] = region
     if name not in shelf.regions:
         return None
-    reply = solve_region(shelf.regions[name], request, solver, Watch(seconds))
+    reply = solve_region(shelf.regions[name], request, solver, Deadline(seconds))
     return reply if whole or reply.x is None else replace(reply, x=None, key=shelf.keep(reply.x))
 
 
@@ -90,13 +90,15 @@ class Crew:
         self._splits: list[Split] = []
         self._sent: set[tuple[int, int]] = set()
 
-    def solve(self, split: Split, requests: Sequence[Request], whole: bool, watch: Watch) -> list[Reply]:
+    def solve(
+        self, split: Split, requests: Sequence[Request], whole: bool, deadline: Deadline
+    ) -> list[Reply]:
         """The replies, in the order of the requests; with their fields if `whole`."""
         if isinstance(self._lanes[0], Inline):
-            replies = [solve_region(split.region(r.region), r, self._solver, watch) for r in requests]
+            replies = [solve_region(split.region(r.region), r, self._solver, deadline) for r in requests]
         else:
             try:
-                replies = self._remotely(split, requests, whole, watch)
+                replies = self._remotely(split, requests, whole, deadline)
             except BrokenExecutor as error:
                 raise SolverError(
                     "A worker process ended. If memory ran out, use more regions. In a script, start workers "
@@ -106,7 +108,7 @@ class Crew:
             raise Stopped
         return replies
 
-    def fields(self, split: Split, replies: Sequence[Reply], watch: Watch) -> list[Array]:
+    def fields(self, split: Split, replies: Sequence[Reply], deadline: Deadline) -> list[Array]:
         """The variables of each reply, which it then keeps."""
         for lane in self._lanes:
             wanted = [reply for reply in replies if reply.x is None and self._lane(reply.request) is lane]
@@ -115,7 +117,9 @@ class Crew:
                 for reply, x in zip(wanted, found, strict=True):
                     reply.x = x
         lost = [reply for reply in replies if reply.x is None]
-        for reply, again in zip(lost, self.solve(split, [r.request for r in lost], True, watch), strict=True):
+        for reply, again in zip(
+            lost, self.solve(split, [r.request for r in lost], True, deadline), strict=True
+        ):
             reply.x = again.x
         return [reply.x for reply in replies if reply.x is not None]
 
@@ -128,7 +132,9 @@ class Crew:
     def _lane(self, request: Request) -> Executor:
         return self._lanes[request.region % len(self._lanes)]
 
-    def _remotely(self, split: Split, requests: Sequence[Request], whole: bool, watch: Watch) -> list[Reply]:
+    def _remotely(
+        self, split: Split, requests: Sequence[Request], whole: bool, deadline: Deadline
+    ) -> list[Reply]:
         if split not in self._splits:
             self._splits.append(split)
         pending: dict[Future[Reply | None], int] = {}
@@ -139,14 +145,14 @@ class Crew:
             name = (self._splits.index(split), request.region)
             region = split.region(request.region) if lost or name not in self._sent else None
             self._sent.add(name)
-            work = (self._run, name, region, request, self._solver, whole, watch.left)
+            work = (self._run, name, region, request, self._solver, whole, deadline.left)
             pending[self._lane(request).submit(_work, *work)] = i
 
         try:
             for i in range(len(requests)):
                 submit(i, lost=False)
             while pending:
-                if watch.expired:
+                if deadline.expired:
                     raise Stopped
                 for future in wait(pending, timeout=POLL, return_when=FIRST_COMPLETED).done:
                     i, reply = pending.pop(future), future.result()

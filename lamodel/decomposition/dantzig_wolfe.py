@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.decomposition.bench import Bench
 from lamodel.decomposition.crew import Stopped
 from lamodel.decomposition.master import BASIC, Master
@@ -20,7 +20,7 @@ from lamodel.decomposition.method import Decomposition, State
 from lamodel.decomposition.proximal import Pricing, agreed, apart, price, rebalanced
 from lamodel.decomposition.split import Split
 from lamodel.decomposition.subproblem import Reply
-from lamodel.errors import ModelError, number, whole
+from lamodel.errors import ModelError, check_integer, check_number
 from lamodel.solvers.base import switch
 
 REACH = 2.0
@@ -54,9 +54,9 @@ class DantzigWolfe(Decomposition):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        whole(self.patience, "The patience")
+        check_integer(self.patience, "The patience")
         switch(self.nested, "nested")
-        if number(self.smoothing, "The smoothing", least=0) >= 1:
+        if check_number(self.smoothing, "The smoothing", least=0) >= 1:
             raise ModelError(f"The smoothing must be below 1, not {self.smoothing:g}.")
 
     def start(self, bench: Bench) -> State:
@@ -83,7 +83,7 @@ class DantzigWolfe(Decomposition):
         market = State(
             split=split, pricing=pricing, prices=prices.copy(), usual=usual, reach=REACH * penalty * usual
         )
-        market.watch = bench.watch
+        market.deadline = bench.deadline
         self._mix(root, market)
         if root.mixture is not None:
             mixed = [np.zeros(len(own)) for own in split.links]
@@ -144,8 +144,8 @@ class DantzigWolfe(Decomposition):
         )
         statuses = [column.status for column in node.columns]
         start = None if node.basis is None else np.concatenate([node.basis, statuses])
-        found = master.solve(start, market.watch)
-        if found is None and market.watch.expired:
+        found = master.solve(start, market.deadline)
+        if found is None and market.deadline.expired:
             raise Stopped
         if found is None:
             return None

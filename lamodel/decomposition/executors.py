@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 from multiprocessing.connection import wait
 from typing import Any
 
-from lamodel.errors import ModelError, whole
+from lamodel.errors import ModelError, check_integer
 from lamodel.limits import MOST_WORKERS
 from lamodel.solvers.base import library
 
@@ -32,14 +32,14 @@ class Inline(Executor):
         return future
 
 
-def check_choice(workers: Any, scheduler: Any, executor: Any) -> None:
+def check_executor(workers: Any, scheduler: Any, executor: Any) -> None:
     """Raise a ModelError unless the three name at most one place to run."""
     given = {"workers": workers, "scheduler": scheduler, "executor": executor}
     names = [name for name, value in given.items() if value is not None]
     if len(names) > 1:
         raise ModelError(f"Give only one of {' and '.join(names)}: each says where the work runs.")
     if workers is not None:
-        whole(workers, "The number of workers", most=MOST_WORKERS)
+        check_integer(workers, "The number of workers", most=MOST_WORKERS)
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
         raise ModelError(
             f"The scheduler must be an address such as 'tcp://127.0.0.1:8786', not {scheduler!r}."
@@ -55,7 +55,7 @@ def executor_for(
     workers: int | None = None, scheduler: str | None = None, executor: Any = None
 ) -> Iterator[Executor]:
     """One executor. What is started here ends with the block; the user's own is left running."""
-    check_choice(workers, scheduler, executor)
+    check_executor(workers, scheduler, executor)
     with ExitStack() as stack:
         if scheduler is not None:
             executor = stack.enter_context(_client(scheduler))
@@ -69,7 +69,7 @@ def lanes_for(
     workers: int | None = None, scheduler: str | None = None, executor: Any = None
 ) -> Iterator[list[Executor]]:
     """An executor for each worker that can be addressed, so that a task can go where its data are."""
-    check_choice(workers, scheduler, executor)
+    check_executor(workers, scheduler, executor)
     with ExitStack() as stack:
         if scheduler is not None:
             executor = stack.enter_context(_client(scheduler))

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.solvers.base import library
+from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.highs import run_watched
-from lamodel.solvers.watch import Watch
 
 BASIC = 1
 """HiGHS's number for the status of a column in the basis. That of a column at zero is 0."""
@@ -42,7 +42,7 @@ class Master:
     prices: Array
     reach: Array
 
-    def solve(self, basis: Array | None, watch: Watch) -> tuple[Array, Array, Array] | None:
+    def solve(self, basis: Array | None, deadline: Deadline) -> tuple[Array, Array, Array] | None:
         """The weights, the prices and the basis; or None if HiGHS fails.
 
         A basis is the status of each row, of each miss up and down, and of each column.
@@ -71,7 +71,7 @@ class Master:
                 given, status = highspy.HighsBasis(), list(map(highspy.HighsBasisStatus, start.tolist()))
                 given.row_status, given.col_status = status[: len(sides)], status[len(sides) :]
                 highs.setBasis(given)
-            run_watched(highspy, highs, watch)
+            run_watched(highspy, highs, deadline)
             if highs.getModelStatus().name == "kOptimal":
                 found, ended = highs.getSolution(), highs.getBasis()
                 weights = np.maximum(found.col_value[2 * links :], 0)

@@ -16,15 +16,15 @@ import numpy as np
 from lamodel.decomposition.bench import Bench, Verdict
 from lamodel.decomposition.checkpoint import Checkpoint
 from lamodel.decomposition.crew import Crew, Stopped
-from lamodel.decomposition.executors import check_choice, lanes_for
+from lamodel.decomposition.executors import check_executor, lanes_for
 from lamodel.decomposition.task import Task
-from lamodel.errors import ModelError, number, whole
+from lamodel.errors import ModelError, check_integer, check_number
 from lamodel.limits import MOST_REGIONS
-from lamodel.program.form import Answer, Form, Status
+from lamodel.program.form import Answer, StandardForm, Status
 from lamodel.program.program import Program
 from lamodel.solvers.base import Solution, Solver
+from lamodel.solvers.deadline import Deadline, Overdue
 from lamodel.solvers.registry import solver_from
-from lamodel.solvers.watch import Overdue, Watch
 
 LARGE = 100_000
 """With more non-zeros, cutting a programme up or checking its field may overrun a time limit."""
@@ -64,10 +64,10 @@ class Decomposition(Solver):
 
     def __post_init__(self) -> None:
         solver_from(self.solver)
-        whole(self.regions, "The number of regions", most=MOST_REGIONS)
-        whole(self.rounds, "The number of rounds")
-        number(self.tolerance, "The tolerance", above=0)
-        check_choice(self.workers, self.scheduler, self.executor)
+        check_integer(self.regions, "The number of regions", most=MOST_REGIONS)
+        check_integer(self.rounds, "The number of rounds")
+        check_number(self.tolerance, "The tolerance", above=0)
+        check_executor(self.workers, self.scheduler, self.executor)
         if not isinstance(self.checkpoint, str | os.PathLike | None):
             raise ModelError(f"The checkpoint must be the path of a folder, not {self.checkpoint!r}.")
         if self.callback is not None and not callable(self.callback):
@@ -84,7 +84,7 @@ class Decomposition(Solver):
     def finish(self, bench: Bench, state: State) -> None:
         """After the last round: the last chance to offer a field."""
 
-    def check(self, program: Program | Form) -> None:
+    def check(self, program: Program | StandardForm) -> None:
         solver_from(self.solver).check(program)
 
     def for_bound(self, bound: str) -> Solver:
@@ -95,19 +95,19 @@ class Decomposition(Solver):
     ) -> Solution:
         return Solver.solve(replace(self, _program=program), program, time_limit=time_limit, cancel=cancel)
 
-    def run(self, form: Form, watch: Watch) -> Answer:
+    def run(self, form: StandardForm, deadline: Deadline) -> Answer:
         task = Task(form, self._side, self._program)
         solver = solver_from(self.solver).for_bound("lower")  # a point of a smaller set is still feasible
         record = State(state=None, best=None, history=[], converged=False, finished=False, fallback=None)
         try:
             with lanes_for(self.workers, self.scheduler, self.executor) as lanes:
                 crew = Crew(lanes, solver)
-                bench = Bench(task, int(self.regions), solver, crew, watch)
+                bench = Bench(task, int(self.regions), solver, crew, deadline)
                 rounds = partial(self._rounds, bench, record)
                 try:
-                    status, message = watch.within(rounds) if form.matrix.nnz > LARGE else rounds()
+                    status, message = deadline.within(rounds) if form.matrix.nnz > LARGE else rounds()
                 finally:
-                    crew.dismiss(patient=not watch.expired)
+                    crew.dismiss(patient=not deadline.expired)
         except (Stopped, Overdue):
             status, message = "stopped", "was stopped"
         except Verdict as verdict:
@@ -121,7 +121,7 @@ class Decomposition(Solver):
                 bench.best.x, bench.best.value, "inaccurate" if status == "failed" else status
             )
         else:
-            answer = Answer.without_point("stopped" if watch.expired else "failed", form)
+            answer = Answer.without_point("stopped" if deadline.expired else "failed", form)
             if status in ("infeasible", "unbounded"):
                 opposite: Status = "unbounded" if status == "infeasible" else "infeasible"
                 answer = replace(answer, status=opposite if task.dual else status)
@@ -143,7 +143,7 @@ class Decomposition(Solver):
         marks = np.zeros(3)
 
         def note(number: int, entries: dict[str, Any]) -> bool:
-            now = np.array([bench.watch.seconds, bench.region_seconds, bench.worker_seconds])
+            now = np.array([bench.deadline.seconds, bench.region_seconds, bench.worker_seconds])
             spent, marks[:] = (now - marks).tolist(), now
             history.append(_line(bench, number, earlier + now[0], spent) | entries)
             record.best, record.fallback = bench.best, bench.fallback
@@ -154,13 +154,13 @@ class Decomposition(Solver):
             note(0, {})
             checkpoint.save(record)
         halted = False
-        while not (record.converged or halted or bench.watch.expired) and len(history) <= self.rounds:
+        while not (record.converged or halted or bench.deadline.expired) and len(history) <= self.rounds:
             entries = dict(self.step(bench, record.state))
             record.converged = bool(entries.pop("converged", False))
             halted = note(len(history), entries)
             checkpoint.save(record)
         checkpoint.save(record, last=True)
-        if not record.finished and not bench.watch.expired:
+        if not record.finished and not bench.deadline.expired:
             self.finish(bench, record.state)
             if bench.best is not record.best:
                 note(len(history) - 1, {})
@@ -170,7 +170,9 @@ class Decomposition(Solver):
         if record.converged:
             return "optimal", "converged"
         return (
-            ("stopped", "was stopped") if halted or bench.watch.expired else ("stopped", "ran out of rounds")
+            ("stopped", "was stopped")
+            if halted or bench.deadline.expired
+            else ("stopped", "ran out of rounds")
         )
 
 

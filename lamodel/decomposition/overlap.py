@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.decomposition.admm import ADMM
 from lamodel.decomposition.bench import Bench, Verdict
 from lamodel.decomposition.method import Decomposition, State
@@ -21,10 +21,10 @@ from lamodel.decomposition.relaxation import MOST, WIDTH, excesses, relaxed, roo
 from lamodel.decomposition.seeding import Seeds, normalised
 from lamodel.decomposition.split import Split
 from lamodel.decomposition.subproblem import Request
-from lamodel.errors import ModelError, whole
+from lamodel.errors import ModelError, check_integer
 from lamodel.limits import MOST_POSITIONS
 from lamodel.meshing.partition import straddling
-from lamodel.program.draft import LOAD_FACTOR
+from lamodel.program.builder import LOAD_FACTOR
 from lamodel.program.form import Fallback
 
 MOMENTUM = 0.7
@@ -61,7 +61,7 @@ class Overlap(Decomposition):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        whole(self.positions, "The number of positions", least=2, most=MOST_POSITIONS)
+        check_integer(self.positions, "The number of positions", least=2, most=MOST_POSITIONS)
         if self.initial is not None and not hasattr(self.initial, "kinematic"):
             raise ModelError(f"Overlap starts from a result of la.solve, not from {self.initial!r}.")
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.decomposition.bench import Bench, Verdict
 from lamodel.decomposition.split import Split
 from lamodel.decomposition.subproblem import Reply, Request

@@ -12,13 +12,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import NONNEGATIVE, ZERO, Array
+from lamodel.arrays import Array
+from lamodel.cones import NONNEGATIVE, ZERO
 from lamodel.decomposition.split import Region, Split, cones_of, whole_cones
 from lamodel.decomposition.subproblem import Request, solve_region
-from lamodel.program.draft import Rows
-from lamodel.program.form import SHARED, Form, selection, widened
+from lamodel.program.builder import Rows
+from lamodel.program.form import SHARED, StandardForm, selection, widened
 from lamodel.solvers.base import Solver
-from lamodel.solvers.watch import Watch
+from lamodel.solvers.deadline import Deadline
 
 LEAST_SEAM = 100
 """Variables of each region. Fewer are not a whole layer of cells."""
@@ -30,7 +31,7 @@ def recover(
     wide: Sequence[Array],
     share: float,
     solver: Solver,
-    watch: Watch,
+    deadline: Deadline,
 ) -> Array | None:
     """The best point with a seam of `share` of the variables, or None.
 
@@ -52,7 +53,7 @@ def recover(
         region=np.concatenate([form.region for form in forms]),
     )
     whole = Region(joined, sparse.hstack(borders, format="csr"))
-    reply = solve_region(whole, Request.frozen(0, -split.offset), solver, watch)
+    reply = solve_region(whole, Request.frozen(0, -split.offset), solver, deadline)
     if reply.x is None or reply.status not in ("optimal", "inaccurate"):
         return None
     parts = np.split(reply.x, np.cumsum([form.size for form in forms])[:-1])
@@ -75,7 +76,7 @@ def _seam(region: Region, wide: Array, share: float) -> Array:
     return free
 
 
-def _reduced(region: Region, free: Array, fields: Array) -> tuple[sparse.csr_array, Form]:
+def _reduced(region: Region, free: Array, fields: Array) -> tuple[sparse.csr_array, StandardForm]:
     """The region over its free variables and the weights of its fields; and the matrix back from those."""
     form = region.form
     rest = sparse.csr_array(np.where(free[:, None], 0.0, fields))

@@ -12,10 +12,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import ZERO, Array, Cone
+from lamodel.arrays import Array
+from lamodel.cones import ZERO, Cone
 from lamodel.decomposition.split import Split, cones_of
-from lamodel.program.draft import LOAD_FACTOR, Rows
-from lamodel.program.form import SHARED, Form, selection
+from lamodel.program.builder import LOAD_FACTOR, Rows
+from lamodel.program.form import SHARED, StandardForm, selection
 
 NO_ROOM = 1e-6
 """A cone in which the anchor's slack is less gives no measure, and is held as it stands."""
@@ -30,14 +31,14 @@ LEAST, MOST = -0.5, 3.5
 """The range in which an excess is sought."""
 
 
-def room(form: Form, anchor: Array) -> tuple[Array, Array]:
+def room(form: StandardForm, anchor: Array) -> tuple[Array, Array]:
     """The anchor's slack in each row of a cone where it has some, else zero; and those cones' first rows."""
     slack, cone = np.where(form.rows_of("zero"), 0.0, form.matrix @ anchor + form.offset), cones_of(form)
     roomy = np.bincount(cone, np.abs(slack)) > NO_ROOM
     return slack * roomy[cone], np.searchsorted(cone, np.flatnonzero(roomy))
 
 
-def excesses(form: Form, x: Array, spare: Array) -> Array:
+def excesses(form: StandardForm, x: Array, spare: Array) -> Array:
     """For each cone that has `spare` room, its excess at x, found by bisection."""
     slack, found = form.matrix @ x + form.offset, [np.zeros(0)]
     for run, rows in form.spans():
@@ -65,7 +66,7 @@ class Relaxed:
     width: float
     factor: float | None
 
-    def __call__(self, form: Form) -> Form:
+    def __call__(self, form: StandardForm) -> StandardForm:
         count, cone = len(self.rows), cones_of(form)
         slack = sparse.diags_array(form.matrix @ self.anchor + form.offset)
         spare = slack @ selection(cone, cone.max() + 1).tocsc()[:, cone[self.rows]]
@@ -91,7 +92,7 @@ class Centred:
 
     factor: float | None
 
-    def __call__(self, form: Form) -> Form:
+    def __call__(self, form: StandardForm) -> StandardForm:
         return replace(form, cost=np.zeros(form.size)).with_rows(_held(form.size, self.factor))
 
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.cones import NONNEGATIVE, Array
+from lamodel.arrays import Array
+from lamodel.cones import NONNEGATIVE
 from lamodel.decomposition.bench import Bench, Verdict
 from lamodel.decomposition.crew import Stopped
 from lamodel.decomposition.relaxation import WIDTH, Centred, factor_in, relaxed
@@ -17,8 +18,8 @@ from lamodel.decomposition.subproblem import ACCURACY, Request, solve_form
 from lamodel.decomposition.task import Task
 from lamodel.errors import ModelError
 from lamodel.meshing.partition import adjacency
-from lamodel.program.draft import LOAD_FACTOR, Rows
-from lamodel.program.form import Form, selection
+from lamodel.program.builder import LOAD_FACTOR, Rows
+from lamodel.program.form import StandardForm, selection
 
 SMALL = 400
 """A mesh of no more cells that has nothing to start from is itself the coarse mesh, and is solved whole."""
@@ -74,7 +75,7 @@ class Seeds:
         if form.violation(np.zeros(form.size)) == 0 and form.cost @ x < 0:
             return np.zeros(form.size)
 
-        def short(retreat: float) -> Callable[[Form], Form]:
+        def short(retreat: float) -> Callable[[StandardForm], StandardForm]:
             way = form.cost[LOAD_FACTOR]
             limit = np.array([-way * x[LOAD_FACTOR] - retreat * abs(x[LOAD_FACTOR])])
             return lambda own: replace(own, cost=np.zeros(own.size)).with_rows(
@@ -94,7 +95,10 @@ class Seeds:
         return self._task.program is None or len(self._task.program.region) <= SMALL
 
     def _from_coarser(
-        self, change: Callable[[Form], Form], complete: Callable[..., Any], rival: float = np.inf
+        self,
+        change: Callable[[StandardForm], StandardForm],
+        complete: Callable[..., Any],
+        rival: float = np.inf,
     ) -> Array | None:
         """The optimum of the changed form on a coarser mesh, carried over, if its cost is below `rival`."""
         coarse = self._coarser()
@@ -114,8 +118,8 @@ class Seeds:
                 self._coarse = Task(program.read().form, program.side, program)
         return self._coarse
 
-    def _optimum(self, task: Task, form: Form, final: bool = False) -> Array | None:
-        status, x, _ = solve_form(form, self._bench.solver, self._bench.watch)
+    def _optimum(self, task: Task, form: StandardForm, final: bool = False) -> Array | None:
+        status, x, _ = solve_form(form, self._bench.solver, self._bench.deadline)
         if status == "stopped":
             raise Stopped
         if final and status in ("infeasible", "unbounded"):
@@ -143,14 +147,14 @@ class Seeds:
             return None
         return split.join(bench.fields(replies, split))
 
-    def _mended(self, split: Split, k: int, x: Array) -> Callable[[Form], Form] | None:
+    def _mended(self, split: Split, k: int, x: Array) -> Callable[[StandardForm], StandardForm] | None:
         anchor = None if self._task.dual else self.anchor(x)
         if anchor is None:
             return None if self._task.dual else Centred(factor_in(split, k, x))
         return relaxed(split, k, x, anchor, np.ones(len(self._bench.form.offset)), -WIDTH, WIDTH)
 
 
-def normalised(form: Form, x: Array) -> Array:
+def normalised(form: StandardForm, x: Array) -> Array:
     """A mechanism scaled so that the variable loads do the work that the dual's first row asks of them."""
     with np.errstate(all="ignore"):
         return x * (-form.offset[LOAD_FACTOR] / (form.matrix[[LOAD_FACTOR]] @ x)[0])

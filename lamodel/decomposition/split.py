@@ -13,16 +13,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import ZERO, Array
-from lamodel.program.draft import Rows
-from lamodel.program.form import SHARED, Form, selection
+from lamodel.arrays import Array
+from lamodel.cones import ZERO
+from lamodel.program.builder import Rows
+from lamodel.program.form import SHARED, StandardForm, selection
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
     """One region's programme. `border @ x` are its border values: what it adds to each of its links."""
 
-    form: Form
+    form: StandardForm
     border: sparse.csr_array
 
 
@@ -36,7 +37,7 @@ class Split:
     ties: the variable whose copy each link ties, or -1.
     """
 
-    def __init__(self, form: Form, owner: Array) -> None:
+    def __init__(self, form: StandardForm, owner: Array) -> None:
         self.size = form.size
         owner = np.where((owner == SHARED) & _idle(form), max(owner.max(), 0), owner)
         self._loose = np.flatnonzero((owner == SHARED) & ~form.rows_of("zero"))
@@ -127,23 +128,23 @@ class Split:
         return x[: self.size]
 
 
-def cones_of(form: Form) -> Array:
+def cones_of(form: StandardForm) -> Array:
     """For each row, the number of its cone."""
     sizes = np.repeat([run.cone.size for run in form.runs], [run.count for run in form.runs] or 0)
     return np.repeat(np.arange(len(sizes)), sizes.astype(int))
 
 
-def whole_cones(form: Form, rows: Array) -> Array:
+def whole_cones(form: StandardForm, rows: Array) -> Array:
     """A mask of rows, widened to every row of the cones that it touches."""
     cone = cones_of(form)
     return (np.bincount(cone, rows) > 0)[cone]
 
 
-def _idle(form: Form) -> Array:
+def _idle(form: StandardForm) -> Array:
     return ~whole_cones(form, np.diff(form.matrix.indptr) > 0)
 
 
-def _with_slacks(form: Form, owner: Array) -> tuple[Form, Array, Form]:
+def _with_slacks(form: StandardForm, owner: Array) -> tuple[StandardForm, Array, StandardForm]:
     """Each link that is no equality becomes one, with new variables that a region holds in its cone."""
     loose = (owner == SHARED) & ~form.rows_of("zero")
     slack = form.take(loose)

@@ -13,13 +13,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import NONNEGATIVE, ZERO, Array
+from lamodel.arrays import Array
+from lamodel.cones import NONNEGATIVE, ZERO
 from lamodel.decomposition.split import Region
-from lamodel.program.draft import Rows
-from lamodel.program.form import SHARED, Form, Status, selection, widened
+from lamodel.program.builder import Rows
+from lamodel.program.form import SHARED, StandardForm, Status, selection, widened
 from lamodel.solvers.base import Solver
+from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.linear import LinearSolver
-from lamodel.solvers.watch import Watch
 
 ACCURACY = 1e-8
 """The most by which a region's field may miss its rows, relative to its size: what the certificate needs."""
@@ -41,10 +42,12 @@ class Request:
     centre: Array | float = 0.0
     low: Array | float = -np.inf
     high: Array | float = np.inf
-    change: Callable[[Form], Form] | None = None
+    change: Callable[[StandardForm], StandardForm] | None = None
 
     @staticmethod
-    def frozen(region: int, values: Array, change: Callable[[Form], Form] | None = None) -> Request:
+    def frozen(
+        region: int, values: Array, change: Callable[[StandardForm], StandardForm] | None = None
+    ) -> Request:
         """The subproblem with its border held at `values`."""
         return Request(region, low=values, high=values, change=change)
 
@@ -68,19 +71,19 @@ class Reply:
         return self.violation <= ACCURACY
 
 
-def solve_region(region: Region, request: Request, solver: Solver, watch: Watch) -> Reply:
+def solve_region(region: Region, request: Request, solver: Solver, deadline: Deadline) -> Reply:
     start = time.perf_counter()
     own = request.change(region.form) if request.change else region.form
-    status, x, violation = solve_form(_subproblem(own, region.border, request), solver, watch)
+    status, x, violation = solve_form(_subproblem(own, region.border, request), solver, deadline)
     x = x[: region.form.size].copy()
     cost, seconds = float(region.form.cost @ x), time.perf_counter() - start
     return Reply(request, status, region.border @ x, cost, violation, seconds, x)
 
 
-def solve_form(form: Form, solver: Solver, watch: Watch) -> tuple[Status, Array, float]:
+def solve_form(form: StandardForm, solver: Solver, deadline: Deadline) -> tuple[Status, Array, float]:
     """The status, the variables and their violation; from a more careful solver if that is too great."""
     form = _with_tangents(form) if isinstance(solver, LinearSolver) else form
-    answer = solver.run_in_time(form, watch)
+    answer = solver.run_in_time(form, deadline)
     violation = np.inf
     if answer.status in ("optimal", "inaccurate"):
         violation = form.violation(answer.x) / max(1.0, np.abs(answer.x).max())
@@ -89,10 +92,10 @@ def solve_form(form: Form, solver: Solver, watch: Watch) -> tuple[Status, Array,
     found, safer = (answer.status, answer.x, violation), solver.safer()
     if violation <= ACCURACY or safer is None:
         return found
-    return min(solve_form(form, safer, watch), found, key=lambda each: each[2])
+    return min(solve_form(form, safer, deadline), found, key=lambda each: each[2])
 
 
-def _subproblem(form: Form, border: sparse.csr_array, request: Request) -> Form:
+def _subproblem(form: StandardForm, border: sparse.csr_array, request: Request) -> StandardForm:
     terms = (request.prices, request.penalty, request.centre, request.low, request.high)
     prices, penalty, centre, low, high = (
         np.broadcast_to(term, border.shape[0]).astype(float) for term in terms
@@ -120,7 +123,7 @@ def _subproblem(form: Form, border: sparse.csr_array, request: Request) -> Form:
     return replace(form, quadratic=square if form.quadratic is None else square + form.quadratic)
 
 
-def _with_tangents(form: Form) -> Form:
+def _with_tangents(form: StandardForm) -> StandardForm:
     """A diagonal quadratic, with each square replaced by the greatest of its tangents."""
     if form.quadratic is None or sparse.triu(form.quadratic, 1).nnz:
         return form

@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.decomposition.split import Split
 from lamodel.errors import SolverError
-from lamodel.program.draft import LOAD_FACTOR
+from lamodel.program.builder import LOAD_FACTOR
 from lamodel.program.dualise import dual_form
-from lamodel.program.form import SHARED, Answer, Form, Status
+from lamodel.program.form import SHARED, Answer, StandardForm, Status
 from lamodel.program.program import Program
 
 FEASIBLE = 1e-7
@@ -39,7 +39,7 @@ class Point:
 class Task:
     """`given` is the form that was read from `program`, if there is one; `side` is as in `Program.side`."""
 
-    def __init__(self, given: Form, side: str, program: Program | None = None) -> None:
+    def __init__(self, given: StandardForm, side: str, program: Program | None = None) -> None:
         if given.quadratic is not None:
             raise SolverError("A decomposition cannot take a quadratic objective. Use the solver 'clarabel'.")
         self.given, self.program, self.dual = given, program, side == "upper"
@@ -75,7 +75,7 @@ class Task:
         """The cell of each variable of the given form, or -1; None if the variables belong to no mesh."""
         if self.program is None or self.program.steps or self.context is None:
             return None
-        cells = self.program.draft.cells
+        cells = self.program.builder.cells
         return np.concatenate([cells, np.full(self.given.size - len(cells), -1)])
 
     def split(self, region: Array | None = None) -> Split:
@@ -124,7 +124,7 @@ class Task:
         """The reverse, where the variables belong to cells. What is not given is zero."""
         assert self.program is not None and self._back is not None
         if self.dual:
-            groups = [duals.get(rows.name, np.zeros(len(rows.offset))) for rows in self.program.draft.rows]
+            groups = [duals.get(rows.name, np.zeros(len(rows.offset))) for rows in self.program.builder.rows]
             x = self.given.weight * np.concatenate(groups)[self._back.kept]
         return np.pad(x, (0, self.form.size - len(x)))
 

@@ -1,0 +1,1 @@
+"""Meshes of simplices: their generation, refinement, partition and extension to unbounded ground."""

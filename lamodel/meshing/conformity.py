@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.meshing.faces import faces_of, normals, numbered
-from lamodel.meshing.figure import spot
+from lamodel.meshing.geometry.outline import format_point
 from lamodel.meshing.locate import locate
 from lamodel.meshing.mesh import Mesh
 
@@ -41,7 +41,7 @@ def welded(points: Array, tolerance: float, parts: Callable[[], Array]) -> Array
 def _clash(model: Model, bodies: Array, point: Array, fault: str, cure: str) -> ModelError:
     first, second = (model.bodies[index] for index in sorted(bodies))
     names = f"{first.name!r} and {second.name!r}" if first is not second else f"two parts of {first.name!r}"
-    return ModelError(f"The meshes of {names} {fault} near {spot(point)}. {cure}", second.where)
+    return ModelError(f"The meshes of {names} {fault} near {format_point(point)}. {cure}", second.where)
 
 
 def paired_faces(

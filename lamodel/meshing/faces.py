@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from lamodel.cones import Array
-from lamodel.meshing.figure import frame_of
+from lamodel.arrays import Array
+from lamodel.meshing.geometry.outline import frame_of
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.outline import Outline, tolerance_of
 
@@ -107,3 +107,12 @@ def outlined(
     return Mesh(
         local[used] - shift, cells, body, outline, facets, np.arange(len(facets)), np.empty((0, 2), int)
     )
+
+
+def oriented_cells(mesh: Mesh) -> Array:
+    """The cells, each turning the positive way, as VTK expects."""
+    cells = mesh.cells.copy()
+    if cells.shape[1] > mesh.dimension:
+        mirrored = np.linalg.det(mesh.local[cells[:, 1:]] - mesh.local[cells[:, :1]]) < 0
+        cells[mirrored, :2] = cells[mirrored, 1::-1]
+    return cells

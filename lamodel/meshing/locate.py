@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.meshing.mesh import Mesh
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.model.outline import Outline
 
 
@@ -65,7 +65,7 @@ class Mesh:
 
 
 @dataclass(frozen=True, eq=False)
-class Zones:
+class ExtensionElements:
     """Simplices with vertices at infinity, which tile the ground beyond the unbounded faces.
 
     Vertices are numbered through the mesh's, then `points`, then the points at infinity along `directions`.

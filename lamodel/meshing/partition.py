@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from lamodel.cones import Array
-from lamodel.errors import ModelError, whole
+from lamodel.arrays import Array
+from lamodel.errors import ModelError, check_integer
 from lamodel.limits import MOST_REGIONS
 from lamodel.meshing.faces import faces_of, numbered
 from lamodel.meshing.mesh import Mesh
@@ -35,7 +35,7 @@ def regions_of(model: Model, mesh: Mesh, regions: Any = None) -> tuple[Array, tu
         return region, tuple(names[i] for i in used)
     if isinstance(regions, Iterable) and not isinstance(regions, str):
         return _labelled(mesh, list(regions))
-    count = whole(regions, "The number of regions", most=MOST_REGIONS)
+    count = check_integer(regions, "The number of regions", most=MOST_REGIONS)
     if count > len(mesh):
         raise ModelError(
             f"{count} regions cannot be made of {len(mesh)} cells. Ask for fewer regions, or a finer mesh."
@@ -57,7 +57,9 @@ def _labelled(mesh: Mesh, labels: list[Any]) -> tuple[Array, tuple[Any, ...]]:
         source = source.parent
     if not all(isinstance(label, str) for label in labels):
         what = "A region's label, unless all are strings,"
-        labels = [whole(int(x) if isinstance(x, bool | np.bool_) else x, what, least=0) for x in labels]
+        labels = [
+            check_integer(int(x) if isinstance(x, bool | np.bool_) else x, what, least=0) for x in labels
+        ]
     distinct, region = np.unique(labels, return_inverse=True)
     names = tuple(distinct.tolist())
     if not isinstance(names[0], str) and names[-1] - names[0] >= len(names):

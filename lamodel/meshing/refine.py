@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.meshing.faces import faces_of, numbered, wedges
 from lamodel.meshing.mesh import Mesh

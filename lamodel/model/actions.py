@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from lamodel.criteria.linear import Linear, amount, settle
-from lamodel.errors import ModelError, caller, number
-from lamodel.errors import vector as checked
+from lamodel.criteria.linear import Linear, check_amount, settle
+from lamodel.errors import ModelError, caller, check_number
+from lamodel.errors import check_vector as checked
 from lamodel.model.parts import Body, Platen
 from lamodel.model.places import Place
 
@@ -41,7 +41,7 @@ class Pressure(Action):
 
     def __post_init__(self) -> None:
         self._check_target(self.place)
-        settle(self, p=amount(self.p, "A Pressure"))
+        settle(self, p=check_amount(self.p, "A Pressure"))
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,8 @@ class Hydrostatic(Action):
 
     def __post_init__(self) -> None:
         self._check_target(self.place)
-        settle(self, level=number(self.level, "The level of Hydrostatic"))
-        settle(self, unit_weight=number(self.unit_weight, "The unit weight of Hydrostatic"))
+        settle(self, level=check_number(self.level, "The level of Hydrostatic"))
+        settle(self, unit_weight=check_number(self.unit_weight, "The unit weight of Hydrostatic"))
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,9 @@ class Moment(Action):
     def __post_init__(self) -> None:
         self._check_target(self.target)
         several = hasattr(self.m, "__len__")
-        settle(self, m=checked(self.m, "A Moment in 3D", (3,)) if several else number(self.m, "A Moment"))
+        settle(
+            self, m=checked(self.m, "A Moment in 3D", (3,)) if several else check_number(self.m, "A Moment")
+        )
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,9 @@ class Seismic(Action):
     kv: float = 0.0
 
     def __post_init__(self) -> None:
-        settle(self, kh=number(self.kh, "The kh of Seismic"), kv=number(self.kv, "The kv of Seismic"))
+        settle(
+            self, kh=check_number(self.kh, "The kh of Seismic"), kv=check_number(self.kv, "The kv of Seismic")
+        )
 
     def acceleration(self, dimension: int) -> tuple[float, ...]:
         """The force on each unit of weight."""

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.model.shapes import Bounds, Shape
 

@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lamodel.cones import Array, ConicSet
+from lamodel.arrays import Array
+from lamodel.cones import ConicSet
 from lamodel.criteria.coulomb import friction_angle, reduced_angle, sliding
-from lamodel.criteria.linear import Linear, amount, coefficients, settle
+from lamodel.criteria.linear import Linear, check_amount, coefficients, settle
 from lamodel.errors import ModelError
 
 
@@ -104,7 +105,7 @@ class Friction(_Sliding):
     def __post_init__(self) -> None:
         super().__post_init__()
         settle(self, phi=friction_angle(self.phi, "The friction angle phi of Friction"))
-        settle(self, adhesion=amount(self.adhesion, "The adhesion of Friction", least=0))
+        settle(self, adhesion=check_amount(self.adhesion, "The adhesion of Friction", least=0))
 
     def weakened(self, divisor: float) -> Law:
         return replace(self, phi=reduced_angle(self.phi, divisor), adhesion=self.adhesion / divisor)

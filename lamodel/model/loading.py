@@ -21,7 +21,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from lamodel.errors import ModelError, choice
+from lamodel.errors import ModelError, check_choice
 from lamodel.model.model import Model
 
 LARGEST = 50_000_000
@@ -114,7 +114,7 @@ class ModelFile:
     def sense(self) -> str:
         """The file's `sense`, or "max"."""
         with self._running():
-            return choice(getattr(self._module(), "sense", "max"), "`sense`", ("max", "min"))
+            return check_choice(getattr(self._module(), "sense", "max"), "`sense`", ("max", "min"))
 
     def setting(self, *assignments: str) -> ModelFile:
         """The same file with parameters given as text, such as "phi=30"."""
@@ -153,7 +153,7 @@ class ModelFile:
                 f"{name!r} cannot be set, because {self.path.name} has no parameters. "
                 f"Make the model in `def build({name}=...)`."
             )
-        return known[choice(name, f"A parameter of {self.path.name}", known)]
+        return known[check_choice(name, f"A parameter of {self.path.name}", known)]
 
     @property
     def _module_name(self) -> str:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.criteria.base import Criterion, Section
 from lamodel.display import Displayed
-from lamodel.errors import ModelError, caller, choice, number, vector
+from lamodel.errors import ModelError, caller, check_choice, check_number, check_vector
 from lamodel.model.actions import Action, Hydrostatic
 from lamodel.model.laws import Law
 from lamodel.model.outline import Outline, tolerance_of
@@ -40,7 +40,7 @@ class Model(Displayed):
 
     def __init__(self, name: str, setting: str | Setting = "plane_strain") -> None:
         self.name = _name(name, "A model")
-        self.setting = SETTINGS[choice(getattr(setting, "name", setting), "The setting", SETTINGS)]
+        self.setting = SETTINGS[check_choice(getattr(setting, "name", setting), "The setting", SETTINGS)]
         self.bodies, self.platens, self.interfaces, self.supports, self.hinges = [], [], [], [], []
         self.loads, self.permanents, self.water_line, self.factors = {}, [], None, {}
 
@@ -59,10 +59,10 @@ class Model(Displayed):
         self._check_material(name, shape, criterion)
         if thickness is not None and self.setting != "plane_stress":
             raise ModelError(f"The body {name!r} has a thickness, which only 'plane_stress' takes.")
-        weight = number(unit_weight, f"The unit weight of {name!r}", least=0)
+        weight = check_number(unit_weight, f"The unit weight of {name!r}", least=0)
         if saturated_weight is not None:
-            saturated_weight = number(saturated_weight, f"The saturated weight of {name!r}", least=0)
-        depth = 1.0 if thickness is None else number(thickness, f"The thickness of {name!r}", above=0)
+            saturated_weight = check_number(saturated_weight, f"The saturated weight of {name!r}", least=0)
+        depth = 1.0 if thickness is None else check_number(thickness, f"The thickness of {name!r}", above=0)
         dimension = self.setting.dimension
         body = Body(
             len(self.bodies), name, shape, criterion, dimension, weight, saturated_weight, depth, caller()
@@ -157,15 +157,15 @@ class Model(Displayed):
         self._need_solid("model.water")
         if self.water_line is not None:
             raise ModelError("The model already has a water line. Join the two into one.")
-        weight = number(unit_weight, "The unit weight of water", above=0)
+        weight = check_number(unit_weight, "The unit weight of water", above=0)
         self.water_line = Water(ordered(points), weight, caller(), beyond=None)
 
     def combination(self, variable: Mapping[str, float], held: Mapping[str, float] | None = None) -> Model:
         """A copy in which each load is `held[name] + load factor * variable[name]` times itself."""
         held = held or {}
         for name, multiple in (*variable.items(), *held.items()):
-            choice(name, "The name of a load", self.loads)
-            number(multiple, f"The multiple of the load {name!r}")
+            check_choice(name, "The name of a load", self.loads)
+            check_number(multiple, f"The multiple of the load {name!r}")
         other = self.copy()
         other.factors = {
             name: (float(held.get(name, 0)), float(variable.get(name, 0))) for name in self.loads
@@ -185,7 +185,7 @@ class Model(Displayed):
 
     def weakened(self, divisor: float) -> Model:
         """A copy with c and tan(phi) divided, in every body and interface."""
-        number(divisor, "The divisor of the strength", above=0)
+        check_number(divisor, "The divisor of the strength", above=0)
         other = self.copy()
         other.bodies = [replace(body, criterion=body.criterion.weakened(divisor)) for body in self.bodies]
         other.interfaces = [replace(old, law=old.law.weakened(divisor)) for old in self.interfaces]
@@ -294,8 +294,10 @@ class Model(Displayed):
             if not isinstance(shape, Member):
                 raise ModelError(f"In a {setting}, the body {name!r} must be a la.line or a la.arc.")
             if not isinstance(criterion, Section) or criterion.setting != setting.name:
-                wanted = "ShellSection" if setting.revolved else "BeamSection"
-                raise ModelError(f"In a {setting}, the body {name!r} takes a la.{wanted}, not {criterion!r}.")
+                wanted = {"shell": "la.ShellSection", "frame": "la.BeamSection"}.get(
+                    setting.name, "section of its own"
+                )
+                raise ModelError(f"In a {setting}, the body {name!r} takes a {wanted}, not {criterion!r}.")
             return
         if not isinstance(shape, Shape) or shape.dimension != setting.dimension:
             wanted = "la.box or la.extrude" if setting.dimension == 3 else "la.rectangle or la.polygon"
@@ -309,7 +311,7 @@ class Model(Displayed):
 
 
 def _direction(normal: Sequence[float], owner: str) -> tuple[float, ...]:
-    direction = vector(normal, f"The normal of {owner}", (2,))
+    direction = check_vector(normal, f"The normal of {owner}", (2,))
     if not any(direction):
         raise ModelError(f"The normal of {owner} is a direction and cannot be zero.")
     return direction

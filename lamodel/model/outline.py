@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 
 COINCIDENT = 1e-7
 """Points closer than this fraction of the model's size are one point."""

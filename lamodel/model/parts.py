@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.errors import ModelError, caller, number, vector
+from lamodel.errors import ModelError, caller, check_number, check_vector
 from lamodel.model.laws import Law
 from lamodel.model.places import Along, Around, Named, Part, Place, Selector, Within
 from lamodel.model.shapes import Shape
@@ -47,7 +47,9 @@ class Body:
 
     def along(self, *points: Sequence[float]) -> Place:
         """The boundary on the broken line through the points; in 3D, on the plane polygon through them."""
-        checked = [vector(point, f"A point of {self.name}.along", (self.dimension,)) for point in points]
+        checked = [
+            check_vector(point, f"A point of {self.name}.along", (self.dimension,)) for point in points
+        ]
         distinct = checked[:1] + [b for a, b in pairwise(checked) if a != b]
         if len(distinct) < self.dimension:
             raise ModelError(f"{self.name}.along needs at least {self.dimension} different points.")
@@ -55,8 +57,8 @@ class Body:
 
     def around(self, centre: Sequence[float], radius: float) -> Place:
         """The boundary on a circle; in 3D, on a cylinder along z."""
-        middle = vector(centre, f"The centre in {self.name}.around", (2, self.dimension))
-        return self._place(Around(middle, number(radius, f"The radius in {self.name}.around", above=0)))
+        middle = check_vector(centre, f"The centre in {self.name}.around", (2, self.dimension))
+        return self._place(Around(middle, check_number(radius, f"The radius in {self.name}.around", above=0)))
 
     def named(self, group: str) -> Place:
         """The boundary in a group of an imported mesh."""
@@ -73,11 +75,13 @@ def _limits(value: Any, name: str) -> tuple[float, float]:
     if value is None:
         return -math.inf, math.inf
     if isinstance(value, str) or not np.iterable(value):
-        return (number(value, name),) * 2
+        return (check_number(value, name),) * 2
     ends = list(value)
     if len(ends) != 2 or any(map(np.iterable, ends)):
         raise ModelError(f"{name} must be a number or a (low, high) range, not {value!r}.")
-    low, high = sorted(float(end) if end in (-math.inf, math.inf) else number(end, name) for end in ends)
+    low, high = sorted(
+        float(end) if end in (-math.inf, math.inf) else check_number(end, name) for end in ends
+    )
     return low, high
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.model.outline import Outline, distances
 from lamodel.model.shapes import RADIUS_MISMATCH

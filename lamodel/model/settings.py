@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from lamodel.criteria import states
-from lamodel.criteria.states import State
+from lamodel.criteria.states import StressState
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,14 +14,19 @@ class Setting:
 
     name: str
     dimension: int
-    family: str  # "solid", "frame" or "shell": whose formulations and certificate it uses
-    state: State | None = None  # of stress in a solid
+    family: str  # "solid", "frame", "shell" or a registered one: whose formulations and certificate it uses
+    state: StressState | None = None  # of stress in a solid
     revolved: bool = False  # x is the radius, and a force is the total round the ring
 
     @property
     def members(self) -> bool:
         """Whether bodies are lines and arcs with sections."""
         return self.state is None
+
+    @property
+    def cells(self) -> str:
+        """What its meshes are made of."""
+        return "segments" if self.members else {2: "triangles", 3: "tetrahedra"}[self.dimension]
 
     def __eq__(self, other: object) -> bool:
         return self.name == getattr(other, "name", other)

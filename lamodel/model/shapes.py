@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from lamodel.cones import Array
-from lamodel.errors import ModelError, choice, number, vector
+from lamodel.arrays import Array
+from lamodel.errors import ModelError, check_choice, check_number, check_vector
 
 Point = tuple[float, ...]
 Bounds = tuple[Point, Point]
@@ -225,7 +225,7 @@ class Boolean(Shape):
 
 def line(p: Sequence[float], q: Sequence[float]) -> Line:
     """The straight member from `p` to `q`."""
-    start, end = vector(p, "The start of a line", (2,)), vector(q, "The end of a line", (2,))
+    start, end = check_vector(p, "The start of a line", (2,)), check_vector(q, "The end of a line", (2,))
     if _same(start, end, 0):
         raise ModelError(f"A line needs two different ends, but both are {start}.")
     return Line(start, end)
@@ -233,8 +233,8 @@ def line(p: Sequence[float], q: Sequence[float]) -> Line:
 
 def arc(p: Sequence[float], q: Sequence[float], centre: Sequence[float]) -> Arc:
     """The arc from `p` to `q`, the shorter way round `centre`. A half circle runs anticlockwise."""
-    start, end = vector(p, "The start of an arc", (2,)), vector(q, "The end of an arc", (2,))
-    middle = vector(centre, "The centre of an arc", (2,))
+    start, end = check_vector(p, "The start of an arc", (2,)), check_vector(q, "The end of an arc", (2,))
+    middle = check_vector(centre, "The centre of an arc", (2,))
     first, second = math.dist(start, middle), math.dist(end, middle)
     if _same(start, end, first):
         raise ModelError(f"An arc needs two different ends, but both are {start}. For a disc use la.circle.")
@@ -259,7 +259,7 @@ def polygon(points: Iterable[Sequence[float] | Member]) -> Polygon:
     """The figure inside these points and arcs, joined in turn by straight sides and closed."""
     if isinstance(points, str) or not isinstance(points, Iterable):
         raise ModelError(f"A polygon takes a list of points and arcs, not {points!r}.")
-    items = [p if isinstance(p, Member) else vector(p, "A point of a polygon", (2,)) for p in points]
+    items = [p if isinstance(p, Member) else check_vector(p, "A point of a polygon", (2,)) for p in points]
     ends = [(p.start, p.end) if isinstance(p, Member) else (p, p) for p in items]
     size = math.dist(*_hull(p for pair in ends for p in pair)) if ends else 0.0
     sides: list[Member] = []
@@ -274,7 +274,7 @@ def polygon(points: Iterable[Sequence[float] | Member]) -> Polygon:
 
 
 def _corners(p: Sequence[float], q: Sequence[float], name: str, dimension: int) -> Bounds:
-    low, high = _hull(vector(corner, f"A corner of a {name}", (dimension,)) for corner in (p, q))
+    low, high = _hull(check_vector(corner, f"A corner of a {name}", (dimension,)) for corner in (p, q))
     for axis, a, b in zip("xyz", low, high, strict=False):
         if a == b:
             raise ModelError(f"A {name} takes two opposite corners, but both of these have {axis} = {a:g}.")
@@ -289,8 +289,8 @@ def rectangle(p: Sequence[float], q: Sequence[float]) -> Polygon:
 
 def circle(centre: Sequence[float], radius: float) -> Polygon:
     """The disc of this centre and radius."""
-    x, y = vector(centre, "The centre of a circle", (2,))
-    r = number(radius, "The radius of a circle", above=0)
+    x, y = check_vector(centre, "The centre of a circle", (2,))
+    r = check_number(radius, "The radius of a circle", above=0)
     compass = [(x + r, y), (x, y + r), (x - r, y), (x, y - r)]
     return Polygon(tuple(Arc(compass[i - 1], compass[i], (x, y)) for i in range(4)))
 
@@ -306,9 +306,9 @@ def extrude(shape: Shape, height: float, along: str = "z", start: float = 0.0) -
 
     The shape's two coordinates are the other two in order, so `along="y"` draws out a section in x and z.
     """
-    axis = "xyz".index(choice(along, "The direction of an extrusion", "xyz"))
-    first = number(start, "The start of an extrusion")
-    low, high = sorted((first, first + number(height, "The height of an extrusion")))
+    axis = "xyz".index(check_choice(along, "The direction of an extrusion", "xyz"))
+    first = check_number(start, "The start of an extrusion")
+    low, high = sorted((first, first + check_number(height, "The height of an extrusion")))
     if low == high:
         raise ModelError("The height of an extrusion must not be 0.")
     if isinstance(shape, Boolean) and shape.dimension == 2:

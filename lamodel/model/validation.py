@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.criteria.base import Criterion, Rigid
 from lamodel.criteria.linear import Linear
 from lamodel.criteria.mises import DruckerPrager
@@ -225,3 +225,9 @@ def _check_holders(model: Model, outline: Outline) -> None:
                 "Give each face one support or platen.",
                 where,
             )
+
+
+def check_setting(model: Model, family_or_setting: str, refusal: str) -> None:
+    """Refuse a model for a study that treats only one family or setting. `refusal` says which."""
+    if family_or_setting not in (model.setting.family, model.setting.name):
+        raise ModelError(f"{refusal}, not {model.setting.name!r}. Use la.solve.")

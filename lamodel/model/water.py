@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lamodel.cones import Array
-from lamodel.errors import ModelError, vector
+from lamodel.arrays import Array
+from lamodel.errors import ModelError, check_vector
 from lamodel.model.outline import COINCIDENT
 
 STRAIGHT = 1e-12
@@ -84,7 +84,7 @@ def ordered(points: Iterable[Sequence[float]]) -> tuple[tuple[float, ...], ...]:
     given = list(points) if np.iterable(points) else []
     if not given:
         raise ModelError(f"model.water takes a list of (x, height) points, not {points!r}.")
-    typed = [vector(point, "A point of the water line", (2,)) for point in given]
+    typed = [check_vector(point, "A point of the water line", (2,)) for point in given]
     upright = typed[:1]
     for x, height in typed[1:]:  # two values of x that differ by round-off are one
         run, rise = np.subtract((x, height), upright[-1])

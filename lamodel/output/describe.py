@@ -2,35 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, is_dataclass
 from typing import Any
 
+from lamodel.families.registry import family_of
 from lamodel.meshing.mesh import Mesh
+from lamodel.model.describe import described
 from lamodel.model.model import Model
-from lamodel.model.parts import Body, Platen
-from lamodel.model.places import Place
-from lamodel.studies.table import Table
-
-
-def described(thing: Any) -> str:
-    """A criterion, a law or an action much as it was typed, less the arguments left at their defaults."""
-    if isinstance(thing, Body | Platen):
-        return thing.name
-    if isinstance(thing, float):
-        return f"{thing:.10g}"
-    if isinstance(thing, tuple):
-        return f"({', '.join(map(described, thing))})"
-    if isinstance(thing, Place | str | int | None):
-        return repr(thing)
-    if not is_dataclass(thing):
-        return type(thing).__name__ if type(thing).__repr__ is object.__repr__ else repr(thing)
-    given = [(f.name, getattr(thing, f.name), f.default) for f in fields(thing) if f.repr and f.init]
-    arguments = [
-        described(value) if isinstance(value, Place | Body | Platen) else f"{name}={described(value)}"
-        for name, value, default in given
-        if repr(value) != repr(default)
-    ]
-    return f"{type(thing).__name__}({', '.join(arguments)})"
+from lamodel.model.parts import Body
+from lamodel.table import Table
 
 
 def model_tables(model: Model) -> list[Table]:
@@ -88,14 +67,4 @@ def assumptions(model: Model | None, mesh: Mesh | None = None) -> list[str]:
         "Displacements are small: equilibrium holds on the undeformed shape, so buckling is not covered.",
         "Loads rise slowly and in proportion. The bounds include no partial factor and no margin of safety.",
     ]
-    if model is None or model.setting.members:
-        return said
-    if any(support.kind == "unbounded" for support in model.supports):
-        said.append("The ground is unbounded: the bounds hold for ground that goes on beyond those faces.")
-    else:
-        said.append("The model is bounded: the bounds hold for the body as drawn, on the supports listed.")
-    if mesh is None or (mesh.outline.curve >= 0).any():
-        said.append("Curved boundaries, if any, are faceted, and the bounds are for the faceted body.")
-    if model.water_line:
-        said.append("Strength is in effective stress, with hydrostatic pore pressure under the water line.")
-    return said
+    return said if model is None else said + family_of(model).assumptions(model, mesh)

@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from lamodel import __version__
-from lamodel.certificate.report import TOLERANCE
+from lamodel.certificate.bounds import TOLERANCE
 from lamodel.errors import ModelError
 from lamodel.model.model import Model
 from lamodel.output.describe import assumptions, model_tables
 from lamodel.output.plots import kinds_of, save, subject_of
 from lamodel.output.write import table_of
+from lamodel.result import Result
 from lamodel.studies.elastic import ElasticComparison, ElasticResult
-from lamodel.studies.result import Result
-from lamodel.studies.table import Table, shown
+from lamodel.table import Table, format_value
 
 _LONG = 40
 """A study's table of more rows is folded away, under what the study prints."""
@@ -112,7 +112,7 @@ def _facts(thing: Any) -> dict[str, str]:
     summary = thing.summary() if hasattr(thing, "summary") else {}
     own = {name: getattr(thing, name) for name in ("lower", "upper", "gap") if isinstance(thing, Result)}
     return {
-        name.replace("_", " "): shown(value, name)
+        name.replace("_", " "): format_value(value, name)
         for name, value in (summary | own).items()
         if isinstance(value, str | int | float) and value != "" and name not in ("model", "message")
     }

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from lamodel.atomic import replacing
-from lamodel.errors import ModelError, choice
+from lamodel.errors import ModelError, check_choice
 from lamodel.output.plots import kinds_of, subject_of
+from lamodel.result import Result
 from lamodel.studies.regions import are_solutions, history_table
-from lamodel.studies.result import Result
-from lamodel.studies.table import Table, plain
+from lamodel.table import Table, to_json_types
 
 WRITERS = {
     ".json": "write:write_json",
@@ -43,7 +43,7 @@ def write(thing: Any, path: str | os.PathLike[str], **options: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise ModelError("la.write takes what to write and then a path, as in la.write(result, 'a.html').")
     path = Path(path).expanduser()
-    suffix = choice(path.suffix.lower(), f"The suffix of {path.name!r}", WRITERS)
+    suffix = check_choice(path.suffix.lower(), f"The suffix of {path.name!r}", WRITERS)
     module, _, function = WRITERS[suffix].partition(":")
     writer = getattr(import_module(f"lamodel.output.{module}"), function)
     known = inspect.signature(writer).parameters
@@ -87,7 +87,7 @@ def table_of(thing: Any) -> Table | None:
 def as_json(thing: Any) -> str:
     """A thing's `summary()` as an object, or a table as a list of objects."""
     if hasattr(thing, "summary"):
-        return json.dumps(plain(thing.summary()), indent=1)
+        return json.dumps(to_json_types(thing.summary()), indent=1)
     return _table(thing, "JSON").to_json()
 
 

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from lamodel.cones import Array
-from lamodel.program.components import LazyConstraint, LazyVar, Ledger, Links
-from lamodel.program.form import SHARED, Form
+from lamodel.arrays import Array
+from lamodel.program.components import LazyConstraint, LazyVar, Links, VariableMap
+from lamodel.program.form import SHARED, StandardForm
 
 
-def build(form: Form, variables: Mapping[str, Array], names: Sequence[Any], unit: float, name: str) -> Any:
+def build(
+    form: StandardForm, variables: Mapping[str, Array], names: Sequence[Any], unit: float, name: str
+) -> Any:
     """`variables` names every column but 0, which times `unit` is the load factor."""
     model = pyo.ConcreteModel(name=name or "lamodel")
-    ledger = model._ledger = Ledger(form, unit)
+    ledger = model._ledger = VariableMap(form, unit)
     # The rows hold the scaled factor, so that their coefficients are of order one in any units.
     model.load_factor = pyo.Var()
     model.scaled_load_factor = ledger.members[0] = pyo.Var()
@@ -61,7 +63,7 @@ def _attach(block: Any, name: str, component: Any) -> None:
     block.add_component(name, component)
 
 
-def _objective(model: Any, ledger: Ledger) -> Any:
+def _objective(model: Any, ledger: VariableMap) -> Any:
     form = ledger.form
     columns = np.flatnonzero(form.cost[1:]) + 1
     factor = float(form.cost[0] * form.unit / ledger.unit)

@@ -18,17 +18,18 @@ from pyomo.core.base.constraint import ConstraintData, IndexedConstraint
 from pyomo.core.base.var import IndexedVar, VarData
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
-from lamodel.cones import Array, Cone
-from lamodel.program.form import Form
+from lamodel.arrays import Array
+from lamodel.cones import Cone
+from lamodel.program.form import StandardForm
 
 APEX = 1e-16
 """Added under the root of a norm, so that a solver that differentiates it can start from zero."""
 
 
-class Ledger:
+class VariableMap:
     """What the components of one model share: the form, and the Pyomo variable of each of its columns."""
 
-    def __init__(self, form: Form, unit: float) -> None:
+    def __init__(self, form: StandardForm, unit: float) -> None:
         self.form = form
         self.unit = unit  # the load factor over column 0
         self.values: Array | None = None  # of the last solve; NaN where it found none
@@ -90,7 +91,7 @@ class _Lazy:
 class LazyVar(_Lazy, IndexedVar):
     """The variables `columns[items]`, each indexed by its place in the array `columns`."""
 
-    def __init__(self, ledger: Ledger, columns: Array, items: Array) -> None:
+    def __init__(self, ledger: VariableMap, columns: Array, items: Array) -> None:
         IndexedVar.__init__(self, pyo.Any, dense=False)
         self._defer()
         self._ledger, self._columns, self._items = ledger, columns[items], items
@@ -115,7 +116,7 @@ class LazyVar(_Lazy, IndexedVar):
 class LazyConstraint(_Lazy, IndexedConstraint):
     """The cones `numbers` of the run that starts at row `start`, each indexed by its number."""
 
-    def __init__(self, ledger: Ledger, cone: Cone, start: int, numbers: Array) -> None:
+    def __init__(self, ledger: VariableMap, cone: Cone, start: int, numbers: Array) -> None:
         IndexedConstraint.__init__(self, pyo.Any)
         self._defer()
         self.ledger, self.cone, self._start, self._numbers = ledger, cone, start, numbers

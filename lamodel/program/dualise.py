@@ -15,8 +15,8 @@ from scipy import sparse
 
 from lamodel.cones import ZERO
 from lamodel.errors import SolverError
-from lamodel.program.draft import Rows
-from lamodel.program.form import SHARED, Answer, Form, Rewrite, Status, selection
+from lamodel.program.builder import Rows
+from lamodel.program.form import SHARED, Answer, Rewrite, StandardForm, Status, selection
 from lamodel.program.program import Program
 
 _OPPOSITE: dict[Status, Status] = {"infeasible": "unbounded", "unbounded": "infeasible"}
@@ -36,7 +36,7 @@ class Swap:
         return replace(answer, status=status, x=x, z=z, lacks=lacks)
 
 
-def dual_form(form: Form) -> Rewrite:
+def dual_form(form: StandardForm) -> Rewrite:
     """The dual of `form`, with the same optimum in the user's units."""
     if form.quadratic is not None:
         raise SolverError(
@@ -58,7 +58,7 @@ def dual_form(form: Form) -> Rewrite:
             groups.append(
                 Rows(run.name, run.cone, selection(columns, height, stretch), np.zeros(len(columns)))
             )
-    dual = Form.of(
+    dual = StandardForm.of(
         form.offset / form.weight,
         groups,
         form.row_regions[:, 0],
@@ -70,14 +70,14 @@ def dual_form(form: Form) -> Rewrite:
     return Rewrite(dual, Swap(form.size, form.weight), variables)
 
 
-def through_dual(form: Form, solve: Callable[[Form], Answer]) -> Answer:
+def through_dual(form: StandardForm, solve: Callable[[StandardForm], Answer]) -> Answer:
     """Answer `form` by solving its dual."""
     rewrite = dual_form(form)
     answer = solve(rewrite.form)
     return rewrite.back(replace(answer, shape=answer.shape or rewrite.form.shape))
 
 
-def _with_value(form: Form) -> Form:
+def _with_value(form: StandardForm) -> StandardForm:
     """`form` with a new first variable, which a new last row sets to the user's objective over |unit|."""
     sign = float(np.sign(form.unit))
     cost = np.zeros(form.size + 1)

@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 
 from lamodel.atomic import replacing
-from lamodel.errors import choice
+from lamodel.errors import check_choice
 from lamodel.program.linearise import linearise
 from lamodel.program.program import PYOMO, Program
 
@@ -21,7 +21,7 @@ def export(program: Program, path: str | os.PathLike[str], facets: int = 24) -> 
     """
     Program.required(program, "la.export")
     path = Path(path)
-    suffix = choice(path.suffix.lower(), f"The suffix of {path.name!r}", FORMATS)
+    suffix = check_choice(path.suffix.lower(), f"The suffix of {path.name!r}", FORMATS)
     linear = suffix != ".nl"
     model = (linearise(program, facets, "facets") if linear else program).pyomo
     with PYOMO, replacing(path) as draft:

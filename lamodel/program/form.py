@@ -15,8 +15,9 @@ from typing import Any, Literal
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import Array, Cone
-from lamodel.program.draft import Rows
+from lamodel.arrays import Array
+from lamodel.cones import Cone
+from lamodel.program.builder import Rows
 
 Status = Literal["optimal", "inaccurate", "infeasible", "unbounded", "stopped", "failed"]
 
@@ -28,7 +29,7 @@ ADDED = "added_"
 
 
 @dataclass(frozen=True)
-class Run:
+class ConeBlock:
     """`count` cones of one kind, on consecutive rows."""
 
     name: str
@@ -37,13 +38,13 @@ class Run:
 
 
 @dataclass(frozen=True, eq=False)
-class Form:
+class StandardForm:
     """A conic programme as arrays. Change one with `dataclasses.replace`."""
 
     cost: Array
     matrix: sparse.csr_array
     offset: Array
-    runs: tuple[Run, ...]
+    runs: tuple[ConeBlock, ...]
     region: Array  # of each variable: an index of the programme's names, or SHARED
     quadratic: sparse.sparray | None = None  # symmetric, whole and positive semidefinite
     constant: float = 0.0
@@ -52,10 +53,12 @@ class Form:
     dense_fill: bool = False  # whether factors fill in as they do in three dimensions
 
     @staticmethod
-    def of(cost: Array, groups: Iterable[Rows], region: Array | None = None, **fields: Any) -> Form:
+    def of(cost: Array, groups: Iterable[Rows], region: Array | None = None, **fields: Any) -> StandardForm:
         """Stack groups of rows, which may be narrower than `cost`."""
         size = len(cost)
-        empty = Form(cost, sparse.csr_array((0, size)), np.zeros(0), (), np.full(size, SHARED), **fields)
+        empty = StandardForm(
+            cost, sparse.csr_array((0, size)), np.zeros(0), (), np.full(size, SHARED), **fields
+        )
         return (empty if region is None else replace(empty, region=region)).with_rows(groups)
 
     @property
@@ -68,7 +71,7 @@ class Form:
         """The numbers of variables, rows and non-zeros."""
         return self.size, len(self.offset), self.matrix.nnz
 
-    def spans(self) -> Iterator[tuple[Run, slice]]:
+    def spans(self) -> Iterator[tuple[ConeBlock, slice]]:
         """Each run, with its rows."""
         start = 0
         for run in self.runs:
@@ -96,7 +99,7 @@ class Form:
         worst = (run.cone.excess(entries[rows].reshape(run.count, -1)).max() for run, rows in self.spans())
         return max(0.0, float(max(worst, default=0.0)))
 
-    def with_rows(self, groups: Iterable[Rows]) -> Form:
+    def with_rows(self, groups: Iterable[Rows]) -> StandardForm:
         """This form with more rows after its own."""
         added = [group for group in groups if len(group.offset)]
         if not added:
@@ -106,10 +109,10 @@ class Form:
             self,
             matrix=sparse.vstack(matrices, format="csr"),
             offset=np.concatenate([self.offset, *(group.offset for group in added)]),
-            runs=(*self.runs, *(Run(group.name, group.cone, group.count) for group in added)),
+            runs=(*self.runs, *(ConeBlock(group.name, group.cone, group.count) for group in added)),
         )
 
-    def with_variables(self, region: Array) -> Form:
+    def with_variables(self, region: Array) -> StandardForm:
         """This form with more variables after its own, free and of no cost, in the given regions."""
         size = self.size + len(region)
         quadratic = self.quadratic
@@ -123,7 +126,7 @@ class Form:
             quadratic=quadratic,
         )
 
-    def take(self, rows: Array, columns: Array | None = None) -> Form:
+    def take(self, rows: Array, columns: Array | None = None) -> StandardForm:
         """The rows of a mask, which must keep cones whole; and only `columns`, the others being zero."""
         counts = [(run, int(rows[span].sum()) // run.cone.size) for run, span in self.spans()]
         runs = tuple(replace(run, count=count) for run, count in counts if count)
@@ -186,7 +189,7 @@ class Answer:
     fallback: Fallback | None = None
     lacks: Literal["", "x", "z", "both"] = ""
 
-    def known(self, form: Form) -> Array:
+    def known(self, form: StandardForm) -> Array:
         """x, with NaN for what was not found. The objective's value tells its variable's, if it has one."""
         if self.lacks in ("", "z"):
             return self.x
@@ -194,7 +197,7 @@ class Answer:
         return np.where((form.cost != 0) & alone, self.x, np.nan)
 
     @staticmethod
-    def without_point(status: Status, form: Form, message: str = "") -> Answer:
+    def without_point(status: Status, form: StandardForm, message: str = "") -> Answer:
         return Answer(status, np.zeros(form.size), np.zeros(len(form.offset)), message, lacks="both")
 
 
@@ -202,7 +205,7 @@ class Answer:
 class Rewrite:
     """A form that stands for another. `back` takes its answers to the other's."""
 
-    form: Form
+    form: StandardForm
     back: Callable[[Answer], Answer]
     variables: dict[str, Array] = field(default_factory=dict)  # names for the columns that are new
 
@@ -218,3 +221,7 @@ def selection(columns: Array, size: int, values: Array | float = 1.0) -> sparse.
     count = len(columns)
     data = np.broadcast_to(values, count).astype(float)
     return sparse.csr_array((data, np.asarray(columns, dtype=int), np.arange(count + 1)), shape=(count, size))
+
+
+Form = StandardForm
+"""Its name in the first release."""

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from lamodel.cones import NONNEGATIVE, ZERO
-from lamodel.errors import SolverError, choice, whole
+from lamodel.errors import SolverError, check_choice, check_integer
 from lamodel.limits import MOST_FACETS
-from lamodel.program.draft import NOISE, Rows
-from lamodel.program.form import Answer, Form, Rewrite, selection, widened
+from lamodel.program.builder import NOISE, Rows
+from lamodel.program.form import Answer, Rewrite, StandardForm, selection, widened
 from lamodel.program.polyhedra import SCHEMES, polyhedron
 from lamodel.program.program import Program
 
@@ -34,10 +34,10 @@ class Gather:
         return replace(answer, x=answer.x[: self.size], z=self.mixing.T @ answer.z)
 
 
-def linear_form(form: Form, facets: int, inside: bool, scheme: str = "auto") -> Rewrite:
+def linear_form(form: StandardForm, facets: int, inside: bool, scheme: str = "auto") -> Rewrite:
     """`form` with a polyhedron for each curved cone."""
-    facets = whole(facets, "The number of facets", least=3, most=MOST_FACETS)
-    choice(scheme, "The scheme", SCHEMES)
+    facets = check_integer(facets, "The number of facets", least=3, most=MOST_FACETS)
+    check_choice(scheme, "The scheme", SCHEMES)
     height = len(form.offset)
     wider, groups, mixings, variables = form, [], [], {}
     for run, span in form.spans():

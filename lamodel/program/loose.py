@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import SolverError
-from lamodel.program.form import ADDED, Answer, Form
+from lamodel.program.form import ADDED, Answer, StandardForm
 
 LOOSE = 1e3
 """The variables are of order one, so a limit beyond this is not expected to be reached."""
@@ -25,7 +25,7 @@ MET = 1e-6
 """After such a change of unit, a point that misses a row by more, beside the load factor, is inaccurate."""
 
 
-def without_loose_limits(form: Form, solve: Callable[[Form], Answer]) -> Answer:
+def without_loose_limits(form: StandardForm, solve: Callable[[StandardForm], Answer]) -> Answer:
     """Answer `form`, bringing its loose limits in only as they are reached, the nearest first."""
     distance, reach = _distances(form), LOOSE
     while True:
@@ -56,7 +56,7 @@ def without_loose_limits(form: Form, solve: Callable[[Form], Answer]) -> Answer:
         reach = LOOSE * distance[out].min()
 
 
-def _distances(form: Form) -> Array:
+def _distances(form: StandardForm) -> Array:
     """For each row of an inequality that the user added and that zero meets, the limit of its cone."""
     distance = np.zeros(len(form.offset))
     for run, rows in form.spans():
@@ -67,7 +67,7 @@ def _distances(form: Form) -> Array:
     return distance
 
 
-def _without(form: Form, rows: Array) -> Form:
+def _without(form: StandardForm, rows: Array) -> StandardForm:
     """Those rows keep their places, and hold a constant that lies inside their cones."""
     if not rows.any():
         return form
@@ -77,7 +77,7 @@ def _without(form: Form, rows: Array) -> Form:
     return replace(form, matrix=matrix, offset=np.where(rows, inside, form.offset))
 
 
-def _in_units(form: Form, unit: float) -> Form:
+def _in_units(form: StandardForm, unit: float) -> StandardForm:
     """The same programme in x / unit, with the same multipliers."""
     if unit == 1:
         return form

@@ -14,7 +14,8 @@ from itertools import count, product
 
 import numpy as np
 
-from lamodel.cones import Affine, Array, Condition, Cone, ConicSet, nonnegative, zero
+from lamodel.arrays import Array
+from lamodel.cones import Affine, Condition, Cone, ConicSet, nonnegative, zero
 
 Symbols = Iterator[Affine]
 """An endless supply of new auxiliary variables."""

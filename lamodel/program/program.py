@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lamodel.cones import Array
-from lamodel.errors import ModelError, choice, number
-from lamodel.program.draft import LOAD_FACTOR, Draft
-from lamodel.program.form import SHARED, Answer, Form
+from lamodel.arrays import Array
+from lamodel.errors import ModelError, check_choice, check_number
+from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder
+from lamodel.program.form import SHARED, Answer, StandardForm
 from lamodel.program.startup import import_pyomo
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class Program:
     bound: str  # "lower" for the static programme, "upper" for the kinematic one
     sense: str
     unit: float  # the load factor over the draft's x[0]
-    draft: Draft
+    builder: ProgramBuilder
     region: Array  # of each cell
     names: tuple[Any, ...]  # of the regions
     variables: dict[str, Array]  # the columns of each named variable
@@ -62,7 +62,7 @@ class Program:
 
     def derive(
         self,
-        form: Form,
+        form: StandardForm,
         variables: dict[str, Array],
         steps: Sequence[Callable[[Answer], Answer]],
         unit: float,
@@ -75,7 +75,7 @@ class Program:
         """An answer to the form that was built as one to the draft, and its multipliers by group."""
         for step in reversed(self.steps):
             answer = step(answer)
-        groups = self.draft.rows
+        groups = self.builder.rows
         parts = np.split(answer.z, np.cumsum([len(group.offset) for group in groups]))
         return answer, {group.name: part for group, part in zip(groups, parts, strict=False)}
 
@@ -99,7 +99,7 @@ class Program:
 
 
 def assemble(
-    draft: Draft,
+    builder: ProgramBuilder,
     *,
     bound: str,
     region: Array,
@@ -109,25 +109,27 @@ def assemble(
     name: str = "",
 ) -> Program:
     """The programme of a draft whose cell i lies in the region `names[region[i]]`."""
-    choice(bound, "The bound", ("lower", "upper"))
-    sign = -1.0 if choice(sense, "The sense", ("max", "min")) == "max" else 1.0
-    unit = number(unit, "The unit of the load factor", above=0)
+    check_choice(bound, "The bound", ("lower", "upper"))
+    sign = -1.0 if check_choice(sense, "The sense", ("max", "min")) == "max" else 1.0
+    unit = check_number(unit, "The unit of the load factor", above=0)
     region = np.asarray(region, dtype=int)
-    cost = np.zeros(draft.size)
+    cost = np.zeros(builder.size)
     cost[LOAD_FACTOR] = sign
-    form = Form.of(
+    form = StandardForm.of(
         cost,
-        draft.rows,
-        np.append(region, SHARED)[draft.cells],  # the cell -1 is the last
+        builder.rows,
+        np.append(region, SHARED)[builder.cells],  # the cell -1 is the last
         unit=sign * unit,
         weight=float(max(len(region), 1)),
-        dense_fill=getattr(draft, "dense_fill", False),
+        dense_fill=getattr(builder, "dense_fill", False),
     )
-    model = _build(form, draft.variables, names, unit, name)
-    return Program(model, bound, sense, unit, draft, region, tuple(names), dict(draft.variables))
+    model = _build(form, builder.variables, names, unit, name)
+    return Program(model, bound, sense, unit, builder, region, tuple(names), dict(builder.variables))
 
 
-def _build(form: Form, variables: dict[str, Array], names: Sequence[Any], unit: float, name: str) -> Any:
+def _build(
+    form: StandardForm, variables: dict[str, Array], names: Sequence[Any], unit: float, name: str
+) -> Any:
     with PYOMO:
         import_pyomo()
         from lamodel.program.blocks import build

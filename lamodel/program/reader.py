@@ -13,11 +13,12 @@ import pyomo.core as pyo
 from pyomo.repn.standard_repn import generate_standard_repn
 from scipy import sparse
 
-from lamodel.cones import NONNEGATIVE, ZERO, Array, Cone
+from lamodel.arrays import Array
+from lamodel.cones import NONNEGATIVE, ZERO, Cone
 from lamodel.errors import SolverError
-from lamodel.program.components import APEX, LazyConstraint, Ledger
-from lamodel.program.draft import LOAD_FACTOR, Rows
-from lamodel.program.form import ADDED, SHARED, Answer, Form
+from lamodel.program.builder import LOAD_FACTOR, Rows
+from lamodel.program.components import APEX, LazyConstraint, VariableMap
+from lamodel.program.form import ADDED, SHARED, Answer, StandardForm
 from lamodel.program.norms import base_of, radicand, terms
 from lamodel.program.polynomial import Polynomial
 
@@ -59,7 +60,7 @@ class Reading:
     """
 
     def __init__(self, model: Any, names: tuple[Any, ...]) -> None:
-        ledger: Ledger = model._ledger
+        ledger: VariableMap = model._ledger
         built = ledger.form
         self._model, self._ledger = model, ledger
         self._regions = {id(model.region[name]): i for i, name in enumerate(names) if name in model.region}
@@ -90,7 +91,7 @@ class Reading:
         cost = np.zeros(form.size)
         cost[list(objective.linear)] = list(objective.linear.values())
         quadratic = objective.hessian(form.size) if objective.quadratic else None
-        self.form: Form = replace(
+        self.form: StandardForm = replace(
             form, cost=cost, quadratic=quadratic, constant=objective.constant, unit=unit
         )
         self.back = Trim(built.size, kept)

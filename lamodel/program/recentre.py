@@ -13,9 +13,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import ZERO, Array
-from lamodel.program.draft import LOAD_FACTOR
-from lamodel.program.form import Answer, Form, Rewrite
+from lamodel.arrays import Array
+from lamodel.cones import ZERO
+from lamodel.program.builder import LOAD_FACTOR
+from lamodel.program.form import Answer, Rewrite, StandardForm
 
 GRADED = 1e3
 """Sizes further apart than this are worth another solve."""
@@ -28,7 +29,7 @@ def _largest(matrix: sparse.sparray, axis: int) -> Array:
     return abs(matrix).max(axis=axis).toarray().ravel()
 
 
-def _run_sizes(form: Form, entries: Array) -> Array:
+def _run_sizes(form: StandardForm, entries: Array) -> Array:
     """(rows,) the mean size of the entries of each run of cones that limits stresses; 0 on other rows."""
     sizes, indices, starts = np.zeros(len(entries)), form.matrix.indices, form.matrix.indptr
     for run, rows in form.spans():
@@ -37,7 +38,7 @@ def _run_sizes(form: Form, entries: Array) -> Array:
     return sizes
 
 
-def strengths_of(form: Form) -> Array:
+def strengths_of(form: StandardForm) -> Array:
     """(rows,) the strength that each cone stands for: 0 if it has no cohesion, and on equalities."""
     return _run_sizes(form, form.offset)
 
@@ -50,7 +51,7 @@ class Scales:
     sizes: Array  # (rows,) 0 on the rows that take theirs from their variables
 
     @staticmethod
-    def near(form: Form, x: Array, z: Array | None = None) -> Scales | None:
+    def near(form: StandardForm, x: Array, z: Array | None = None) -> Scales | None:
         """The scales at `x`, or None if all are alike. Multipliers `z` tell how far the optimum may be."""
         strengths, sizes = strengths_of(form), _run_sizes(form, form.matrix @ x + form.offset)
         loads = np.abs(form.offset[form.rows_of("zero")]).max(initial=0)
@@ -74,7 +75,7 @@ class Scales:
         steps[LOAD_FACTOR] = min(worth, steps.max() / pull)
         return Scales(steps, sizes)
 
-    def about(self, form: Form, centre: Array) -> Rewrite:
+    def about(self, form: StandardForm, centre: Array) -> Rewrite:
         """The form in the changes from `centre`. Each row is divided by its size, or its largest term."""
         steps, offset = self.steps, form.matrix @ centre + form.offset
         divisors = np.where(self.sizes > 0, self.sizes, _largest(form.matrix @ sparse.diags_array(steps), 1))
@@ -99,7 +100,7 @@ class Scales:
         return Rewrite(changed, back)
 
 
-def _spread(form: Form, steps: Array) -> Array:
+def _spread(form: StandardForm, steps: Array) -> Array:
     """Give each variable that no cone limits the least step of the equalities that it is in."""
     known = np.isfinite(steps)
     equalities = sparse.coo_array(form.matrix[np.flatnonzero(form.rows_of("zero"))])
@@ -110,7 +111,7 @@ def _spread(form: Form, steps: Array) -> Array:
     return np.where(known, steps, np.where(np.isfinite(spread), spread, steps.min()))
 
 
-def recentred(form: Form, solve: Callable[[Form], Answer]) -> Answer:
+def recentred(form: StandardForm, solve: Callable[[StandardForm], Answer]) -> Answer:
     """The answer of `solve`, which is called again about its last answer while that may be coarse."""
     if form.quadratic is not None or np.flatnonzero(form.cost).tolist() != [LOAD_FACTOR]:
         return solve(form)

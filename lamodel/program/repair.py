@@ -9,9 +9,10 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import ZERO, Array
-from lamodel.program.draft import LOAD_FACTOR, Draft
-from lamodel.program.form import Form
+from lamodel.arrays import Array
+from lamodel.cones import ZERO
+from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder
+from lamodel.program.form import StandardForm
 from lamodel.program.recentre import Scales, strengths_of
 
 REGULARISATION = 1e-13
@@ -52,50 +53,50 @@ def _projected(matrix: sparse.sparray, offset: Array, start: Array, freedom: Arr
     return point
 
 
-def _held(draft: Draft, apex: list[Array] | None) -> tuple[sparse.csr_array, Array]:
+def _held(builder: ProgramBuilder, apex: list[Array] | None) -> tuple[sparse.csr_array, Array]:
     """The rows that are to be zero: the equalities, and the cones of each group that `apex` marks."""
     held = []
-    for index, group in enumerate(draft.rows):
+    for index, group in enumerate(builder.rows):
         marked = np.full(group.count, group.cone == ZERO) | (apex is not None and apex[index])
         held.append(np.flatnonzero(marked.repeat(group.cone.size)))
-    pairs = list(zip(draft.rows, held, strict=True))
+    pairs = list(zip(builder.rows, held, strict=True))
     matrix = sparse.vstack([group.matrix[rows] for group, rows in pairs], format="csr")
     return matrix, np.concatenate([group.offset[rows] for group, rows in pairs])
 
 
-def _sizes(draft: Draft, x: Array, offsets: bool = True) -> list[Array]:
+def _sizes(builder: ProgramBuilder, x: Array, offsets: bool = True) -> list[Array]:
     """The greatest entry of each cone, group by group."""
-    return [np.abs(g.matrix @ x + offsets * g.offset).reshape(g.count, -1).max(axis=1) for g in draft.rows]
+    return [np.abs(g.matrix @ x + offsets * g.offset).reshape(g.count, -1).max(axis=1) for g in builder.rows]
 
 
-def _all_but_the_factor(draft: Draft) -> Array:
-    return (np.arange(draft.size) != LOAD_FACTOR).astype(float)
+def _all_but_the_factor(builder: ProgramBuilder) -> Array:
+    return (np.arange(builder.size) != LOAD_FACTOR).astype(float)
 
 
-def restored_variables(draft: Draft, x: Array, anchor: Array | None = None) -> Array:
+def restored_variables(builder: ProgramBuilder, x: Array, anchor: Array | None = None) -> Array:
     """Variables that meet the equalities to round-off, at the same load factor. Strong bodies change most.
 
     A cone that even the `anchor` leaves at its apex, as at the free surface of sand, is put exactly there.
     """
-    freedom, apex = _all_but_the_factor(draft), None
-    if scales := Scales.near(Form.of(freedom, draft.rows), x):
+    freedom, apex = _all_but_the_factor(builder), None
+    if scales := Scales.near(StandardForm.of(freedom, builder.rows), x):
         freedom *= np.maximum(scales.steps / scales.steps[freedom > 0].max(), STIFFEST)
     if anchor is not None:
-        sizes = map(np.maximum, _sizes(draft, x), _sizes(draft, anchor))
+        sizes = map(np.maximum, _sizes(builder, x), _sizes(builder, anchor))
         apex = [size <= AT_APEX * size.max(initial=0) for size in sizes]
-    return _projected(*_held(draft, apex), x, freedom)
+    return _projected(*_held(builder, apex), x, freedom)
 
 
-def restored_ray(draft: Draft, ray: Array) -> Array:
+def restored_ray(builder: ProgramBuilder, ray: Array) -> Array:
     """A direction of unlimited load that keeps the equalities, and stays at any apex that it is at."""
-    matrix, _ = _held(draft, [size <= AT_APEX * np.abs(ray).max() for size in _sizes(draft, ray, False)])
-    return _projected(matrix, np.zeros(matrix.shape[0]), ray, _all_but_the_factor(draft))
+    matrix, _ = _held(builder, [size <= AT_APEX * np.abs(ray).max() for size in _sizes(builder, ray, False)])
+    return _projected(matrix, np.zeros(matrix.shape[0]), ray, _all_but_the_factor(builder))
 
 
-def restored_multipliers(draft: Draft, duals: dict[str, Array]) -> dict[str, Array]:
+def restored_multipliers(builder: ProgramBuilder, duals: dict[str, Array]) -> dict[str, Array]:
     """Multipliers that are stationary in every variable but the load factor, which only sets their scale."""
-    groups, form = draft.rows, Form.of(np.zeros(draft.size), draft.rows)
-    matrix = sparse.csr_array(form.matrix.T)[np.flatnonzero(_all_but_the_factor(draft))]
+    groups, form = builder.rows, StandardForm.of(np.zeros(builder.size), builder.rows)
+    matrix = sparse.csr_array(form.matrix.T)[np.flatnonzero(_all_but_the_factor(builder))]
     # A strain rate costs its body's strength, so it changes least where that is great.
     freedom = np.maximum(1 / np.maximum(strengths_of(form), 1), STIFFEST)
     z = _projected(
@@ -105,13 +106,13 @@ def restored_multipliers(draft: Draft, duals: dict[str, Array]) -> dict[str, Arr
     return {group.name: part for group, part in zip(groups, parts, strict=False)}
 
 
-def drawn_inside(draft: Draft, x: Array, anchor: Array) -> Array:
+def drawn_inside(builder: ProgramBuilder, x: Array, anchor: Array) -> Array:
     """The point between `x` and a point well inside the cones that is just inside those that `x` is outside.
 
     A cone that holds the anchor no better is left as it is.
     """
     share = 0.0
-    for group in draft.rows:
+    for group in builder.rows:
         if group.cone != ZERO:
             outside, anchored = (
                 group.cone.excess((group.matrix @ point + group.offset).reshape(group.count, -1))

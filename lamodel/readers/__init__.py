@@ -1,0 +1,1 @@
+"""Readers of mesh files, drawings and tables of surveyed points."""

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.model.imported import folded, listed
 from lamodel.readers import listing as kinds

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 
 if TYPE_CHECKING:
     from ezdxf.entities import DXFGraphic

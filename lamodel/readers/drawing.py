@@ -10,10 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from lamodel.cones import Array
-from lamodel.errors import ModelError, vector
-from lamodel.meshing.figure import spot
-from lamodel.meshing.planar import CHORD, meetings
+from lamodel.arrays import Array
+from lamodel.errors import ModelError, check_vector
+from lamodel.meshing.geometry.outline import format_point
+from lamodel.meshing.geometry.planar import CHORD, meetings
 from lamodel.model.imported import folded, listed, look_up
 from lamodel.model.shapes import Shape
 from lamodel.readers.healing import Strokes, healed
@@ -50,7 +50,9 @@ class Drawing:
         name = self._layer(layer)
         if holes is not None and not isinstance(holes, Iterable):
             raise ModelError(f"`holes` takes a list of points, as in [(5, 2)], not {holes!r}.")
-        points = None if holes is None else np.array([vector(p, "A point of `holes`", (2,)) for p in holes])
+        points = (
+            None if holes is None else np.array([check_vector(p, "A point of `holes`", (2,)) for p in holes])
+        )
         if name not in self._closed:
             raise self._unclosed(name, healed(self.strokes[name]))
         self._check_lone_lines(name)
@@ -72,7 +74,7 @@ class Drawing:
             chain.append(ahead.pop())
         if len(chain) != len(points) or len(ends) != 2:
             forks = [vertex for vertex, others in onward.items() if len(others) > 2]
-            fault = f"it forks at {spot(points[forks[0]])}" if forks else "it has a closed outline"
+            fault = f"it forks at {format_point(points[forks[0]])}" if forks else "it has a closed outline"
             if not forks and len(ends) > 2:
                 fault = f"it is in {len(ends) // 2} pieces: {_gap(points[ends], points[ends])}"
             raise ModelError(f"The layer {name!r} of {self.name} is not one open line: {fault}.")
@@ -160,7 +162,7 @@ def _overshoot(strokes: Strokes, loose: Array) -> str | None:
         met.append(strokes.vertices()[0][vertex[host == stroke]])
         past = np.linalg.norm(np.vstack(met) - tip, axis=1).min(initial=math.inf)
         if past < strokes.lengths[stroke] / 2:
-            return f"a line overshoots by {past:.6g} to end at {spot(tip)}"
+            return f"a line overshoots by {past:.6g} to end at {format_point(tip)}"
     return None
 
 
@@ -170,8 +172,8 @@ def _gap(ends: Array, others: Array) -> str:
 
     others = np.unique(others, axis=0)
     if len(others) < 2:
-        return f"a line ends at {spot(ends[0])} and meets nothing"
+        return f"a line ends at {format_point(ends[0])} and meets nothing"
     distances, nearest = (column[:, 1] for column in KDTree(others).query(ends, k=2))
     best = distances.argmin()
-    here, there = spot(ends[best]), spot(others[nearest[best]])
+    here, there = format_point(ends[best]), format_point(others[nearest[best]])
     return f"there is a gap of {distances[best]:.6g} between {here} and {there}"

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lamodel.cones import Array
-from lamodel.errors import ModelError, choice, number
-from lamodel.meshing.figure import spot
+from lamodel.arrays import Array
+from lamodel.errors import ModelError, check_choice, check_number
+from lamodel.meshing.geometry.outline import format_point
 from lamodel.model.imported import folded
 from lamodel.readers.curves import PLANES, chords, curves_of, moved, planes_of, projected
 from lamodel.readers.drawing import Drawing
@@ -39,9 +39,9 @@ def read_dxf(
     """
     from lamodel.readers.dxf_tags import load
 
-    widest = None if gap is None else number(gap, "The gap to close", above=0)
+    widest = None if gap is None else check_number(gap, "The gap to close", above=0)
     if plane is not None:
-        choice(plane, "The plane of the drawing", PLANES)
+        check_choice(plane, "The plane of the drawing", PLANES)
     file = existing(path, MOST_BYTES)
     with reading(file, "a DXF drawing"):
         layers = _layers(load(file, encoding))
@@ -184,7 +184,8 @@ def _add(layer: _Layer, entity: DXFGraphic, setting: _Setting) -> None:
         shares = _shares_inside(moved(curves, back), boundary)
         for cut in curves[(shares > GAP) & (shares < 1 - GAP)]:
             layer.fault = (
-                f"the boundary of a clipped block cuts the line that starts at {spot(cut[:2])}. Explode the "
+                f"the boundary of a clipped block cuts the line that starts at {format_point(cut[:2])}. "
+                "Explode the "
                 "block and trim it, or turn the clipping off"
             )
         layer.hidden |= bool(len(curves))

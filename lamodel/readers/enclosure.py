@@ -9,10 +9,10 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.figure import frame_of, spot
-from lamodel.meshing.planar import Arrangement, arrange
+from lamodel.meshing.geometry.outline import format_point, frame_of
+from lamodel.meshing.geometry.planar import Arrangement, arrange
 from lamodel.model.outline import tolerance_of
 from lamodel.model.shapes import Line, Member, Polygon, Shape, arc
 from lamodel.readers.healing import Strokes
@@ -61,7 +61,8 @@ def enclosed(strokes: Strokes, title: str, holes: Array | None) -> Shape:
     for point in drawing.points[np.bincount(drawing.segments.ravel()) > 3]:
         if tuple(point) not in of_lines:
             raise ModelError(
-                f"Outlines on the {title} cross at {spot(point)}, so its inside is unclear. Trim them, "
+                f"Outlines on the {title} cross at {format_point(point)}, so its inside is unclear. Trim "
+                "them, "
                 "or put them on two layers and combine the shapes with `-` or `|`."
             )
     faces = _faces(drawing, np.arange(len(drawing.segments)))
@@ -101,14 +102,14 @@ def _solid(faces: Array, strokes: Strokes, drawing: Arrangement, title: str, hol
     named = np.zeros(len(faces), bool)
     for point in np.empty((0, 2)) if holes is None else holes:
         if not (within := shapely.contains_xy(faces, *point)).any():
-            raise ModelError(f"The hole at {spot(point)} is inside no outline of the {title}.")
+            raise ModelError(f"The hole at {format_point(point)} is inside no outline of the {title}.")
         named |= within
     solid = depth % 2 == 0
     outlines = _Outlines(strokes, drawing, rim) if inner else None
     for index in sorted(inner, key=lambda index: depth[index]):
         void = outlines.leave_void(faces[index], marks[index]) if outlines else None
         if void is None and holes is None:
-            place = spot(shapely.get_coordinates(marks[index])[0])
+            place = format_point(shapely.get_coordinates(marks[index])[0])
             raise ModelError(
                 f"On the {title}, other lines meet the outline round {place}, so it could be a hole or a "
                 f"part of the body. Say which: .shape(layer, holes=[{place}]) with a point in each hole, or "

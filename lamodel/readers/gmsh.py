@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.readers import listing as kinds
 from lamodel.readers.listing import Kind, Labels, Listing

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.figure import spot
+from lamodel.meshing.geometry.outline import format_point
 from lamodel.readers.text import check_count
 
 
@@ -145,7 +145,8 @@ def simplices_of(kind: Kind, nodes: Array, points: Array) -> tuple[Array, Array,
         points = np.vstack([points, points[nodes[warped]].mean(axis=1)])
     for tangled in np.flatnonzero(_worst_share(points, parts) <= 0):
         raise ModelError(
-            f"The element at {spot(points[nodes[tangled]].mean(axis=0))} is flat or twisted: its corners are "
+            f"The element at {format_point(points[nodes[tangled]].mean(axis=0))} is flat or twisted: its "
+            "corners are "
             "not in order round it. Mend it in the mesher."
         )
     kept = distinct(parts)

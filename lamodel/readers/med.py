@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.model.imported import listed
 from lamodel.readers import listing as kinds

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.meshing.conformity import welded
 from lamodel.meshing.faces import numbered
-from lamodel.meshing.figure import frame_of, spot
+from lamodel.meshing.geometry.outline import format_point, frame_of
 from lamodel.model.imported import MeshFile, listed
 from lamodel.model.outline import tolerance_of
 from lamodel.readers.listing import Kind, Listing, distinct, face_simplices, signed_measures, simplices_of
@@ -158,7 +158,9 @@ def _cells(points: Array, solids: Elements) -> tuple[Array, Array, Array, Array]
     cells[cell] = every
     reach = np.max([np.abs(points[far] - points[cells[:, 0]]).max(axis=1) for far in cells.T[1:]], axis=0)
     for flat in cells[np.abs(signed_measures(points, cells)) <= 1e-12 * reach ** points.shape[1]]:
-        raise ModelError(f"The cell at {spot(points[flat].mean(axis=0))} is flat. Mend it in the mesher.")
+        raise ModelError(
+            f"The cell at {format_point(points[flat].mean(axis=0))} is flat. Mend it in the mesher."
+        )
     return points, cells, np.hstack(owners), cell
 
 

@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from lamodel.errors import ModelError, choice, number, whole
+from lamodel.errors import ModelError, check_choice, check_integer, check_number
 from lamodel.readers.columns import check_order, columns_of
 from lamodel.readers.layout import parted, point_rows, tables_of
 from lamodel.readers.table import Table, decimal_mark, likely_mark, rows_of, values
@@ -35,9 +35,9 @@ def read_points(
     if columns is not None and np.shape(columns) != (2,):
         raise ModelError(f'`columns` takes two headings or positions, as in ("x", "z"), not {columns!r}.')
     if decimal is not None:
-        choice(decimal, "The decimal mark", ".,")
-    level = None if datum is None else number(datum, "The datum")
-    index = None if table in (None, "all") else whole(table, '`table`, unless it is "all",', least=0)
+        check_choice(decimal, "The decimal mark", ".,")
+    level = None if datum is None else check_number(datum, "The datum")
+    index = None if table in (None, "all") else check_integer(table, '`table`, unless it is "all",', least=0)
     file = existing(path, MOST_BYTES)
     with reading(file, "a table of text"):
         text = decode(file.read_bytes(), encoding)

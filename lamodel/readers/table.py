@@ -11,7 +11,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")

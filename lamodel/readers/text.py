@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError, caller
 
 FilePath = str | os.PathLike[str]

@@ -1,0 +1,1 @@
+"""The back ends, one module each. They know programmes and no mechanics."""

@@ -13,13 +13,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError, SolverError
-from lamodel.program.form import Answer, Fallback, Form, Status
+from lamodel.program.form import Answer, Fallback, StandardForm, Status
 from lamodel.program.loose import without_loose_limits
 from lamodel.program.program import PYOMO, Program
+from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.isolation import longest_step, run_apart
-from lamodel.solvers.watch import Watch
 
 EVERY_CONE = frozenset({"zero", "nonnegative", "second_order", "semidefinite", "power"})
 
@@ -47,20 +47,20 @@ class Solution:
 class Session:
     """One form, to be solved again and again with another cost or offset."""
 
-    def __init__(self, solver: Solver, form: Form) -> None:
+    def __init__(self, solver: Solver, form: StandardForm) -> None:
         self.solver = solver
         self.form = form
 
     def solve(
-        self, cost: Array | None = None, offset: Array | None = None, watch: Watch | None = None
+        self, cost: Array | None = None, offset: Array | None = None, deadline: Deadline | None = None
     ) -> Answer:
         """A cost or an offset that is given holds until another is."""
         changes: dict[str, Any] = {"cost": cost, "offset": offset}
         self.form = replace(self.form, **{key: value for key, value in changes.items() if value is not None})
-        return self._run(watch or Watch())
+        return self._run(deadline or Deadline())
 
-    def _run(self, watch: Watch) -> Answer:
-        return self.solver.run(self.form, watch)
+    def _run(self, deadline: Deadline) -> Answer:
+        return self.solver.run(self.form, deadline)
 
 
 class Solver(ABC):
@@ -69,22 +69,23 @@ class Solver(ABC):
     name: ClassVar[str]
     concurrent: ClassVar[bool] = True  # whether two solves may run at once, in threads
     cones: ClassVar[frozenset[str]] = EVERY_CONE
+    returns_rays: ClassVar[bool] = False  # whether "unbounded" and "infeasible" come with their proofs
     step_cost: ClassVar[float] = 0.0  # its longest wait between two looks at the clock, over Clarabel's
 
     @abstractmethod
-    def run(self, form: Form, watch: Watch) -> Answer:
+    def run(self, form: StandardForm, deadline: Deadline) -> Answer:
         """Solve a bare form."""
 
-    def run_in_time(self, form: Form, watch: Watch) -> Answer:
+    def run_in_time(self, form: StandardForm, deadline: Deadline) -> Answer:
         """`run`, in a process that can be ended if one step might overrun the watch."""
-        if watch.expired:
+        if deadline.expired:
             return Answer.without_point("stopped", form, f"{self.name} was stopped before it began")
         ours = type(self).__module__.startswith("lamodel.")  # another process may not find a user's class
-        if ours and self.step_cost * longest_step(form) > watch.allowance / 2:
-            return run_apart(self, form, watch)
-        return self.run(form, watch)
+        if ours and self.step_cost * longest_step(form) > deadline.allowance / 2:
+            return run_apart(self, form, deadline)
+        return self.run(form, deadline)
 
-    def session(self, form: Form) -> Session:
+    def session(self, form: StandardForm) -> Session:
         """Keep whatever makes the next solve of a bare form cheaper."""
         return Session(self, form)
 
@@ -100,9 +101,9 @@ class Solver(ABC):
         """This solver, set to err on the safe side for the static ("lower") or kinematic programme."""
         return self
 
-    def check(self, program: Program | Form) -> None:
+    def check(self, program: Program | StandardForm) -> None:
         """Raise a SolverError if this solver cannot take the programme."""
-        form = program if isinstance(program, Form) else program.read().form
+        form = program if isinstance(program, StandardForm) else program.read().form
         for run in form.runs:
             if run.cone.kind not in self.cones:
                 raise SolverError(
@@ -114,12 +115,12 @@ class Solver(ABC):
         self, program: Program, *, time_limit: float | None = None, cancel: threading.Event | None = None
     ) -> Solution:
         """Solve the Pyomo model as it stands, and load the values found into it."""
-        watch = Watch(time_limit, cancel)
+        deadline = Deadline(time_limit, cancel)
         reading = Program.required(program, "A solver's solve").read()
         form = reading.form
         self.check(form)
         solver = self.for_bound(program.side)
-        found = without_loose_limits(form, lambda tight: solver.run_in_time(tight, watch))
+        found = without_loose_limits(form, lambda tight: solver.run_in_time(tight, deadline))
         objective = {"infeasible": math.inf, "unbounded": -math.inf, "failed": math.nan}.get(found.status)
         if objective is None:
             objective = math.nan if found.lacks == "both" else form.objective(found.x)
@@ -133,7 +134,7 @@ class Solver(ABC):
             answer.x,
             duals,
             found.iterations,
-            watch.seconds,
+            deadline.seconds,
             found.history,
             found.shape or form.shape,
             found.fallback,

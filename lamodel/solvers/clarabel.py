@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from lamodel.errors import SolverError, number
+from lamodel.errors import SolverError, check_number
 from lamodel.program.dualise import through_dual
-from lamodel.program.form import Answer, Form, Status
+from lamodel.program.form import Answer, StandardForm, Status
 from lamodel.program.recentre import recentred
 from lamodel.solvers.base import Session, Solver, library, plain_options, spellings, switch
-from lamodel.solvers.watch import Watch
+from lamodel.solvers.deadline import Deadline
 
 SMALL = 5000
 """With fewer non-zeros than this, care costs nothing that anyone would notice."""
@@ -63,23 +63,24 @@ class Clarabel(Solver):
     negligible: float = field(default=0.0, repr=False)  # a relative gain; `for_gap` sets it
 
     name = "clarabel"
+    returns_rays = True
     step_cost = 1.0
 
     def __post_init__(self) -> None:
-        number(self.tolerance, "The tolerance", above=0)
+        check_number(self.tolerance, "The tolerance", above=0)
         plain_options(self.options)
         for name in ("tuned", "careful", "dual"):
             switch(getattr(self, name), name)
 
-    def run(self, form: Form, watch: Watch) -> Answer:
-        def solve(given: Form) -> Answer:
-            return _Session(self, given).solve(watch=watch)
+    def run(self, form: StandardForm, deadline: Deadline) -> Answer:
+        def solve(given: StandardForm) -> Answer:
+            return _Session(self, given).solve(deadline=deadline)
 
         if self.dual:
             return through_dual(form, solve)
         return recentred(form, solve) if self.tuned else solve(form)
 
-    def session(self, form: Form) -> Session:
+    def session(self, form: StandardForm) -> Session:
         return Session(self, form) if self.dual else _Session(self, form)
 
     def safer(self) -> Solver | None:
@@ -92,7 +93,7 @@ class Clarabel(Solver):
         """A light objective favours the variables, which hold a stress; a heavy one the multipliers."""
         return replace(self, emphasis=EMPHASIS[(bound == "lower") != self.dual])
 
-    def settings(self, form: Form) -> dict[str, Any]:
+    def settings(self, form: StandardForm) -> dict[str, Any]:
         tuning = {
             "direct_solve_method": "faer" if form.dense_fill else "qdldl",
             "max_threads": 1,  # faer's threads cost more than they gain, and the other bound needs a core
@@ -125,7 +126,7 @@ def _closed(history: list[dict[str, Any]]) -> bool:
 class _Session(Session):
     """Keeps the library's solver, and with it the ordering and the symbolic factorisation."""
 
-    def __init__(self, solver: Clarabel, form: Form) -> None:
+    def __init__(self, solver: Clarabel, form: StandardForm) -> None:
         super().__init__(solver, form)
         self._settings = solver.settings(form)
         self._negligible = solver.negligible if solver.emphasis > 1 and not solver.dual else 0.0  # mechanisms
@@ -170,7 +171,7 @@ class _Session(Session):
             advice = f" Check its options, {given}." if given else ""
             raise SolverError(f"Clarabel cannot go on: {error}.{advice}") from error
 
-    def _run(self, watch: Watch) -> Answer:
+    def _run(self, deadline: Deadline) -> Answer:
         form, weight = self.form, self._weight
         history: list[dict[str, Any]] = []
         settled = False
@@ -181,9 +182,9 @@ class _Session(Session):
                 form.unit * (c / weight + form.constant) for c in (info.cost_primal, info.cost_dual)
             )
             residual = max(info.res_primal, info.res_dual)
-            history.append(watch.entry(info.iterations, value, dual=dual, residual=residual))
+            history.append(deadline.entry(info.iterations, value, dual=dual, residual=residual))
             settled = bool(info.res_dual < 1e-10 and _creeping(history, self._negligible))
-            return watch.expired or settled
+            return deadline.expired or settled
 
         if self._native is not None and self._native.is_data_update_allowed():
             self._native.update(q=weight * form.cost, b=form.offset)
@@ -192,7 +193,7 @@ class _Session(Session):
                 self._native = self._start()
         self._native.set_termination_callback(follow)
         try:
-            with watch.interruptible(), self._explained():
+            with deadline.interruptible(), self._explained():
                 found = self._native.solve()
         finally:
             # The callback refers to this session, and the collector cannot see a cycle through compiled code.
@@ -204,6 +205,6 @@ class _Session(Session):
             # The factorisation broke down, as it does in a body far stronger than its loads. More
             # regularisation mends that, and is not the default because it slows the method on sand.
             self._settings["static_regularization_constant"], self._native = 10 * regularisation, None
-            return self._run(watch)
+            return self._run(deadline)
         status = _STATUS.get(word, "failed") if np.isfinite(x).all() and np.isfinite(z).all() else "failed"
         return Answer(status, x, z, f"Clarabel: {word}", found.iterations, history)

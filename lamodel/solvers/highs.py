@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import Array
-from lamodel.errors import SolverError, choice
-from lamodel.program.form import Answer, Fallback, Form, Status
+from lamodel.arrays import Array
+from lamodel.errors import SolverError, check_choice
+from lamodel.program.form import Answer, Fallback, StandardForm, Status
 from lamodel.solvers.base import Solver, library, plain_options, spellings
+from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.linear import LinearSolver
-from lamodel.solvers.watch import Watch
 
 METHODS: dict[str, dict[str, Any]] = {
     # Presolve substitutes the equalities away, which costs the normal equations their accuracy.
@@ -89,13 +89,13 @@ class HiGHS(LinearSolver):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        choice(self.method, "The method", ["interior", *METHODS])
+        check_choice(self.method, "The method", ["interior", *METHODS])
         plain_options(self.options)
 
     def safer(self) -> Solver | None:
         return replace(self, method="ipx") if self.method in ("interior", "hipo") else None
 
-    def run_linear(self, form: Form, watch: Watch) -> Answer:
+    def run_linear(self, form: StandardForm, deadline: Deadline) -> Answer:
         bounds, linear, method = _Bounds(form), form.quadratic is None, self.method
         few = bounds.others.sum() <= FEW_ROWS
         if method == "interior":
@@ -103,12 +103,12 @@ class HiGHS(LinearSolver):
         if not linear and method != "hipo":
             # HiGHS would turn to its active-set method, which fails on a curvature that is zero in places.
             reason = f"the method {method} takes no quadratic objective"
-            answer = replace(self, method="hipo").run_linear(form, watch)
+            answer = replace(self, method="hipo").run_linear(form, deadline)
             message = f"{answer.message}, by hipo: {reason}"
             return replace(answer, message=message, fallback=Fallback("highs(method=hipo)", reason))
         # IPX may stall just short of the optimum, as round-off has it. The simplex method then finishes.
         finish = {"run_crossover": "choose"} if method == "ipx" and few else {}
-        highs = self._run(form, bounds, METHODS[method] | finish, watch)
+        highs = self._run(form, bounds, METHODS[method] | finish, deadline)
         model_status, found, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
         if model_status.name == "kMemoryLimit":
             raise MemoryError
@@ -124,9 +124,9 @@ class HiGHS(LinearSolver):
         # When HiPO goes astray it may even call a programme unbounded, so only its optima are believed.
         believed = status in ("optimal", "stopped") or (status == "inaccurate" and error <= NEAR)
         if method == "hipo" and linear and not believed:
-            return replace(self, method="ipx").run_linear(form, watch)
+            return replace(self, method="ipx").run_linear(form, deadline)
         if model_status.name == "kUnboundedOrInfeasible":
-            status = self.unbounded_or_infeasible(form, watch)
+            status = self.unbounded_or_infeasible(form, deadline)
         x, z = np.zeros(form.size), np.zeros(len(form.offset))
         if found.value_valid:
             x = np.array(found.col_value)
@@ -134,18 +134,18 @@ class HiGHS(LinearSolver):
             z = bounds.multipliers(np.array(found.row_dual), np.array(found.col_dual)) / form.weight
         counts = (info.ipm_iteration_count, info.simplex_iteration_count, info.qp_iteration_count)
         iterations = sum(max(count, 0) for count in counts)
-        history = [watch.entry(iterations, form.unit * form.objective(x), residual=error)]
+        history = [deadline.entry(iterations, form.unit * form.objective(x), residual=error)]
         answer = Answer(
             status, x, z, f"HiGHS: {highs.modelStatusToString(model_status)}", iterations, history
         )
         return answer if found.value_valid else replace(answer, lacks="both")
 
-    def _run(self, form: Form, bounds: _Bounds, method: dict[str, Any], watch: Watch) -> Any:
+    def _run(self, form: StandardForm, bounds: _Bounds, method: dict[str, Any], deadline: Deadline) -> Any:
         """The library's object, after its solve."""
         highspy = library("highspy", "highspy[extras]")
         # The public subclass prints a banner from its constructor, before it can be told to be quiet.
         highs = highspy._core._Highs()
-        options = {**_OPTIONS, **method, "time_limit": watch.left, **plain_options(self.options)}
+        options = {**_OPTIONS, **method, "time_limit": deadline.left, **plain_options(self.options)}
         for key, value in options.items():
             plain = spellings(value) if isinstance(value, int | float | str) else []
             if all(highs.setOptionValue(key, each) == highspy.HighsStatus.kError for each in plain):
@@ -158,28 +158,28 @@ class HiGHS(LinearSolver):
         # Each thread keeps the pool of its first solve, and HiGHS will not start with one of another size.
         if "threads" in options:
             highs.resetGlobalScheduler(True)
-        run_watched(highspy, highs, watch)
+        run_watched(highspy, highs, deadline)
         return highs
 
 
-def run_watched(highspy: Any, highs: Any, watch: Watch) -> None:
+def run_watched(highspy: Any, highs: Any, deadline: Deadline) -> None:
     """Run the library's object until it ends, or the watch expires."""
 
     def interrupt(kind: Any, message: str, told: Any, asked: Any, data: None) -> None:
-        asked.user_interrupt = watch.expired
+        asked.user_interrupt = deadline.expired
 
     highs.setCallback(interrupt, None)
     for kind in ("kCallbackIpmInterrupt", "kCallbackSimplexInterrupt", "kHighsCallbackQpInterrupt"):
         if hasattr(highspy.cb.HighsCallbackType, kind):
             highs.startCallback(getattr(highspy.cb.HighsCallbackType, kind))
-    with watch.interruptible():
+    with deadline.interruptible():
         highs.run()
 
 
 class _Bounds:
     """The inequalities on one variable each, which HiGHS takes far more cheaply as bounds than as rows."""
 
-    def __init__(self, form: Form) -> None:
+    def __init__(self, form: StandardForm) -> None:
         matrix = form.matrix
         rows = np.flatnonzero(form.rows_of("nonnegative") & (np.diff(matrix.indptr) == 1))
         rows = rows[matrix.data[matrix.indptr[rows]] != 0]
@@ -198,7 +198,7 @@ class _Bounds:
         return z
 
 
-def _load(highspy: Any, highs: Any, form: Form, bounds: _Bounds) -> None:
+def _load(highspy: Any, highs: Any, form: StandardForm, bounds: _Bounds) -> None:
     matrix = form.matrix[np.flatnonzero(bounds.others)]
     matrix.sum_duplicates()
     low = -form.offset[bounds.others]

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.errors import SolverError, number
-from lamodel.program.form import Answer, Form, Status
+from lamodel.errors import SolverError, check_number
+from lamodel.program.form import Answer, StandardForm, Status
 from lamodel.solvers.base import Solver, library, plain_options, spellings, switch
+from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.smooth import SmoothProgram
-from lamodel.solvers.watch import Watch
 
 _MUMPS = threading.Lock()
 """Ipopt's linear solver is not thread-safe."""
@@ -109,16 +109,16 @@ class Ipopt(Solver):
     cones = frozenset({"zero", "nonnegative", "second_order"})
 
     def __post_init__(self) -> None:
-        number(self.tolerance, "The tolerance", above=0)
+        check_number(self.tolerance, "The tolerance", above=0)
         switch(self.careful, "careful")
         plain_options(self.options)
 
     def safer(self) -> Solver | None:
         return None if self.careful else replace(self, careful=True)
 
-    def run(self, form: Form, watch: Watch) -> Answer:
+    def run(self, form: StandardForm, deadline: Deadline) -> Answer:
         cyipopt = library("cyipopt", "cyipopt-wheels==1.7.0.dev0")
-        smooth = _Followed(form, watch, patient=self.careful)
+        smooth = _Followed(form, deadline, patient=self.careful)
         problem = cyipopt.Problem(
             smooth.size,
             len(smooth.high),
@@ -131,7 +131,7 @@ class Ipopt(Solver):
         options = {**_OPTIONS, **({} if self.careful else _BOLD), "tol": self.tolerance}
         for key, value in plain_options({**options, **(self.options or {})}).items():
             _set(problem, key, value)
-        with _MUMPS, watch.interruptible():
+        with _MUMPS, deadline.interruptible():
             x, info = problem.solve(
                 smooth.start,
                 lagrange=-START * (smooth.high > 0),
@@ -146,7 +146,7 @@ class Ipopt(Solver):
         status = _STATUS.get(info["status"], "failed") if np.isfinite(z).all() else "failed"
         if smooth.stalled or (status == "inaccurate" and form.violation(x[: form.size]) > OUTSIDE):
             if not self.careful:  # only the careful method can tell that there is no solution
-                return replace(self, careful=True).run(form, watch)
+                return replace(self, careful=True).run(form, deadline)
             status = "failed"
         words = "Maximum wall time exceeded." if info["status"] == -5 else info["status_msg"].decode()
         message = f"Ipopt: {words}"
@@ -167,9 +167,9 @@ def _set(problem: Any, key: str, value: Any) -> None:
 class _Followed(SmoothProgram):
     """Notes each iteration, and stops when the watch says so or, unless `patient`, when progress has."""
 
-    def __init__(self, form: Form, watch: Watch, patient: bool) -> None:
+    def __init__(self, form: StandardForm, deadline: Deadline, patient: bool) -> None:
         super().__init__(form)
-        self._watch, self._patient = watch, patient
+        self._watch, self._patient = deadline, patient
         self._least: list[float] = []  # the least infeasibility up to each iteration
         self.history: list[dict[str, Any]] = []
         self.stalled = False

@@ -19,8 +19,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lamodel.errors import SolverError
-from lamodel.program.form import Answer, Form
-from lamodel.solvers.watch import POLL, Watch
+from lamodel.program.form import Answer, StandardForm
+from lamodel.solvers.deadline import POLL, Deadline
 
 if TYPE_CHECKING:
     from lamodel.solvers.base import Solver
@@ -29,13 +29,13 @@ PACE = 1.5e5
 """The non-zeros that Clarabel orders and factorises in a second, in two dimensions, on a slow machine."""
 
 
-def longest_step(form: Form) -> float:
+def longest_step(form: StandardForm) -> float:
     """A generous guess at the seconds for which Clarabel would not look at the clock."""
     seconds = form.matrix.nnz / PACE
     return max(seconds, seconds**2) if form.dense_fill else seconds
 
 
-def run_apart(solver: Solver, form: Form, watch: Watch) -> Answer:
+def run_apart(solver: Solver, form: StandardForm, deadline: Deadline) -> Answer:
     """`solver.run` in another process, which is asked to stop when the watch expires, and then made to."""
     with tempfile.TemporaryDirectory(prefix="lamodel-") as folder:
         with Path(folder, "question").open("wb") as file:
@@ -47,13 +47,13 @@ def run_apart(solver: Solver, form: Form, watch: Watch) -> Answer:
             command, stdin=subprocess.PIPE, bufsize=0, env=environment, start_new_session=True
         ) as child:
             try:
-                _wait(child, watch)
+                _wait(child, deadline)
             finally:
                 if child.poll() is None:
                     _kill(child)
         path = Path(folder, "answer")
         if not path.exists():
-            if watch.expired:
+            if deadline.expired:
                 return Answer.without_point("stopped", form, f"{solver.name} was stopped within a step")
             raise SolverError(
                 f"The process of the solver {solver.name!r} ended with the code {child.returncode}. "
@@ -63,16 +63,16 @@ def run_apart(solver: Solver, form: Form, watch: Watch) -> Answer:
             answer, started = pickle.load(file)
     if isinstance(answer, Exception):
         raise answer
-    before = watch.seconds - (time.time() - started)
+    before = deadline.seconds - (time.time() - started)
     history = [line | {"seconds": before + line["seconds"]} for line in answer.history]
     return replace(answer, history=history)  # type: ignore[no-any-return]
 
 
-def _wait(child: subprocess.Popen[bytes], watch: Watch) -> None:
+def _wait(child: subprocess.Popen[bytes], deadline: Deadline) -> None:
     assert child.stdin is not None
     asked = False
-    while child.poll() is None and not watch.overdue(0.5):
-        if watch.expired and not asked:
+    while child.poll() is None and not deadline.overdue(0.5):
+        if deadline.expired and not asked:
             asked = True
             with suppress(OSError):
                 child.stdin.write(b"!")
@@ -97,12 +97,12 @@ def serve() -> None:
         os._exit(1)
 
     threading.Thread(target=listen, daemon=True).start()
-    started, watch = time.time(), Watch(cancel=cancel)
+    started, deadline = time.time(), Deadline(cancel=cancel)
     answer: Answer | Exception
     try:
         with Path(folder, "question").open("rb") as file:
             solver, form = pickle.load(file)
-        answer = solver.run(form, watch)
+        answer = solver.run(form, deadline)
     except Exception as error:
         answer = error
     with Path(folder, "unfinished").open("wb") as reply:

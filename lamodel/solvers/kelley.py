@@ -13,13 +13,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import NONNEGATIVE, Array, Cone
-from lamodel.program.draft import Rows
+from lamodel.arrays import Array
+from lamodel.cones import NONNEGATIVE, Cone
+from lamodel.program.builder import Rows
 from lamodel.program.dualise import through_dual
-from lamodel.program.form import Answer, Form
+from lamodel.program.form import Answer, StandardForm
 from lamodel.program.linearise import LINEAR, Gather, linear_form
 from lamodel.program.polyhedra import dyads
-from lamodel.solvers.watch import Watch
+from lamodel.solvers.deadline import Deadline
 
 FIRST_FACETS = 8
 MOST_ROUNDS = 200
@@ -29,11 +30,11 @@ NEGLIGIBLE = 1e-6
 
 
 def cutting_planes(
-    form: Form, solve: Callable[[Form], Answer], facets: int, inside: bool, watch: Watch
+    form: StandardForm, solve: Callable[[StandardForm], Answer], facets: int, inside: bool, deadline: Deadline
 ) -> Answer:
     """Cut until each cone is met as closely as a polygon of `facets` sides would meet it."""
     if inside:
-        return through_dual(form, lambda dual: cutting_planes(dual, solve, facets, False, watch))
+        return through_dual(form, lambda dual: cutting_planes(dual, solve, facets, False, deadline))
     tolerance = 1 / math.cos(math.pi / facets) - 1
     first = min(FIRST_FACETS, facets)
     history: list[dict] = []
@@ -53,18 +54,20 @@ def cutting_planes(
                 answer = replace(best, status="stopped" if answer.status == "stopped" else "inaccurate")
             break
         best, new = answer, _cuts(form, answer.x, tolerance)
-        history.append(watch.entry(len(history) + 1, form.unit * form.objective(answer.x), cuts=new.shape[0]))
+        history.append(
+            deadline.entry(len(history) + 1, form.unit * form.objective(answer.x), cuts=new.shape[0])
+        )
         if not new.shape[0]:
             break
-        if watch.expired or len(history) == MOST_ROUNDS:
-            answer = replace(answer, status="stopped" if watch.expired else "inaccurate")
+        if deadline.expired or len(history) == MOST_ROUNDS:
+            answer = replace(answer, status="stopped" if deadline.expired else "inaccurate")
             break
         cuts = sparse.vstack([cuts, new], format="csr")
     message = f"{answer.message}, after {len(history)} rounds of cuts"
     return replace(answer, message=message, iterations=iterations, history=history)
 
 
-def _cuts(form: Form, x: Array, tolerance: float) -> sparse.csr_array:
+def _cuts(form: StandardForm, x: Array, tolerance: float) -> sparse.csr_array:
     """The deepest cut of each cone that `x` violates."""
     values, height = form.matrix @ x + form.offset, len(form.offset)
     cuts = [sparse.csr_array((0, height))]

@@ -7,15 +7,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lamodel.errors import choice, whole
+from lamodel.errors import check_choice, check_integer
 from lamodel.limits import MOST_FACETS
 from lamodel.program.dualise import through_dual
-from lamodel.program.form import Answer, Form, Status
+from lamodel.program.form import Answer, StandardForm, Status
 from lamodel.program.linearise import LINEARISABLE, linear_form
 from lamodel.program.polyhedra import SCHEMES
 from lamodel.solvers.base import Solver, switch
+from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.kelley import cutting_planes
-from lamodel.solvers.watch import Watch
 
 
 @dataclass(frozen=True)
@@ -35,41 +35,41 @@ class LinearSolver(Solver):
     cones = LINEARISABLE
 
     def __post_init__(self) -> None:
-        whole(self.facets, "The number of facets", least=3, most=MOST_FACETS)
-        choice(self.scheme, "The scheme", [*SCHEMES, "kelley"])
+        check_integer(self.facets, "The number of facets", least=3, most=MOST_FACETS)
+        check_choice(self.scheme, "The scheme", [*SCHEMES, "kelley"])
         if self.dual is not None:
             switch(self.dual, "dual")
 
     @abstractmethod
-    def run_linear(self, form: Form, watch: Watch) -> Answer:
+    def run_linear(self, form: StandardForm, deadline: Deadline) -> Answer:
         """Solve a form that has only equalities and inequalities."""
 
-    def unbounded_or_infeasible(self, form: Form, watch: Watch) -> Status:
+    def unbounded_or_infeasible(self, form: StandardForm, deadline: Deadline) -> Status:
         """A programme that is one or the other is unbounded if it has any solution at all."""
         if not form.cost.any():
             return "infeasible"
-        some = self.run_linear(replace(form, cost=0 * form.cost, quadratic=None), watch).status
+        some = self.run_linear(replace(form, cost=0 * form.cost, quadratic=None), deadline).status
         return "unbounded" if some == "optimal" else "failed" if some == "inaccurate" else some
 
     def for_bound(self, bound: str) -> Solver:
         return replace(self, inside=bound == "lower")
 
-    def run(self, form: Form, watch: Watch) -> Answer:
-        def solve(linear: Form) -> Answer:
-            if watch.expired:
+    def run(self, form: StandardForm, deadline: Deadline) -> Answer:
+        def solve(linear: StandardForm) -> Answer:
+            if deadline.expired:
                 return Answer.without_point("stopped", linear, f"{self.name} was stopped before it began")
             dual = _dual_is_shorter(linear) if self.dual is None else self.dual
             return through_dual(linear, direct) if dual else direct(linear)
 
-        def direct(linear: Form) -> Answer:
-            return replace(self.run_linear(linear, watch), shape=linear.shape)
+        def direct(linear: StandardForm) -> Answer:
+            return replace(self.run_linear(linear, deadline), shape=linear.shape)
 
         if self.scheme == "kelley":
-            return cutting_planes(form, solve, self.facets, self.inside, watch)
+            return cutting_planes(form, solve, self.facets, self.inside, deadline)
         rewrite = linear_form(form, self.facets, self.inside, self.scheme)
         return rewrite.back(solve(rewrite.form))
 
 
-def _dual_is_shorter(form: Form) -> bool:
+def _dual_is_shorter(form: StandardForm) -> bool:
     """The dual has a row for each variable. A row of one variable is only a bound."""
     return form.quadratic is None and int((np.diff(form.matrix.indptr) > 1).sum()) > form.size

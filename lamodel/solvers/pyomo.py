@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from lamodel.errors import ModelError, SolverError
-from lamodel.program.form import SHARED, Answer, Form, Status
+from lamodel.program.form import SHARED, Answer, StandardForm, Status
 from lamodel.program.program import PYOMO, Program
 from lamodel.solvers.base import plain_options
+from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.linear import LinearSolver
-from lamodel.solvers.watch import Watch
 
 _STATUS: dict[str, Status] = {
     "optimal": "optimal",
@@ -76,7 +76,7 @@ class PyomoSolver(LinearSolver):
         plain_options(options)
         self.__dict__.update(solver=solver, options=options)
 
-    def check(self, program: Program | Form) -> None:
+    def check(self, program: Program | StandardForm) -> None:
         super().check(program)
         self._interface()
 
@@ -93,7 +93,7 @@ class PyomoSolver(LinearSolver):
             raise SolverError(f"Pyomo cannot find the solver {self.solver!r}. Install it, or use 'highs'.")
         return interface
 
-    def run_linear(self, form: Form, watch: Watch) -> Answer:
+    def run_linear(self, form: StandardForm, deadline: Deadline) -> Answer:
         import pyomo.core as pyo
 
         from lamodel.program.blocks import build
@@ -104,7 +104,7 @@ class PyomoSolver(LinearSolver):
         with PYOMO:
             model = build(whole, {"x": np.arange(1, form.size)} if form.size > 1 else {}, (), 1.0, "")
         model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-        limit = {} if math.isinf(watch.left) else {"timelimit": math.ceil(watch.left)}
+        limit = {} if math.isinf(deadline.left) else {"timelimit": math.ceil(deadline.left)}
         interface = self._interface()
         try:
             results = interface.solve(
@@ -122,7 +122,7 @@ class PyomoSolver(LinearSolver):
                 "It must take these options and return multipliers. If it cannot, use the solver 'highs'."
             ) from error
         if word == "infeasibleOrUnbounded":
-            status = self.unbounded_or_infeasible(form, watch)
+            status = self.unbounded_or_infeasible(form, deadline)
         if word not in _STATUS or status not in ("optimal", "inaccurate"):
             return Answer.without_point(status, form, f"{self.solver}: {word}")
         if not model.dual and form.matrix.nnz:
@@ -135,5 +135,5 @@ class PyomoSolver(LinearSolver):
         for component in model.component_objects(pyo.Constraint):
             if isinstance(component, LazyConstraint):
                 z[component.rows.ravel()] = [model.dual.get(row, 0.0) for row in component.values()]
-        history = [watch.entry(0, form.unit * form.objective(x))]
+        history = [deadline.entry(0, form.unit * form.objective(x))]
         return Answer(status, x, z / form.weight, f"{self.solver}: {word}", 0, history)

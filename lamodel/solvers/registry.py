@@ -8,7 +8,7 @@ import re
 from importlib import import_module
 from typing import Any
 
-from lamodel.errors import ModelError, choice
+from lamodel.errors import ModelError, check_choice
 from lamodel.solvers.base import Solver
 from lamodel.solvers.pyomo import known_to_pyomo
 
@@ -22,6 +22,11 @@ SOLVERS = {
     "pyomo": "lamodel.solvers.pyomo:PyomoSolver",
 }
 """Where each solver is found. Nothing is imported until it is asked for."""
+
+
+def default_solver() -> Solver:
+    """The solver that is used when none is named. It takes every cone, and returns rays."""
+    return solver_from(None)
 
 
 def solver_from(solver: Solver | type[Solver] | str | None) -> Solver:
@@ -40,12 +45,14 @@ def solver_from(solver: Solver | type[Solver] | str | None) -> Solver:
     name = name.strip().lower()
     if name not in SOLVERS and known_to_pyomo(name):
         name, listed = "pyomo", [f"solver={name}", *listed]
-    choice(name, "The solver", SOLVERS)
+    check_choice(name, "The solver", SOLVERS)
     module, _, attribute = SOLVERS[name].partition(":")
     kind = getattr(import_module(module), attribute)
     options = {}
     for key, equals, text in (option.partition("=") for option in listed if option.strip()):
-        known = choice(key.strip(), f"An option of the solver {name!r}", inspect.signature(kind).parameters)
+        known = check_choice(
+            key.strip(), f"An option of the solver {name!r}", inspect.signature(kind).parameters
+        )
         options[known] = _literal(text.strip()) if equals else True
     return kind(**options)
 

@@ -11,8 +11,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import Array
-from lamodel.program.form import Form, selection, widened
+from lamodel.arrays import Array
+from lamodel.program.form import StandardForm, selection, widened
 
 SLACK = 1e-9
 """Added to every inequality, so that a stress held at the apex of its cone still has an interior."""
@@ -66,7 +66,7 @@ class SmoothProgram:
     spares. Constraints are the linear rows, among them the definitions of those t, and then the cones.
     """
 
-    def __init__(self, form: Form) -> None:
+    def __init__(self, form: StandardForm) -> None:
         self.form = form
         height = len(form.offset)
         spans = [(run, span) for run, span in form.spans() if run.cone.kind == "second_order"]

@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.errors import ModelError, choice, number
+from lamodel.engine.compile import program_of, starting_mesh
+from lamodel.errors import ModelError, check_choice, check_number
+from lamodel.families.registry import family_of
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.partition import regions_of
 from lamodel.model.model import Model
@@ -20,9 +22,7 @@ from lamodel.program.program import Program
 from lamodel.solvers.base import Solver
 from lamodel.solvers.clarabel import Clarabel
 from lamodel.solvers.registry import solver_from
-from lamodel.studies.families import family_of
-from lamodel.studies.programs import program_of, starting_mesh
-from lamodel.studies.table import Table
+from lamodel.table import Table
 
 USUAL = (
     "clarabel",
@@ -83,13 +83,13 @@ def compare(
     """
     check_model(model)
     labelled = _labelled(solvers)
-    sides = [choice(bound, "The bound", PROGRAMMES) for bound in _listed(bounds, "bound")]
+    sides = [check_choice(bound, "The bound", PROGRAMMES) for bound in _listed(bounds, "bound")]
     model, mesh = model.copy(), starting_mesh(model, mesh)
     problems = [family_of(model).problem(model, mesh, degree) for degree in _listed(order, "order")]
     regions_of(model, mesh, regions)  # a mistake in them is the user's, and no solver's failure
-    limit = None if time_limit in (None, math.inf) else number(time_limit, "The time limit", above=0)
-    trial = _Trial(regions, choice(sense, "The sense", ("max", "min")), limit)
-    known = None if exact is None else number(exact, "The exact value")
+    limit = None if time_limit in (None, math.inf) else check_number(time_limit, "The time limit", above=0)
+    trial = _Trial(regions, check_choice(sense, "The sense", ("max", "min")), limit)
+    known = None if exact is None else check_number(exact, "The exact value")
     references: dict[str, float | None] = dict.fromkeys(sides, known)
     finest = max(problems, key=lambda problem: problem.order)
     rows, status = [], "converged"

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.cones import Array
-from lamodel.discrete.members.thinness import thick_walls, warn_if_thick
-from lamodel.elasticity.elements import Elements
-from lamodel.elasticity.field import Field, Piece
-from lamodel.elasticity.joints import shown_point
-from lamodel.elasticity.methods import METHODS
-from lamodel.elasticity.reserve import yield_sentence
-from lamodel.elasticity.shell import Shell
-from lamodel.errors import ModelError, choice, number, vector
+from lamodel.arrays import Array
+from lamodel.errors import ModelError, check_choice, check_number, check_vector
+from lamodel.families.members.discrete.thinness import thick_walls, warn_if_thick
+from lamodel.families.members.elasticity.elements import Elements
+from lamodel.families.members.elasticity.field import Field, Piece
+from lamodel.families.members.elasticity.joints import shown_point
+from lamodel.families.members.elasticity.methods import METHODS
+from lamodel.families.members.elasticity.reserve import yield_sentence
+from lamodel.families.members.elasticity.shell import Shell
 from lamodel.model.model import Model
-from lamodel.studies.table import Table, plain, shown
+from lamodel.table import Table, format_value, to_json_types
 
 FINEST = 100
 NEAR = 1e-3
@@ -77,11 +77,13 @@ class ElasticResult:
         """
         several = np.iterable(point) and any(np.iterable(item) for item in point)
         points = np.array(
-            [vector(p, "A point of the meridian", (2,)) for p in (point if several else [point])]
+            [check_vector(p, "A point of the meridian", (2,)) for p in (point if several else [point])]
         )
-        pieces, factor = self.field.pieces, number(factor, "The load factor")
+        pieces, factor = self.field.pieces, check_number(factor, "The load factor")
         if member is not None:
-            name = choice(getattr(member, "name", member), "The member", [b.name for b in self.model.bodies])
+            name = check_choice(
+                getattr(member, "name", member), "The member", [b.name for b in self.model.bodies]
+            )
             pieces = [piece for piece in pieces if piece.segment.name == name]
         owner, s = _located(pieces, points)
         values = np.empty((len(points), len(COLUMNS)))
@@ -112,7 +114,7 @@ class ElasticResult:
         """The figures, in the types of JSON."""
         names = ("method", "first_yield", "elements", "notes")
         figures = {"model": self.model.name} | {name: getattr(self, name) for name in names}
-        return dict(plain(figures | {"extremes": self.extremes()}))
+        return dict(to_json_types(figures | {"extremes": self.extremes()}))
 
     def __repr__(self) -> str:
         return repr(ElasticComparison(self.model, {self.method: self}, []))
@@ -148,7 +150,7 @@ class ElasticComparison:
     refusals: list[str]  # why a method is missing
 
     def __getitem__(self, method: str) -> ElasticResult:
-        return self.results[choice(method, "The method", self.results)]
+        return self.results[check_choice(method, "The method", self.results)]
 
     @property
     def notes(self) -> list[str]:
@@ -168,7 +170,7 @@ class ElasticComparison:
     def __repr__(self) -> str:
         columns = {m: r.extremes() | {"first_yield": r.first_yield} for m, r in self.results.items()}
         table = Table(
-            {"": name} | {method: shown(column[name], digits=5) for method, column in columns.items()}
+            {"": name} | {method: format_value(column[name], digits=5) for method, column in columns.items()}
             for name in (*COLUMNS, "first_yield")
         )
         title = f"{self.model.name}: the largest elastic values, with the loads at face value"
@@ -181,8 +183,8 @@ def solve_elastic(model: Model, method: str = "elements", *, fineness: float = 1
 
     `fineness` multiplies the number of elements.
     """
-    solve = METHODS[choice(method, "The elastic method", METHODS)]
-    if number(fineness, "The fineness", above=0) > FINEST:
+    solve = METHODS[check_choice(method, "The elastic method", METHODS)]
+    if check_number(fineness, "The fineness", above=0) > FINEST:
         raise ModelError(
             f"The fineness multiplies the number of elements and is at most {FINEST}: {fineness:g}."
         )
@@ -199,7 +201,7 @@ def compare_elastic(
     """`solve_elastic` by each method. One that does not hold for this shell is left out, with the reason."""
     names = [methods] if isinstance(methods, str) else list(methods) or list(METHODS)
     results, errors = {}, []
-    for method in dict.fromkeys(choice(name, "The elastic method", METHODS) for name in names):
+    for method in dict.fromkeys(check_choice(name, "The elastic method", METHODS) for name in names):
         try:
             results[method] = solve_elastic(model, method, fineness=fineness)
         except ModelError as error:

@@ -11,7 +11,7 @@ from lamodel.errors import ModelError
 from lamodel.program.form import SHARED
 from lamodel.program.program import Program
 from lamodel.solvers.base import Solution
-from lamodel.studies.table import Table
+from lamodel.table import Table
 
 
 def region_table(program: Program) -> Table:

@@ -16,19 +16,20 @@ import numpy as np
 
 from lamodel import __version__
 from lamodel.decomposition.executors import executor_for
-from lamodel.errors import ModelError, choice, number, whole
+from lamodel.engine.as_written import SUBJECT
+from lamodel.engine.fallbacks import FALLBACK
+from lamodel.engine.solve import DEFAULT_GAP, INTERRUPTED, checked_gap, solve
+from lamodel.errors import ModelError, check_choice, check_integer, check_number
 from lamodel.limits import MOST_CASES
+from lamodel.model.describe import strength_domains
 from lamodel.model.loading import ModelFile
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.solvers.base import Solver
 from lamodel.solvers.registry import solver_from
-from lamodel.studies.as_written import SUBJECT
-from lamodel.studies.fallbacks import FALLBACK
 from lamodel.studies.journal import Journal, fingerprint
 from lamodel.studies.safety.search import safety_factor
-from lamodel.studies.solve import DEFAULT_GAP, INTERRUPTED, checked_gap, solve
-from lamodel.studies.table import Table
+from lamodel.table import Table
 
 FIGURES = ("lower", "upper", "gap", "quantity", "status", "elements", "seconds", "message")
 """The columns that follow the parameters."""
@@ -74,10 +75,10 @@ def sweep(
         "solver": solver_from(solver),
         "time_limit": None
         if time_limit in (None, math.inf)
-        else number(time_limit, "The time limit", above=0),
-        "order": None if order is None else whole(order, "The order"),
-        "max_elements": None if max_elements is None else whole(max_elements, "max_elements"),
-        "sense": choice(sense or getattr(file, "sense", "max"), "The sense", ("max", "min")),
+        else check_number(time_limit, "The time limit", above=0),
+        "order": None if order is None else check_integer(order, "The order"),
+        "max_elements": None if max_elements is None else check_integer(max_elements, "max_elements"),
+        "sense": check_choice(sense or getattr(file, "sense", "max"), "The sense", ("max", "min")),
         "safety": safety,
     }
     run = _Sweep(file, listed, settings, Journal(save), progress)
@@ -103,7 +104,7 @@ def _cases(build: Callable[..., Model], cases: Any, parameters: Mapping[str, Any
     known = inspect.signature(build).parameters
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in known.values()):
         for name in {*ranges, *(name for case in cases for name in case)}:
-            choice(name, "A parameter of the model", known)
+            check_choice(name, "A parameter of the model", known)
     combinations = [dict(zip(ranges, values, strict=True)) for values in product(*ranges.values())]
     return [{**case, **combination} for case in cases for combination in combinations]
 
@@ -219,6 +220,5 @@ class _Sweep:
 
 def _key(model: Model, settings: Mapping[str, Any]) -> str:
     """What decides a row. A criterion counts by its cones, so that an edit to a user's own is noticed."""
-    state = model.setting.state
-    domains = [body.criterion.domain(state) for body in model.bodies] if state else []
+    domains = strength_domains(model)
     return fingerprint([__version__, model, domains, {**settings, "solver": str(settings["solver"])}])

@@ -45,7 +45,7 @@ def pyomo_share():
     for elements in (200, 2000):
         program = la.compile(model, "lower", mesh=la.mesh(model, elements), regions=4)
         parts = {"bound": "lower", "region": program.region, "names": program.names}
-        _, building = timed(assemble, program.draft, **parts)
+        _, building = timed(assemble, program.builder, **parts)
         _, reading = timed(program.read)
         _, solving = timed(la.Clarabel().solve, program)
         print(

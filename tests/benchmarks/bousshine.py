@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import lamodel as la
-from lamodel.output.plots.style import FAINT, INK, LOWER, UPPER, styled
+from lamodel.plotting.style import FAINT, INK, LOWER, UPPER, styled
 
 COURSES = [(1,), (1, 0.5), (1, 0.75, 0.5)]
 LOCI = {

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 import lamodel as la
-from tests.elasticity.shells import along, difference, random_shell, vessel
+from tests.builders.elastic_shells import along, difference, random_shell, vessel
 
 EXAMPLES = {  # magnitudes from the thin-shell equations, to the digits shown
     "elastic_tank": [((360, 0), "m_meridian", 13961), ((360, 0), "shear", 563.6), (None, "radial", 2.811e-6)],

@@ -6,7 +6,7 @@ import warnings
 from collections import Counter
 
 import lamodel as la
-from tests.exact_models import case
+from tests.builders.exact_models import case
 
 GAP, SECONDS, MODERATE = 0.02, 10, 1e6
 

@@ -7,8 +7,8 @@ import sys
 import time
 
 import lamodel as la
-from tests.members.cases import plate
-from tests.members.test_shells import BOUSSHINE, PLATES, RINGS, TANKS, tank
+from tests.builders.members import plate
+from tests.families.members.test_shells import BOUSSHINE, PLATES, RINGS, TANKS, tank
 
 
 def cost(name, model):

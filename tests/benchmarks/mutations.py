@@ -12,12 +12,12 @@ import tempfile
 from pathlib import Path
 
 TOP = Path(__file__).parents[2]
-SOLIDS = ["tests/solids/test_margins.py", "tests/solids/test_certificate.py"]
-MEMBERS = ["tests/members/test_margins.py", "tests/members/test_certificate.py"]
+SOLIDS = ["tests/families/solid/test_margins.py", "tests/families/solid/test_certificate.py"]
+MEMBERS = ["tests/families/members/test_margins.py", "tests/families/members/test_certificate.py"]
 
 # By file: the tests to run, then what each mutation is called, the text that it finds, and what it leaves.
 MUTATIONS = {
-    "certificate/report.py": (
+    "certificate/bounds.py": (
         SOLIDS,
         ("no limit on residuals", "if not residual <= self.tolerance", "if False"),
         ("no margin", 'way * (self.slack if self.kind == "kinematic" else -self.slack)', "0"),
@@ -32,7 +32,7 @@ MUTATIONS = {
         ("that doubt has one sign", "math.copysign(doubt, spare)", "doubt"),
         ("working loads count as idle", "0.0 if idle else math.inf", "0.0"),
     ),
-    "certificate/solid_static.py": (
+    "families/solid/certificate/static.py": (
         SOLIDS,
         ("no equilibrium", "    yield _equilibrium(field)\n", ""),
         ("no continuity", '("continuity", faces.inner, (0, 1)), ("boundary", bare, (0,))', '("boundary", bare, (0,)),'),
@@ -41,9 +41,9 @@ MUTATIONS = {
         ("no platens", "    yield from _platens(field)\n", ""),
         ("no criterion", "scales[e.cells]) for e in excesses]", "scales[e.cells]) for e in ()]"),
         ("one scale for all cells", "scales[r.cells].max(axis=1)", "scales.max()"),
-        ("a ray is judged as it stands", "BEYOND, coefficients=ray.coefficients * BEYOND", "1"),
+        ("a ray is judged as it stands", "RAY_MULTIPLE, coefficients=ray.coefficients * RAY_MULTIPLE", "1"),
     ),
-    "certificate/solid_margin.py": (
+    "families/solid/certificate/margin.py": (
         SOLIDS,
         ("no rounding", "hidden = ROUND_OFF *", "hidden = 0 *"),
         ("no rounding of far coordinates", " * problem.simplices.remoteness", " * 1"),
@@ -54,10 +54,10 @@ MUTATIONS = {
         ("no weakest contact", ", *_contact_capacities(field))", ",)"),
         ("no excess", " + shares[:, 0].max(initial=0)", ""),
         ("no root of an excess", "2 * np.sqrt(ratio)", "ratio"),
-        ("permanent loads lose nothing", "np.minimum(BEARING * np.array(capacities), loads.intensity[0])", "0"),
+        ("permanent loads lose nothing", "np.minimum(MOST_BEARING_FACTOR * np.array(capacities), loads.intensity[0])", "0"),
         ("no load is stood in for", "lost = stray + ", "lost = "),
     ),
-    "certificate/solid_kinematic.py": (
+    "families/solid/certificate/kinematic.py": (
         SOLIDS,
         ("no flow rule", 'Share("flow rule", cells, _summed(power, cells), ', 'Share("flow rule", cells, _summed(power, cells), 0 * '),
         ("no jumps", "    yield from _layers(mechanism, seams, 0, trace(seams, 1) - trace(seams, 0))\n", ""),
@@ -71,9 +71,9 @@ MUTATIONS = {
         ("no rounding", " + _rounding(mechanism)", ""),
         ("breaches add no doubt", "float(part.breach @ _concentration(problem, part))", "0"),
         ("no concentration", "count * problem.leverage", "1"),
-        ("breaches cost no strength", "borne += BEARING", "borne += 0"),
+        ("breaches cost no strength", "borne += MOST_BEARING_FACTOR", "borne += 0"),
     ),
-    "certificate/members.py": (
+    "families/members/certificate.py": (
         MEMBERS,
         ("no equilibrium", "relative(inside, scales)", "0.0"),
         ("no joints", "relative(joints, ends", "relative(0 * joints, ends"),
@@ -92,7 +92,7 @@ MUTATIONS = {
         ("slip costs no strength", "float(slip @ chain.bending[:, 0]) + ", ""),
         ("a ray may bend", "* np.isfinite(chain.capacities)", "* 0"),
     ),
-    "studies/safety/proofs.py": (
+    "families/proofs.py": (
         SOLIDS,
         ("no margin on a factor of safety", " / (1 + proof.certificate.overstress)", ""),
     ),

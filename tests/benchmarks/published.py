@@ -19,7 +19,7 @@ from pathlib import Path
 import lamodel as la
 from lamodel.atomic import replacing
 from lamodel.model.loading import ModelFile
-from lamodel.studies.table import shown
+from lamodel.table import format_value
 from tests.benchmarks.published_rows import SECTIONS
 
 PAGE = Path(__file__).parents[2] / "docs" / "published.md"
@@ -93,7 +93,7 @@ def faults(case, found):
         "above the published bracket": lower <= span(case.high)[1],
         "below the published bracket": upper >= span(case.low)[0],
         "misses the exact value": lower <= span(case.exact)[1] and upper >= span(case.exact)[0],
-        f"wider than {shown(options(case)['gap'], 'gap')}": found["gap"] <= options(case)["gap"],
+        f"wider than {format_value(options(case)['gap'], 'gap')}": found["gap"] <= options(case)["gap"],
     }
     return [fault for fault, passed in checks.items() if not passed]
 
@@ -101,10 +101,10 @@ def faults(case, found):
 def cells(case):
     found = bracket(case)
     published = f"{case.low} to {case.high}" if case.high else f"at least {case.low}" if case.low else ""
-    known = [case.label, published, shown(case.exact)]
+    known = [case.label, published, format_value(case.exact)]
     if found is None:
         return [*known, "not run", "", "", ""]
-    bounds = " to ".join(shown(found[side] / case.unit, side, 5) for side in ("lower", "upper"))
+    bounds = " to ".join(format_value(found[side] / case.unit, side, 5) for side in ("lower", "upper"))
     gap = f"{100 * found['gap']:.2f}%" if found["gap"] >= 1e-4 else "under 0.01%"
     verdict = "; ".join(f"**{fault}**" for fault in faults(case, found)) or "agrees"
     return [*known, bounds, gap, f"{found['elements']:,}", verdict]

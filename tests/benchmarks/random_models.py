@@ -10,8 +10,8 @@ from collections import Counter
 from functools import partial
 
 import lamodel as la
-from tests.members.cases import random_frame, random_shell
-from tests.solids.random_models import block, ground, specimen
+from tests.builders.members import random_frame, random_shell
+from tests.builders.random_models import block, ground, specimen
 
 KINDS = [
     ground,

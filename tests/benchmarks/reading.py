@@ -15,7 +15,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
 import lamodel as la
-from tests.files.meshes import WRITERS, square
+from tests.builders.mesh_files import WRITERS, square
 
 LIMIT = 15
 

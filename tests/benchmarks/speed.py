@@ -19,7 +19,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import lamodel as la
-from lamodel.studies.programs import program_of
+from lamodel.engine.compile import program_of
 
 GAPS = (0.1, 0.04, 0.01, 0.003, 0.002, 0.001)
 SET = {
@@ -128,8 +128,8 @@ def overhead(elements):
         for bound in ("lower", "upper"):
             program = la.compile(model, bound, mesh)
             program.read()
-            duals = {rows.name: np.ones(len(rows.offset)) for rows in program.draft.rows}
-            fields.append(program.context.proof(np.ones(program.draft.size), duals).field)
+            duals = {rows.name: np.ones(len(rows.offset)) for rows in program.builder.rows}
+            fields.append(program.context.proof(np.ones(program.builder.size), duals).field)
         gaps = program.context.family.local_gap(*fields)
         program.context.family.refine(mesh, gaps > np.median(gaps), None, None)
         return len(mesh)

@@ -13,7 +13,7 @@ from functools import partial
 
 import lamodel as la
 from lamodel.solvers.registry import solver_from
-from tests.solvers.models import punch
+from tests.builders.punches import punch
 
 SOLVERS = ("clarabel", "highs", "ipopt", "appsi_highs", "admm", "dantzig-wolfe", "overlap", "admm(workers=2)")
 LIMIT = 3.0

@@ -16,9 +16,9 @@ class Measuring(Solver):
     sizes: list = field(default_factory=list)
     name = "measuring"
 
-    def run(self, form, watch):
+    def run(self, form, deadline):
         self.sizes.append(form.rows_of("zero").sum())
-        return la.Clarabel().for_bound("lower").run(form, watch)
+        return la.Clarabel().for_bound("lower").run(form, deadline)
 
 
 def ring():

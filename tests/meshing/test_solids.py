@@ -5,7 +5,7 @@ import math
 import pytest
 
 import lamodel as la
-from lamodel.meshing.generate import generate
+from lamodel.meshing.generators.generate import generate
 from tests.meshing import cases
 
 

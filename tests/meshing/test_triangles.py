@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import lamodel as la
-from lamodel.meshing.generate import check_fit, generate, outline_of
+from lamodel.meshing.generators.generate import check_fit, generate, outline_of
 from lamodel.meshing.locate import locate
 from lamodel.meshing.refine import edge_keys, refine
 from tests.meshing import cases

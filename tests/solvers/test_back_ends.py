@@ -15,10 +15,10 @@ from scipy import sparse
 import lamodel as la
 from lamodel.cones import Cone
 from lamodel.errors import SolverError
+from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.registry import solver_from
 from lamodel.solvers.smooth import SmoothProgram
-from lamodel.solvers.watch import Watch
-from tests.solvers.drafts import chain, single, stationarity
+from tests.builders.programs import chain, single, stationarity
 
 THREE = ["clarabel", "highs", "ipopt"]
 EVERY = [
@@ -47,7 +47,7 @@ def test_a_solution_holds_the_optimum_the_point_and_its_multipliers(name, bound,
     assert solution.value == pytest.approx(sign * 20, rel=1e-3)
     assert solution.history[-1]["value"] == pytest.approx(solution.value, rel=1e-5)
     assert stationarity(program, solution) < 1e-7
-    ball = program.draft.rows[-1]
+    ball = program.builder.rows[-1]
     if bound == "lower":
         assert program.read().form.violation(solution.x) < 1e-7
     else:
@@ -87,10 +87,10 @@ def test_clarabel_returns_the_rays_that_prove_it():
     assert ray / ray[0] == pytest.approx([1, 2, 1, 0], abs=1e-6)
     program = single(friction, [0, 1, 0], [1, 0, 2])
     duals = la.Clarabel().solve(program).duals
-    work = sum(group.offset @ duals[group.name] for group in program.draft.rows)
+    work = sum(group.offset @ duals[group.name] for group in program.builder.rows)
     assert work < 0
     assert (
-        np.abs(sum(group.matrix.T @ duals[group.name] for group in program.draft.rows)).max() < -1e-6 * work
+        np.abs(sum(group.matrix.T @ duals[group.name] for group in program.builder.rows)).max() < -1e-6 * work
     )
 
 
@@ -135,7 +135,7 @@ def test_a_time_limit_or_a_cancel_stops_the_solve(name):
 
 @pytest.mark.parametrize("name", THREE)
 def test_ctrl_c_inside_a_library_reaches_the_caller(name):
-    class Pressed(Watch):
+    class Pressed(Deadline):
         @property
         def expired(self):
             os.kill(os.getpid(), signal.SIGINT)

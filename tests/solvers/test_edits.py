@@ -10,9 +10,9 @@ import pytest
 import lamodel as la
 from lamodel.errors import SolverError
 from lamodel.solvers.registry import solver_from
-from tests.solvers.drafts import chain
-from tests.solvers.models import compiled
-from tests.solvers.test_program import EDITS, add_quadratic, aligned, curve_objective
+from tests.builders.programs import chain
+from tests.builders.punches import compiled
+from tests.program.test_program import EDITS, add_quadratic, aligned, curve_objective
 
 DIRECT = ["clarabel", "highs(facets=24)", "ipopt"]
 DECOMPOSITIONS = ["admm", "dantzig-wolfe", "overlap"]

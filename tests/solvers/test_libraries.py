@@ -11,9 +11,9 @@ import lamodel as la
 from lamodel.errors import SolverError
 from lamodel.solvers import clarabel, highs, ipopt
 from lamodel.solvers.registry import solver_from
-from tests.solvers.drafts import chain
-from tests.solvers.models import compiled
-from tests.solvers.test_program import aligned
+from tests.builders.programs import chain
+from tests.builders.punches import compiled
+from tests.program.test_program import aligned
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 
 import lamodel as la
 from lamodel.errors import SolverError
-from tests.solvers.models import compiled, meshed
+from tests.builders.punches import compiled, meshed
 
 BOUNDS = pytest.mark.parametrize("bound", ["lower", "upper"])
 

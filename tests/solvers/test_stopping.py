@@ -10,14 +10,14 @@ from dataclasses import dataclass
 import pytest
 
 import lamodel as la
+from lamodel.engine import rounds
 from lamodel.errors import SolverError
 from lamodel.solvers import base, isolation
 from lamodel.solvers.base import Solver
+from lamodel.solvers.deadline import Deadline, Overdue
 from lamodel.solvers.registry import solver_from
-from lamodel.solvers.watch import Overdue, Watch
-from lamodel.studies import rounds
-from tests.solvers.drafts import chain
-from tests.solvers.models import meshed
+from tests.builders.programs import chain
+from tests.builders.punches import meshed
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Deaf(Solver):
     code: int | None = None
     name = "deaf"
 
-    def run(self, form, watch):
+    def run(self, form, deadline):
         if self.code is not None:
             os._exit(self.code)
         threading.Event().wait()
@@ -45,16 +45,16 @@ def test_a_large_solve_with_a_limit_runs_in_another_process_to_the_same_digits(n
 
 def test_an_error_in_that_process_reaches_the_caller():
     with pytest.raises(SolverError, match="refuses the setting speed"):
-        isolation.run_apart(la.Clarabel(options={"speed": 1}), chain().read().form, Watch(600))
+        isolation.run_apart(la.Clarabel(options={"speed": 1}), chain().read().form, Deadline(600))
 
 
 def test_the_death_of_that_process_is_an_error():
     with pytest.raises(SolverError, match="ended with the code 9"):
-        isolation.run_apart(Deaf(9), chain().read().form, Watch(600))
+        isolation.run_apart(Deaf(9), chain().read().form, Deadline(600))
 
 
 def test_a_solver_that_never_looks_at_the_clock_is_ended():
-    answer = isolation.run_apart(Deaf(), chain().read().form, Watch(0.1))
+    answer = isolation.run_apart(Deaf(), chain().read().form, Deadline(0.1))
     assert (answer.status, answer.lacks) == ("stopped", "both")
 
 
@@ -67,18 +67,18 @@ def test_a_solve_that_is_stopped_before_it_has_a_point_invents_none(name):
 
 
 def test_a_step_gives_its_result_or_its_error_or_is_left_behind():
-    assert Watch(600).within(lambda: 7) == 7
+    assert Deadline(600).within(lambda: 7) == 7
     with pytest.raises(ZeroDivisionError):
-        Watch(600).within(lambda: 1 / 0)
+        Deadline(600).within(lambda: 1 / 0)
     cancel, release = threading.Event(), threading.Event()
     with pytest.raises(Overdue):
-        Watch(cancel=cancel).within(lambda: cancel.set() or release.wait())
+        Deadline(cancel=cancel).within(lambda: cancel.set() or release.wait())
     release.set()
 
 
 LEAVING = """
 import threading
-from lamodel.solvers.watch import Overdue, Watch
+from lamodel.solvers.deadline import Overdue, Watch
 
 cancel = threading.Event()
 
@@ -109,7 +109,7 @@ def test_a_study_leaves_behind_a_programme_that_is_not_built_in_time(study, monk
         release.wait()
         raise MemoryError
 
-    monkeypatch.setattr(rounds, "LARGE", {False: 0, True: 0})
+    monkeypatch.setattr(rounds, "SLOW_STEP_CELLS", {False: 0, True: 0})
     monkeypatch.setattr(rounds, "program_of", endless)
     model, mesh = meshed("coulomb")
     try:

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 import lamodel as la
 from lamodel.cli import main
-from lamodel.studies.safety.proofs import carries, fails
+from lamodel.families.proofs import carries, fails
 
 
 def tan(angle):

@@ -3,30 +3,25 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lamodel.errors import ModelError, choice, number
+from lamodel.errors import ModelError, check_choice, check_number
+from lamodel.families.base import Plot
+from lamodel.families.registry import family_of, family_of_mesh
 from lamodel.limits import MOST_DPI
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
+from lamodel.result import Result
 from lamodel.studies.regions import are_solutions
-from lamodel.studies.result import Result
-from lamodel.studies.table import Table
+from lamodel.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MEMBERS = {
-    "mechanism": "members:draw_mechanism",
-    "stress": "diagrams:draw_moments",
-    "mesh": "members:draw_mesh",
-    "model": "members:draw_model",
-    "history": "history:draw",
-}
 
 PLOTS: dict[str, dict[str, str]] = {
-    "solid model": {"model": "model:draw"},
     "ElasticResult": {"elastic": "elastic:draw"},
     "norton-hoff table": {"sequence": "norton_hoff:draw"},
     "ElasticComparison": {"elastic": "elastic:draw"},
@@ -36,32 +31,12 @@ PLOTS: dict[str, dict[str, str]] = {
     "compare table": {"errors": "compare:draw"},
     "Program": {"regions": "regions:draw", "pattern": "regions:draw_pattern"},
     "convergence table": {"convergence": "convergence:draw"},
-    "solid mesh": {"mesh": "mesh:draw"},
-    "frame model": {"model": "members:draw_model"},
-    "shell model": {"model": "members:draw_model"},
-    "member mesh": {"mesh": "members:draw_mesh"},
-    "frame result": _MEMBERS,
-    "shell result": _MEMBERS | {"stress": "diagrams:draw_resultants", "profile": "diagrams:draw_profile"},
-    "solid result": {
-        "mechanism": "mechanism:draw",
-        "velocity": "mechanism:draw_velocity",
-        "stress": "stress:draw",
-        "mesh": "mesh:draw",
-        "model": "model:draw",
-        "history": "history:draw",
-    },
 }
-"""Each subject's kinds of plot, the default first, and the "module:function" here that draws each."""
+"""The kinds of plot of each study, the default first, and the "module:function" here that draws each."""
 
 
-def subject_of(thing: Any) -> str:
-    """A thing's key in `PLOTS`: "frame result", "member mesh", "sweep table", or its class's name."""
-    if isinstance(thing, Model):
-        return f"{thing.setting.family} model"
-    if isinstance(thing, Result):
-        return f"{thing.model.setting.family} result"
-    if isinstance(thing, Mesh):
-        return "member mesh" if thing.cells.shape[1] == 2 else "solid mesh"
+def subject_of(thing: object) -> str:
+    """A thing's key in `PLOTS`: "sweep table", or its class's name."""
     if isinstance(thing, Table):
         return f"{thing.kind} table"
     if are_solutions(thing):
@@ -69,22 +44,27 @@ def subject_of(thing: Any) -> str:
     return type(thing).__name__
 
 
-def kinds_of(thing: Any) -> list[str]:
-    """The kinds of plot that can be drawn of a thing, the default first.
-
-    A result that lacks a field has no picture of it, and one without rounds has no history.
-    """
-    kinds = list(PLOTS.get(subject_of(thing), ()))
+def _plots(thing: object) -> Mapping[str, Plot]:
+    """A result that lacks a field has no picture of it, and one without rounds has no history."""
+    if isinstance(thing, Model):
+        return family_of(thing).plots("model")
+    if isinstance(thing, Mesh):
+        return family_of_mesh(thing).plots("mesh")
     if isinstance(thing, Result):
-        needs: dict[str, Any] = {
-            "mechanism": thing.kinematic,
-            "velocity": thing.kinematic,
-            "stress": thing.static,
-            "profile": thing.static,
-        }
-        needs["history"] = len(thing.history)
-        return [kind for kind in kinds if needs.get(kind, True)]
-    return kinds
+        own = family_of(thing.model).plots("result")
+        found = {kind: each for kind, each in own.items() if not each.needs or getattr(thing, each.needs)}
+        return found | ({"history": _imported("history:draw")} if len(thing.history) else {})
+    return {kind: _imported(name) for kind, name in PLOTS.get(subject_of(thing), {}).items()}
+
+
+def _imported(name: str) -> Plot:
+    module, _, function = name.partition(":")
+    return Plot(getattr(import_module(f"lamodel.output.plots.{module}"), function))
+
+
+def kinds_of(thing: object) -> list[str]:
+    """The kinds of plot that can be drawn of a thing, the default first."""
+    return list(_plots(thing))
 
 
 def plot(thing: Any, kind: str | None = None, *, figure: Any = None, **options: Any) -> Figure:
@@ -92,18 +72,17 @@ def plot(thing: Any, kind: str | None = None, *, figure: Any = None, **options: 
 
     `figure` is a figure or a subfigure to draw on; by default pyplot makes one, so `plt.show()` shows it.
     """
-    from lamodel.output.plots.style import FIGURE, styled
+    from lamodel.plotting.style import FIGURE, styled
 
     kinds = kinds_of(thing)
     if not kinds:
         what = f"a {subject_of(thing)}" if isinstance(thing, Table) else repr(thing)[:80]
         raise ModelError(f"la.plot draws a model, a mesh, a result or a study, and has no picture of {what}.")
-    kind = kinds[0] if kind is None else choice(kind, "The kind of plot", kinds)
-    module, _, function = PLOTS[subject_of(thing)][kind].partition(":")
-    draw = getattr(import_module(f"lamodel.output.plots.{module}"), function)
+    kind = kinds[0] if kind is None else check_choice(kind, "The kind of plot", kinds)
+    draw = _plots(thing)[kind].draw
     known = list(inspect.signature(draw).parameters)[2:]
     for name in options:
-        choice(name, f"An option of the {kind} plot", ["kind", "figure", *known])
+        check_choice(name, f"An option of the {kind} plot", ["kind", "figure", *known])
     with styled():
         if figure is None:
             from matplotlib import pyplot
@@ -118,9 +97,9 @@ def save(thing: Any, target: Any, kind: str | None = None, *, dpi: float = 200, 
     """Draw to a file by its suffix, or to a stream as PNG, and leave no window or pyplot figure behind."""
     from matplotlib.figure import Figure
 
-    from lamodel.output.plots.style import FIGURE, styled
+    from lamodel.plotting.style import FIGURE, styled
 
-    if number(dpi, "The dpi of a picture", above=0) > MOST_DPI:
+    if check_number(dpi, "The dpi of a picture", above=0) > MOST_DPI:
         raise ModelError(f"The dpi of a picture can be at most {MOST_DPI:,}, not {dpi:g}.")
     figure = plot(thing, kind, figure=Figure(**FIGURE), **options)
     with styled():

@@ -10,8 +10,8 @@ from matplotlib import colormaps
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from lamodel.output.plots.style import FAINT, literal
-from lamodel.studies.table import Table
+from lamodel.plotting.style import FAINT, literal
+from lamodel.table import Table
 
 FLOOR = 1e-8
 """Smaller errors are the tolerances of the solvers, and are drawn here."""

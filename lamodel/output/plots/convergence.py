@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from matplotlib.lines import Line2D
 
-from lamodel.cones import Array
-from lamodel.errors import choice, number
-from lamodel.output.plots.style import INK, literal
+from lamodel.arrays import Array
+from lamodel.errors import check_choice, check_number
+from lamodel.plotting.style import INK, literal
 from lamodel.studies.regions import history_table
-from lamodel.studies.table import Row, Table
+from lamodel.table import Row, Table
 
 FLOOR = 1e-7
 """The least distance or residual that is drawn: about the solvers' tolerance."""
@@ -24,8 +24,10 @@ def draw(thing: Any, figure: Any, *, against: str = "rounds", reference: float |
     reference: the optimum, if it is known. The relative distance from it is then drawn.
     """
     table = thing if isinstance(thing, Table) else history_table(thing)
-    along = "iteration" if choice(against, "`against`", ("rounds", "seconds")) == "rounds" else "seconds"
-    optimum = None if reference is None else number(reference, "The reference")
+    along = (
+        "iteration" if check_choice(against, "`against`", ("rounds", "seconds")) == "rounds" else "seconds"
+    )
+    optimum = None if reference is None else check_number(reference, "The reference")
     values, residuals = figure.subplots(2, 1, sharex=True, height_ratios=(2, 1))
     handles, late = [], []
     for i, run in enumerate(dict.fromkeys(row.run for row in table)):

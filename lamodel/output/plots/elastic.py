@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.errors import choice
-from lamodel.output.plots.style import FAINT, INK, LOWER, UPPER, literal
+from lamodel.errors import check_choice
+from lamodel.plotting.style import FAINT, INK, LOWER, UPPER, literal
 from lamodel.studies.elastic import ElasticComparison, ElasticResult
 
 TITLES = {
@@ -40,7 +40,8 @@ def draw(
     """The deformed meridian, then a diagram for each of `quantities`."""
     results = list(study.results.values()) if isinstance(study, ElasticComparison) else [study]
     names = [
-        choice(q, "A quantity", TITLES) for q in ([quantities] if isinstance(quantities, str) else quantities)
+        check_choice(q, "A quantity", TITLES)
+        for q in ([quantities] if isinstance(quantities, str) else quantities)
     ]
     across = min(len(names) + 1, 3)
     down = len(names) // across + 1

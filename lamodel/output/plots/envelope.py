@@ -9,12 +9,12 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 from scipy.spatial import ConvexHull
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.output.plots.style import FAINT, INK, LOWER, UPPER, literal
-from lamodel.studies.domain import polytopes
-from lamodel.studies.domain.envelope import Envelope
-from lamodel.studies.table import shown
+from lamodel.plotting.style import FAINT, INK, LOWER, UPPER, literal
+from lamodel.studies.envelope import polytopes
+from lamodel.studies.envelope.domain import Envelope
+from lamodel.table import format_value
 
 MARKS = {"safe": "o", "undecided": "s", "unsafe": "X"}
 SAFE, UNDECIDED = "#dce9f5", "#f3d3ce"
@@ -41,7 +41,7 @@ def draw(domain: Envelope, figure: Any, *, points: Any = ()) -> None:
     for verdict, marker in MARKS.items():
         if (own := verdicts == verdict).any():
             keys += main.plot(*marked[own].T, marker, color=INK, ms=5, label=verdict)
-    ending = f"gap {shown(domain.gap, 'gap')}" if np.isfinite(domain.gap) else domain.status
+    ending = f"gap {format_value(domain.gap, 'gap')}" if np.isfinite(domain.gap) else domain.status
     figure.suptitle(
         literal(f"{domain.model.name}: safe loads, {ending}" + "; open, and cut off" * domain.open)
     )

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from lamodel.output.plots.style import INK, LOWER, UPPER, heading, literal
-from lamodel.studies.result import Result
+from lamodel.plotting.style import INK, LOWER, UPPER, heading, literal
+from lamodel.result import Result
 
 
 def draw(result: Result, figure: Any) -> None:

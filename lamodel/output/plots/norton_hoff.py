@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.output.plots.style import INK, UPPER, literal
-from lamodel.studies.table import Table
+from lamodel.plotting.style import INK, UPPER, literal
+from lamodel.table import Table
 
 
 def draw(table: Table, figure: Any) -> None:

@@ -9,11 +9,11 @@ from matplotlib import colormaps
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.output.plots import surfaces, symbols
-from lamodel.output.plots.canvas import Canvas, view_of
-from lamodel.output.plots.style import INK, PERMANENT, literal
+from lamodel.plotting import surfaces, symbols
+from lamodel.plotting.canvas import Canvas, view_of
+from lamodel.plotting.style import INK, PERMANENT, literal
 from lamodel.program.form import SHARED
 from lamodel.program.program import Program
 from lamodel.studies.regions import region_table

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.output.plots import model
-from lamodel.output.plots.style import UPPER, literal
+from lamodel.families.solid.plots import model
+from lamodel.plotting.style import UPPER, literal
 from lamodel.studies.slip.search import SlipSurface
 
 

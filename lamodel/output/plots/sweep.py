@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 
-from lamodel.errors import choice
-from lamodel.output.plots.style import literal
-from lamodel.studies.table import Table, shown
+from lamodel.errors import check_choice
+from lamodel.plotting.style import literal
+from lamodel.table import Table, format_value
 
 MOST_LABELS = 12
 
@@ -19,18 +19,18 @@ def draw(table: Table, figure: Any, *, x: str | None = None) -> None:
     """`x` is the parameter along the axis; by default, that with the most values. A failed case is a gap."""
     names = table.columns[: table.columns.index("lower")]
     counts = {name: len(set(map(repr, table[name]))) for name in names}
-    across = max(names, key=counts.__getitem__) if x is None else choice(x, "The parameter `x`", names)
+    across = max(names, key=counts.__getitem__) if x is None else check_choice(x, "The parameter `x`", names)
     numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in table[across])
     curves: dict[str, list[Any]] = {}
     for row in table:
         label = ", ".join(
-            f"{name} = {shown(row[name])}" for name in names if name != across and counts[name] > 1
+            f"{name} = {format_value(row[name])}" for name in names if name != across and counts[name] > 1
         )
         curves.setdefault(label, []).append(row)
     axes = figure.add_subplot()
     for (label, rows), colour in zip(curves.items(), cycle(colormaps["tab10"](range(10))), strict=False):
         rows = sorted(rows, key=lambda row: row[across]) if numeric else rows
-        places = [row[across] if numeric else literal(shown(row[across])) for row in rows]
+        places = [row[across] if numeric else literal(format_value(row[across])) for row in rows]
         bounds = np.array([(row.lower, row.upper) for row in rows], dtype=float)
         lower, upper = np.where(np.isfinite(bounds), bounds, np.nan).T
         look = {"color": colour, "ms": 4, "lw": 0.9 if numeric else 0}

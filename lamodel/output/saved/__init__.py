@@ -1,0 +1,1 @@
+"""The result file, and `verify`, which proves its bounds again."""

@@ -17,11 +17,12 @@ from typing import Any
 import numpy as np
 
 from lamodel import cones
-from lamodel.certificate.report import Certificate
-from lamodel.cones import Array
+from lamodel.arrays import Array
+from lamodel.certificate.bounds import Certificate
 from lamodel.criteria import base, coulomb, linear, mises, orthotropic, sections, states, stored
 from lamodel.errors import ModelError
-from lamodel.meshing.mesh import Mesh, Zones
+from lamodel.families.certifiers import REGISTERED
+from lamodel.meshing.mesh import ExtensionElements, Mesh
 from lamodel.model import actions, imported, laws, outline, parts, places, shapes, water
 from lamodel.model.model import Model
 from lamodel.model.settings import Setting
@@ -56,7 +57,7 @@ RECORDS: dict[str, type] = {
     "ShellSection": sections.ShellSection,
     "Linear": linear.Linear,
     "Stored": stored.Stored,
-    "State": states.State,
+    "State": states.StressState,
     "ConicSet": cones.ConicSet,
     "Cone": cones.Cone,
     "Bonded": laws.Bonded,
@@ -71,14 +72,12 @@ RECORDS: dict[str, type] = {
     "Seismic": actions.Seismic,
     "Outline": outline.Outline,
     "Mesh": Mesh,
-    "Zones": Zones,
+    "Zones": ExtensionElements,
     "Certificate": Certificate,
 }
 """Each class by its tag in the file."""
 
-TAGS = {record: tag for tag, record in RECORDS.items()}
-
-SHARED = (Model, parts.Body, parts.Platen, imported.MeshFile, Mesh, outline.Outline, Zones)
+SHARED = (Model, parts.Body, parts.Platen, imported.MeshFile, Mesh, outline.Outline, ExtensionElements)
 """Records that stand once, under "objects", and are referred to by name."""
 
 UNSAVED: dict[type, tuple[str, ...]] = {
@@ -87,10 +86,15 @@ UNSAVED: dict[type, tuple[str, ...]] = {
 }
 
 
+def records() -> dict[str, type]:
+    """`RECORDS`, and those of the families that have been registered."""
+    return {tag: kind for own in REGISTERED.values() for tag, kind in own.records.items()} | RECORDS
+
+
 def _native(criterion: Any) -> bool:
     """Whether a criterion, and each that it is built on, is one of ours."""
     inner = [value for value in vars(criterion).values() if isinstance(value, base.Criterion)]
-    return type(criterion) in TAGS and all(map(_native, inner))
+    return type(criterion) in records().values() and all(map(_native, inner))
 
 
 class Encoder:
@@ -98,6 +102,7 @@ class Encoder:
 
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
+        self._tags = {kind: tag for tag, kind in records().items()}
         self.objects: dict[str, Any] = {}
         self.arrays: dict[str, Array] = {}
         self._named: dict[Any, str] = {}
@@ -124,7 +129,7 @@ class Encoder:
 
     def _shared(self, value: Any) -> str:
         if value not in self._named:
-            word = next(TAGS[kind] for kind in SHARED if isinstance(value, kind)).lower()
+            word = next(self._tags[kind] for kind in SHARED if isinstance(value, kind)).lower()
             self._counts[word] += 1
             name = self._named[value] = f"{word}{self._counts[word]}"
             self.objects[name] = self._record(value, name)
@@ -135,7 +140,7 @@ class Encoder:
             label = repr(value) if is_dataclass(value) else type(value).__name__
             value = stored.Stored(label, state, value.domain(state))
         kind = Model if isinstance(value, Model) else type(value)
-        if kind not in TAGS:
+        if kind not in self._tags:
             raise ModelError(
                 f"A result file cannot hold a {kind.__name__}, which is not one of lamodel's own."
             )
@@ -147,7 +152,9 @@ class Encoder:
             members = {member: getattr(value, member) for member in kept}
         if isinstance(where := members.get("where"), str):  # the folders are the writer's own business
             members["where"] = re.split(r"[/\\]", where)[-1]
-        return {"type": TAGS[kind]} | {key: self(item, f"{name}/{key}") for key, item in members.items()}
+        return {"type": self._tags[kind]} | {
+            key: self(item, f"{name}/{key}") for key, item in members.items()
+        }
 
 
 class Decoder:
@@ -178,14 +185,17 @@ class Decoder:
         return value
 
     def _record(self, word: str, members: dict[str, Any]) -> Any:
-        if word not in RECORDS:
-            raise ModelError(f"It has a record of the type {word!r}, which this lamodel does not know.")
+        if word not in (known := records()):
+            raise ModelError(
+                f"It has a record of the type {word!r}, which this lamodel does not know. "
+                "Upgrade lamodel, or register the family that wrote it."
+            )
         if word == "Boolean":
             return reduce(
                 lambda a, step: shapes.Boolean(step[0], a, step[1]), members["steps"], members["first"]
             )
         if word != "Model":
-            return RECORDS[word](**members)
+            return known[word](**members)
         model = Model(members.pop("name"), members.pop("setting"))
         for name, member in members.items():
             vars(model)[name] = list(member) if isinstance(vars(model)[name], list) else member

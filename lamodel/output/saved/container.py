@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
 
 FORMAT = "lamodel result"

@@ -5,19 +5,20 @@ from __future__ import annotations
 import platform
 import warnings
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from lamodel import __version__
 from lamodel.errors import ModelError
+from lamodel.families.certifiers import certifier_of
+from lamodel.fields import Field, members_of
 from lamodel.output.saved.codec import Decoder, Encoder
 from lamodel.output.saved.container import MOST_BYTES, Contents, pack, unpack
 from lamodel.readers.text import FilePath, existing, reading
-from lamodel.studies.families import family_of
-from lamodel.studies.result import Proof, Result
-from lamodel.studies.table import Table
+from lamodel.result import Proof, Result
+from lamodel.table import Table
 
 LIBRARIES = ("numpy", "scipy", "pyomo", "clarabel", "highspy", "cyipopt", "cyipopt-wheels", "netgen-mesher")
 
@@ -44,17 +45,14 @@ def _versions() -> dict[str, str]:
     return found
 
 
-def _tags(kind: Any) -> dict[str, str]:
-    """A field's members by their tags in the file: their names, unless their metadata give a "tag"."""
-    return {member.metadata.get("tag", member.name): member.name for member in fields(kind)[1:]}
-
-
-def _encoded(field: Any, name: str, encode: Encoder) -> dict[str, Any]:
-    values = {tag: encode(getattr(field, member), f"{name}/{tag}") for tag, member in _tags(field).items()}
-    laid = {
-        key: encode(getattr(field.problem, key, None), key) for key in ("model", "mesh", "zones", "order")
+def _encoded(field: Field, name: str, encode: Encoder) -> dict[str, object]:
+    problem = field.problem
+    values = {
+        tag: encode(getattr(field, member), f"{name}/{tag}") for tag, member in members_of(field).items()
     }
-    return laid | {"field": values}
+    extension = certifier_of(problem.model).extension(problem)
+    laid = {"model": problem.model, "mesh": problem.mesh, "zones": extension, "order": problem.order}
+    return {key: encode(value, key) for key, value in laid.items()} | {"field": values}
 
 
 def write_result(result: Any, path: Path) -> None:
@@ -81,14 +79,14 @@ def write_result(result: Any, path: Path) -> None:
 
 
 def _decoded(saved: dict[str, Any], side: str, decode: Decoder) -> Any:
-    model, mesh, zones, order = (decode(saved[key]) for key in ("model", "mesh", "zones", "order"))
-    family = family_of(model)
-    lay: Any = family.problem
+    model, mesh, extension, order = (decode(saved[key]) for key in ("model", "mesh", "zones", "order"))
+    certifier = certifier_of(model)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # what the solve warned of is in the result's notes
-        problem = lay(model, mesh, order, **({} if zones is None else {"zones": zones}))
-    kind = family.stress if side == "static" else family.mechanism
-    return kind(problem, **{_tags(kind)[tag]: decode(value) for tag, value in saved["field"].items()})
+        problem = certifier.saved_problem(model, mesh, order, extension)
+    kind = certifier.stress if side == "static" else certifier.mechanism
+    values = {members_of(kind)[tag]: decode(value) for tag, value in saved["field"].items()}
+    return kind(**{"problem": problem} | values)
 
 
 def result_of(contents: Contents) -> SavedResult:

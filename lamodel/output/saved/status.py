@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from lamodel.studies.result import LEAST_DIVISOR, MOST_DIVISOR, SAFETY, STATUSES, Result
+from lamodel.result import LEAST_DIVISOR, MOST_DIVISOR, SAFETY, STATUSES, Result
 
 
 def status_faults(result: Result, overloads: bool, endless: bool, nothing: float) -> Iterator[str]:

@@ -6,24 +6,25 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from lamodel.certificate.covering import check_covers, check_zones
-from lamodel.certificate.report import EDITION, RAY_TOLERANCE, TOLERANCE, UNREPAIRED, Certificate
-from lamodel.checks.meaning import check_meaning
+from lamodel.certificate.bounds import EDITION, RAY_TOLERANCE, TOLERANCE, UNREPAIRED_TOLERANCE, Certificate
+from lamodel.certificate.covering import check_extension
 from lamodel.criteria.stored import Stored
 from lamodel.errors import ModelError
+from lamodel.families.certifiers import certifier_of
+from lamodel.families.proofs import carries, fails, safe_divisor
+from lamodel.fields import F, changed
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.output.saved.result import KIND, opened, result_of
 from lamodel.output.saved.status import companion_faults, history_faults, status_faults
 from lamodel.readers.text import FilePath, reading
-from lamodel.studies.families import family_of
-from lamodel.studies.result import LOAD_FACTOR, NOTHING, SAFETY, Proof, Result
-from lamodel.studies.table import Table, shown
+from lamodel.result import LOAD_FACTOR, SAFETY, ZERO_LOAD_SHARE, Proof, Result
+from lamodel.table import Table, format_value
 
 WIDEST_REVISION = 0.03
 """A field of the certificate's first edition may prove this share less than its file claims."""
@@ -66,7 +67,9 @@ class Verification:
         return {"ok": self.ok} | vars(self)
 
     def __repr__(self) -> str:
-        bracket = f"{shown(self.lower, 'lower')} <= {self.quantity} <= {shown(self.upper, 'upper')}"
+        bracket = (
+            f"{format_value(self.lower, 'lower')} <= {self.quantity} <= {format_value(self.upper, 'upper')}"
+        )
         status = f" ({self.status})" if self.status else ""
         verdict = f"verified, {bracket}{status}" if self.ok else "NOT verified"
         residuals = (
@@ -148,7 +151,7 @@ def _prove(result: Result, kind: str, end: str, report: Verification) -> Proof |
         setattr(report, end, nothing)
         return None
     early = saved.certificate.edition < EDITION
-    tolerance = UNREPAIRED if early else TOLERANCE
+    tolerance = UNREPAIRED_TOLERANCE if early else TOLERANCE
     report.tolerance = max(report.tolerance, tolerance)
     model, divisor = result.model, claim
     if safety:
@@ -156,8 +159,11 @@ def _prove(result: Result, kind: str, end: str, report: Verification) -> Proof |
         if kind == "static" and not any(isinstance(body.criterion, Stored) for body in model.bodies):
             divisor = saved.certificate.divisor or claim
             model = result.model.weakened(divisor)
-    field = _relaid(model, saved.field, kind)
-    proof = Proof(field, certificate := family_of(model).certify(field, tolerance))
+    certifier = certifier_of(model)
+    if not isinstance(saved.field, certifier.stress if kind == "static" else certifier.mechanism):
+        raise ModelError(f"Its field is not the {_FIELDS[kind]} of such a model.")
+    field = _relaid(model, saved.field)
+    proof = Proof(field, certificate := certifier.certify(field, tolerance))
     report.residuals[kind] = dict(certificate.residuals)
     if certificate.failures:
         listed = ", ".join(f"{name} ({certificate.residuals[name]:.2g})" for name in certificate.failures)
@@ -190,21 +196,22 @@ def _revise(result: Result, then: Certificate, now: Certificate, end: str, repor
     size = max(abs(value) for value in (result.lower, result.upper) if math.isfinite(value))
     if loss > WIDEST_REVISION * size and result.status != "unstable":
         raise ModelError(f"It claims {claim:.10g}, but the {_FIELDS[now.kind]} proves only {proved:.10g}.")
-    if shown(proved + 0.0, end) != shown(claim, end) and loss > 0:
+    if format_value(proved + 0.0, end) != format_value(claim, end) and loss > 0:
         report.notes.append(
-            f"The file gives the {end} bound as {shown(claim, end)}, with the narrower margin of an earlier "
+            f"The file gives the {end} bound as {format_value(claim, end)}, with the narrower margin of "
+            "an earlier "
             "lamodel. Use the one above, or solve the model again."
         )
 
 
 def _prove_status(result: Result, proofs: dict[str, Proof], report: Verification) -> None:
-    family, status = family_of(result.model), result.status
+    certifier, status = certifier_of(result.model), result.status
     early = any(getattr(result, kind).certificate.edition < EDITION for kind in proofs)
     way = 1 if result.sense == "max" else -1
     endless = "static" in proofs and "kinematic" not in proofs
     if endless and result.ray is not None:
-        ray = _relaid(result.model, result.ray, "static")
-        endless = way * ray.factor > 0 and family.recession(ray) <= RAY_TOLERANCE
+        ray = _relaid(result.model, result.ray)
+        endless = way * ray.factor > 0 and certifier.recession(ray) <= RAY_TOLERANCE
     elif endless and early and status == "no_collapse" and result.quantity != SAFETY:
         report.notes.append(
             "The file says that the loads never cause collapse, and holds no proof of that: only of the "
@@ -213,7 +220,11 @@ def _prove_status(result: Result, proofs: dict[str, Proof], report: Verification
         return
     else:
         endless = False
-    nothing = NOTHING * family.least_factor(next(iter(proofs.values())).field.problem) * (1e3 if early else 1)
+    nothing = (
+        ZERO_LOAD_SHARE
+        * certifier.least_factor(next(iter(proofs.values())).field.problem)
+        * (1e3 if early else 1)
+    )
     overloads = (
         "kinematic" in proofs and proofs["kinematic"].certificate.overloads and result.quantity != SAFETY
     )
@@ -221,17 +232,17 @@ def _prove_status(result: Result, proofs: dict[str, Proof], report: Verification
     report.status = status if report.ok else None
 
 
-def _relaid(model: Model, given: Any, kind: str) -> Any:
+def _relaid(model: Model, given: F) -> F:
     """A field's numbers, on a problem that is laid anew from the model."""
-    family, mesh = family_of(model), given.problem.mesh
+    certifier, mesh = certifier_of(model), given.problem.mesh
     check_model(model, variable=False)
-    check_covers(model, mesh)
-    check_meaning(model, mesh)
-    problem = family.problem(model, mesh, given.problem.order)
-    if hasattr(problem, "zones"):
-        check_zones(given.problem.zones, problem.zones)
-    values = [getattr(given, member.name) for member in fields(given)[1:]]
-    return (family.stress if kind == "static" else family.mechanism)(problem, *values)
+    certifier.check_mesh(model, mesh)
+    certifier.check_meaning(model, mesh)
+    problem = certifier.problem(model, mesh, given.problem.order)
+    stored, made = certifier.extension(given.problem), certifier.extension(problem)
+    if stored is not None and made is not None:
+        check_extension(stored, made)
+    return changed(given, problem=problem)
 
 
 def _weakened(model: Model, stored: Model, divisor: float, report: Verification) -> Model:
@@ -256,8 +267,6 @@ def _weakened(model: Model, stored: Model, divisor: float, report: Verification)
 
 def _divisor_proved(proof: Proof, divisor: float, tolerance: float) -> float:
     """The weakened model must carry its loads as they are, or collapse under them."""
-    from lamodel.studies.safety.proofs import carries, fails, safe_divisor
-
     if proof.certificate.kind == "kinematic":
         if not fails(proof, tolerance):
             raise ModelError("The mechanism dissipates more than the loads supply.")

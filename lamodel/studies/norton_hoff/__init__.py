@@ -1,0 +1,1 @@
+"""The regularised kinematic sequence of Norton and Hoff."""

@@ -13,12 +13,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError, SolverError
-from lamodel.formulations.norton_hoff import Dashpots
-from lamodel.program.form import Answer, Form
+from lamodel.families.solid.formulation.norton_hoff import Dashpots
+from lamodel.program.form import Answer, StandardForm
 from lamodel.solvers.clarabel import Clarabel
-from lamodel.solvers.watch import Watch
+from lamodel.solvers.deadline import Deadline
 
 CREEP = 1e-5
 """Below this share of the typical rate the law is linear, so that a rigid zone has a finite viscosity."""
@@ -56,7 +56,7 @@ class State:
 class Flow:
     """It begins as the linear flow, m = 2, and `relax` takes it from one exponent to the next."""
 
-    def __init__(self, form: Form, dashpots: list[Dashpots]) -> None:
+    def __init__(self, form: StandardForm, dashpots: list[Dashpots]) -> None:
         self.form, self.dashpots, self.m, self.creep = form, dashpots, 2.0, CREEP
         self.unit = 1 / sum(float(group.capacity.sum()) for group in dashpots)  # the typical rate
         rest = np.zeros(form.size)
@@ -134,8 +134,8 @@ class Flow:
         return State(answer.z, answer.x, rates)
 
 
-def _solved(form: Form) -> Answer:
-    answer = Clarabel(tolerance=1e-9, options={"iterative_refinement_enable": True}).run(form, Watch())
+def _solved(form: StandardForm) -> Answer:
+    answer = Clarabel(tolerance=1e-9, options={"iterative_refinement_enable": True}).run(form, Deadline())
     if answer.status in _NO_FLOW:
         raise ModelError(_NO_FLOW[answer.status])
     if answer.status == "stopped":

@@ -12,20 +12,20 @@ import numpy as np
 from lamodel.criteria.base import Criterion, Rigid
 from lamodel.criteria.mises import VonMises
 from lamodel.criteria.orthotropic import Orthotropic
-from lamodel.discrete.solid import Solid
-from lamodel.errors import ModelError, SolverError, number
-from lamodel.formulations.norton_hoff import viscous
+from lamodel.engine.compile import Context, starting_mesh
+from lamodel.errors import ModelError, SolverError, check_number
+from lamodel.families.registry import family_of
+from lamodel.families.solid.discrete.problem import SolidProblem
+from lamodel.families.solid.formulation.norton_hoff import viscous
 from lamodel.limits import MOST_EXPONENTS
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
-from lamodel.model.validation import check_model
-from lamodel.program.draft import LOAD_FACTOR
-from lamodel.solvers.watch import Watch
+from lamodel.model.validation import check_model, check_setting
+from lamodel.program.builder import LOAD_FACTOR
+from lamodel.result import Result
+from lamodel.solvers.deadline import Deadline
 from lamodel.studies.norton_hoff.flow import Flow
-from lamodel.studies.programs import Context, starting_mesh
-from lamodel.studies.result import Result
-from lamodel.studies.solid import FAMILY
-from lamodel.studies.table import Table
+from lamodel.table import Table
 
 EXPONENTS = (2.0, 1.1, 1.01, 1.001)
 
@@ -58,23 +58,24 @@ def norton_hoff(
     """
     check_model(model)
     _check_materials(model)
-    watch, listed = Watch(), _checked(EXPONENTS if exponents is None else exponents)
-    problem = Solid(model.copy(), starting_mesh(model, mesh), order)
-    context = Context(FAMILY, problem, FAMILY.formulate(problem, "upper"), "upper", "max")
-    form, dashpots = viscous(problem, context.formulation.draft)
+    deadline, listed = Deadline(), _checked(EXPONENTS if exponents is None else exponents)
+    problem = SolidProblem(model.copy(), starting_mesh(model, mesh), order)
+    family = family_of(model)
+    context = Context(family, problem, family.formulate(problem, "upper"), "upper", "max")
+    form, dashpots = viscous(problem, context.formulation.builder)
     if not dashpots:
         raise ModelError("The Norton-Hoff method needs a body of VonMises with a yield stress above zero.")
     flow, rows, results = Flow(form, dashpots), [], []
     try:
         for m in listed:
             steps = flow.relax(m)
-            results.append(_result(context, flow, m, watch.seconds))
+            results.append(_result(context, flow, m, deadline.seconds))
             row = {
                 "m": m,
                 "upper": results[-1].upper,
                 "estimate": _estimate(problem, flow, m, results[-1].upper),
             }
-            rows.append(row | {"steps": steps, "seconds": watch.seconds})
+            rows.append(row | {"steps": steps, "seconds": deadline.seconds})
             if progress:
                 progress(rows[-1])
     except KeyboardInterrupt:
@@ -85,7 +86,7 @@ def norton_hoff(
 
 def _checked(exponents: Iterable[float]) -> list[float]:
     given = exponents if np.iterable(exponents) and not isinstance(exponents, str) else [exponents]
-    listed = [number(m, "An exponent") for m in islice(given, MOST_EXPONENTS + 1)]
+    listed = [check_number(m, "An exponent") for m in islice(given, MOST_EXPONENTS + 1)]
     if len(listed) > MOST_EXPONENTS:
         raise ModelError(f"A sequence takes at most {MOST_EXPONENTS:,} exponents. Give fewer.")
     if not listed or not all(1 < m <= 2 for m in listed):
@@ -100,8 +101,7 @@ def _is_mises(criterion: Criterion) -> bool:
 
 
 def _check_materials(model: Model) -> None:
-    if model.setting.members:
-        raise ModelError(f"The Norton-Hoff method is for solids, not for a {model.setting}. Use la.solve.")
+    check_setting(model, "solid", "The Norton-Hoff method is for solids")
     for body in model.bodies:
         if not (_is_mises(body.criterion) or isinstance(body.criterion, Rigid)):
             raise ModelError(
@@ -112,7 +112,7 @@ def _check_materials(model: Model) -> None:
 
 
 def _result(context: Context, flow: Flow, m: float, seconds: float) -> Result:
-    unused = {group.name: 0 * group.offset for group in context.formulation.draft.rows}
+    unused = {group.name: 0 * group.offset for group in context.formulation.builder.rows}
     proof, problem = context.proof(flow.state.variables, unused | flow.multipliers()), context.problem
     upper = proof.certificate.bound()
     if upper is None:
@@ -124,7 +124,7 @@ def _result(context: Context, flow: Flow, m: float, seconds: float) -> Result:
     )
 
 
-def _estimate(problem: Solid, flow: Flow, m: float, upper: float) -> float | None:
+def _estimate(problem: SolidProblem, flow: Flow, m: float, upper: float) -> float | None:
     """The load that the viscous stresses carry, over m and over their greatest ratio to the strength."""
     if problem.loads.intensity[0]:
         return None

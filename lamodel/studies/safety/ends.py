@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from lamodel.studies.result import LEAST_DIVISOR, MOST_DIVISOR, Proof
+from lamodel.result import LEAST_DIVISOR, MOST_DIVISOR, Proof
 
 STRIDE = math.log(3)
 """The longest step in the logarithm of the divisor."""

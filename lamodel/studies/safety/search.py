@@ -7,24 +7,21 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from lamodel.criteria.coulomb import MohrCoulomb
-from lamodel.criteria.mises import DruckerPrager
-from lamodel.criteria.orthotropic import Orthotropic
+from lamodel.engine.adapt import next_mesh
+from lamodel.engine.rounds import Outcome, Round, prove_all, solve_round
+from lamodel.engine.search import LimitReached, SearchSetup, run_to_verdict
+from lamodel.engine.solve import Verdict
+from lamodel.engine.timings import Timings
 from lamodel.errors import ModelError
+from lamodel.families.proofs import at_face_value, safe_divisor
+from lamodel.families.registry import family_of
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
+from lamodel.result import LEAST_DIVISOR, MOST_DIVISOR, SAFETY, Proof, Result, relative_gap
 from lamodel.solvers.base import Solver
-from lamodel.studies.adapt import next_mesh
-from lamodel.studies.campaign import Campaign, Stop, concluded
-from lamodel.studies.families import family_of
-from lamodel.studies.result import LEAST_DIVISOR, MOST_DIVISOR, SAFETY, Proof, Result, relative_gap
-from lamodel.studies.rounds import Outcome, Round, prove_all, solve_round
 from lamodel.studies.safety.ends import End
-from lamodel.studies.safety.proofs import at_face_value, safe_divisor
-from lamodel.studies.solve import Verdict
-from lamodel.studies.table import Table, shown
-from lamodel.studies.timings import Timings
+from lamodel.table import Table, format_value
 
 CAP = 30.0
 """A load factor this far above 1 says no more than that the loads are carried."""
@@ -60,18 +57,18 @@ def safety_factor(
     check_model(model, variable=False)
     if not (model.loads or model.permanents):
         raise ModelError(f"The model {model.name!r} has no load. Add one, as model.permanent(la.Gravity()).")
-    search = _Search(Campaign.of(model, gap, solver, time_limit, mesh, order, max_elements), progress)
+    search = _Search(SearchSetup.of(model, gap, solver, time_limit, mesh, order, max_elements), progress)
     wide = "The bracket holds, but is wider than was asked for"
-    return search.result(concluded(search.run, lambda: bool(search.history), wide))
+    return search.result(run_to_verdict(search.run, lambda: bool(search.history), wide))
 
 
 class _Search:
     """Locates both ends on a mesh; proves them if they are close enough, and otherwise refines it."""
 
-    def __init__(self, campaign: Campaign, progress: Callable[[dict[str, Any]], None] | None) -> None:
-        self.campaign, self.progress, self.mesh = campaign, progress, campaign.mesh
-        self.options = replace(campaign.options, caps={"lower": CAP, "upper": CAP})
-        self.wanted = 0.995 * math.log((2 + campaign.gap) / (2 - campaign.gap))  # the width, in levels
+    def __init__(self, setup: SearchSetup, progress: Callable[[dict[str, Any]], None] | None) -> None:
+        self.setup, self.progress, self.mesh = setup, progress, setup.mesh
+        self.options = replace(setup.options, caps={"lower": CAP, "upper": CAP})
+        self.wanted = 0.995 * math.log((2 + setup.gap) / (2 - setup.gap))  # the width, in levels
         self.ends = {"lower": End(1), "upper": End(-1)}
         self.bounds = {"lower": 0.0, "upper": math.inf}
         self.paired: tuple[float, Round] | None = None  # this mesh's last two fields at one divisor
@@ -99,7 +96,7 @@ class _Search:
             else:
                 try:
                     levels = self._refine(a, b)
-                except Stop as stop:  # prove what this mesh can
+                except LimitReached as stop:  # prove what this mesh can
                     final, levels = stop, self._closing(a, b, 1.1 * width + min(2 * doubt, width))
 
     def _closing(self, a: float, b: float, width: float) -> dict[str, float]:
@@ -121,7 +118,7 @@ class _Search:
             w for _, w in self.widths[:-12]
         ]
         if before and width > 0.85 * before[-1]:
-            raise Stop("refinement has ceased to narrow it")
+            raise LimitReached("refinement has ceased to narrow it")
         self.widths.append((len(mesh), width))
         smooth = bool(lower.samples or upper.samples)
         if self.paired is None or not a - width - 0.1 < self.paired[0] < -b + width + 0.1:
@@ -129,8 +126,8 @@ class _Search:
             if smooth:
                 self._probe({"lower": -b + 0.1 * width, "upper": b - 0.1 * width})
         done = self.paired[1] if self.paired else self._guide(upper.divisor(max(upper.proved, b - width)))
-        growth = self.campaign.growth(mesh, width / (0.8 * self.wanted))
-        self.mesh, self.paired = self.campaign.allowed(next_mesh(done, growth), mesh), None
+        growth = self.setup.growth(mesh, width / (0.8 * self.wanted))
+        self.mesh, self.paired = self.setup.allowed(next_mesh(done, growth), mesh), None
         lower.forget_mesh()
         upper.forget_mesh()
         if not smooth:
@@ -141,23 +138,20 @@ class _Search:
 
     def _guide(self, divisor: float) -> Round:
         """A load factor of 0 or infinity leaves no gap to refine on. A little cohesion gives one."""
-        model = self.campaign.model.weakened(divisor).all_variable()
-        if not model.setting.members:
-            cohesion = 0.01 * self.campaign.problem(model, self.mesh).scale
-            model.bodies = [replace(b, criterion=_cohesive(b.criterion, cohesion)) for b in model.bodies]
-        done = solve_round(model, self.mesh, self.campaign.options)
+        model = self.setup.model.weakened(divisor).all_variable()
+        model = family_of(model).regularised(self.setup.problem(model, self.mesh))
+        done = solve_round(model, self.mesh, self.setup.options)
         self.timings.add(done.static.timings, done.kinematic.timings)
-        self.campaign.check_time(done.interrupted)
+        self.setup.check_time(done.interrupted)
         return done
 
     def _probe(self, levels: dict[str, float]) -> None:
         """Solve each bound at its level, with every load variable."""
         levels = {k: min(max(z, self.ends[k].span[0]), self.ends[k].span[1]) for k, z in levels.items()}
         divisors = {bound: self.ends[bound].divisor(level) for bound, level in levels.items()}
-        model, outcomes = self.campaign.model, {bound: Outcome() for bound in levels}
+        model, outcomes = self.setup.model, {bound: Outcome() for bound in levels}
         made = {
-            f: self.campaign.problem(model.weakened(f).all_variable(), self.mesh)
-            for f in {*divisors.values()}
+            f: self.setup.problem(model.weakened(f).all_variable(), self.mesh) for f in {*divisors.values()}
         }
         for problem in made.values():
             family_of(model).rescale(problem, 1.0)
@@ -172,11 +166,13 @@ class _Search:
                 "A criterion's `weakened` must make it weaker as the divisor grows."
             )
         row = {"round": len(self.history) + 1, "elements": len(self.mesh), "lower": lower, "upper": upper}
-        self.history.append(row | {"gap": relative_gap(lower, upper), "seconds": self.options.watch.seconds})
+        self.history.append(
+            row | {"gap": relative_gap(lower, upper), "seconds": self.options.deadline.seconds}
+        )
         if self.progress:
             self.progress(self.history[-1])
         if not self._verdict():
-            self.campaign.check_time(interrupted)
+            self.setup.check_time(interrupted)
 
     def _absorb(self, bound: str, level: float, outcome: Outcome) -> bool:
         """Prove what a solve allows, and say whether its load factor can steer the search."""
@@ -196,7 +192,7 @@ class _Search:
         """Whether the outcome's field holds at this divisor. It is kept if it narrows the bracket."""
         end, static = self.ends[bound], bound == "lower"
         with outcome.timings.stage("certificate"):
-            problem = self.campaign.problem(self.campaign.model.weakened(divisor), self.mesh)
+            problem = self.setup.problem(self.setup.model.weakened(divisor), self.mesh)
             proof = at_face_value(outcome.field, problem, divisor, static)
         if proof is not None:
             proved = safe_divisor(proof, divisor) if static else divisor
@@ -206,9 +202,12 @@ class _Search:
         return proof is not None
 
     def _verdict(self) -> Verdict | None:
-        (lower, upper), gap = self.bounds.values(), self.campaign.gap
+        (lower, upper), gap = self.bounds.values(), self.setup.gap
         if relative_gap(lower, upper) <= gap:
-            return "converged", f"The bounds are within the gap of {shown(gap, 'gap')} that was asked for."
+            return (
+                "converged",
+                f"The bounds are within the gap of {format_value(gap, 'gap')} that was asked for.",
+            )
         if lower >= 0.999 * MOST_DIVISOR:
             return "no_collapse", f"The loads are carried even with the strength divided by {MOST_DIVISOR:g}."
         if upper <= 1.001 * LEAST_DIVISOR:
@@ -219,12 +218,14 @@ class _Search:
         return None
 
     def result(self, verdict: Verdict) -> Result:
-        model, (static, kinematic) = self.campaign.model, (end.proof for end in self.ends.values())
+        model, (static, kinematic) = self.setup.model, (end.proof for end in self.ends.values())
         if static:  # it was judged by strengths a margin lower
             mesh = static.field.problem.mesh
-            problem = self.campaign.problem(model.weakened(self.bounds["lower"]), mesh)
+            problem = self.setup.problem(model.weakened(self.bounds["lower"]), mesh)
             static = Proof(replace(static.field, problem=problem), static.certificate)
-        notes = family_of(model).notes(*(proof and proof.field for proof in (static, kinematic)))
+        notes = family_of(model).notes(
+            static.field if static else None, kinematic.field if kinematic else None
+        )
         return Result(
             model,
             self.mesh,
@@ -236,18 +237,7 @@ class _Search:
             quantity=SAFETY,
             history=Table(self.history, "rounds", model.name),
             notes=[MEANING, *notes, *self.options.fallbacks.notes],
-            seconds=self.options.watch.seconds,
+            seconds=self.options.deadline.seconds,
             solver=self.options.fallbacks.solvers(self.options.solver),
             timings=dict(self.timings),
         )
-
-
-def _cohesive(criterion: Any, cohesion: float) -> Any:
-    """The criterion, with this cohesion if it has none."""
-    if isinstance(criterion, Orthotropic):
-        return replace(criterion, base=_cohesive(criterion.base, cohesion))
-    if isinstance(criterion, DruckerPrager) and criterion.k == 0:
-        return replace(criterion, k=cohesion)
-    if isinstance(criterion, MohrCoulomb | DruckerPrager) and criterion.c == 0:
-        return replace(criterion, c=cohesion)
-    return criterion

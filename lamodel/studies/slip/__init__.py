@@ -1,0 +1,1 @@
+"""The best single rotating block."""

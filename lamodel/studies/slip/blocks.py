@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.cones import Array
-from lamodel.meshing.planar import encloses
+from lamodel.arrays import Array
+from lamodel.meshing.geometry.planar import encloses
 from lamodel.studies.slip.ground import Ground, as_points, cross
 
 CLEARANCE = 1e-9

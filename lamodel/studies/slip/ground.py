@@ -10,15 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.criteria.base import Criterion, Rigid
 from lamodel.criteria.coulomb import MohrCoulomb, Tresca
 from lamodel.criteria.linear import coefficients
 from lamodel.criteria.mises import DruckerPrager, VonMises
 from lamodel.criteria.orthotropic import Orthotropic
 from lamodel.errors import ModelError
-from lamodel.meshing.generate import outline_of
-from lamodel.meshing.planar import encloses
+from lamodel.meshing.generators.generate import outline_of
+from lamodel.meshing.geometry.planar import encloses
 from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Moment, Pressure, Seismic, Traction
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline

@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.checks.meaning import check_meaning
-from lamodel.cones import Array
+from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.planar import chunks
+from lamodel.families.solid.checks.meaning import check_meaning
+from lamodel.meshing.geometry.planar import chunks
 from lamodel.model.model import Model
-from lamodel.model.validation import check_model
+from lamodel.model.validation import check_model, check_setting
 from lamodel.studies.slip.blocks import CLEARANCE, Blocks, Powers
 from lamodel.studies.slip.ground import Ground, NoSlipLine, as_points
-from lamodel.studies.table import plain, shown
+from lamodel.table import format_value, to_json_types
 
 TRIALS, FAMILIES, MEMBERS, GENERATIONS = 6000, 6, 24, 250
 PANELS = 1024
@@ -42,12 +42,12 @@ class SlipSurface:
     def summary(self) -> dict[str, Any]:
         """The figures, in the types of JSON."""
         names = ("upper", "quantity", "centre", "spin", "shape", "line")
-        return {"model": self.model.name} | {name: plain(getattr(self, name)) for name in names}
+        return {"model": self.model.name} | {name: to_json_types(getattr(self, name)) for name in names}
 
     def __repr__(self) -> str:
         x, y = self.centre
         return (
-            f"{self.model.name}: {self.quantity} <= {shown(self.upper, 'upper')}\n"
+            f"{self.model.name}: {self.quantity} <= {format_value(self.upper, 'upper')}\n"
             f"One block turns about ({x:.6g}, {y:.6g}). Slip line: {self.shape}."
         )
 
@@ -59,8 +59,7 @@ def slip_surface(model: Model, *, safety: bool | None = None) -> SlipSurface:
     The bound is on the load factor; with `safety`, or if no load is variable, it is on the factor of safety.
     """
     check_model(model, variable=safety is False)
-    if model.setting != "plane_strain":
-        raise ModelError(f"slip_surface treats plane strain only, not {model.setting.name!r}. Use la.solve.")
+    check_setting(model, "plane_strain", "slip_surface treats plane strain only")
     check_meaning(model)
     safety = safety or not model.loads
     upper, blocks = _least_divisor(model) if safety else _best(model, _load_factor)

@@ -1,0 +1,1 @@
+"""The loop that every study is built on: compile, solve, certify and refine."""

@@ -1,0 +1,162 @@
+"""From a model to its mesh and its programmes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lamodel.arrays import Array
+from lamodel.certificate.bounds import RAY_MULTIPLE, RAY_TOLERANCE, TOLERANCE, UNREPAIRED_TOLERANCE
+from lamodel.errors import check_choice
+from lamodel.families.base import Family
+from lamodel.families.formulation import Formulation
+from lamodel.families.registry import family_of
+from lamodel.fields import scale_field
+from lamodel.meshing.generators.generate import check_fit, generate
+from lamodel.meshing.mesh import Mesh
+from lamodel.meshing.partition import regions_of
+from lamodel.model.model import Model
+from lamodel.model.validation import check_model
+from lamodel.program.builder import LOAD_FACTOR
+from lamodel.program.program import Program, assemble
+from lamodel.program.repair import drawn_inside, restored_multipliers, restored_ray, restored_variables
+from lamodel.result import Proof
+
+REPAIRED_RESIDUAL = 1e-14
+"""A mechanism with no greater residual needs no repair."""
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What a programme stands for. It is `program.context`."""
+
+    family: Family
+    problem: Any
+    formulation: Formulation
+    bound: str
+    sense: str
+    previous: Any = None  # in an adaptive run, this bound's certified field from the last round
+
+    def proof(self, x: Array, duals: dict[str, Array]) -> Proof:
+        """The field of a solution, put back on its equations, and what the certificate says of it."""
+        builder = self.formulation.builder
+        if self.bound == "lower":
+            return self._proof(restored_variables(builder, x) if x.any() else x, duals)
+        raw = self._proof(x, duals)
+        if not max(raw.certificate.residuals.values()) > REPAIRED_RESIDUAL:
+            return raw
+        return self.better(self._proof(x, restored_multipliers(builder, duals)), raw)
+
+    def anchored(self, x: Array, anchor: Array) -> Proof:
+        """The same for a stress field, which is also drawn inside the criterion toward another."""
+        builder = self.formulation.builder
+        points = restored_variables(builder, x, anchor), restored_variables(builder, anchor, x)
+        return self._proof(drawn_inside(builder, *points), {})
+
+    def ray(self, direction: Array) -> Any:
+        """The stress field of a direction, if it carries the variable loads at any multiple of itself."""
+        builder, idle = self.formulation.builder, np.zeros_like(direction)
+        idle[LOAD_FACTOR] = direction[LOAD_FACTOR]  # variable loads that come to nothing need no stress
+        for ray in (restored_ray(builder, direction), idle):
+            far = ray * (RAY_MULTIPLE / (abs(ray[LOAD_FACTOR]) or 1))
+            field = scale_field(self.formulation.field(far, {}), 1 / RAY_MULTIPLE)
+            if field.factor and self.family.recession(field) <= RAY_TOLERANCE:
+                return field
+        return None
+
+    def better(self, first: Proof, second: Proof) -> Proof:
+        """The second proof if it proves more than the first, and otherwise the first."""
+
+        def merit(proof: Proof) -> float:
+            bound, way = proof.certificate.bound(self.sense), (self.sense == "max") == (self.bound == "lower")
+            if proof.certificate.overloads:
+                return math.inf
+            return -math.inf if bound is None else bound if way else -bound
+
+        return max(first, second, key=lambda proof: (proof.certificate.ok, merit(proof)))
+
+    def _proof(self, x: Array, duals: dict[str, Array], tolerance: float = TOLERANCE) -> Proof:
+        field = self.formulation.field(x, duals)
+        field = self.family.scale_to_yield(field) if self.bound == "lower" else field
+        return Proof(field, self.family.certify(field, tolerance))
+
+    def certified(self, x: Array, duals: dict[str, Array]) -> float | None:
+        """The bound that a solution proves as it stands, or None. A repair would factorise the whole."""
+        return self._proof(x, duals, UNREPAIRED_TOLERANCE).certificate.bound(self.sense)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A formulation holds closures, so a pickle makes it again."""
+        return _context, (self.problem, self.bound, self.sense, self.previous)
+
+    def on(self, mesh: Mesh) -> Program:
+        """The same programme on another mesh."""
+        problem = self.family.problem(self.problem.model, mesh, self.problem.order)
+        return program_of(problem, self.bound, self.sense)
+
+
+def _context(problem: Any, bound: str, sense: str, previous: Any) -> Context:
+    family = family_of(problem.model)
+    return Context(family, problem, family.formulate(problem, bound), bound, sense, previous)
+
+
+def program_of(
+    problem: Any, bound: str, sense: str = "max", regions: Any = None, previous: Any = None
+) -> Program:
+    """The programme of a model that is already laid on its mesh."""
+    family = family_of(problem.model)
+    made = family.formulate(problem, bound)
+    region, names = regions_of(problem.model, problem.mesh, regions)
+    program = assemble(
+        made.builder,
+        bound=bound,
+        region=region,
+        names=names,
+        sense=sense,
+        unit=made.unit,
+        name=problem.model.name,
+    )
+    return replace(program, context=Context(family, problem, made, bound, sense, previous))
+
+
+def starting_mesh(model: Model, given: Mesh | None = None) -> Mesh:
+    """The mesh given, if it fits the model; otherwise a coarse one."""
+    if given is not None:
+        check_fit(model, given)
+    made = generate(model) if given is None else given
+    family_of(model).check_meaning(model, made)
+    return made
+
+
+def mesh(model: Model, elements: int | None = 1000, *, fans: bool = True) -> Mesh:
+    """A mesh of about `elements` cells, graded and fanned at singular points unless `fans` is False.
+
+    It checks the whole model too, without solving it.
+    """
+    check_model(model, variable=False)
+    made = generate(model, elements, fans=fans)
+    family_of(model).check_meaning(model, made)
+    family_of(model).problem(model, made, None)
+    return made
+
+
+def compile(
+    model: Model,
+    bound: str,
+    mesh: Mesh | None = None,
+    order: int | None = None,
+    regions: Any = None,
+    sense: str = "max",
+) -> Program:
+    """The static programme for the bound "lower", or the kinematic one for "upper", as Pyomo blocks.
+
+    `regions` is a number of regions or a label for each cell; by default each body is one. With `sense` "min"
+    the load factor is minimised, and the static programme then bounds it from above.
+    """
+    check_model(model)
+    check_choice(bound, "The bound", ("lower", "upper"))
+    check_choice(sense, "The sense", ("max", "min"))
+    problem = family_of(model).problem(model.copy(), starting_mesh(model, mesh), order)
+    return program_of(problem, bound, sense, regions)

@@ -1,0 +1,277 @@
+"""One round: both programmes on one mesh, solved and checked."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from lamodel.arrays import Array
+from lamodel.certificate.bounds import RAY_TOLERANCE
+from lamodel.engine.compile import program_of
+from lamodel.engine.fallbacks import Fallbacks
+from lamodel.engine.timings import Timings
+from lamodel.families.registry import family_of
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.program.form import StandardForm
+from lamodel.program.program import Program
+from lamodel.result import Proof, relative_gap
+from lamodel.solvers.base import Solution, Solver
+from lamodel.solvers.deadline import Deadline, Interrupt, Overdue
+from lamodel.solvers.registry import default_solver
+
+FACTOR_CAPS = (1e2, 1e5)
+"""Load factors, in the programme's unit, at which a field is sought when the factor has no limit."""
+
+MOST_MARGIN_SHARE = 1e-4
+"""A stress field whose margin takes this share off its bound is drawn further inside the criterion."""
+
+
+SLOW_STEP_CELLS = {False: 1500, True: 200}
+"""The cells, by whether they are solid, beyond which building or checking may overrun a time limit."""
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Options:
+    """How each round is solved. `deadline` runs across rounds."""
+
+    solver: Solver = field(default_factory=default_solver)
+    order: int | None = None
+    regions: Any = None
+    sense: str = "max"
+    deadline: Deadline = field(default_factory=Deadline)
+    caps: Mapping[str, float] = field(default_factory=dict)  # by bound: no greater load factor is of interest
+    careful: tuple[str, ...] = ()  # the bounds that go straight to the safer solver
+    fallbacks: Fallbacks = field(default_factory=Fallbacks)  # of all rounds
+
+    def in_time(self, mesh: Mesh, step: Callable[[], T]) -> T:
+        """The result of a step on this mesh; or Overdue, if the mesh is large and the time runs out."""
+        return self.deadline.within(step) if len(mesh) > SLOW_STEP_CELLS[mesh.dimension == 3] else step()
+
+
+@dataclass(eq=False)
+class Outcome:
+    """What became of one programme. `proof` is there only if its field passed the certificate."""
+
+    status: str = "stopped"  # the solver's
+    message: str = ""
+    proof: Proof | None = None
+    solution: Solution | None = None
+    ray: Any = None  # a checked stress field, without which "unbounded" proves nothing
+    unit: float = 1.0
+    careful: bool = False  # whether it took the safer solver
+    activity: Array | None = None  # (cells,) where the criteria hold this programme back
+    timings: Timings = field(default_factory=Timings)
+
+    @property
+    def field(self) -> Any:
+        return self.proof.field if self.proof else None
+
+    def bound(self, sense: str) -> float | None:
+        return self.proof.certificate.bound(sense) if self.proof else None
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    problem: Any
+    static: Outcome
+    kinematic: Outcome
+    interrupted: bool = False  # by Ctrl-C
+
+    @property
+    def gap(self) -> float | None:
+        """Between this round's own two fields, if both passed."""
+        if not (self.static.proof and self.kinematic.proof):
+            return None
+        return abs(relative_gap(self.static.proof.certificate.value, self.kinematic.proof.certificate.value))
+
+
+def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None = None) -> Round:
+    """Both bounds, side by side if the solver allows. After Ctrl-C it keeps what was finished."""
+    family, outcomes = family_of(model), {"lower": Outcome(), "upper": Outcome()}
+    with outcomes["lower"].timings.stage("formulation"):
+        problem = options.in_time(mesh, lambda: family.problem(model, mesh, options.order))
+    if last is not None:
+        family.rescale(problem, last.kinematic.bound(options.sense) or 0.0)
+        before = {"lower": last.static, "upper": last.kinematic}
+        options = replace(options, careful=tuple(b for b in before if before[b].careful and before[b].proof))
+        if last.gap is not None:
+            options = replace(options, solver=options.solver.for_gap(last.gap))
+    previous = {"lower": last and last.static.field, "upper": last and last.kinematic.field}
+    interrupted = prove_all(dict.fromkeys(outcomes, problem), options, outcomes, previous)
+    done = Round(problem, outcomes["lower"], outcomes["upper"], interrupted)
+    again = last is None and not interrupted and not options.deadline.expired and done.gap is None
+    if again and family.rescale(problem, done.kinematic.bound(options.sense) or 0.0):
+        return solve_round(model, mesh, options, done)
+    return done
+
+
+def prove_all(
+    problems: dict[str, Any], options: Options, outcomes: dict[str, Outcome], previous: dict[str, Any]
+) -> bool:
+    """Fill in the outcome of each bound's problem, and say whether Ctrl-C cut that short."""
+    cancel = Interrupt()
+
+    def work(bound: str) -> None:
+        problem, outcome = problems[bound], outcomes[bound]
+        try:
+            options.in_time(
+                problem.mesh, lambda: prove(problem, bound, options, outcome, cancel, previous.get(bound))
+            )
+        except Overdue:  # its thread may yet write to the old outcome
+            outcomes[bound] = Outcome(
+                proof=outcome.proof, unit=outcome.unit, timings=Timings(outcome.timings)
+            )
+        except KeyboardInterrupt:
+            cancel.set()
+            raise
+
+    try:
+        if options.solver.concurrent:
+            with ThreadPoolExecutor(2) as pool:
+                try:
+                    for future in [pool.submit(work, bound) for bound in problems]:
+                        future.result()
+                finally:
+                    cancel.set()
+        else:
+            for bound in problems:
+                work(bound)
+    except KeyboardInterrupt:
+        return True
+    return False
+
+
+def prove(
+    problem: Any,
+    bound: str,
+    options: Options,
+    outcome: Outcome | None = None,
+    cancel: threading.Event | None = None,
+    previous: Any = None,
+) -> Outcome:
+    """Solve one programme and check its field; try again more carefully if that fails."""
+    outcome = outcome or Outcome()
+    regions = options.regions
+    if regions is None:  # a solver that does not decompose has no use for a block for each of many bodies
+        regions = min(getattr(options.solver, "regions", None) or 1, len(problem.mesh))
+    with outcome.timings.stage("formulation"):
+        program = program_of(problem, bound, options.sense, regions, previous)
+    outcome.unit = program.unit
+    if bound in options.caps:
+        program.pyomo.load_factor.bounds = (None, options.caps[bound])
+    attempt = _Attempt(program, outcome, options.deadline, cancel)
+    outcome.careful = bound in options.careful
+    attempt.run((outcome.careful and options.solver.safer()) or options.solver)
+    options.fallbacks.record(options.solver, bound, outcome.solution, refining=previous is not None)
+    if outcome.status in ("infeasible", "unbounded") and not options.solver.returns_rays:
+        attempt.run(default_solver())  # which returns the ray that proves it
+    if outcome.solution is not None and outcome.solution.duals:
+        outcome.activity = program.builder.activity(
+            outcome.solution.x, outcome.solution.duals, len(problem.mesh)
+        )
+    if outcome.status == "unbounded" and bound not in options.caps:
+        attempt.cap()
+    if bound == "lower" and outcome.status != "unbounded":
+        attempt.rest()
+    return outcome
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    program: Program
+    outcome: Outcome
+    deadline: Deadline
+    cancel: threading.Event | None
+
+    def run(self, solver: Solver | None) -> None:
+        outcome, static = self.outcome, self.program.bound == "lower"
+        while solver is not None and outcome.proof is None:
+            with outcome.timings.stage("solver"):
+                solution = solver.solve(self.program, time_limit=self.deadline.left, cancel=self.cancel)
+            outcome.solution, outcome.status, outcome.message = solution, solution.status, solution.message
+            if solution.status == ("infeasible" if static else "unbounded"):
+                return  # this mesh holds no field
+            if solution.status == "unbounded":
+                with outcome.timings.stage("certificate"), np.errstate(all="ignore"):
+                    outcome.ray = self.program.context.ray(solution.x) if static else None
+                return
+            elif not static and self._at_cap(solution):
+                outcome.status = "unbounded"
+                return  # the cap holds it back, and no mechanism does
+            elif not math.isnan(solution.value):
+                outcome.proof = self._checked(solution.x, solution.duals)
+            if solution.status == "stopped" or self._at_rest(solution):
+                return
+            if outcome.proof is None and (safer := solver.safer()):
+                solver, outcome.careful = safer, True
+            else:
+                return
+
+    def _limit(self, cap: float) -> None:
+        program, limit = self.program, self.program.unit * cap
+        program.pyomo.load_factor.bounds = (None, limit) if program.sense == "max" else (-limit, None)
+
+    def _at_cap(self, solution: Solution) -> bool:
+        caps = [cap for cap in self.program.pyomo.load_factor.bounds if cap]
+        return solution.status == "optimal" and any(solution.value / cap > 0.999 for cap in caps)
+
+    def _at_rest(self, solution: Solution) -> bool:
+        """Whether the static optimum is no load at all, which no care would turn into a field."""
+        return self.program.bound == "lower" and solution.status == "optimal" and abs(solution.x[0]) < 1e-9
+
+    def _checked(self, x: Any, duals: dict[str, Any]) -> Proof | None:
+        with self.outcome.timings.stage("certificate"), np.errstate(all="ignore"):
+            proof: Proof = self.program.context.proof(x, duals)
+            if self._outside(proof) and (anchor := self._anchor()) is not None:
+                proof = self.program.context.better(proof, self.program.context.anchored(x, anchor))
+        if not proof.certificate.ok:
+            failures = ", ".join(proof.certificate.failures)
+            self.outcome.message += f"; its field failed the check of: {failures}"
+        return proof if proof.certificate.ok else None
+
+    def _outside(self, proof: Proof) -> bool:
+        """Whether a stress field is in equilibrium, and fails or loses much by exceeding the strength."""
+        found = proof.certificate
+        if found.kind != "static" or not set(found.failures) <= {"criterion", "interfaces"}:
+            return False
+        excess = max(found.residuals.get(name, 0) for name in ("criterion", "interfaces"))
+        return bool(found.failures) or (
+            excess > RAY_TOLERANCE and found.slack > MOST_MARGIN_SHARE * abs(found.value) > 0
+        )
+
+    def _anchor(self) -> Array | None:
+        """A point deep inside the cones: where an interior-point method goes when it has no objective."""
+        builder = self.program.builder
+        form = StandardForm.of(np.zeros(builder.size), builder.rows, dense_fill=builder.dense_fill)
+        found = default_solver().run(form, Deadline(self.deadline.left, self.cancel))
+        return found.x if found.status in ("optimal", "inaccurate") else None
+
+    def cap(self) -> None:
+        """The factor has no limit, if the permanent loads can be carried at all. Cap it, and find out."""
+        program, outcome = self.program, self.outcome
+        for cap in FACTOR_CAPS if program.bound == "lower" else FACTOR_CAPS[:1]:
+            self._limit(cap)
+            self.run(default_solver())
+            if outcome.proof:
+                break
+        if program.bound == "lower":
+            outcome.status = "unbounded" if outcome.proof else outcome.status.replace("optimal", "failed")
+        elif outcome.status != "infeasible":
+            outcome.status, outcome.proof = "unbounded", None
+
+    def rest(self) -> None:
+        """With no permanent load, the field of no stress proves a factor of zero."""
+        outcome, sense = self.outcome, self.program.sense
+        found = outcome.bound(sense)
+        if found is None or math.copysign(1, found) == (-1 if sense == "max" else 1):
+            proof = self.program.context.proof(np.zeros(self.program.builder.size), {})
+            outcome.proof = proof if proof.certificate.ok else outcome.proof

@@ -1,0 +1,311 @@
+"""The collapse load: solve, check and refine until the bounds meet."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from lamodel.engine.adapt import next_mesh
+from lamodel.engine.as_written import AsWritten
+from lamodel.engine.compile import starting_mesh
+from lamodel.engine.rounds import Options, Round, solve_round
+from lamodel.engine.timings import Timings
+from lamodel.errors import ModelError, SolverError, check_choice, check_integer, check_number
+from lamodel.families.registry import family_of
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.model.validation import check_model
+from lamodel.result import ZERO_LOAD_SHARE, Proof, Result, relative_gap
+from lamodel.solvers.base import Solver
+from lamodel.solvers.deadline import Deadline, Overdue
+from lamodel.solvers.registry import solver_from
+from lamodel.table import Table, format_value
+
+DEFAULT_GAP = 0.01
+MEMORY_LIMIT = 8.0
+"""Gigabytes, for both bounds together."""
+
+MOST_ELEMENTS = {2: 100_000, 3: 10_000}
+"""Where refinement stops unless told otherwise, by dimension."""
+
+LEAST_GROWTH = 1.1
+
+Verdict = tuple[str, str]
+"""A status and its sentence."""
+
+INTERRUPTED = "stopped", "Interrupted. The bracket so far still holds."
+
+
+def solve(
+    model: Model,
+    gap: float | None = None,
+    solver: Solver | str | None = None,
+    time_limit: float | None = None,
+    mesh: Mesh | None = None,
+    order: int | None = None,
+    regions: Any = None,
+    sense: str = "max",
+    *,
+    max_elements: int | None = None,
+    memory_limit: float = MEMORY_LIMIT,
+    progress: Callable[[dict[str, Any]], None] | None = None,
+) -> Result:
+    """Checked bounds on the greatest load factor that the model carries, or with `sense` "min" on the least.
+
+    gap: the relative width at which to stop; 1% by default, but with `mesh` alone that mesh is solved once.
+    time_limit, max_elements, memory_limit: in seconds, cells and gigabytes. At a limit, or on Ctrl-C, the
+        best bracket so far is returned with the status "stopped".
+    progress: called with each round's row of the history.
+    """
+    check_model(model)
+    seconds = (
+        None
+        if time_limit is None or time_limit == math.inf
+        else check_number(time_limit, "The time limit", above=0)
+    )
+    deadline = Deadline(seconds)  # before the solver is found, which may take a slow import
+    options = Options(
+        solver_from(solver), order, regions, check_choice(sense, "The sense", ("max", "min")), deadline
+    )
+    run = _Run(
+        model.copy(),
+        options,
+        starting_mesh(model, mesh),
+        None if gap is None and mesh is not None else checked_gap(DEFAULT_GAP if gap is None else gap),
+        MOST_ELEMENTS[model.setting.dimension]
+        if max_elements is None
+        else check_integer(max_elements, "max_elements"),
+        check_number(memory_limit, "The memory limit", above=0),
+    )
+    run.timings["meshing"] = options.deadline.seconds
+    if too_large := run.too_large(run.mesh):
+        raise ModelError(too_large)
+    try:
+        verdict = run.rounds(progress)
+    except KeyboardInterrupt:
+        verdict = INTERRUPTED
+    except Overdue as error:
+        verdict = "stopped", f"The bracket holds, but is wider than was asked for: {error}."
+    except (MemoryError, SolverError) as error:
+        if not run.history:
+            raise
+        verdict = "stopped", f"The solver failed on a finer mesh ({str(error) or 'out of memory'})."
+    return run.result(verdict)
+
+
+def checked_gap(gap: float) -> float:
+    """`gap` if it is a fraction."""
+    if check_number(gap, "The gap", above=0) >= 1:
+        raise ModelError(f"The gap is a fraction below 1, not {gap:g}. For {gap:g}%, write {gap / 100:g}.")
+    return float(gap)
+
+
+def _overloads(proof: Proof | None) -> bool:
+    """Whether a mechanism shows that no factor carries the permanent loads."""
+    return proof is not None and proof.certificate.overloads
+
+
+@dataclass(eq=False)
+class _Run:
+    """The best proofs so far."""
+
+    model: Model
+    options: Options
+    mesh: Mesh
+    gap: float | None
+    max_elements: int
+    memory_limit: float
+    static: Proof | None = None
+    kinematic: Proof | None = None
+    ray: Any = None
+    history: list[dict[str, Any]] = field(default_factory=list)
+    timings: Timings = field(default_factory=Timings)
+
+    def __post_init__(self) -> None:
+        self.as_written = AsWritten(self.model, self.options)
+
+    def rounds(self, progress: Callable[[dict[str, Any]], None] | None) -> Verdict:
+        mesh, done = self.mesh, None
+        while True:
+            done = solve_round(self.model, mesh, self.options, done)
+            self._absorb(done)
+            if progress:
+                progress(self.history[-1])
+            self.as_written.observe(done)
+            if verdict := self._collapse(done) or self._end(done):
+                return verdict
+            growth = self._growth()
+            if growth < LEAST_GROWTH and self._affordable() <= growth:
+                return self._short("a finer mesh would not be solved within the time limit")
+            with self.timings.stage("meshing"):
+                mesh = self.options.in_time(mesh, partial(next_mesh, done, max(growth, LEAST_GROWTH)))
+            if len(mesh) > self.max_elements:
+                return self._short(f"the limit of {self.max_elements:,} elements was reached")
+            if len(mesh) == len(done.problem.mesh):
+                return self._short("the mesh can be refined no further")
+            if too_large := self.too_large(mesh):
+                return "stopped", f"Refinement stopped, and the bracket still holds. {too_large}"
+
+    def _value(self, proof: Proof | None, static: bool) -> float:
+        """A proof's bound, with the sign that makes the question one of a maximum."""
+        bound = proof.certificate.bound(self.options.sense) if proof else None
+        if bound is None:
+            return -math.inf if static else math.inf
+        return bound if self.options.sense == "max" else -bound
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        safe, unsafe = self._value(self.static, True), self._value(self.kinematic, False)
+        return (safe + 0.0, unsafe + 0.0) if self.options.sense == "max" else (0.0 - unsafe, 0.0 - safe)
+
+    def _absorb(self, done: Round) -> None:
+        static, kinematic, mesh = done.static.proof, done.kinematic.proof, done.problem.mesh
+        # When the faceted body has changed, the bounds of two rounds cannot be mixed.
+        if mesh.moved and self.history:
+            if not (static and kinematic) or done.interrupted or self.options.deadline.expired:
+                static = kinematic = None
+            else:
+                self.static = self.kinematic = None
+        if self._value(static, True) > self._value(self.static, True):
+            self.static = static
+        if self._value(kinematic, False) < self._value(self.kinematic, False):
+            self.kinematic = kinematic
+        self.mesh = mesh if static or kinematic else self.mesh
+        self.timings.add(done.static.timings, done.kinematic.timings)
+        lower, upper = self.bounds
+        if lower > upper or (self.static and _overloads(kinematic)):
+            raise ModelError(
+                f"The bounds on {self.model.name!r} contradict each other, so neither is given. "
+                "Its strengths or lengths may span more orders of magnitude than the arithmetic resolves."
+            )
+        row = {"round": len(self.history) + 1, "elements": len(mesh), "lower": lower, "upper": upper}
+        self.history.append(
+            row | {"gap": relative_gap(lower, upper), "seconds": self.options.deadline.seconds}
+        )
+
+    def _collapse(self, done: Round) -> Verdict | None:
+        """The verdict, if there is no collapse load to bracket."""
+        (lower, upper), greatest = self.bounds, self.options.sense == "max"
+        nothing = ZERO_LOAD_SHARE * family_of(self.model).least_factor(done.problem)
+        if _overloads(done.kinematic.proof):
+            self.kinematic = done.kinematic.proof
+            return "overloaded", (
+                "The permanent loads cause collapse whatever the load factor. "
+                "Check the strengths, and that every body is held."
+            )
+        if done.static.ray is not None and self.static:
+            self.ray = done.static.ray
+            way = "large" if greatest else "far below zero"
+            return "no_collapse", f"The variable loads never cause collapse, however {way} their factor is."
+        if greatest and upper < -nothing:
+            return "overloaded", (
+                "The permanent loads cause collapse, and no positive factor on the other loads prevents it."
+            )
+        if lower <= 0 <= upper + nothing and max(-lower, upper) <= nothing:
+            if not greatest:
+                return "converged", "The least load factor is zero."
+            return "unstable", (
+                "The model collapses under the least load: a body that nothing holds can move as the loads "
+                "push it, or a material or a contact has no strength against them. Check the supports."
+            )
+        return None
+
+    def _end(self, done: Round) -> Verdict | None:
+        """The verdict, if this round is the last."""
+        gap, outcomes = self.history[-1]["gap"], (done.static, done.kinematic)
+        if self.gap is not None and gap <= self.gap:
+            return (
+                "converged",
+                f"The bounds are within the gap of {format_value(self.gap, 'gap')} that was asked for.",
+            )
+        if done.interrupted:
+            return INTERRUPTED
+        if self.options.deadline.expired:
+            return self._short("the time limit was reached")
+        failed = [o.message for o in outcomes if not o.proof and o.status not in ("infeasible", "unbounded")]
+        if self.gap is None:
+            if failed or gap == math.inf:
+                reason = failed[0] if failed else "one programme has no solution"
+                return "stopped", f"This mesh gives no finite bracket ({reason}). Give a gap, to refine it."
+            if any(outcome.status == "stopped" for outcome in outcomes):
+                return "stopped", "The solver stopped short of the optimum on this mesh. The bracket holds."
+            return "converged", "Both bounds are solved on the mesh given."
+        if self._stalled():
+            if failed:
+                return self._short(f"the solver failed on the finer meshes ({failed[0]})")
+            if not self.static:
+                return (
+                    "stopped",
+                    "No stress field was found that carries the permanent loads, so no factor is safe.",
+                )
+            return self._short("refinement has ceased to narrow it")
+        return None
+
+    def _short(self, reason: str) -> Verdict:
+        return "stopped", f"The bracket holds, but is wider than was asked for: {reason}."
+
+    def _stalled(self) -> bool:
+        """Whether three rounds and eight times the cells have left the gap almost as it was."""
+        now = self.history[-1]
+        before = [row for row in self.history[:-3] if 8 * row["elements"] <= now["elements"]]
+        before = before or self.history[:-12]
+        return bool(before) and not now["gap"] < 0.85 * before[-1]["gap"]
+
+    def _affordable(self) -> float:
+        """The growth of the mesh that the time left should allow."""
+        seconds = [0.0, *(row["seconds"] for row in self.history)]
+        if len(self.history) < 2:  # the first round includes start-up
+            return math.inf
+        return (self.options.deadline.left / (seconds[-1] - seconds[-2])) ** (1 / 1.5)
+
+    def _growth(self) -> float:
+        """The factor on the number of cells that should reach the gap, at the rate seen, within reason."""
+        now = self.history[-1]
+        before = self.history[max(len(self.history) - 3, 0)]
+        rate, most = 1.0, 2.0
+        if math.inf > before["gap"] > now["gap"]:
+            rate = math.log(before["gap"] / now["gap"]) / math.log(now["elements"] / before["elements"])
+        needed = (min(now["gap"], 2) / (0.93 * (self.gap or 1))) ** (1 / min(max(rate, 0.5), 1.3))
+        steps = math.ceil(math.log(needed) / math.log(most))
+        return min(
+            max(needed ** (1 / steps), 1.2), 0.95 * self.max_elements / now["elements"], self._affordable()
+        )
+
+    def too_large(self, mesh: Mesh) -> str:
+        """Why the mesh cannot be solved within the memory limit, if it cannot."""
+        need = 2 * family_of(self.model).memory(self.model, mesh, self.options.order) / 1e9
+        # A decomposition takes one bound at a time, but its coordinator holds the whole programme.
+        need /= min(getattr(self.options.solver, "regions", None) or 1, 4)
+        if need <= self.memory_limit:
+            return ""
+        return (
+            f"A mesh of {len(mesh):,} elements would need about {need:.3g} GB, and the limit is "
+            f"{self.memory_limit:g} GB. Ask for a coarser gap or mesh, decompose with solver='overlap', "
+            "or raise memory_limit."
+        )
+
+    def result(self, verdict: Verdict) -> Result:
+        fields = [proof.field if proof else None for proof in (self.static, self.kinematic)]
+        family, notes = family_of(self.model), []
+        if verdict[0] in ("converged", "stopped"):
+            notes = family.notes(*fields)
+            notes += family.reserve_notes(self.model, self.bounds[0]) if self.options.sense == "max" else []
+        notes[:0] = self.as_written.notes(self.bounds[0], self.mesh, verdict == INTERRUPTED)
+        return Result(
+            self.model,
+            self.mesh,
+            *self.bounds,
+            *verdict,
+            self.static,
+            self.kinematic,
+            self.options.sense,
+            history=Table(self.history, "rounds", self.model.name),
+            notes=[*notes, *self.options.fallbacks.notes],
+            seconds=self.options.deadline.seconds,
+            solver=self.options.fallbacks.solvers(self.options.solver),
+            timings=dict(self.timings),
+            ray=self.ray,
+        )

@@ -1,0 +1,181 @@
+"""What a kind of structure must provide. The engine, the studies and the output know no more of it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, ClassVar, Generic, Literal, TypeVar, cast
+
+from lamodel.arrays import Array
+from lamodel.certificate.bounds import TOLERANCE, Certificate
+from lamodel.errors import ModelError
+from lamodel.fields import Field, Problem, StaticField
+from lamodel.meshing.mesh import ExtensionElements, Mesh
+from lamodel.model.model import Model
+
+if TYPE_CHECKING:
+    from lamodel.families.formulation import Formulation
+
+P = TypeVar("P", bound=Problem)
+S = TypeVar("S", bound=StaticField)
+M = TypeVar("M", bound=Field)
+
+Subject = Literal["model", "mesh", "result"]
+
+CORNER_OFFSET = 1e-6
+"""A field is sampled this share of its cell from each corner, so that the value is that cell's own."""
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One kind of picture. `draw(subject, figure, **options)` draws it on a matplotlib figure."""
+
+    draw: Callable[..., None]
+    needs: Literal["static", "kinematic"] | None = None  # the proof that a result must have for it
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """A result's fields for a VTU file. Each cell has points of its own, which follow one another."""
+
+    points: Array  # (points, dimension)
+    probes: Array  # the same, moved just inside their cells
+    point_data: dict[str, Array] = field(default_factory=dict)
+    cell_data: dict[str, Array] = field(default_factory=dict)
+
+
+class Certifier(ABC, Generic[P, S, M]):
+    """The part of a family that `verify` needs: from a model, a mesh and a field to a bound.
+
+    It is generic in the family's problem, stress field and mechanism, and imports no programme or solver.
+    """
+
+    stress: type[S]
+    mechanism: type[M]
+    records: ClassVar[Mapping[str, type]] = {}
+    """Dataclasses of its own that a model may hold, such as sections, by their tags in the result file."""
+
+    @abstractmethod
+    def problem(self, model: Model, mesh: Mesh, order: int | None) -> P:
+        """Lay the model on the mesh, or refuse it. An order of None picks the default."""
+
+    @abstractmethod
+    def check_mesh(self, model: Model, mesh: Mesh) -> None:
+        """Refuse a mesh that does not cover this model exactly once."""
+
+    @abstractmethod
+    def certify_stress(self, stress: S, tolerance: float) -> Certificate:
+        """Check equilibrium and the criterion."""
+
+    @abstractmethod
+    def certify_mechanism(self, mechanism: M, tolerance: float) -> Certificate:
+        """Check compatibility and the flow rule, and add up the powers."""
+
+    def certify(self, field: S | M, tolerance: float = TOLERANCE) -> Certificate:
+        """The certificate of a field of either kind."""
+        if isinstance(field, self.stress):
+            return self.certify_stress(field, tolerance)
+        return self.certify_mechanism(cast(M, field), tolerance)
+
+    def check_meaning(self, model: Model, mesh: Mesh) -> None:
+        """Refuse a model that could be solved, but not as the one that its author meant.
+
+        Every study and `verify` call it. Opening a result does not, so that a saved one always opens.
+        """
+        return
+
+    def recession(self, ray: S) -> float:
+        """How far, relatively, a stress field is from holding at any multiple of itself."""
+        return float("inf")
+
+    def least_factor(self, problem: P) -> float:
+        """The load factor at which the loads first match a strength or a permanent load."""
+        return 1.0
+
+    def extension(self, problem: P) -> ExtensionElements | None:
+        """The elements that continue the mesh to infinity, which a result file keeps."""
+        return None
+
+    def saved_problem(self, model: Model, mesh: Mesh, order: int, extension: ExtensionElements | None) -> P:
+        """The problem of a field in a result file."""
+        return self.problem(model, mesh, order)
+
+
+class Family(Certifier[P, S, M]):
+    """A kind of structure: how it is laid on a mesh, formulated, certified, refined and shown.
+
+    Write a subclass with the abstract methods, and give an instance to `register_family`. The other methods
+    have defaults that leave their feature out.
+    """
+
+    refines_repeatedly: ClassVar[bool] = False
+    """Whether `refine` can be applied to its own result, with the same fields."""
+
+    @abstractmethod
+    def static(self, problem: P) -> Formulation:
+        """The programme whose variables are a stress field."""
+
+    @abstractmethod
+    def kinematic(self, problem: P) -> Formulation:
+        """The programme whose multipliers are a mechanism."""
+
+    @abstractmethod
+    def local_gap(self, stress: S | None, mechanism: M) -> Array:
+        """(cells,) the dissipation in each, less the power of the stresses in the mechanism."""
+
+    @abstractmethod
+    def refine(self, mesh: Mesh, marked: Array, stress: S | None, mechanism: M | None) -> Mesh:
+        """The mesh with the marked cells (cells,) divided."""
+
+    def formulate(self, problem: P, bound: str) -> Formulation:
+        """The static programme for "lower", the kinematic one for "upper"."""
+        return self.static(problem) if bound == "lower" else self.kinematic(problem)
+
+    def memory(self, model: Model, mesh: Mesh, order: int | None) -> float:
+        """The bytes that solving one bound will take."""
+        return 0.0
+
+    def scale_to_yield(self, stress: S) -> S:
+        """A solver's stress field, brought inside the criterion."""
+        return stress
+
+    def rescale(self, problem: P, factor: float) -> bool:
+        """Move the problem's units to this load factor if they are far from it, and say whether they were."""
+        return False
+
+    def regularised(self, problem: P) -> Model:
+        """A model like the problem's whose load factor is neither zero nor infinite, to refine a mesh on."""
+        return problem.model
+
+    def reflection(self, model: Model, mesh: Mesh) -> Array | None:
+        """The piece of the outline that each becomes when x is reversed, if fields can be reflected so."""
+        return None
+
+    def reflected(self, field: S | M) -> S | M:
+        """A field as it lies on the reflected mesh. It is only called where `reflection` finds one."""
+        raise NotImplementedError
+
+    def notes(self, stress: S | None, mechanism: M | None) -> list[str]:
+        """What a user should know before leaning on the bounds, in sentences."""
+        return []
+
+    def reserve_notes(self, model: Model, lower: float) -> list[str]:
+        """Sentences on first yield, and on the reserve between it and collapse."""
+        return []
+
+    def assumptions(self, model: Model, mesh: Mesh | None) -> list[str]:
+        """What its bounds take for granted beyond perfect plasticity, for the report."""
+        return []
+
+    def plots(self, subject: Subject) -> Mapping[str, Plot]:
+        """The pictures of a model, a mesh or a result by kind, the default first."""
+        return {}
+
+    def samples(self, mesh: Mesh, stress: S | None, mechanism: M | None) -> Samples:
+        """The arrays of a VTU file, on the finer of the two fields' meshes. The velocity is added to them."""
+        raise ModelError(f"{type(self).__name__} has no arrays for a .vtu file. Write .lamodel or .html.")
+
+
+AnyCertifier = Certifier[Problem, StaticField, Field]
+AnyFamily = Family[Problem, StaticField, Field]

@@ -1,0 +1,1 @@
+"""Plane frames and thin shells of revolution."""

@@ -1,0 +1,1 @@
+"""Members laid on a mesh: their cells, restraints, loads and fields."""

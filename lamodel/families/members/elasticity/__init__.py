@@ -1,0 +1,1 @@
+"""The elastic state of a shell of revolution, by three methods."""

@@ -1,0 +1,51 @@
+"""The static programme of a frame or a shell: equilibrium at joints, and the section on coefficients."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from lamodel.arrays import Array
+from lamodel.families.formulation import Formulation
+from lamodel.families.members.discrete import series
+from lamodel.families.members.discrete.problem import Forces, MemberProblem
+from lamodel.families.members.formulation.rows import balance, groups, hold, layers_for
+from lamodel.families.members.formulation.statics import statics_of
+from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder
+
+
+def static(problem: MemberProblem) -> Formulation:
+    """The greatest factor that forces within the sections can carry."""
+    statics, count, layers = statics_of(problem), len(problem.mesh), layers_for(problem.mesh)
+    unit, shrink = statics.unit, statics.shrink[:, None]
+    builder = ProgramBuilder()
+    state = builder.add_variables("state", np.arange(count), statics.shape[1])
+    own, loads = statics.equations[:, :-2], statics.equations[:, -2:].toarray()
+    shrunk = own @ sparse.diags_array(np.repeat(shrink, statics.shape[1]))
+    restored = abs(own).sum(axis=1) / abs(shrunk).sum(axis=1)
+    matrix = sparse.diags_array(restored) @ sparse.hstack([sparse.csr_array(unit * loads[:, 1:]), shrunk])
+    balance(builder, "equilibrium", matrix, loads[:, 0] * restored)
+
+    columns = np.column_stack([state, np.full(count, LOAD_FACTOR)])
+    walls = []
+    for section, degree, cells in groups(problem, problem.degrees):
+        terms, kept = statics.resultants(degree, cells)
+        terms, owners = terms[kept], cells[np.nonzero(kept)[0]]
+        variable = np.concatenate([terms[..., :-2] * shrink[owners, None], unit * terms[..., -1:]], axis=-1)
+        name, domain = f"{section.kind}_{degree}", section.domain(layers, True)
+        extra = hold(builder, name, domain, owners, columns[owners], variable, terms[..., -2])
+        if section.layered:
+            walls.append((degree, cells, kept, extra))
+
+    def field(x: Array, _: dict[str, Array]) -> Forces:
+        multiples = np.array([1.0, unit * x[LOAD_FACTOR]])
+        stresses = np.zeros((count, problem.degree + 1, 2 * layers * bool(walls)))
+        for degree, cells, kept, extra in walls:
+            inner = np.zeros((*kept.shape, 2 * layers))
+            inner[kept] = x[extra] * problem.chain.weights(degree)[cells][kept][:, None]
+            stresses[cells] = series.recast(degree, problem.degree) @ inner
+        coefficients = statics.coefficients(statics.nearest(shrink * x[state], multiples), multiples)
+        through = stresses.reshape(count, problem.degree + 1, stresses.shape[-1] // 2, 2)
+        return Forces(problem, float(multiples[1]), coefficients, through)
+
+    return Formulation(builder, unit, field)

@@ -1,0 +1,1 @@
+"""Pictures of frames and shells: the structure, its diagrams and its mechanism."""

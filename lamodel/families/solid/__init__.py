@@ -1,0 +1,1 @@
+"""Solids in plane strain, plane stress, axisymmetry and three dimensions."""

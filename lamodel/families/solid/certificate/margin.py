@@ -1,0 +1,134 @@
+"""What the residuals of a solid's stress field can do to its bound.
+
+A field with residuals is exact for the true loads plus a stray load, on the true strengths plus its excess.
+
+- The stray load has to reach the supports, so it is not judged where it lies. All of it, added up without
+  regard to sign, is put on the longest lever and the narrowest section, and set against the weakest material.
+- An excess e, where zero stress is r inside the criterion, goes when the field is scaled by r / (r + e).
+  Where r is nothing, as in sand, the collapse load can grow as the root of an added strength, so e counts by
+  its root.
+
+The two add up to the overstress: the share by which the strengths might have to be greater.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lamodel.arrays import Array
+from lamodel.certificate.bounds import MOST_BEARING_FACTOR, ROUND_OFF
+from lamodel.criteria.base import principal
+from lamodel.families.solid.discrete.faces import BONDED
+from lamodel.families.solid.discrete.fields import StressField
+
+SLACK_GROUND = 1e-4
+"""Sand that carries nothing is given the strength of this share of the least load, so that it has some."""
+
+
+@dataclass(frozen=True, eq=False)
+class Residual:
+    """What one condition leaves unbalanced on some cells, faces or platens."""
+
+    condition: str
+    cells: Array  # (n, any) the cells beside each
+    stress: Array  # (n,)
+    area: Array  # (n,) that the stress acts on
+
+
+@dataclass(frozen=True, eq=False)
+class Excess:
+    """A body that can yield, by cell and coefficient."""
+
+    body: int
+    cells: Array
+    outside: Array  # how far the stress is outside the criterion; negative inside
+    reserve: Array  # how far zero stress is inside it
+    drawn: Array  # whether it is in the mesh and off the axis
+    strength: float  # typical of the body
+
+
+def stress_levels(field: StressField) -> Array:
+    """(cells,) the greatest stress in each."""
+    return np.abs(field.coefficients).max(axis=(1, 2)) / field.problem.simplices.breadth
+
+
+def margins(field: StressField, residuals: list[Residual], excesses: list[Excess]) -> tuple[float, float]:
+    """The overstress, and the multiple of the weakest variable load that the residuals could stand in for."""
+    problem, loads = field.problem, field.problem.loads
+    force = np.abs(loads.body[0]) + abs(field.factor) * np.abs(loads.body[1])
+    hidden = ROUND_OFF * (stress_levels(field) + force.max(axis=1))
+    local = hidden * problem.simplices.remoteness
+    total = 0.0
+    for residual in residuals:
+        np.maximum.at(local, residual.cells, residual.stress[:, None])
+        # Far zones are large, but no mechanism is larger than the region drawn.
+        area = np.minimum(residual.area, problem.simplices.breadth[residual.cells].max(axis=1))
+        total += float((residual.stress + hidden[residual.cells].max(axis=1)) @ area)
+    stray = total * problem.leverage / problem.narrowest
+
+    capacities = [_capacity(field, excess) for excess in excesses]
+    shares = np.reshape(
+        [_shares(e, local, own) for e, own in zip(excesses, capacities, strict=True)], (-1, 2)
+    )
+    weakest = min(
+        (value for value in (*capacities, *_contact_capacities(field)) if value > 0), default=np.inf
+    )
+    # Strength that holds permanent loads is lost to the variable ones in full, not in proportion.
+    held = np.minimum(MOST_BEARING_FACTOR * np.array(capacities), loads.intensity[0])
+    lost = stray + ((shares * (1, problem.leverage)).max(axis=1) * held).max(initial=0)
+    return stray / weakest + shares[:, 0].max(initial=0), lost / (loads.least[1] or np.inf)
+
+
+def _shares(excess: Excess, local: Array, capacity: float) -> tuple[float, float]:
+    """The share by which a body's strength might have to grow, and its greatest excess over its capacity."""
+    error = excess.outside + local[excess.cells, None]
+    over = error > 0
+    # A material with no strength at all is a fluid, and its excess is only more stray load.
+    ratio = error[over] / (capacity or np.inf)
+    with np.errstate(divide="ignore"):
+        scaled = error[over] / np.maximum(excess.reserve[over], 0)
+    share = np.where(excess.drawn[over], np.minimum(scaled, 2 * np.sqrt(ratio)), ratio)
+    return share.max(initial=0), ratio.max(initial=0)
+
+
+def _confinement(field: StressField, cells: Array) -> float:
+    """The mean of the least principal pressure over those of these cells that are drawn."""
+    problem, simplices = field.problem, field.problem.simplices
+    cells = cells[cells < simplices.finite]
+    mean = field.coefficients[cells].mean(axis=1) / simplices.breadth[cells, None]
+    values = principal(problem.state.tensors(mean), problem.state)[
+        :, : 2 + ("zz" in problem.state.components)
+    ]
+    pressure = np.average(np.maximum(-values.max(axis=1), 0), weights=simplices.volume[cells])
+    return max(float(pressure), SLACK_GROUND * problem.loads.least_level(field.factor))
+
+
+def _capacity(field: StressField, excess: Excess) -> float:
+    """The shear that a body typically bears: its cohesion, and its friction under its confinement."""
+    problem, simplices = field.problem, field.problem.simplices
+    site = simplices.sites[simplices.cells[excess.cells[excess.cells < simplices.finite]]].mean(axis=(0, 1))
+    pressure = -_confinement(field, excess.cells) * np.diag([1.0, 1.0, not problem.state.free_rate])
+    criterion = problem.model.bodies[excess.body].criterion
+    room = -float(criterion.excess(pressure[None], site[None], problem.state)[0])
+    return max(excess.strength, room if room > 1e3 * ROUND_OFF * -pressure[0, 0] else 0.0)
+
+
+def _contact_capacities(field: StressField) -> Iterator[float]:
+    """The same for each interface, under the mean pressure on it."""
+    problem, simplices, faces = field.problem, field.problem.simplices, field.problem.faces
+    dimension = simplices.dimension
+    for index in np.setdiff1d(faces.law[faces.finite], BONDED):
+        chosen = np.flatnonzero(faces.finite & (faces.law == index))
+        mean = field.coefficients[faces.trace(chosen, 0, problem.stress_degree)].mean(axis=1)
+        stress = problem.state.tensors(mean / simplices.breadth[faces.cells[chosen, :1]])
+        normal = np.einsum(
+            "fi,fij,fj->f", faces.normal[chosen], stress[:, :dimension, :dimension], faces.normal[chosen]
+        )
+        pressure = float(np.average(np.maximum(-normal, 0), weights=faces.area[chosen]))
+        pressure = max(pressure, SLACK_GROUND * problem.loads.least_level(field.factor))
+        yield faces.laws[index].resistance(
+            pressure, simplices.sites[faces.vertices[chosen]].mean(axis=(0, 1))
+        )

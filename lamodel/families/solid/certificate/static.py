@@ -1,0 +1,175 @@
+"""The check of a solid's stress field.
+
+Each equation is evaluated at as many points of each cell or face as determine a polynomial of its degree. The
+criterion is evaluated in closed form on the Bernstein coefficients, whose convex hull holds the whole field.
+What is left over is judged in its own cell, and sets the margin: see `solid_margin`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from lamodel import bernstein
+from lamodel.arrays import Array
+from lamodel.certificate.bounds import (
+    RAY_MULTIPLE,
+    TOLERANCE,
+    Certificate,
+    not_finite,
+    relative,
+    static_certificate,
+)
+from lamodel.families.solid.certificate.margin import Excess, Residual, margins, stress_levels
+from lamodel.families.solid.discrete.faces import BONDED, FREE
+from lamodel.families.solid.discrete.fields import StressField
+from lamodel.families.solid.discrete.platens import rigid_modes
+
+
+def slopes(points: Array, degree: int) -> Array:
+    """(points, corners, coefficients): each basis function's derivatives, by the complex step."""
+    return bernstein.basis(points[:, None] + 1e-30j * np.eye(points.shape[1]), degree).imag * 1e30
+
+
+def certify(field: StressField, tolerance: float = TOLERANCE) -> Certificate:
+    """Residuals are stresses, over the stress or the strength of the cell that they lie in."""
+    if not (np.isfinite(field.coefficients).all() and np.isfinite(field.factor)):
+        return not_finite("static")
+    residuals, excesses = list(_residuals(field)), list(_excesses(field))
+    scales = np.maximum(stress_levels(field), field.problem.loads.least_level(field.factor))
+    for excess in excesses:
+        strength = min(excess.strength, field.problem.loads.level(field.factor))
+        scales[excess.cells] = np.maximum(scales[excess.cells], strength)
+    judged = _judged(residuals, excesses, scales)
+    return static_certificate(field.factor, judged, *margins(field, residuals, excesses), tolerance)
+
+
+def recession(ray: StressField) -> float:
+    """How far, relatively, a field is from carrying the variable loads at any multiple of itself."""
+    far = replace(ray, factor=ray.factor * RAY_MULTIPLE, coefficients=ray.coefficients * RAY_MULTIPLE)
+    scales = np.maximum(stress_levels(far), abs(far.factor) * ray.problem.loads.least[1])
+    return max(_judged(list(_residuals(far)), list(_excesses(far)), scales).values())
+
+
+def _judged(residuals: list[Residual], excesses: list[Excess], scales: Array) -> dict[str, float]:
+    judged = dict.fromkeys(
+        ("equilibrium", "continuity", "boundary", "interfaces", "platens", "criterion"), 0.0
+    )
+    parts = [(r.condition, r.stress, scales[r.cells].max(axis=1)) for r in residuals]
+    parts += [("criterion", e.outside.max(axis=1), scales[e.cells]) for e in excesses]
+    for condition, errors, own in parts:
+        judged[condition] = float(np.maximum(judged[condition], relative(errors, own)))
+    return judged
+
+
+def scale_to_yield(field: StressField) -> StressField:
+    """The field and its load factor scaled back inside the criterion, if no permanent load forbids that."""
+    if field.problem.loads.intensity[0] or not np.isfinite(field.coefficients).all():
+        return field
+    if not field.problem.loads.intensity[1]:  # with no load at all, any stress is the solver's noise
+        return replace(field, coefficients=np.zeros_like(field.coefficients))
+    worst = 0.0
+    for excess in _excesses(field):
+        # Where the reserve is next to nothing, scaling does not help, and the residual must decide.
+        helps = (excess.outside > 0) & (excess.reserve > 1e-3 * excess.reserve.max())
+        worst = max(worst, (excess.outside[helps] / excess.reserve[helps]).max(initial=0))
+    return replace(field, factor=field.factor / (1 + worst), coefficients=field.coefficients / (1 + worst))
+
+
+def _residuals(field: StressField) -> Iterator[Residual]:
+    yield _equilibrium(field)
+    yield from _tractions(field)
+    yield from _platens(field)
+
+
+def _equilibrium(field: StressField) -> Residual:
+    problem, simplices = field.problem, field.problem.simplices
+    degree, dimension = problem.stress_degree, simplices.dimension
+    points = bernstein.lattice(simplices.corners, degree)
+    stress = problem.state.tensors(field.coefficients)
+    along = np.einsum(
+        "caij,cvj->cvai", stress[..., :dimension, :dimension], simplices.gradients, optimize=True
+    )
+    residual = np.einsum("pva,cvai->cpi", slopes(points, degree), along, optimize=True)
+    force = problem.loads.body[0] + field.factor * problem.loads.body[1]
+    weight = simplices.weight[simplices.cells] @ points.T
+    if simplices.radius is None:
+        residual += (simplices.thickness[:, None] * weight ** (degree - 1))[..., None] * force[:, None]
+    else:
+        radius = simplices.radius[simplices.cells] @ points.T
+        residual += (radius * weight ** (degree - 2))[..., None] * force[:, None]
+        hoop = stress[..., 2, 2] @ bernstein.basis(points, degree).T
+        residual[..., 0] = (radius * residual[..., 0] - hoop) / simplices.breadth[:, None]
+    error = np.abs(residual).max(axis=(1, 2)) * simplices.height / simplices.breadth
+    return Residual("equilibrium", np.arange(len(error))[:, None], error, simplices.section)
+
+
+def contact(field: StressField, chosen: Array, side: int, points: Array) -> Array:
+    """(faces, points, dimension): breadth times the traction that one side takes from beyond the face."""
+    problem, simplices, faces = field.problem, field.problem.simplices, field.problem.faces
+    degree, dimension, vertices = problem.stress_degree, simplices.dimension, faces.vertices[chosen]
+    stress = problem.state.tensors(field.coefficients[faces.trace(chosen, side, degree)])
+    traction = np.einsum("faij,fj->fai", stress[..., :dimension, :dimension], faces.normal[chosen])
+    applied = points @ np.tensordot([1, field.factor], problem.loads.traction[:, chosen, side], axes=1)
+    cells = faces.cells[chosen, side]
+    weight = simplices.weight[vertices] @ points.T
+    if simplices.radius is None:
+        breadth = simplices.thickness[cells, None] * weight ** (degree - 1)
+    else:
+        breadth = simplices.breadth_at(cells, vertices, points) * weight ** (degree - 2)
+    return (1 - 2 * side) * bernstein.basis(points, degree) @ traction - breadth[..., None] * applied
+
+
+def _tractions(field: StressField) -> Iterator[Residual]:
+    problem, simplices, faces = field.problem, field.problem.simplices, field.problem.faces
+    points = bernstein.lattice(simplices.dimension, problem.stress_degree)
+    breadth = simplices.breadth[faces.cells[:, 0]]
+    beside = np.where(faces.inner[:, None], faces.cells, faces.cells[:, :1])
+    bare = ~faces.inner & (faces.holder == FREE)
+    for condition, mask, sides in (("continuity", faces.inner, (0, 1)), ("boundary", bare, (0,))):
+        chosen = np.flatnonzero(mask)
+        total = np.sum([contact(field, chosen, side, points) for side in sides], axis=0)
+        error = np.abs(total).max(axis=(1, 2)) / breadth[chosen]
+        yield Residual(condition, beside[chosen], error, (faces.area * breadth)[chosen])
+
+    to_coefficients = np.linalg.inv(bernstein.basis(points, problem.stress_degree))
+    for index in np.setdiff1d(faces.law, BONDED):
+        chosen = np.flatnonzero(faces.law == index)
+        traction = (
+            to_coefficients @ contact(field, chosen, 0, points) @ faces.frames(chosen).transpose(0, 2, 1)
+        )
+        sites = problem.contact_sites(chosen, problem.stress_degree)
+        excess = faces.laws[index].excess(traction.reshape(-1, simplices.dimension), sites.reshape(-1, 4))
+        error = np.maximum(excess.reshape(len(chosen), -1).max(axis=1), 0) / breadth[chosen]
+        yield Residual("interfaces", beside[chosen], error, (faces.area * breadth)[chosen])
+
+
+def _platens(field: StressField) -> Iterator[Residual]:
+    problem, simplices, faces = field.problem, field.problem.simplices, field.problem.faces
+    points, weights = bernstein.quadrature(simplices.dimension, problem.stress_degree + 1)
+    for index, plate in enumerate(problem.plates):
+        modes = rigid_modes(points @ simplices.points[faces.vertices[plate.faces]] - plate.centre)
+        pushed = np.einsum(
+            "f,p,fpi,fpim->m", faces.area[plate.faces], weights, contact(field, plate.faces, 0, points), modes
+        )
+        left = plate.allowed @ (
+            plate.allowed.T @ ([1, field.factor] @ problem.loads.resultant[:, index] - pushed)
+        )
+        error = np.abs(left / np.repeat([1, plate.reach], 3)).max(keepdims=True) / plate.area
+        yield Residual("platens", faces.cells[None, plate.faces, 0], error, np.array([plate.area]))
+
+
+def _excesses(field: StressField) -> Iterator[Excess]:
+    problem, simplices = field.problem, field.problem.simplices
+    for body, criterion, cells in problem.materials(simplices.body):
+        if not problem.rigid[body]:
+            vertices, breadth = simplices.cells[cells], simplices.breadth[cells, None, None]
+            sites = simplices.broadened(simplices.sites[vertices], 1, problem.stress_degree, cells, vertices)
+            sites = (sites / breadth).reshape(-1, 4)
+            stress = problem.state.tensors(field.coefficients[cells] / breadth).reshape(-1, 3, 3)
+            drawn = ~simplices.on_axis(vertices, problem.stress_degree) & (cells < simplices.finite)[:, None]
+            outside = criterion.excess(stress, sites, problem.state).reshape(drawn.shape)
+            reserve = criterion.reserve(sites, problem.state).reshape(drawn.shape)
+            yield Excess(body, cells, outside, reserve, drawn, problem.strengths[body])

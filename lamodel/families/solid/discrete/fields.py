@@ -1,0 +1,91 @@
+"""The stress field and the mechanism of a solid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lamodel import bernstein
+from lamodel.arrays import Array
+from lamodel.families.solid.discrete.problem import SolidProblem
+from lamodel.meshing.locate import locate
+
+OFF_AXIS = 1e-9
+"""On the axis a field is read this share of its cell away, where the radius that divides it is not zero."""
+
+
+def _values(
+    problem: SolidProblem, coefficients: Array, cells: Array, barycentric: Array, degree: int
+) -> Array:
+    """The polynomials at one point of each cell; in axisymmetry, over the radius."""
+    simplices, radius = problem.simplices, np.ones(len(cells))
+    if simplices.radius is not None:
+        barycentric = barycentric + OFF_AXIS * (1 / simplices.corners - barycentric)
+        radius = (simplices.radius[simplices.cells[cells]] * barycentric).sum(axis=1)
+    return (
+        np.einsum("pa,pak->pk", bernstein.basis(barycentric, degree), coefficients[cells]) / radius[:, None]
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class StressField:
+    """Effective stresses that carry the permanent loads and `factor` times the variable ones."""
+
+    problem: SolidProblem
+    factor: float
+    coefficients: Array  # (cells and zones, Bernstein coefficients, components) of breadth times stress
+
+    def sample(self, cells: Array, barycentric: Array) -> Array:
+        """(points, 3, 3): the effective stress at one point (points, corners) of each of these cells."""
+        problem = self.problem
+        values = _values(problem, self.coefficients, cells, barycentric, problem.stress_degree)
+        return problem.state.tensors(values / problem.simplices.thickness[cells, None])
+
+    def utilisation(self, cells: Array, barycentric: Array) -> Array:
+        """(points,) how near each stress is to yield: 0 for a pressure alone, 1 on the criterion."""
+        problem, stress = self.problem, self.sample(cells, barycentric)
+        sites = np.einsum("pc,pck->pk", barycentric, problem.simplices.sites[problem.simplices.cells[cells]])
+        acting = np.diag([1.0, 1.0, problem.state.components.count("zz")])
+        pressure = np.minimum(np.trace(stress, axis1=1, axis2=2) / acting.trace(), 0)[:, None, None] * acting
+        result = np.zeros(len(cells))
+        for body, criterion, chosen in problem.materials(problem.simplices.body[cells]):
+            if not problem.rigid[body]:
+                room = [
+                    -criterion.excess(s[chosen], sites[chosen], problem.state) for s in (pressure, 0 * stress)
+                ]
+                left = -criterion.excess(stress[chosen], sites[chosen], problem.state)
+                result[chosen] = 1 - left / np.maximum(np.maximum(*room), 1e-9 * problem.scale)
+        return np.clip(result, 0, 1)
+
+    def at(self, points: Array) -> Array:
+        """The total stress at points: 2 x 2 in the plane settings, else 3 x 3 with the hoop stress last."""
+        problem = self.problem
+        cells, barycentric = locate(problem.mesh, points)
+        stress = np.full((len(cells), 3, 3), np.nan)
+        stress[cells >= 0] = self.sample(cells[cells >= 0], barycentric[cells >= 0])
+        if problem.model.water_line is not None:
+            stress -= problem.model.water_line.pressure(points)[:, None, None] * np.eye(3)
+        return stress if "zz" in problem.state.components else stress[:, :2, :2]
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanism:
+    """Velocities, which may jump across any face. Their scale is arbitrary.
+
+    In axisymmetry the coefficients are those of the scaled radius times the velocity.
+    """
+
+    problem: SolidProblem
+    cells: Array  # (cells, Bernstein coefficients, dimension)
+    skins: Array  # (contacts, 2, coefficients on a face, dimension): see `Solid.contacts`
+    platens: Array  # (platens, 6): each one's motion about its centre, with lengths in units of the size
+
+    def sample(self, cells: Array, barycentric: Array) -> Array:
+        """(points, dimension): the velocity at one point (points, corners) of each of these cells."""
+        return _values(self.problem, self.cells, cells, barycentric, self.problem.velocity_degree)
+
+    def at(self, points: Array) -> Array:
+        """The velocity at points."""
+        cells, barycentric = locate(self.problem.mesh, points)
+        return np.where(cells[:, None] >= 0, self.sample(cells, barycentric), np.nan)

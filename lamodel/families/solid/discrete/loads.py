@@ -1,0 +1,183 @@
+"""A solid's actions on the mesh. An array's first index is 0 for permanent and 1 for variable loads."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from lamodel.arrays import CANCELLED, Array, least_of
+from lamodel.criteria.linear import coefficients
+from lamodel.errors import ModelError
+from lamodel.families.solid.discrete.faces import BONDED, GROUND, Faces
+from lamodel.families.solid.discrete.platens import Plate, rigid_modes
+from lamodel.families.solid.discrete.simplices import Simplices
+from lamodel.families.solid.discrete.water import WaterLoads
+from lamodel.meshing.unbounded.endless_water import continued
+from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Moment, Pressure, Seismic, Traction
+from lamodel.model.model import Model
+from lamodel.model.outline import Outline
+from lamodel.model.parts import Body, Platen
+from lamodel.model.places import Place
+
+
+class SolidLoads:
+    """Loads as stresses: a body force is per unit of scaled length, a resultant per unit of scaled area.
+
+    Stresses are effective. Pore pressure then acts as a body force and, where it steps, as a pressure;
+    water on the ground acts as nothing.
+    """
+
+    def __init__(
+        self, model: Model, outline: Outline, simplices: Simplices, faces: Faces, plates: list[Plate]
+    ) -> None:
+        self._outline, self._simplices, self._faces, self._plates = outline, simplices, faces, plates
+        dimension = simplices.dimension
+        self.body = np.zeros((2, len(simplices.cells), dimension))
+        self.traction = np.zeros((2, len(faces), 2, dimension, dimension))  # by face, side and vertex
+        self.resultant = np.zeros((2, len(plates), 6))
+        self.loaded = np.zeros(len(faces), dtype=bool)  # whether an action names the face, at any factor
+        line = continued(model, outline)
+        water = line and WaterLoads.of(line, outline, simplices, faces, plates)
+        self.wet = water.wet if water else np.zeros(len(simplices.cells), dtype=bool)
+        weights = [
+            (b.unit_weight, b.unit_weight if b.saturated_weight is None else b.saturated_weight)
+            for b in model.bodies
+        ]
+        unit_weight = np.array(weights)[simplices.body, self.wet.astype(int)]
+        for action, multiples in model.actions():
+            target = action.on
+            if isinstance(action, Gravity | Seismic):
+                force = np.outer(unit_weight, action.acceleration(dimension)) * outline.size
+                self.body += np.multiply.outer(multiples, force)
+            elif isinstance(target, Place):
+                chosen, side = np.nonzero(faces.sides(target))
+                self.loaded[chosen] = True
+                traction = self._traction(action, chosen, side)
+                self.traction[:, chosen, side] += np.multiply.outer(multiples, traction)
+            elif isinstance(target, Platen):
+                resultant = self._resultant(action, plates[target.index].centre)
+                self.resultant[:, target.index] += np.outer(multiples, resultant)
+            elif isinstance(target, Body):
+                cells = np.flatnonzero(simplices.body[: simplices.finite] == target.index)
+                self._check_whole(action, target)
+                self.body[:, cells] += np.multiply.outer(multiples, self._spread(action, cells))
+        fixed = (faces.holder == GROUND) & (faces.law == BONDED)
+        self.traction[:, faces.far | fixed] = 0
+        if line and water:
+            case, acting = int(line.variable), faces.inner | ~fixed
+            self.body[case] += water.body
+            self.traction[case, acting] += water.traction[acting]
+            self.resultant[case] += water.resultant
+            self.loaded |= water.traction.any(axis=(1, 2, 3))
+        intensities = [self._intensities(case) for case in (0, 1)]
+        self.intensity = np.array([found.max() for found in intensities])  # of the most intense load
+        self.least = np.array([least_of(found) for found in intensities])
+
+    def level(self, factor: float) -> float:
+        """A stress typical of all the loads at this load factor."""
+        return float(self.intensity @ (1, abs(factor)))
+
+    def least_level(self, factor: float) -> float:
+        """The intensity of the weakest load at this load factor; 0 if there is none."""
+        return float(min((value for value in self.least * (1, abs(factor)) if value), default=0))
+
+    def totals(self) -> Array:
+        """(2,) the sum of the magnitudes of the forces on the region that is drawn."""
+        simplices, faces = self._simplices, self._faces
+        cells, drawn = slice(simplices.finite), faces.finite
+        total = np.linalg.norm(self.body[:, cells], axis=2) @ (simplices.volume * simplices.breadth)[cells]
+        tractions = np.linalg.norm(self.traction[:, drawn], axis=4).mean(axis=3)
+        total += (tractions * simplices.breadth[faces.cells[drawn]]).sum(axis=2) @ faces.area[drawn]
+        return total + [self._on_platens(case).sum() for case in (0, 1)]
+
+    def _intensities(self, case: int) -> Array:
+        """As stresses: the mean body force and the greatest traction on each body, and each platen's load."""
+        simplices, faces = self._simplices, self._faces
+        volume = np.minimum(simplices.volume, 1)
+        force: Array = np.bincount(simplices.body, np.abs(self.body[case]).max(axis=1) * volume)
+        traction = np.zeros(len(force))
+        np.maximum.at(traction, faces.bodies, np.abs(self.traction[case]).max(axis=(2, 3)))
+        force = force / np.maximum(np.bincount(simplices.body, volume), np.finfo(float).tiny)
+        return np.r_[force, traction, self._on_platens(case) / [plate.area for plate in self._plates]]
+
+    def _on_platens(self, case: int) -> Array:
+        """(platens,) the force that does work on each. A moment counts as a force at the platen's edge."""
+        forces = np.zeros(len(self._plates))
+        for index, (plate, resultant) in enumerate(zip(self._plates, self.resultant[case], strict=True)):
+            working = plate.allowed @ (plate.allowed.T @ resultant)
+            working[np.abs(working) < CANCELLED * np.abs(resultant).max()] = 0
+            forces[index] = np.abs(working / np.repeat([1, plate.reach], 3)).max()
+        return forces
+
+    def _traction(self, action: Action, chosen: Array, side: Array) -> Array:
+        """(faces, vertices, dimension): the traction at each vertex; at infinity, its rate of growth."""
+        simplices, faces = self._simplices, self._faces
+        vertices = faces.vertices[chosen]
+        sites = simplices.sites[vertices]
+        if isinstance(action, Traction):
+            return sites[..., :1] * action.vector
+        if isinstance(action, Force):
+            if not faces.finite[chosen].all():
+                raise ModelError(
+                    f"A Force cannot be spread on {action.on}, which reaches an unbounded face and so has no "
+                    "end. Use a Pressure or a Traction, or a shorter place.",
+                    action.where,
+                )
+            area = faces.area[chosen] @ simplices.mean_breadth(faces.cells[chosen, side], vertices)
+            return sites[..., :1] * action.vector / (area * simplices.measure)
+        if isinstance(action, Hydrostatic):
+            depth = action.level * sites[..., 0] - sites[..., simplices.dimension]
+            depth[np.abs(depth) <= self._outline.tolerance] = 0
+            if ((depth.min(axis=1) < 0) & (depth.max(axis=1) > 0)).any():
+                raise ModelError(
+                    f"The level of this Hydrostatic load meets {action.on} beyond the region that is drawn. "
+                    "Draw the ground past that point.",
+                    action.where,
+                )
+            pressure = action.unit_weight * np.maximum(depth, 0)
+        else:
+            assert isinstance(action, Pressure)
+            pressure = sites @ coefficients(action.p)
+        inward = faces.normal[chosen] * (2 * side - 1)[:, None]
+        return pressure[..., None] * inward[:, None]
+
+    def _resultant(self, action: Action, centre: Array) -> Array:
+        """The force, and the moment about a centre."""
+        outline = self._outline
+        if isinstance(action, Moment):
+            moment = action.m if isinstance(action.m, tuple) else (0, 0, action.m)
+            return np.array([0, 0, 0, *moment]) / (self._simplices.measure * outline.size)
+        assert isinstance(action, Force)
+        arm = 0 * centre if action.at is None else (action.at - outline.origin) / outline.size - centre
+        return np.array(action.vector) @ rigid_modes(arm) / self._simplices.measure
+
+    def _check_whole(self, action: Action, body: Body) -> None:
+        """Parts that share no face move apart, and nothing says how they would share a resultant."""
+        owners = self._simplices.body
+        first, second = self._faces.cells[(self._faces.bodies == body.index).all(axis=1)].T
+        graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(len(owners),) * 2)
+        parts = len(np.unique(connected_components(graph, directed=False)[1][owners == body.index]))
+        if parts > 1:
+            raise ModelError(
+                f"This {type(action).__name__} acts on {body.name!r}, which is in {parts} separate parts. "
+                "Join them, make each a body, or tie their faces with one platen: model.rigid(name, a | b).",
+                action.where,
+            )
+
+    def _spread(self, action: Action, cells: Array) -> Array:
+        """(cells, dimension): body forces on a rigid body that have the action's resultant."""
+        simplices = self._simplices
+        mass = simplices.volume[cells] * simplices.mean_breadth(cells, simplices.cells[cells])
+        middles = simplices.points[simplices.cells[cells]].mean(axis=1)
+        centre = np.average(middles, axis=0, weights=mass)
+        wanted, modes = self._resultant(action, centre), rigid_modes(middles - centre)
+        if simplices.radius is not None:
+            return np.tile(wanted[:2] / mass.sum(), (len(cells), 1))
+        inertia = np.einsum("c,cik,cil->kl", mass, modes, modes)
+        motion = np.linalg.lstsq(inertia, wanted, rcond=1e-14)[0]
+        if np.abs(inertia @ motion - wanted).max() > 1e-10 * np.abs(wanted).max():
+            raise ModelError(
+                f"{action.on} has too few cells to take a moment. Use a finer mesh.", action.where
+            )
+        return modes @ motion

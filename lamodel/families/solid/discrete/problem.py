@@ -1,0 +1,191 @@
+"""A solid model laid on a mesh: all that the formulations and the certificate have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from lamodel import bernstein
+from lamodel.arrays import Array
+from lamodel.criteria.base import Criterion, Rigid
+from lamodel.errors import ModelError, check_integer
+from lamodel.families.solid.discrete.faces import BONDED, FREE, Faces
+from lamodel.families.solid.discrete.loads import SolidLoads
+from lamodel.families.solid.discrete.platens import Plate, plate, rigid_modes
+from lamodel.families.solid.discrete.simplices import Simplices
+from lamodel.meshing.mesh import ExtensionElements, Mesh
+from lamodel.meshing.unbounded.extension import extend
+from lamodel.meshing.unbounded.transition_layers import layered
+from lamodel.model.model import Model
+from lamodel.model.validation import check_places
+
+HIGHEST_ORDER = 6
+
+SLENDER = 100
+"""The leverage of a body 25 times as long as it is deep."""
+
+MOST_SCALE_RATIO = 1e3
+"""Two stresses that differ by more than this cannot serve as each other's scale."""
+
+
+def checked_order(mesh: Mesh, order: int | None) -> int:
+    """The order asked for, or the default."""
+    if order is None:
+        return 2 if mesh.dimension == 2 else 1
+    if check_integer(order, "The order") > HIGHEST_ORDER:
+        raise ModelError(f"The order can be 1 to {HIGHEST_ORDER}, not {order}. Refine the mesh instead.")
+    return int(order)
+
+
+class SolidProblem:
+    """At order p the stress has degree p, or at least 2 in axisymmetry, and the velocity degree p + 1."""
+
+    def __init__(
+        self, model: Model, mesh: Mesh, order: int | None = None, zones: ExtensionElements | None = None
+    ) -> None:
+        assert model.setting.state is not None
+        self.model, self.mesh, self.state = model, mesh, model.setting.state
+        self.order = checked_order(mesh, order)
+        self.stress_degree = max(self.order, 2 if model.setting.revolved else 1)
+        self.velocity_degree = self.order + 1
+        self.rate_degree = self.order + model.setting.revolved
+        check_places(model, mesh.outline)
+        self.zones = layered(mesh, extend(model, mesh)) if zones is None else zones
+        self.simplices = Simplices(model, mesh, self.zones)
+        self.faces = Faces(model, mesh, self.zones, self.simplices)
+        self.plates = [plate(p, model, mesh.outline, self.simplices, self.faces) for p in model.platens]
+        self.loads = SolidLoads(model, mesh.outline, self.simplices, self.faces, self.plates)
+        self.rigid = np.array([isinstance(body.criterion, Rigid) for body in model.bodies])
+
+        permanent, variable = self.loads.intensity
+        self.strengths = dict(self._strengths())  # typical of each body that can yield
+        weakest = min((strength for strength in self.strengths.values() if strength > 0), default=0)
+        rubs = bool(model.interfaces) or 0 in self.strengths.values()
+        if (
+            rubs and weakest > MOST_SCALE_RATIO * permanent > 0
+        ):  # friction under those loads may well be the weaker
+            weakest = permanent
+        self.scale = float(max(weakest, permanent) or variable or 1)  # a typical stress
+        self.unit = self.scale / float(variable or self.scale)  # a typical load factor
+
+    def rescale(self, factor: float) -> bool:
+        """Move the scales to those of this load factor, if they are far from it; say whether they were."""
+        ratio = self.loads.level(factor) / self.scale
+        if factor and ratio and not 1 / MOST_SCALE_RATIO < ratio < MOST_SCALE_RATIO:
+            ratio /= 10 if ratio > 1 else 1
+            self.scale, self.unit = self.scale * ratio, self.unit * ratio
+            return True
+        return False
+
+    def least_factor(self) -> float:
+        """The load factor at which the most intense variable load equals the least strength or other load."""
+        laws = [law.strength(self.simplices.sites[: len(self.mesh.local)]).mean() for law in self.faces.laws]
+        stresses = [value for value in (*self.strengths.values(), *laws, self.loads.least[0]) if value > 0]
+        if not (stresses and self.loads.intensity[1]):
+            return 1.0
+        # A slender body bends under a pressure that falls as the square of its slenderness.
+        return float(min(stresses) / self.loads.intensity[1]) / max(self.leverage / SLENDER, 1) ** 2
+
+    def materials(self, bodies: Array) -> Iterator[tuple[int, Criterion, Array]]:
+        """Each body's index and criterion, and where it occurs among `bodies`."""
+        for body in self.model.bodies:
+            if len(chosen := np.flatnonzero(bodies == body.index)):
+                yield body.index, body.criterion, chosen
+
+    def narrower(self, faces: Array) -> Array:
+        """The thinner cell beside each of these faces, over whose breadth an interface acts."""
+        first, second = self.faces.cells[faces].T
+        thickness = self.simplices.thickness
+        return np.where((second >= 0) & (thickness[second] < thickness[first]), second, first)
+
+    def contact_sites(self, faces: Array, degree: int) -> Array:
+        """(faces, coefficients, 4): breadth times site on these faces."""
+        vertices = self.faces.vertices[faces]
+        return self.simplices.broadened(
+            self.simplices.sites[vertices], 1, degree, self.narrower(faces), vertices
+        )
+
+    def platen_modes(self, plate: Plate) -> Array:
+        """(faces, coefficients, dimension, 6): the mechanism on a platen's faces, in each unit motion."""
+        simplices, vertices = self.simplices, self.faces.vertices[plate.faces]
+        lattice = bernstein.lattice(simplices.dimension, self.velocity_degree)
+        modes = rigid_modes(lattice @ simplices.points[vertices] - plate.centre)
+        return modes * simplices.ring(vertices, lattice)[..., None, None]  # linear, as a ring only translates
+
+    @cached_property
+    def narrowest(self) -> float:
+        """The least section that a load may have to cross: of a body, an interface or a platen."""
+        return min(section for section, _ in self._sections())
+
+    @cached_property
+    def leverage(self) -> float:
+        """How much greater than a load the forces inside may be: 4 L / h, as in a cantilever at yield."""
+        depth = min(section for section, bends in self._sections() if bends)
+        return 4 * float(self.simplices.breadth[: len(self.mesh)].max()) / depth
+
+    def _sections(self) -> Iterator[tuple[float, bool]]:
+        """Each section, and whether it can bend. A layer that is held all along one side cannot."""
+        simplices, faces, count = self.simplices, self.faces, len(self.mesh)
+        areas = faces.area * simplices.breadth[faces.cells[:, 0]]
+        bare = faces.finite & ~faces.inner & (faces.holder == FREE)
+        joined = faces.finite & ~bare & (~faces.inner | (faces.bodies[:, 0] != faces.bodies[:, 1]))
+        bodies = self.materials(simplices.body[:count])
+        groups = [((faces.bodies == index).any(axis=1), cells) for index, _, cells in bodies]
+        for own, cells in [*groups, (None, np.arange(count))]:
+            extent = float(np.linalg.norm(np.ptp(simplices.points[simplices.cells[cells]], axis=(0, 1))))
+            bends = own is None or bool(faces.area[own & bare].sum() > 1.5 * faces.area[own & joined].sum())
+            yield float(simplices.volume[cells] @ simplices.breadth[cells]) / extent, bends
+        yield from ((float(plate.area), True) for plate in self.plates)
+        yield from ((float(areas[faces.law == k].sum()), True) for k in np.setdiff1d(faces.law, BONDED))
+
+    @cached_property
+    def contacts(self) -> Array:
+        """The faces of the mesh that are held, loaded or between two bodies.
+
+        In a mechanism each has two skins: one can slip on each side's material, and the law acts between.
+        """
+        faces = self.faces
+        between = faces.inner & (faces.bodies[:, 0] != faces.bodies[:, 1])
+        loaded = self.loads.loaded
+        return np.flatnonzero(
+            faces.finite & (between | loaded | (faces.holder != FREE) | (faces.law != BONDED))
+        )
+
+    @cached_property
+    def seams(self) -> Array:
+        """The other faces between two cells of the mesh."""
+        return np.setdiff1d(np.flatnonzero(self.faces.finite & self.faces.inner), self.contacts)
+
+    def _strengths(self) -> Iterator[tuple[int, float]]:
+        """Each body's typical strength, once it is shown that no strength is negative anywhere."""
+        simplices, faces = self.simplices, self.faces
+        for index, criterion, cells in self.materials(simplices.body):
+            vertices = np.unique(simplices.cells[cells])
+            if not self.rigid[index]:
+                values, body = (
+                    criterion.strength(simplices.sites[vertices], self.state),
+                    self.model.bodies[index],
+                )
+                self._refuse_negative(values, vertices, f"strength of {body.name!r}", body.where)
+                yield index, float(values[vertices < len(self.mesh.local)].mean())
+        for index, interface in enumerate(
+            self.model.interfaces, len(faces.laws) - len(self.model.interfaces)
+        ):
+            vertices = np.unique(faces.vertices[faces.law == index])
+            name = f"adhesion between {interface.a.name!r} and {interface.b.name!r}"
+            self._refuse_negative(
+                interface.law.strength(simplices.sites[vertices]), vertices, name, interface.where
+            )
+
+    def _refuse_negative(self, values: Array, vertices: Array, name: str, where: str | None) -> None:
+        if values.min(initial=0) < -1e-7 * np.abs(values).max(initial=0):
+            weight, *point = self.simplices.sites[vertices[values.argmin()], : self.simplices.corners]
+            spot = "(" + ", ".join(f"{value:.9g}" for value in point) + ")"
+            place = f"at {spot}" if weight else "far out in the unbounded ground"
+            raise ModelError(
+                f"The {name} is negative {place}. Check the sign of its gradient: a strength that rises with "
+                "depth has a negative one, because the last coordinate points up.",
+                where,
+            )

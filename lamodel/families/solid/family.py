@@ -1,0 +1,103 @@
+"""The family of solids: plane strain, plane stress, axisymmetry and 3D."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from lamodel import bernstein
+from lamodel.arrays import Array
+from lamodel.criteria.base import Criterion
+from lamodel.criteria.coulomb import MohrCoulomb
+from lamodel.criteria.mises import DruckerPrager
+from lamodel.criteria.orthotropic import Orthotropic
+from lamodel.families.base import Family, Plot, Samples, Subject
+from lamodel.families.formulation import Formulation
+from lamodel.families.solid.certificate.gap import local_gap
+from lamodel.families.solid.certificate.static import scale_to_yield
+from lamodel.families.solid.certifier import SolidCertifier
+from lamodel.families.solid.discrete.fields import Mechanism, StressField
+from lamodel.families.solid.discrete.problem import SolidProblem, checked_order
+from lamodel.families.solid.formulation.kinematic import kinematic
+from lamodel.families.solid.formulation.static import static
+from lamodel.families.solid.notes import assumptions, notes
+from lamodel.families.solid.refinement import refined
+from lamodel.families.solid.reflection import mirror_pieces, mirrored_field
+from lamodel.families.solid.samples import samples
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+
+
+class SolidFamily(SolidCertifier, Family[SolidProblem, StressField, Mechanism]):
+    refines_repeatedly = True
+
+    def static(self, problem: SolidProblem) -> Formulation:
+        return static(problem)
+
+    def kinematic(self, problem: SolidProblem) -> Formulation:
+        return kinematic(problem)
+
+    def local_gap(self, stress: StressField | None, mechanism: Mechanism) -> Array:
+        return local_gap(stress, mechanism)
+
+    def refine(
+        self, mesh: Mesh, marked: Array, stress: StressField | None, mechanism: Mechanism | None
+    ) -> Mesh:
+        return refined(mesh, marked, stress, mechanism)
+
+    def memory(self, model: Model, mesh: Mesh, order: int | None) -> float:
+        """A fit to measured peaks. In 3D the factor of the matrix grows faster than the mesh."""
+        coefficients = len(mesh) * bernstein.count(mesh.dimension + 1, checked_order(mesh, order))
+        if mesh.dimension == 3:
+            return 2.5e3 * coefficients ** (4 / 3)
+        return (24e3 if model.setting.revolved else 13e3) * coefficients
+
+    def scale_to_yield(self, stress: StressField) -> StressField:
+        return scale_to_yield(stress)
+
+    def rescale(self, problem: SolidProblem, factor: float) -> bool:
+        return problem.rescale(factor)
+
+    def regularised(self, problem: SolidProblem) -> Model:
+        """Give each body that has no cohesion a little."""
+        model, cohesion = problem.model.copy(), 0.01 * problem.scale
+        model.bodies = [replace(body, criterion=_cohesive(body.criterion, cohesion)) for body in model.bodies]
+        return model
+
+    def reflection(self, model: Model, mesh: Mesh) -> Array | None:
+        return None if model.setting.revolved else mirror_pieces(model, mesh.outline)
+
+    def reflected(self, field: StressField | Mechanism) -> StressField | Mechanism:
+        return mirrored_field(field)
+
+    def notes(self, stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
+        return notes(stress, mechanism)
+
+    def assumptions(self, model: Model, mesh: Mesh | None) -> list[str]:
+        return assumptions(model, mesh)
+
+    def samples(self, mesh: Mesh, stress: StressField | None, mechanism: Mechanism | None) -> Samples:
+        return samples(mesh, stress, mechanism)
+
+    def plots(self, subject: Subject) -> Mapping[str, Plot]:
+        from lamodel.families.solid.plots import mechanism, mesh, model, stress  # and so matplotlib
+
+        found = {
+            "mechanism": Plot(mechanism.draw, "kinematic"),
+            "velocity": Plot(mechanism.draw_velocity, "kinematic"),
+            "stress": Plot(stress.draw, "static"),
+            "mesh": Plot(mesh.draw),
+            "model": Plot(model.draw),
+        }
+        return found if subject == "result" else {subject: found[subject]}
+
+
+def _cohesive(criterion: Criterion, cohesion: float) -> Criterion:
+    """The criterion, with this cohesion if it has none."""
+    if isinstance(criterion, Orthotropic):
+        return replace(criterion, base=_cohesive(criterion.base, cohesion))
+    if isinstance(criterion, DruckerPrager) and criterion.k == 0:
+        return replace(criterion, k=cohesion)
+    if isinstance(criterion, MohrCoulomb | DruckerPrager) and criterion.c == 0:
+        return replace(criterion, c=cohesion)
+    return criterion

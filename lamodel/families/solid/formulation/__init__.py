@@ -1,0 +1,1 @@
+"""The static and the kinematic programme of a solid."""

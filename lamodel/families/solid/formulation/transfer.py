@@ -1,0 +1,88 @@
+"""A solid's field, carried to a mesh that was refined from its own.
+
+A polynomial on a cell is one on each of its parts, so the field is unchanged and still admissible. The
+exceptions are where refinement moved vertices onto a curve, and the zones, whose triangles do not nest.
+"""
+
+from __future__ import annotations
+
+from itertools import takewhile
+
+import numpy as np
+
+from lamodel import bernstein
+from lamodel.arrays import Array
+from lamodel.families.solid.discrete.fields import Mechanism, StressField
+from lamodel.families.solid.discrete.problem import SolidProblem
+from lamodel.meshing.mesh import Mesh
+
+
+def carried_stress(field: StressField, problem: SolidProblem) -> StressField | None:
+    """The field on `problem`, with no stress in the zones. None if the meshes do not nest."""
+    if (parent := _parents(problem, field.problem)) is None:
+        return None
+    corners = _barycentric(field.problem, parent, problem.simplices.points[problem.mesh.cells])
+    coefficients = np.zeros((len(problem.simplices.cells), *field.coefficients.shape[1:]))
+    coefficients[: len(parent)] = _restricted(field.coefficients[parent], corners, problem.stress_degree)
+    return StressField(problem, field.factor, coefficients)
+
+
+def carried_mechanism(field: Mechanism, problem: SolidProblem) -> Mechanism | None:
+    """The mechanism on `problem`. None if the meshes do not nest."""
+    if (parent := _parents(problem, field.problem)) is None:
+        return None
+    corners = _barycentric(field.problem, parent, problem.simplices.points[problem.mesh.cells])
+    cells = _restricted(field.cells[parent], corners, problem.velocity_degree)
+    return Mechanism(problem, cells, _skins(field, problem, parent), field.platens)
+
+
+def moved_cells(mesh: Mesh, ancestor: Mesh) -> Array:
+    """A mask of the cells that may not lie within those of `ancestor`."""
+    moved = any(step.moved for step in takewhile(lambda step: step is not ancestor, mesh.lineage()))
+    curved = mesh.facets[(mesh.outline.curve[mesh.source] >= 0) & moved]
+    return np.isin(mesh.cells, curved).max(axis=1)
+
+
+def _parents(problem: SolidProblem, coarse: SolidProblem) -> Array | None:
+    """The cell of the coarse problem that each cell came from."""
+    cell = np.arange(len(problem.mesh))
+    for mesh in problem.mesh.lineage():
+        if mesh is coarse.mesh:
+            return cell if coarse.order == problem.order else None
+        cell = cell if mesh.parent_cell is None else mesh.parent_cell[cell]
+    return None
+
+
+def _barycentric(problem: SolidProblem, cells: Array, points: Array) -> Array:
+    """(cells, points, corners) of points (cells, points, dimension)."""
+    simplices = problem.simplices
+    offsets = points - simplices.points[simplices.cells[cells, :1]]
+    return np.eye(simplices.corners)[0] + offsets @ simplices.gradients[cells].transpose(0, 2, 1)
+
+
+def _restricted(coefficients: Array, corners: Array, degree: int) -> Array:
+    """Polynomials (n, coefficients, k) on the simplices whose corners have these barycentric coordinates."""
+    lattice = bernstein.lattice(corners.shape[1], degree)
+    values = bernstein.basis(lattice @ corners, degree) @ coefficients
+    return np.linalg.inv(bernstein.basis(lattice, degree)) @ values
+
+
+def _skins(field: Mechanism, problem: SolidProblem, parent: Array) -> Array:
+    coarse, contacts = field.problem, problem.contacts
+    cells = parent[problem.faces.cells[contacts, 0]]
+    corners = _barycentric(coarse, cells, problem.simplices.points[problem.faces.vertices[contacts]])
+    count = coarse.simplices.corners
+
+    # Which contact, and which side of it, lies opposite each corner of each coarse cell.
+    facing = np.zeros((len(coarse.simplices.cells) + 1, count), dtype=int)
+    own = coarse.faces.corners[coarse.contacts]
+    opposite = (count * (count - 1) // 2 - own.sum(axis=2)) % count
+    facing[coarse.faces.cells[coarse.contacts], opposite] = np.arange(opposite.size).reshape(-1, 2)
+    contact, side = np.divmod(facing[cells, np.abs(corners).sum(axis=1).argmin(axis=1)], 2)
+
+    on_face = np.take_along_axis(corners, own[contact, side][:, None], axis=2)
+    on_face /= on_face.sum(axis=2, keepdims=True)
+    skins = [
+        _restricted(field.skins[contact, each], on_face, problem.velocity_degree) for each in (side, 1 - side)
+    ]
+    return np.stack(skins, axis=1)

@@ -1,0 +1,125 @@
+"""What a user should know before leaning on a solid's bounds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lamodel.arrays import Array
+from lamodel.families.solid.certificate.kinematic import certify, deformation
+from lamodel.families.solid.checks.idle import idle_notes
+from lamodel.families.solid.checks.mirrors import paired_forces
+from lamodel.families.solid.discrete.faces import BONDED, FREE
+from lamodel.families.solid.discrete.fields import Mechanism, StressField
+from lamodel.families.solid.discrete.problem import SolidProblem
+from lamodel.families.solid.tension import tension_notes
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.result import relative_gap
+
+AT_EDGE = 0.005
+"""The region is too small when the cells on an unbounded side hold this share of the deformation..."""
+
+WIDE = 0.01
+"""...and the gap is wider than this."""
+
+SIDES = {2: ("left", "right", "bottom", "top"), 3: ("-x", "+x", "-y", "+y", "bottom", "top")}
+
+
+def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
+    field = mechanism or stress
+    if field is None:
+        return []
+    problem, found = field.problem, []
+    if (problem.mesh.outline.curve >= 0).any():
+        found.append("Curved boundaries are faceted: the bounds are for the body with the mesh's flat sides.")
+    found += _interlocked(problem) + _submerged(problem) + paired_forces(problem.model, problem.mesh.outline)
+    found += idle_notes(problem.model, problem.mesh.outline)
+    found += tension_notes(stress, mechanism) if stress and mechanism else []
+    if len(problem.zones.cells) and mechanism is not None:
+        if stress is None or abs(stress.factor) <= 1e-6 * problem.unit:
+            found.append(_no_field(problem))
+        elif abs(relative_gap(stress.factor, certify(mechanism).value)) > WIDE:
+            found += _small_region(mechanism)
+    elif stress and mechanism and abs(stress.factor) <= 1e-6 * problem.unit and _heavy_soil(problem):
+        found.append(
+            "No load above zero was shown to be safe. Soil with no cohesion carries no pressure next to an "
+            "unloaded surface, and no tension: put the load on a platen, or add a cohesion or a surcharge."
+        )
+    return found
+
+
+def _interlocked(problem: SolidProblem) -> list[str]:
+    faces = problem.faces
+    if not (faces.among(problem.mesh.outline.curve >= 0) & (faces.law != BONDED)).any():
+        return []
+    return [
+        "A curved contact or roller can slide, and its facets interlock as the true curve does not. The "
+        "curved body may carry some percent less than the lower bound; a smaller gap gives finer facets."
+    ]
+
+
+def _heavy_soil(problem: SolidProblem) -> bool:
+    return bool(problem.loads.intensity[0]) and not all(problem.rigid)
+
+
+def _submerged(problem: SolidProblem) -> list[str]:
+    water, faces, tolerance = problem.model.water_line, problem.faces, problem.mesh.outline.tolerance
+    if water is None:
+        return []
+
+    def depth_outside(own: Array) -> float:
+        corners = problem.mesh.points[faces.vertices[own]]
+        return float(water.head(corners, tolerance * faces.normal[own, :1]).max())
+
+    return [
+        f"The platen {platen.name!r} has water up to the piezometric line on its outer side too. If that "
+        "side is dry, step the line down at an upright platen, or add the thrust as a permanent Force."
+        for platen, plate in zip(problem.model.platens, problem.plates, strict=True)
+        if depth_outside(plate.faces) > tolerance
+    ]
+
+
+def _no_field(problem: SolidProblem) -> str:
+    faces = problem.faces
+    surface = ~faces.finite & ~faces.inner & (faces.holder == FREE) & ~faces.on_axis
+    if (np.abs(faces.normal[surface, -1]) < 1 - 1e-9).any() and problem.loads.body.any():
+        return (
+            "No stress field carries heavy ground that slopes without end, unless friction holds it: the "
+            "shear grows with depth and a cohesion does not. So no weight is safe, whatever a bounded mesh "
+            "suggests. Level the ground before it reaches the unbounded face, or give it a fixed base."
+        )
+    return (
+        "No stress field was found that carries these loads through the unbounded ground. Whatever reaches "
+        "an unbounded face goes on without end: ground at two levels, a surcharge, a seismic action."
+    )
+
+
+def _small_region(mechanism: Mechanism) -> list[str]:
+    faces, moving = mechanism.problem.faces, deformation(mechanism)
+    far = np.flatnonzero(faces.far)
+    axis = np.abs(faces.normal[far]).argmax(axis=1)
+    facing = 2 * axis + (faces.normal[far, axis] > 0)
+    sides = [
+        name
+        for index, name in enumerate(SIDES[mechanism.problem.mesh.dimension])
+        if moving[np.unique(faces.cells[far[facing == index], 0])].sum() > AT_EDGE * moving.sum()
+    ]
+    advice = (
+        f"The drawn region is too small on the {' and the '.join(sides)} side: the mechanism presses on the "
+        "unbounded face there. The bounds hold; draw more ground to narrow them."
+    )
+    return [advice] if sides else []
+
+
+def assumptions(model: Model, mesh: Mesh | None) -> list[str]:
+    """What a solid's bounds take for granted. `mesh` tells whether there are curves."""
+    said = []
+    if any(support.kind == "unbounded" for support in model.supports):
+        said.append("The ground is unbounded: the bounds hold for ground that goes on beyond those faces.")
+    else:
+        said.append("The model is bounded: the bounds hold for the body as drawn, on the supports listed.")
+    if mesh is None or (mesh.outline.curve >= 0).any():
+        said.append("Curved boundaries, if any, are faceted, and the bounds are for the faceted body.")
+    if model.water_line:
+        said.append("Strength is in effective stress, with hydrostatic pore pressure under the water line.")
+    return said

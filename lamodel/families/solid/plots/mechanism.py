@@ -1,0 +1,215 @@
+"""A solid's collapse mechanism: where it dissipates, and how it moves."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, to_rgba
+
+from lamodel.arrays import Array
+from lamodel.criteria.base import Rigid
+from lamodel.errors import ModelError, check_choice, check_number
+from lamodel.families.solid.certificate.kinematic import Share, by_cell, rates, shares
+from lamodel.families.solid.plots.model import RIGID, draw_section
+from lamodel.model.model import Model
+from lamodel.plotting import surfaces, symbols
+from lamodel.plotting.canvas import Canvas, panels
+from lamodel.plotting.style import FAINT, INK, LOWER, heading
+from lamodel.plotting.surfaces import Surface
+from lamodel.result import Result
+from lamodel.table import format_value
+
+_HEAT = LinearSegmentedColormap.from_list("heat", ["#f6f3ec", "#fbd98a", "#f29a4a", "#d9452f", "#8f1631"])
+_SPEED = LinearSegmentedColormap.from_list(
+    "speed", ["#f6f3ec", *colormaps["GnBu"](np.linspace(0.25, 0.85, 6))]
+)
+
+
+def draw(
+    result: Result,
+    figure: Any,
+    *,
+    colour: str | None = None,
+    slip: Any = None,
+    view: Any = None,
+    cut: Any = None,
+) -> None:
+    """The dissipation in each cell, or with `colour="shear"` its rate of shear, under arrows of the velocity.
+
+    Sand dissipates nothing, so shear is the default where a body has little cohesion beside the others.
+    `slip` is a slip surface, or the points of a line, to draw over it.
+    """
+    mechanism = _mechanism(result)
+    mesh = mechanism.problem.mesh
+    colour = _telling(mechanism) if colour is None else check_choice(colour, "The colour", _MEASURES)
+    density = _intensity(mechanism, colour)
+    scale = ScalarMappable(LogNorm(0.003 if mesh.dimension == 2 else 0.05, 1, clip=True), _HEAT)
+    for canvas, surface in panels(figure, mesh, _focus(mesh, density), view, cut):
+        paint_field(result.model, canvas, surface, scale.to_rgba(np.maximum(density[surface.cells], 1e-9)))
+        _arrows(canvas, surface, mechanism)
+    canvas.colour_bar(scale, f"{colour}, relative")
+    if slip is not None:
+        _slip_line(canvas, slip)
+    canvas.title(heading(result))
+
+
+def draw_velocity(
+    result: Result, figure: Any, *, scale: float = 0.03, view: Any = None, cut: Any = None
+) -> None:
+    """The speed. A plane body is displaced, its fastest parts by `scale` times its size; in 3D, arrows."""
+    mechanism = _mechanism(result)
+    mesh = mechanism.problem.mesh
+    colours = ScalarMappable(Normalize(0, 1, clip=True), _SPEED)
+    fastest, travel = _fastest(mechanism), check_number(scale, "The scale", least=0) * mesh.outline.size
+
+    def motion(pieces: Surface) -> Array:
+        velocity = pieces.sample(mechanism.sample) / fastest
+        return velocity / np.maximum(np.linalg.norm(velocity, axis=2, keepdims=True) / 1.5, 1)
+
+    for canvas, coarse in panels(figure, mesh, _focus(mesh, _intensity(mechanism, "shear")), view, cut):
+        surface = coarse.finer(30)
+        velocity = motion(surface)
+        fills = colours.to_rgba(np.linalg.norm(velocity, axis=2))
+        if mesh.dimension == 3:
+            canvas.paint(surface, fills)
+            _arrows(canvas, coarse, mechanism)
+            continue
+        canvas.paint(surface, fills, travel * velocity)
+        edges = surfaces.boundary(mesh, mesh.outline.bodies[:, 0] != mesh.outline.bodies[:, 1])
+        shares = np.linspace(0, 1, 6)[:, None] * (-1, 1) + (1, 0)
+        edges = Surface(mesh, edges.cells, shares @ edges.weights)
+        symbols.lines(canvas.axes, edges.corners, FAINT, 0.7)
+        symbols.lines(canvas.axes, edges.corners + travel * motion(edges), INK, 0.8)
+    canvas.colour_bar(colours, "speed, relative")
+    canvas.title(heading(result))
+
+
+def paint_field(model: Model, canvas: Canvas, surface: Surface, colours: Array) -> None:
+    """Paint a field's colours, with rigid bodies in grey and, in the plane, the model's outline over them."""
+    mesh = surface.mesh
+    rigid = np.array([isinstance(body.criterion, Rigid) for body in model.bodies])[mesh.body[surface.cells]]
+    colours[rigid] = to_rgba(RIGID)
+    canvas.paint(surface, colours)
+    if mesh.dimension == 2:
+        draw_section(model, canvas.axes, mesh, fill=False)
+
+
+def _mechanism(result: Result) -> Any:
+    assert result.kinematic is not None
+    return result.kinematic.field
+
+
+def _centres(mechanism: Any) -> Surface:
+    mesh = mechanism.problem.mesh
+    return Surface(
+        mesh, np.arange(len(mesh)), np.full((len(mesh), 1, mesh.dimension + 1), 1 / (mesh.dimension + 1))
+    )
+
+
+def _level(values: Array, weights: Array, share: float) -> float:
+    """The value below which this share of the weights lies; 1 if there is no such positive value."""
+    order = np.argsort(values)
+    running = np.cumsum(weights[order])
+    return float(values[order][np.searchsorted(running, share * running[-1])]) or 1.0
+
+
+def _fastest(mechanism: Any) -> float:
+    """A top speed that a few cells at a singular point do not set."""
+    speed = np.linalg.norm(_centres(mechanism).sample(mechanism.sample)[:, 0], axis=1)
+    return _level(speed, speed * mechanism.problem.mesh.volumes, 0.9)
+
+
+def _telling(mechanism: Any) -> str:
+    """The measure that shows this mechanism best."""
+    problem, mesh = mechanism.problem, mechanism.problem.mesh
+    sites = problem.simplices.sites[mesh.cells].mean(axis=1)
+    cohesions = [
+        criterion.reserve(sites[cells[:: 1 + len(cells) // 20]], problem.state).max()
+        for body, criterion, cells in problem.materials(mesh.body)
+        if not problem.rigid[body]
+    ]
+    return "dissipation" if cohesions and min(cohesions) > 0.2 * max(cohesions) else "shear"
+
+
+def _intensity(mechanism: Any, measure: str) -> Array:
+    """(cells,) the measure for each unit of volume, with 1 near its top."""
+    problem, mesh = mechanism.problem, mechanism.problem.mesh
+    radius = mesh.points[mesh.cells, 0].mean(axis=1) if problem.model.setting.revolved else 1
+    density = np.maximum(_MEASURES[measure](mechanism), 0) / (mesh.volumes * radius)
+    density[np.asarray(problem.rigid)[mesh.body]] = 0
+    bulk = (problem.simplices.volume * problem.simplices.breadth)[: len(mesh)].sum()
+    if _shear_rate(mechanism).sum() < 1e-5 * bulk * _fastest(mechanism):  # only rounding in a rigid motion
+        return 0 * density
+    return density / _level(density, np.sqrt(density) * mesh.volumes, 0.96)
+
+
+def _shear_rate(mechanism: Any) -> Array:
+    """(cells,) about the integral of the rate of shear, with each cell's share of the jumps on its faces."""
+    problem, mesh, simplices = mechanism.problem, mechanism.problem.mesh, mechanism.problem.simplices
+    cells, points = np.arange(len(mesh)), (3 * np.eye(mesh.dimension + 1) + 1) / (mesh.dimension + 4)
+    shear = np.ptp(np.linalg.eigvalsh(rates(mechanism, cells, points)), axis=2).mean(axis=1)
+    slips = []
+    for part in shares(mechanism):
+        if part.jump is not None and part.condition == "jumps":
+            area = problem.faces.area[part.faces] * simplices.breadth[part.cells]
+            slips.append((part, area * np.linalg.norm(part.jump, axis=2).mean(axis=1)))
+    radius = 1 if simplices.radius is None else simplices.radius[mesh.cells].mean(axis=1)
+    return (shear * simplices.volume[cells] + _by_cell(mechanism, slips)) / radius
+
+
+def _dissipation(mechanism: Any) -> Array:
+    return _by_cell(mechanism, [(part, part.power) for part in shares(mechanism)])
+
+
+def _by_cell(mechanism: Any, values: list[tuple[Share, Array]]) -> Array:
+    """Add values up by cell. A jump between two bodies goes wholly to the one that yields."""
+    count, shared = len(mechanism.problem.mesh), []
+    own = np.zeros(count)
+    for part, value in values:
+        between = np.zeros(len(value), dtype=bool)
+        if part.faces is not None:
+            between = np.ptp(mechanism.problem.faces.bodies[part.faces], axis=1) > 0
+        own += np.bincount(part.cells[between], value[between], count)[:count]
+        shared.append((part, value * ~between))
+    return own + by_cell(mechanism, shared)
+
+
+_MEASURES = {"dissipation": _dissipation, "shear": _shear_rate}
+
+
+def _focus(mesh: Any, density: Array) -> Array:
+    """The centre of the mechanism."""
+    return np.average(mesh.points[mesh.cells].mean(axis=1), axis=0, weights=(density + 1e-12) * mesh.volumes)
+
+
+def _arrows(canvas: Canvas, surface: Surface, mechanism: Any) -> None:
+    across = 34 if surface.mesh.dimension == 2 else 20 if canvas.eye is None else 11
+    points = surfaces.scattered(surface, across).middles()
+    velocity = points.sample(mechanism.sample)[:, 0] / _fastest(mechanism)
+    speed = np.linalg.norm(velocity, axis=1, keepdims=True)
+    moving = (speed[:, 0] > 0.04) & canvas.in_sight(points.corners[:, 0], surface.mesh)
+    vectors = canvas.project(0.85 * surface.mesh.outline.size / across * velocity / np.maximum(speed, 1))
+    tails = canvas.project(points.corners[:, 0]) - vectors / 2
+    if moving.any():
+        symbols.arrows(canvas.axes, tails[moving], vectors[moving], INK, 0.0013)
+
+
+def _slip_line(canvas: Canvas, slip: Any) -> None:
+    try:
+        points = np.asarray(getattr(slip, "line", slip), dtype=float).reshape(-1, 2)
+    except (TypeError, ValueError):
+        raise ModelError(f"`slip` takes a la.slip_surface(model) or (x, y) points, not {slip!r}.") from None
+    label = (
+        f"one rotating block: {format_value(slip.upper, 'upper')}"
+        if hasattr(slip, "upper")
+        else "slip surface"
+    )
+    canvas.legend(canvas.axes.plot(*points.T, color=LOWER, lw=1.6, dashes=(4, 2), zorder=8, label=label))
+    size = np.ptp(canvas.axes.get_xlim())
+    if hasattr(slip, "centre") and np.linalg.norm(points - slip.centre, axis=1).max() < size:
+        canvas.axes.plot(
+            *np.array([points[0], slip.centre, points[-1]]).T, "+-", color=LOWER, lw=0.5, markevery=[1]
+        )

@@ -1,0 +1,30 @@
+"""The mesh of a solid."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from matplotlib.colors import to_rgba, to_rgba_array
+
+from lamodel.errors import ModelError
+from lamodel.meshing.mesh import Mesh
+from lamodel.plotting import surfaces, symbols
+from lamodel.plotting.canvas import Canvas, view_of
+from lamodel.plotting.style import FILLS, INK, PERMANENT
+
+
+def draw(thing: Any, figure: Any, *, view: Any = None) -> None:
+    """A mesh, or the last mesh of a result. In space, its skin as seen from `view`."""
+    mesh: Mesh = getattr(thing, "mesh", thing)
+    axes = figure.add_subplot(title=repr(mesh).strip("<>"))
+    if mesh.dimension == 3:
+        finest = mesh.points[mesh.cells].mean(axis=(0, 1))
+        canvas = Canvas.seen_from(axes, view_of(mesh, finest) if view is None else view, mesh)
+    elif view is not None:
+        raise ModelError("`view` is for models in 3D.")
+    else:
+        canvas = Canvas.flat(axes)
+        symbols.lines(axes, mesh.points[mesh.facets], INK, 0.9)
+    shown = canvas.facing(surfaces.visible(mesh))
+    fills = 0.5 + 0.5 * to_rgba_array(FILLS)[mesh.body[shown.cells] % len(FILLS)]
+    canvas.paint(shown, fills, edges=to_rgba(PERMANENT))

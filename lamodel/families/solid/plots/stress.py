@@ -1,0 +1,65 @@
+"""A solid's safe stress field: its principal stresses, and how near they are to yield."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.lines import Line2D
+
+from lamodel.families.solid.plots.mechanism import paint_field
+from lamodel.families.solid.plots.model import loaded_point
+from lamodel.plotting import surfaces, symbols
+from lamodel.plotting.canvas import Canvas, panels
+from lamodel.plotting.style import heading
+from lamodel.plotting.surfaces import Surface
+from lamodel.result import Result
+
+_STOPS = [
+    (0, "#f8f9fa"),
+    (0.5, "#dbe8ee"),
+    (0.8, "#c5dfc0"),
+    (0.95, "#f7e39a"),
+    (0.99, "#f6b96b"),
+    (1, "#ee8a52"),
+]
+_NEARNESS = LinearSegmentedColormap.from_list("nearness", _STOPS, N=1024)
+_SIGNS = {"compression": (-1, "#173a63"), "tension": (1, "#c0152f")}
+
+
+def draw(result: Result, figure: Any, *, view: Any = None, cut: Any = None) -> None:
+    """The utilisation, 1 at yield, under crosses of the principal stresses in the picture's plane."""
+    assert result.static is not None
+    stress = result.static.field
+    mesh = stress.problem.mesh
+    scale = ScalarMappable(Normalize(0, 1, clip=True), _NEARNESS)
+    for canvas, coarse in panels(figure, mesh, loaded_point(result.model, mesh), view, cut):
+        surface = coarse.finer(40 if mesh.dimension == 2 else 25)
+        nearness = np.nan_to_num(surface.sample(stress.utilisation))
+        paint_field(result.model, canvas, surface, scale.to_rgba(nearness))
+    _crosses(canvas, coarse, stress)
+    canvas.colour_bar(scale, "utilisation (1 at yield)")
+    canvas.title(heading(result))
+
+
+def _crosses(canvas: Canvas, surface: Surface, stress: Any) -> None:
+    across = 30 if surface.mesh.dimension == 2 else 16
+    points = surfaces.scattered(surface, across).middles()
+    dimension = surface.mesh.dimension
+    tensors = canvas.basis @ points.sample(stress.sample)[:, 0, :dimension, :dimension] @ canvas.basis.T
+    values, directions = np.linalg.eigh(tensors)
+    largest = float(np.abs(values).max()) or 1.0
+    reach = 0.55 * surface.mesh.outline.size / across * np.abs(values) / largest
+    arms = directions.transpose(0, 2, 1) * reach[..., None]
+    centres = canvas.project(points.corners)
+    strokes = np.stack([centres - arms, centres + arms], axis=2)
+    keys = []
+    for name, (sign, colour) in _SIGNS.items():
+        chosen = sign * values > 0.01 * largest
+        if chosen.any():
+            symbols.lines(canvas.axes, strokes[chosen], colour, 0.7)
+            keys.append(Line2D([], [], color=colour, lw=1, label=f"{name}, to {(sign * values).max():.3g}"))
+    if keys:
+        canvas.legend(keys)

@@ -1,0 +1,57 @@
+"""Whether a bracket leans on a tensile strength that ground does not have."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lamodel.criteria.coulomb import MohrCoulomb, Tresca
+from lamodel.criteria.mises import DruckerPrager
+from lamodel.criteria.orthotropic import Orthotropic
+from lamodel.families.solid.certificate.kinematic import dissipation
+from lamodel.families.solid.discrete.fields import Mechanism, StressField
+from lamodel.meshing.locate import locate
+from lamodel.model.model import Model
+from lamodel.model.parts import Body
+
+TENSILE = 0.1
+"""A principal stress above this share of the cohesion is tension, and not the roughness of a coarse field."""
+
+TELLING = 0.02
+"""The tension matters once it holds this share of the mechanism's dissipation."""
+
+
+def tension_notes(stress: StressField, mechanism: Mechanism) -> list[str]:
+    """A sentence that names the soils which are in tension where they yield."""
+    problem, mesh = stress.problem, mechanism.problem.mesh
+    soils = [body for body in problem.model.bodies if _uncut_soil(body, problem.model)]
+    if not soils:
+        return []
+    power, middles = dissipation(mechanism), mesh.points[mesh.cells].mean(axis=1)
+    cells, weights = locate(problem.mesh, middles)
+    sites, pulled = mechanism.problem.simplices.sites[mesh.cells].mean(axis=1), {}
+    for body in soils:
+        own = np.flatnonzero((mesh.body == body.index) & (cells >= 0))
+        major = np.linalg.eigvalsh(stress.sample(cells[own], weights[own]))[:, -1]
+        cohesion = body.criterion.strength(sites[own], problem.state)
+        tensile = (major > TENSILE * cohesion) & (cohesion > 0)
+        if power[own[tensile]].sum() > TELLING * power.sum() > 0:
+            pulled[body.name] = power[own[tensile]].sum() / power.sum()
+    return [
+        f"The body {name!r} carries tension where it yields, in {share:.0%} of the mechanism's dissipation. "
+        "Soil would crack there and carry less. To allow none, use la.MohrCoulomb(c, phi, tension=0), with "
+        "phi = 0 for clay."
+        for name, share in pulled.items()
+    ]
+
+
+def _uncut_soil(body: Body, model: Model) -> bool:
+    """Whether a body stands for ground and has no cut-off. Tresca is a metal's criterion too."""
+    criterion = body.criterion
+    while isinstance(criterion, Orthotropic):
+        criterion = criterion.base
+    if isinstance(criterion, Tresca):
+        endless = any(support.kind == "unbounded" for support in model.supports)
+        return model.setting != "plane_stress" and bool(body.unit_weight or model.water_line or endless)
+    return isinstance(criterion, DruckerPrager) or (
+        isinstance(criterion, MohrCoulomb) and criterion.tension is None
+    )

@@ -1,0 +1,1 @@
+"""The first mesh of a model, by the generator that its shapes call for."""

@@ -1,0 +1,88 @@
+"""Triangles for a plane model."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lamodel.arrays import Array
+from lamodel.meshing.generators.fans import Star, fan_of, singular_stars
+from lamodel.meshing.generators.generate import nearest_count
+from lamodel.meshing.generators.ridges import without_ears, yielding
+from lamodel.meshing.generators.triangulation import Filling, Sizing, fill, smoothed
+from lamodel.meshing.geometry.outline import outline_of
+from lamodel.meshing.geometry.planar import cross, encloses
+from lamodel.meshing.mesh import Mesh
+from lamodel.meshing.refine import snapped, unpinched
+from lamodel.model.outline import Outline
+
+if TYPE_CHECKING:
+    from lamodel.model.model import Model
+
+__all__ = ["generate", "outline_of"]
+
+FEWEST_AT_START = 110
+
+LEAST_FAN_STEP = math.radians(1.5)  # closer rays gain nothing, and are slow to mesh round
+
+# At a fineness of 1, which is the start for refinement:
+PLAIN_CELLS = 70  # the triangles of a body with no small feature
+FAN_STEP = math.radians(15)
+GROWTH = 0.6  # edges lengthen by this much of their distance from a small feature
+
+
+def _sizing(corners: Array, tips: Array, spacing: Array, area: float, fineness: float) -> Sizing:
+    largest = math.sqrt(area / PLAIN_CELLS / (math.sqrt(3) / 4)) / fineness
+    pieces = np.linalg.norm(corners[:, 1] - corners[:, 0], axis=1)
+    sizes = np.r_[np.maximum(1.5 * pieces / fineness, largest / 30), 1.5 * spacing]
+    return Sizing(largest, min(GROWTH / fineness, 2.0), np.vstack([corners.mean(axis=1), tips]), sizes)
+
+
+def _mesh_of(filling: Filling, outline: Outline, stars: list[Star]) -> Mesh:
+    middles = filling.points[filling.triangles].mean(axis=1)
+    body = np.zeros(len(middles), int)
+    for index in range(1, outline.bodies.max() + 1):
+        body[encloses(outline.corners[outline.bounding(index)], middles)] = index
+    on_outline = filling.source >= 0
+    fans = np.array([star.vertex for star in stars], int).reshape(-1, 1)
+    facets, source = filling.edges[on_outline], filling.source[on_outline]
+    mesh = Mesh(filling.points, filling.triangles, body, outline, facets, source, fans)
+    return unpinched(without_ears(snapped(mesh)))
+
+
+def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
+    """About that many triangles, graded from small features and with fans, or else of one size."""
+    outline = outline_of(model)
+    _, first, segments = np.unique(
+        outline.corners.reshape(-1, 2) @ (1, 1j), return_index=True, return_inverse=True
+    )
+    order = np.argsort(first)  # numbered as drawn, not by coordinates, which rounding would reorder
+    points, segments = (
+        outline.corners.reshape(-1, 2)[first[order]],
+        np.argsort(order)[segments].reshape(-1, 2),
+    )
+    rim = outline.corners[outline.bodies[:, 1] < 0]
+    inside = partial(encloses, rim)
+    area = cross(rim[:, 0], rim[:, 1]).sum() / 2
+    yields = yielding(model)
+    stars = singular_stars(model, outline, points, segments) if fans else []
+    stars = [star for star in stars if yields[star.bodies].any()]
+    rivals = np.array([star.vertex for star in stars], int)
+
+    def filled(fineness: float) -> Filling:
+        step = min(max(FAN_STEP / fineness, LEAST_FAN_STEP), math.pi / 3)
+        rays = [fan_of(star, points, segments, rivals, step, yields) for star in stars]
+        tips = np.concatenate([np.empty((0, 2)), *(fan.tips for fan in rays)])
+        spacing = np.concatenate([[], *(fan.spacing for fan in rays)])
+        sizing = _sizing(outline.corners if fans else rim[:0], tips, spacing, area, fineness)
+        return fill(points, segments, rays, sizing, inside)
+
+    if elements is None:
+        filling = filled(1.0)
+        elements = FEWEST_AT_START if len(filling.triangles) < 0.8 * FEWEST_AT_START else None
+    if elements is not None:
+        filling = nearest_count(filled, lambda found: len(_mesh_of(found, outline, stars)), elements, 2)
+    return _mesh_of(smoothed(filling, inside), outline, stars)

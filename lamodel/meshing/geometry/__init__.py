@@ -1,0 +1,1 @@
+"""Lines, arcs and outlines, before there is a mesh."""

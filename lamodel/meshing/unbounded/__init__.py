@@ -1,0 +1,1 @@
+"""The elements that continue a mesh into unbounded ground."""

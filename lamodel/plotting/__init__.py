@@ -1,0 +1,1 @@
+"""What all pictures share: the canvas, the symbols and the style."""

@@ -1,0 +1,161 @@
+"""A solid's loads as arrows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from lamodel.arrays import Array
+from lamodel.criteria.linear import coefficients
+from lamodel.meshing.locate import locate
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.actions import Action, Gravity, Hydrostatic, Moment, Pressure, Seismic
+from lamodel.model.model import Model
+from lamodel.model.parts import Platen
+from lamodel.model.places import Place
+from lamodel.plotting import surfaces, symbols
+from lamodel.plotting.canvas import Canvas
+from lamodel.plotting.style import PERMANENT, VARIABLE, literal
+from lamodel.plotting.surfaces import Surface
+
+PLATEN = 0.014
+"""The thickness at which a platen is drawn, as a share of the model's size."""
+
+_COLOURS = (VARIABLE, "#d98a00", "#8c4bb5", "#1a8f6e")
+
+
+@dataclass(frozen=True)
+class Stations:
+    """Evenly spaced points on a boundary, and its outward normals there."""
+
+    points: Array
+    normals: Array
+
+
+def chains(faces: Surface) -> list[Any]:
+    """The segments of a plane boundary joined into shapely lines."""
+    import shapely
+
+    return list(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(faces.corners))))
+
+
+def stations(faces: Surface, across: int) -> Stations:
+    """Points on the faces, so spaced that `across` of them would span the model."""
+    if faces.mesh.dimension == 3:
+        points = surfaces.scattered(faces, across // 4)
+        return Stations(points.middles().corners[:, 0], points.normals)
+    import shapely
+
+    found = []
+    for chain in chains(faces):
+        count = max(round(chain.length * across / faces.mesh.outline.size), 2)
+        found.append(shapely.line_interpolate_point(chain, (np.arange(count) + 0.5) / count, normalized=True))
+    marks = np.concatenate(found)
+    nearest = shapely.STRtree(shapely.linestrings(faces.corners)).nearest(marks)
+    return Stations(shapely.get_coordinates(marks), faces.normals[nearest])
+
+
+def load_groups(model: Model) -> list[tuple[str, tuple[Action, ...], str]]:
+    """The label, the actions and the colour of each load, the permanent ones first."""
+    groups = [("permanent", tuple(model.permanents), PERMANENT)] if model.permanents else []
+    for count, (name, actions) in enumerate(model.loads.items()):
+        groups.append((f"load {literal(name)}", actions, _COLOURS[count % len(_COLOURS)]))
+    return groups
+
+
+def draw_loads(model: Model, canvas: Canvas, mesh: Mesh, *, weight: bool = True) -> list[Line2D]:
+    """Draw each load in its colour, and give the legend's entries. `weight` includes the body forces."""
+    groups = load_groups(model)
+    for _, actions, colour in groups:
+        length = mesh.outline.size * (0.04 if colour == PERMANENT else 0.06) * (mesh.dimension - 1)
+        for action in actions:
+            if isinstance(action, Gravity | Seismic):
+                if weight:
+                    _weight(model, canvas, mesh, action, colour, length)
+            elif isinstance(action.on, Place):
+                _spread(canvas, surfaces.on_place(mesh, action.on), action, colour, length)
+            else:
+                _resultant(canvas, mesh, action, colour, 1.8 * length)
+    return [
+        Line2D([], [], color=colour, marker=">", markevery=[1], label=label) for label, _, colour in groups
+    ]
+
+
+def _unit(vectors: Array) -> Array:
+    """Vectors scaled alike, so that the longest has length 1."""
+    vectors = np.atleast_2d(np.asarray(vectors, dtype=float))
+    return vectors / (np.linalg.norm(vectors, axis=1).max() or 1)
+
+
+def _spread(canvas: Canvas, faces: Surface, action: Any, colour: str, length: float) -> None:
+    at = stations(faces, 42)
+    if isinstance(action, Pressure):
+        value, *gradient = coefficients(action.p)
+        vectors = -(value + at.points @ gradient[: at.points.shape[1]])[:, None] * at.normals
+    elif isinstance(action, Hydrostatic):
+        vectors = -np.maximum(action.level - at.points[:, -1:], 0) * action.unit_weight * at.normals
+    else:
+        vectors = np.broadcast_to(action.vector, at.points.shape)
+    vectors = length * _unit(vectors)
+    pushing = np.einsum("pd,pd->p", vectors, at.normals)[:, None] / length
+    sliding = np.abs(pushing) < 0.2 * np.linalg.norm(vectors, axis=1, keepdims=True) / length
+    vectors = np.where(sliding, vectors / 3, vectors)
+    tails = at.points + np.where(sliding, 0.2 * length * at.normals - vectors / 2, -vectors * (pushing < 0))
+    seen = canvas.in_sight(at.points, faces.mesh)
+    if seen.any():
+        symbols.arrows(
+            canvas.axes, canvas.project(tails[seen]), canvas.project(vectors[seen]), colour, 0.0021
+        )
+
+
+def centroid(faces: Surface) -> tuple[Array, Array]:
+    """The centre of some faces, and their mean outward normal."""
+    edges = faces.corners[:, 1:] - faces.corners[:, :1]
+    sizes = np.sqrt(np.abs(np.linalg.det(edges @ edges.transpose(0, 2, 1))))
+    return sizes @ faces.corners.mean(axis=1) / sizes.sum(), sizes @ faces.normals / sizes.sum()
+
+
+def _inside(mesh: Mesh, cells: Array) -> Array:
+    """The centroid of some cells or, where that lies outside them, the middle of the nearest."""
+    middles = mesh.points[mesh.cells[cells]].mean(axis=1)
+    centre = np.average(middles, axis=0, weights=mesh.volumes[cells])
+    if locate(mesh, centre)[0][0] in np.flatnonzero(cells):
+        return centre
+    return middles[np.linalg.norm(middles - centre, axis=1).argmin()]
+
+
+def _resultant(canvas: Canvas, mesh: Mesh, action: Action, colour: str, length: float) -> None:
+    target: Any = action.on
+    normal = np.zeros(mesh.dimension)
+    if isinstance(target, Platen):
+        point, normal = centroid(surfaces.on_place(mesh, target.place))
+        if not canvas.in_sight(point[None], mesh)[0]:
+            return
+    else:
+        point = _inside(mesh, mesh.body == target.index)
+    given = getattr(action, "at", None)
+    point = (point if given is None else np.array(given)) + PLATEN * mesh.outline.size * normal
+    if isinstance(action, Moment):
+        turn = action.m if canvas.eye is None else np.dot(action.m, canvas.eye) or 1
+        symbols.couple(canvas.axes, canvas.project(point), 0.5 * length, float(np.sum(turn)), colour)
+        return
+    vector = length * _unit(vars(action)["vector"])[0]
+    tail = point if vector @ normal > 0 else point - vector
+    symbols.arrows(canvas.axes, canvas.project(tail), canvas.project(vector), colour, 0.004)
+
+
+def _weight(
+    model: Model, canvas: Canvas, mesh: Mesh, action: Gravity | Seismic, colour: str, length: float
+) -> None:
+    heavy = np.array([bool(body.unit_weight or body.saturated_weight) for body in model.bodies])[mesh.body]
+    if not heavy.any():
+        return
+    tail = canvas.project(_inside(mesh, heavy))
+    vector = canvas.project(1.5 * length * _unit(np.array(action.acceleration(mesh.dimension)))[0])
+    symbols.arrows(canvas.axes, tail, vector, colour, 0.004)
+    name = "weight" if isinstance(action, Gravity) else "seismic"
+    look: dict[str, Any] = {"textcoords": "offset points", "color": colour, "size": 8.5, "zorder": 7}
+    canvas.axes.annotate(name, tuple(tail + 0.6 * vector), (5, 5 * (name == "seismic")), **look)

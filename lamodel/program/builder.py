@@ -1,0 +1,130 @@
+"""What a formulation hands over: variables that belong to cells, and named groups of cone rows.
+
+    optimise x[0]   subject to   matrix @ x + offset  in  cone x cone x ...   for each group
+
+x[0] is the load factor, in scaled units. An equality is a row in the zero cone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from lamodel.arrays import Array
+from lamodel.cones import ZERO, Cone, ConicSet
+
+LOAD_FACTOR = 0
+"""The column of the load factor."""
+
+APEX = 1e-6
+"""A second-order cone whose first entry is smaller is at its apex."""
+
+NOISE = 1e-13
+"""Coefficients are of order one, so a smaller one is the rounding error of a zero."""
+
+Term = tuple[Array | int, Array | float]
+"""Columns and coefficients that broadcast to (points, cone size, terms)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Each run of `cone.size` entries of `matrix @ x + offset` lies in `cone`."""
+
+    name: str
+    cone: Cone
+    matrix: sparse.csr_array
+    offset: Array
+
+    @property
+    def count(self) -> int:
+        """The number of cones."""
+        return len(self.offset) // self.cone.size
+
+
+class ProgramBuilder:
+    """A conic programme in the making. Names are Python identifiers: they become Pyomo components."""
+
+    def __init__(self, dense_fill: bool = False) -> None:
+        self.dense_fill = dense_fill  # whether factorising it fills in densely, as in 3D
+        self.size = 1
+        self.variables: dict[str, Array] = {}  # name -> columns, shaped (items, ...)
+        self._cells = [np.array([-1])]
+        self._rows: dict[str, Rows] = {}
+
+    def add_variables(self, name: str, cells: Array, *shape: int) -> Array:
+        """Columns (len(cells), *shape) of new free variables. Those of item i belong to `cells[i]`."""
+        each = int(np.prod(shape))
+        columns = self.size + np.arange(len(cells) * each).reshape(len(cells), *shape)
+        if columns.size:
+            assert name not in self.variables, name
+            self.variables[name] = columns
+            self._cells.append(np.repeat(cells, each))
+            self.size += columns.size
+        return columns
+
+    def add_matrix(self, name: str, cone: Cone, matrix: sparse.sparray, offset: Array) -> None:
+        """Add a group of rows. The matrix may be narrower than the final number of variables."""
+        assert name not in self._rows, name
+        if len(offset):
+            rows = sparse.csr_array(matrix)
+            rows.data[np.abs(rows.data) < NOISE] = 0
+            rows.eliminate_zeros()
+            self._rows[name] = Rows(name, cone, rows, np.asarray(offset, dtype=float))
+
+    def add_rows(self, name: str, cone: Cone, terms: Iterable[Term], offset: Array) -> None:
+        """Add a group of rows, one an entry of `offset`. A term broadcasts to (*offset.shape, any)."""
+        index = np.arange(offset.size).reshape(*offset.shape, 1)
+        triplets = []
+        for columns, coefficients in terms:
+            row, column, value = np.broadcast_arrays(index, columns, coefficients)
+            kept = value != 0
+            triplets.append((value[kept], row[kept], column[kept]))
+        value, row, column = map(np.concatenate, zip(*triplets, strict=True))
+        matrix = sparse.coo_array((value, (row, column)), shape=(offset.size, self.size))
+        self.add_matrix(name, cone, matrix, offset.ravel())
+
+    def add_domain(self, name: str, domain: ConicSet, columns: Array, cells: Array, sites: Array) -> None:
+        """Hold the variables `columns` (points, components) in `domain`, at `sites` (points, 4).
+
+        A site is (1, x, y, z) times a weight. At weight zero the domain is its recession cone.
+        """
+        extra = self.add_variables(f"{name}_auxiliary", cells, domain.auxiliaries)
+        unknowns = np.hstack([columns, extra])[:, None, :]
+        for i, (cone, matrix) in enumerate(zip(domain.cones, domain.matrices, strict=True)):
+            offset = sites @ domain.constants[i].T
+            # A norm bounded by zero has no interior, which stalls interior-point methods: use equalities.
+            flat = (np.abs(offset[:, 0]) < NOISE) & (cone.kind == "second_order" and not matrix[0].any())
+            self.add_rows(f"{name}_{i}", cone, [(unknowns[~flat], matrix)], offset[~flat])
+            self.add_rows(f"{name}_{i}_flat", ZERO, [(unknowns[flat], matrix[1:])], offset[flat, 1:])
+
+    def activity(self, x: Array, duals: dict[str, Array], cells: int) -> Array:
+        """(cells,) the size of the multipliers of each cell's inequalities, which hold the optimum back.
+
+        A cone whose entries are held at its apex is left out: its multiplier is arbitrary.
+        """
+        total, owners = np.zeros(cells), self.cells
+        for group in self.rows:
+            if group.cone != ZERO:
+                used = np.flatnonzero(np.diff(group.matrix.indptr))
+                last = group.matrix.indices[group.matrix.indptr[used + 1] - 1]
+                sizes = np.abs(duals[group.name])
+                if group.cone.kind == "second_order":
+                    limits = (group.matrix @ x + group.offset)[:: group.cone.size]
+                    sizes = sizes * (limits > APEX).repeat(group.cone.size)
+                total += np.bincount(np.maximum(owners[last], 0), sizes[used], cells)
+        return total
+
+    @property
+    def cells(self) -> Array:
+        """The cell that owns each variable; -1 for the load factor."""
+        return np.concatenate(self._cells)
+
+    @property
+    def rows(self) -> list[Rows]:
+        """Every group, as wide as the programme."""
+        for group in self._rows.values():
+            group.matrix.resize((len(group.offset), self.size))
+        return list(self._rows.values())

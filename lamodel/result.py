@@ -1,0 +1,127 @@
+"""The answer to a limit analysis: a bracket, and the two fields that prove it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lamodel.arrays import Array
+from lamodel.certificate.bounds import Certificate
+from lamodel.display import Displayed
+from lamodel.errors import ModelError
+from lamodel.fields import Field, StaticField
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.table import Table, format_value, to_json_types
+
+LOAD_FACTOR, SAFETY = "load factor", "factor of safety"
+"""The quantities that a result can bracket."""
+
+STATUSES = ("converged", "stopped", "no_collapse", "overloaded", "unstable")
+
+LEAST_DIVISOR, MOST_DIVISOR = 0.01, 1000.0
+"""The range in which a factor of safety is sought."""
+
+ZERO_LOAD_SHARE = 1e-6
+"""A load factor is zero if it makes the loads less than this share of the weakest thing in the model."""
+
+
+def relative_gap(lower: float, upper: float) -> float:
+    """The difference of two bounds over their mean."""
+    if not (math.isfinite(lower) and math.isfinite(upper)):
+        return math.inf
+    return 0.0 if lower == upper else (upper - lower) / ((abs(lower) + abs(upper)) / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """A field and its certificate. The field knows the model and the mesh that it belongs to."""
+
+    field: Any
+    certificate: Certificate
+
+
+@dataclass(eq=False, repr=False)
+class Result(Displayed):
+    """`lower <= exact <= upper`. A side that nothing proves is infinite.
+
+    `status` is "converged", "stopped" (a limit was reached, and the bracket still holds), "no_collapse",
+    "overloaded" or "unstable"; `message` says it in a sentence.
+    """
+
+    model: Model
+    mesh: Mesh  # the last one solved
+    lower: float
+    upper: float
+    status: str
+    message: str
+    static: Proof | None = None
+    kinematic: Proof | None = None
+    sense: str = "max"  # with "min" the stress field proves the upper bound, and the mechanism the lower
+    quantity: str = LOAD_FACTOR
+    history: Table = field(default_factory=lambda: Table([]))  # a row a round
+    notes: list[str] = field(default_factory=list)
+    seconds: float = 0.0
+    solver: str = ""
+    timings: dict[str, float] = field(default_factory=dict)  # seconds by stage, summed over both bounds
+    ray: Any = None  # with the status "no_collapse": a stress field that holds at any multiple of itself
+
+    @property
+    def gap(self) -> float:
+        """The difference of the bounds over their mean."""
+        return relative_gap(self.lower, self.upper)
+
+    @property
+    def elements(self) -> int:
+        return self.mesh.elements
+
+    def stress(self, points: Array) -> Array:
+        """The stresses that prove the safe bound, at points (n, dimension); NaN outside the model."""
+        return self._field(self.static, "stress field").at(self._points(points))
+
+    def velocity(self, points: Array) -> Array:
+        """The mechanism's velocities at points (n, dimension); NaN outside the model."""
+        return self._field(self.kinematic, "mechanism").at(self._points(points))
+
+    def fields(self) -> tuple[StaticField | None, Field | None]:
+        """The stress field and the mechanism; None for one that the result lacks."""
+        return self.static.field if self.static else None, self.kinematic.field if self.kinematic else None
+
+    def summary(self) -> dict[str, Any]:
+        """The figures, in the types of JSON."""
+        names = ("lower", "upper", "gap", "status", "message", "elements", "seconds", "quantity", "sense")
+        proofs = [proof.certificate for proof in (self.static, self.kinematic) if proof]
+        figures: dict[str, Any] = to_json_types(
+            {"model": self.model.name, "setting": self.model.setting.name}
+            | {name: getattr(self, name) for name in (*names, "solver", "notes")}
+            | {"residuals": {proof.kind: proof.residuals for proof in proofs}, "history": self.history.rows}
+        )
+        return figures
+
+    def bracket(self) -> str:
+        """The bounds in words, rounded outward."""
+        return (
+            f"{format_value(self.lower, 'lower')} <= {self.quantity} <= {format_value(self.upper, 'upper')}"
+        )
+
+    def __repr__(self) -> str:
+        figures = f"gap {format_value(self.gap, 'gap')}, {self.elements:,} elements, {self.seconds:.1f} s"
+        return "\n".join([f"{self.model.name}: {self.bracket()}", f"{self.message} ({figures})", *self.notes])
+
+    def _field(self, proof: Proof | None, name: str) -> Any:
+        if proof is None:
+            raise ModelError(f"This result has no {name}. {self.message}")
+        return proof.field
+
+    def _points(self, points: Any) -> Array:
+        dimension = self.model.setting.dimension
+        try:
+            array = np.atleast_2d(np.asarray(points, dtype=float))
+        except (TypeError, ValueError):
+            array = np.empty(0)
+        if array.ndim != 2 or array.shape[1] != dimension or not np.isfinite(array).all():
+            raise ModelError(f"Points must be a list of points of {dimension} finite coordinates each.")
+        return array

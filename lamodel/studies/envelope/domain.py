@@ -1,0 +1,116 @@
+"""The domain of safe loads, between an inner and an outer polytope."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lamodel.arrays import Array
+from lamodel.display import Displayed
+from lamodel.errors import ModelError, check_choice, check_number, check_vector
+from lamodel.model.model import Model
+from lamodel.studies.envelope.polytopes import in_hull
+from lamodel.table import Table, format_value, to_json_types
+
+Loads = Mapping[str, float] | Sequence[float] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Envelope(Displayed):
+    """Every combination in `inner` is carried; of those in `window`, none outside `outer` is.
+
+    Coordinates are multiples of the named `loads`. `gap` says how much larger `outer` is than `inner`: the
+    greatest difference of their distances over the mean, along lines from `centre` or from a safe origin.
+    """
+
+    model: Model
+    loads: tuple[str, ...]
+    inner: Array  # (vertices, loads), anticlockwise for two loads
+    outer: Array
+    gap: float
+    centre: Array
+    status: str  # "converged", "stopped", "overloaded" (no combination is safe) or "unstable" (it is flat)
+    message: str
+    open: bool  # whether the domain goes on beyond any window
+    window: Array  # (2, loads): the least and the greatest of each load that was looked at
+    points: Array  # (points, loads): each is carried by a checked stress field
+    sides: Array  # (mechanisms, loads + 1): a safe combination q has sides[:, :-1] @ q <= sides[:, -1]
+    history: Table
+    notes: list[str]
+    elements: int  # of the largest mesh
+    seconds: float
+
+    def check(self, loads: Loads = None, /, **named: float) -> str:
+        """Whether a combination is "safe", "unsafe" or "undecided", as in `check(H=0.4, V=2)`."""
+        point, scale = self._values(loads, named, None), np.ptp(self.window, axis=0)
+        if (self.sides[:, :-1] @ point > self.sides[:, -1]).any():
+            return "unsafe"
+        return "safe" if in_hull(point / scale, self.points / scale) else "undecided"
+
+    def factored(self, factors: Loads = None, /, **named: float) -> Envelope:
+        """The loads that are safe once each is multiplied by its partial factor, 1 by default."""
+        values = self._values(factors, named, 1.0)
+        for name, value in zip(self.loads, values, strict=True):
+            check_number(value, f"The partial factor on {name!r}", above=0)
+        scaled = {
+            name: getattr(self, name) / values for name in ("inner", "outer", "centre", "window", "points")
+        }
+        listed = ", ".join(f"{value:g} on {name}" for name, value in zip(self.loads, values, strict=True))
+        notes = [*self.notes, f"The loads are those before the partial factors of {listed}."]
+        return replace(self, **scaled, sides=self.sides * np.append(values, 1), notes=notes)
+
+    @property
+    def table(self) -> Table:
+        """A row for each vertex of the two polytopes."""
+        side = "side" + "_" * max(map(len, self.loads)) * ("side" in self.loads)
+        rows = [
+            {side: name} | dict(zip(self.loads, vertex.tolist(), strict=True))
+            for name in ("inner", "outer")
+            for vertex in getattr(self, name)
+        ]
+        return Table(rows, "vertices", self.model.name)
+
+    def summary(self) -> dict[str, Any]:
+        """The figures, in the types of JSON."""
+        names = (
+            "loads",
+            "gap",
+            "status",
+            "message",
+            "open",
+            "elements",
+            "seconds",
+            "notes",
+            "centre",
+            "window",
+        )
+        figures = {name: getattr(self, name) for name in (*names, "inner", "outer", "sides")}
+        return {"model": self.model.name} | to_json_types(figures | {"history": self.history.rows})
+
+    def __repr__(self) -> str:
+        lines = [f"{self.model.name}: domain of safe ({', '.join(self.loads)})"]
+        figures = f"{len(self.history)} solves, up to {self.elements:,} elements, {self.seconds:.1f} s"
+        gap = f"gap {format_value(self.gap, 'gap')}, " if math.isfinite(self.gap) else ""
+        lines.append(f"{self.message} ({gap}{figures})")
+        for name in ("inner", "outer"):
+            if len(vertices := getattr(self, name)):
+                spans = zip(self.loads, vertices.min(axis=0), vertices.max(axis=0), strict=True)
+                extent = ", ".join(f"{load} from {low:.5g} to {high:.5g}" for load, low, high in spans)
+                lines.append(f"{name}: {len(vertices)} vertices; {extent}")
+        return "\n".join([*lines, *self.notes])
+
+    def _values(self, given: Loads, named: Mapping[str, float], default: float | None) -> Array:
+        if given is not None and not isinstance(given, Mapping):
+            if named:
+                raise ModelError("Give the loads in order or by name, not in both ways.")
+            return np.array(check_vector(given, f"({', '.join(self.loads)})", (len(self.loads),)))
+        named = {**(given or {}), **named}
+        for name in named:
+            check_choice(name, "A load of this envelope", self.loads)
+        if default is None and (missing := [name for name in self.loads if name not in named]):
+            raise ModelError(f"The combination needs a value for {missing[0]!r} too.")
+        return np.array([check_number(named.get(name, default), repr(name)) for name in self.loads])
