@@ -13,6 +13,10 @@ from lamodel.display import Displayed
 from lamodel.errors import check_choice
 
 
+Record = dict[str, Any]
+"""Named figures of mixed types: a row of a table or of a history, or an object of JSON."""
+
+
 class Row(dict[str, Any]):
     """One row. `row.lower` is `row["lower"]`."""
 
