@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lamodel.arrays import Array
 from lamodel.certificate.bounds import Certificate
@@ -78,11 +79,11 @@ class Result(Displayed):
     def elements(self) -> int:
         return self.mesh.elements
 
-    def stress(self, points: Array) -> Array:
+    def stress(self, points: ArrayLike) -> Array:
         """The stresses that prove the safe bound, at points (n, dimension); NaN outside the model."""
         return self._field(self.static, "stress field").at(self._points(points))
 
-    def velocity(self, points: Array) -> Array:
+    def velocity(self, points: ArrayLike) -> Array:
         """The mechanism's velocities at points (n, dimension); NaN outside the model."""
         return self._field(self.kinematic, "mechanism").at(self._points(points))
 

@@ -12,7 +12,6 @@ from typing import Any
 from lamodel.display import Displayed
 from lamodel.errors import check_choice
 
-
 Record = dict[str, Any]
 """Named figures of mixed types: a row of a table or of a history, or an object of JSON."""
 

@@ -86,11 +86,11 @@ def test_a_plate_with_a_thousand_holes_is_encoded_without_recursion():
 
 
 def test_every_public_part_of_a_model_is_a_record():
-    bases = (la.Criterion, la.Bonded.__base__, la.Gravity.__base__, la.BeamSection.__base__)
+    bases = (la.Criterion, la.Law, la.Action, la.Section)
     public = [
         value for name in la.__all__ if name[0].isupper() and isinstance(value := getattr(la, name), type)
     ]
-    assert {kind for kind in public if issubclass(kind, bases)} - set(RECORDS.values()) == {la.Criterion}
+    assert {kind for kind in public if issubclass(kind, bases)} - set(RECORDS.values()) == set(bases)
 
 
 @pytest.mark.parametrize("name", [*SETTINGS, "least", "safety"])
