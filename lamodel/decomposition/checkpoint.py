@@ -33,7 +33,7 @@ _HARMLESS = {
     "numpy._core.multiarray": ("_reconstruct", "scalar"),
     "numpy._core.numeric": ("_frombuffer",),
     "lamodel.decomposition.subproblem": ("Reply", "Request"),
-    "lamodel.decomposition.task": ("Point",),
+    "lamodel.decomposition.master_problem": ("FeasiblePoint",),
     "lamodel.program.form": ("Fallback",),
 }
 
@@ -57,7 +57,7 @@ class Checkpoint:
         self._due = 0.0
         if folder is not None:
             figures = f"{form.unit} {form.constant} {form.weight} {form.shape}"
-            digest = hashlib.sha256(f"{__version__} {method} {form.runs} {figures}".encode())
+            digest = hashlib.sha256(f"{__version__} {method} {form.cone_blocks} {figures}".encode())
             matrix = form.matrix
             for array in (form.cost, form.offset, matrix.data, matrix.indices, matrix.indptr, region):
                 digest.update(np.ascontiguousarray(array).data)

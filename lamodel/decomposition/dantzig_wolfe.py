@@ -13,15 +13,15 @@ from typing import Any
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.decomposition.bench import Bench
-from lamodel.decomposition.crew import Stopped
-from lamodel.decomposition.master import BASIC, Master
-from lamodel.decomposition.method import Decomposition, State
+from lamodel.decomposition.block_angular import BlockAngularForm
+from lamodel.decomposition.coordinator import Coordinator
+from lamodel.decomposition.method import Decomposition, MethodState
+from lamodel.decomposition.pool import Stopped
 from lamodel.decomposition.proximal import Pricing, agreed, apart, price, rebalanced
-from lamodel.decomposition.split import Split
+from lamodel.decomposition.restricted_master import BASIC, RestrictedMaster
 from lamodel.decomposition.subproblem import Reply
 from lamodel.errors import ModelError, check_integer, check_number
-from lamodel.solvers.base import switch
+from lamodel.solvers.base import check_flag
 
 REACH = 2.0
 """How far a master's prices may lie from those of the pricing, in units of a usual price."""
@@ -55,14 +55,14 @@ class DantzigWolfe(Decomposition):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_integer(self.patience, "The patience")
-        switch(self.nested, "nested")
+        check_flag(self.nested, "nested")
         if check_number(self.smoothing, "The smoothing", least=0) >= 1:
             raise ModelError(f"The smoothing must be below 1, not {self.smoothing:g}.")
 
-    def start(self, bench: Bench) -> State:
-        split = bench.split
+    def start(self, coordinator: Coordinator) -> MethodState:
+        split = coordinator.split
         root = _node(split, list(range(len(split))), self.nested)
-        return State(
+        return MethodState(
             root=root,
             s=np.zeros(split.parties.sum().astype(int)),
             scale=1.0,
@@ -71,19 +71,19 @@ class DantzigWolfe(Decomposition):
             due=2 * CHECK,
         )
 
-    def step(self, bench: Bench, state: State) -> dict[str, Any]:
-        split, root = bench.split, state.root
-        pricing = price(bench, state.s, state.scale)
+    def step(self, coordinator: Coordinator, state: MethodState) -> dict[str, Any]:
+        split, root = coordinator.split, state.root
+        pricing = price(coordinator, state.s, state.scale)
         state.count, state.latest = state.count + 1, [*state.latest[-CHECK * len(split) :], *pricing.replies]
-        links, penalty = np.concatenate(split.links), state.scale * bench.stiffness
+        links, penalty = np.concatenate(split.links), state.scale * coordinator.stiffness
         s = state.s + pricing.move
         centre = agreed(split, s)
         prices = penalty * split.total(apart(split, s - centre)) / split.parties
         usual = sum(pricing.sizes) / 2 / np.sqrt(penalty * max(len(penalty), 1))
-        market = State(
+        market = MethodState(
             split=split, pricing=pricing, prices=prices.copy(), usual=usual, reach=REACH * penalty * usual
         )
-        market.deadline = bench.deadline
+        market.deadline = coordinator.deadline
         self._mix(root, market)
         if root.mixture is not None:
             mixed = [np.zeros(len(own)) for own in split.links]
@@ -95,34 +95,40 @@ class DantzigWolfe(Decomposition):
         state.s, state.scale = rebalanced(split, s, state.scale, pricing, state.count)
         entries = pricing.entries | {"master": None, "columns": len(root.columns)}
         if root.met:
-            entries["master"] = bench.form.unit * (root.mixture.cost + bench.form.constant)
-        return entries | {"converged": self._converged(bench, state, pricing, entries["master"])}
+            entries["master"] = coordinator.form.unit * (root.mixture.cost + coordinator.form.constant)
+        return entries | {"converged": self._converged(coordinator, state, pricing, entries["master"])}
 
-    def finish(self, bench: Bench, state: State) -> None:
-        if not (state.root.met and _offer(bench, state.root.mixture)):
-            _recover(bench, state)
+    def finish(self, coordinator: Coordinator, state: MethodState) -> None:
+        if not (state.root.met and _offer(coordinator, state.root.mixture)):
+            _recover(coordinator, state)
 
-    def _converged(self, bench: Bench, state: State, pricing: Pricing, master: float | None) -> bool:
+    def _converged(
+        self, coordinator: Coordinator, state: MethodState, pricing: Pricing, master: float | None
+    ) -> bool:
         def near(value: float | None) -> bool:
             settled = pricing.error <= self.tolerance
-            return settled and value is not None and bench.near(value, pricing.estimate, self.tolerance / 2)
+            return (
+                settled
+                and value is not None
+                and coordinator.near(value, pricing.estimate, self.tolerance / 2)
+            )
 
         if near(master) or (master is not None and state.count % CHECK == 0):
-            _offer(bench, state.root.mixture)
+            _offer(coordinator, state.root.mixture)
         elif master is None and near(pricing.estimate) and state.count >= state.due:
             # A master needs about a column for each link before it meets them all, which may take long.
-            _recover(bench, state)
+            _recover(coordinator, state)
             state.due = state.count + 2 * CHECK
-        return bench.best is not None and near(bench.best.value)
+        return coordinator.best is not None and near(coordinator.best.value)
 
-    def _mix(self, node: State, market: State) -> State | None:
+    def _mix(self, node: MethodState, market: MethodState) -> MethodState | None:
         """Take the children's proposals, solve the master, and return its mixture if that meets its links."""
         split = market.split
         for group, child in enumerate(node.children):
             leaf = isinstance(child, int)
             column = _column(split, market.pricing.replies[child]) if leaf else self._mix(child, market)
             if column is not None:
-                node.columns.append(State(**vars(column), group=group, idle=0, status=0))
+                node.columns.append(MethodState(**vars(column), group=group, idle=0, status=0))
         groups = np.array([column.group for column in node.columns])
         node.met = False
         if len(set(groups.tolist())) < len(node.children):
@@ -134,7 +140,7 @@ class DantzigWolfe(Decomposition):
         reach = np.concatenate([market.reach[node.inner], LEANING * market.reach[node.outer]])
         values = np.column_stack([column.values for column in node.columns])
         costs = np.array([column.cost for column in node.columns])
-        master = Master(
+        master = RestrictedMaster(
             values[rows] / usual[rows, None],
             costs,
             groups,
@@ -159,13 +165,15 @@ class DantzigWolfe(Decomposition):
             for reply, share in column.parts if weight else ():
                 shares[reply] = shares.get(reply, 0.0) + weight * share
         node.columns = [column for column in node.columns if column.idle < self.patience]
-        node.mixture = State(values=values @ weights, cost=float(costs @ weights), parts=list(shares.items()))
+        node.mixture = MethodState(
+            values=values @ weights, cost=float(costs @ weights), parts=list(shares.items())
+        )
         miss = (node.mixture.values + split.offset)[node.inner] / usual[node.inner]
         node.met = bool(np.abs(miss).max(initial=0) <= MET)
         return node.mixture if node.met else None
 
 
-def _node(split: Split, regions: list[int], nested: bool) -> State:
+def _node(split: BlockAngularForm, regions: list[int], nested: bool) -> MethodState:
     """The master of these regions. Its inner links are those that it holds and that no child does."""
 
     def parties(group: list[int]) -> Array:
@@ -177,7 +185,7 @@ def _node(split: Split, regions: list[int], nested: bool) -> State:
     outer = ~inner & (parties(regions) > 0)
     for group in groups:
         inner &= (parties(group) < split.parties) | (len(group) == 1)
-    return State(
+    return MethodState(
         regions=regions,
         children=[group[0] if len(group) == 1 else _node(split, group, nested) for group in groups],
         inner=np.flatnonzero(inner),
@@ -189,26 +197,28 @@ def _node(split: Split, regions: list[int], nested: bool) -> State:
     )
 
 
-def _spread(split: Split, reply: Reply) -> Array:
+def _spread(split: BlockAngularForm, reply: Reply) -> Array:
     return np.bincount(split.links[reply.request.region], reply.values, len(split.offset))
 
 
-def _column(split: Split, reply: Reply) -> State | None:
-    return State(values=_spread(split, reply), cost=reply.cost, parts=[(reply, 1.0)]) if reply.ok else None
+def _column(split: BlockAngularForm, reply: Reply) -> MethodState | None:
+    return (
+        MethodState(values=_spread(split, reply), cost=reply.cost, parts=[(reply, 1.0)]) if reply.ok else None
+    )
 
 
-def _offer(bench: Bench, mixture: State) -> bool:
+def _offer(coordinator: Coordinator, mixture: MethodState) -> bool:
     """Whether the field of a mixture is feasible."""
-    parts = [np.zeros(len(columns)) for columns in bench.split.columns]
+    parts = [np.zeros(len(columns)) for columns in coordinator.split.columns]
     replies = [reply for reply, _ in mixture.parts]
-    for (reply, weight), x in zip(mixture.parts, bench.fields(replies), strict=True):
+    for (reply, weight), x in zip(mixture.parts, coordinator.fields(replies), strict=True):
         parts[reply.request.region] += weight * x
-    return bench.offer(bench.split.join(parts)) is not None
+    return coordinator.offer(coordinator.split.join(parts)) is not None
 
 
-def _recover(bench: Bench, state: State) -> None:
+def _recover(coordinator: Coordinator, state: MethodState) -> None:
     """Close the links of a master that does not meet them yet."""
     used = [reply for reply, _ in state.root.mixture.parts] if state.root.mixture else []
     replies = list(dict.fromkeys([*used, *state.latest]))
-    if bench.recover(replies) is None:
-        bench.recover(replies, 0.5)
+    if coordinator.recover(replies) is None:
+        coordinator.recover(replies, 0.5)

@@ -14,7 +14,7 @@ from typing import Any
 
 from lamodel.errors import ModelError, check_integer
 from lamodel.limits import MOST_WORKERS
-from lamodel.solvers.base import library
+from lamodel.solvers.base import import_library
 
 PATIENCE = 10.0
 """The seconds to wait for a scheduler to answer, and then for its first worker."""
@@ -65,7 +65,7 @@ def executor_for(
 
 
 @contextmanager
-def lanes_for(
+def executors_for(
     workers: int | None = None, scheduler: str | None = None, executor: Any = None
 ) -> Iterator[list[Executor]]:
     """An executor for each worker that can be addressed, so that a task can go where its data are."""
@@ -113,7 +113,7 @@ def _end_with_parent() -> None:
 
 @contextmanager
 def _client(address: str) -> Iterator[Any]:
-    distributed = library("distributed", "lamodel[dask]")
+    distributed = import_library("distributed", "lamodel[dask]")
     try:
         client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.decomposition.bench import Bench, Verdict
 from lamodel.decomposition.checkpoint import Checkpoint
-from lamodel.decomposition.crew import Crew, Stopped
-from lamodel.decomposition.executors import check_executor, lanes_for
-from lamodel.decomposition.task import Task
+from lamodel.decomposition.coordinator import Coordinator, Termination
+from lamodel.decomposition.executors import check_executor, executors_for
+from lamodel.decomposition.master_problem import MasterProblem
+from lamodel.decomposition.pool import Stopped, WorkerPool
 from lamodel.errors import ModelError, check_integer, check_number
 from lamodel.limits import MOST_REGIONS
 from lamodel.program.form import Answer, StandardForm, Status
@@ -29,7 +29,7 @@ from lamodel.solvers.registry import solver_from
 LARGE = 100_000
 """With more non-zeros, cutting a programme up or checking its field may overrun a time limit."""
 
-State = SimpleNamespace
+MethodState = SimpleNamespace
 """All that a method carries from round to round: numbers, arrays, replies, and lists or dicts of them."""
 
 
@@ -74,14 +74,14 @@ class Decomposition(Solver):
             raise ModelError(f"The callback must be a function of one argument, not {self.callback!r}.")
 
     @abstractmethod
-    def start(self, bench: Bench) -> State:
+    def start(self, coordinator: Coordinator) -> MethodState:
         """The state before the first round."""
 
     @abstractmethod
-    def step(self, bench: Bench, state: State) -> dict[str, Any]:
+    def step(self, coordinator: Coordinator, state: MethodState) -> dict[str, Any]:
         """Run a round, changing `state`. Return what to record, with `converged` true to end the run."""
 
-    def finish(self, bench: Bench, state: State) -> None:
+    def finish(self, coordinator: Coordinator, state: MethodState) -> None:
         """After the last round: the last chance to offer a field."""
 
     def check(self, program: Program | StandardForm) -> None:
@@ -96,73 +96,79 @@ class Decomposition(Solver):
         return Solver.solve(replace(self, _program=program), program, time_limit=time_limit, cancel=cancel)
 
     def run(self, form: StandardForm, deadline: Deadline) -> Answer:
-        task = Task(form, self._side, self._program)
+        master = MasterProblem(form, self._side, self._program)
         solver = solver_from(self.solver).for_bound("lower")  # a point of a smaller set is still feasible
-        record = State(state=None, best=None, history=[], converged=False, finished=False, fallback=None)
+        record = MethodState(
+            state=None, best=None, history=[], converged=False, finished=False, fallback=None
+        )
         try:
-            with lanes_for(self.workers, self.scheduler, self.executor) as lanes:
-                crew = Crew(lanes, solver)
-                bench = Bench(task, int(self.regions), solver, crew, deadline)
-                rounds = partial(self._rounds, bench, record)
+            with executors_for(self.workers, self.scheduler, self.executor) as lanes:
+                pool = WorkerPool(lanes, solver)
+                coordinator = Coordinator(master, int(self.regions), solver, pool, deadline)
+                rounds = partial(self._rounds, coordinator, record)
                 try:
                     status, message = deadline.within(rounds) if form.matrix.nnz > LARGE else rounds()
                 finally:
-                    crew.dismiss(patient=not deadline.expired)
+                    pool.release(patient=not deadline.expired)
         except (Stopped, Overdue):
             status, message = "stopped", "was stopped"
-        except Verdict as verdict:
-            status, message = verdict.status, verdict.message
-        if status == "infeasible" and bench.best is not None:  # a feasible point refutes it
+        except Termination as termination:
+            status, message = termination.status, termination.message
+        if status == "infeasible" and coordinator.best is not None:  # a feasible point refutes it
             status = "failed"
         count = max((line["iteration"] for line in record.history), default=0)
-        message = f"{self.name} {message} after {count} round{'s' * (count != 1)}"
-        if bench.best is not None and status not in ("infeasible", "unbounded"):
-            answer = task.answer(
-                bench.best.x, bench.best.value, "inaccurate" if status == "failed" else status
+        message = f"{self.name} {message} after {count} iteration{'s' * (count != 1)}"
+        if coordinator.best is not None and status not in ("infeasible", "unbounded"):
+            answer = master.answer(
+                coordinator.best.x, coordinator.best.value, "inaccurate" if status == "failed" else status
             )
         else:
             answer = Answer.without_point("stopped" if deadline.expired else "failed", form)
             if status in ("infeasible", "unbounded"):
                 opposite: Status = "unbounded" if status == "infeasible" else "infeasible"
-                answer = replace(answer, status=opposite if task.dual else status)
+                answer = replace(answer, status=opposite if master.dual else status)
             else:
                 message += ", with no admissible field"
-        if bench.fallback:
-            message += f"; {bench.fallback.reason}"
-        answer = replace(answer, fallback=bench.fallback)
+        if coordinator.fallback:
+            message += f"; {coordinator.fallback.reason}"
+        answer = replace(answer, fallback=coordinator.fallback)
         return replace(answer, message=message, iterations=count, history=list(record.history))
 
-    def _rounds(self, bench: Bench, record: State) -> tuple[Status, str]:
+    def _rounds(self, coordinator: Coordinator, record: MethodState) -> tuple[Status, str]:
         options = [(f.name, getattr(self, f.name)) for f in fields(self) if f.compare]
-        region = bench.task.given.region
-        checkpoint = Checkpoint(self.checkpoint, f"{self.name} {options}", bench.form, region)
+        region = coordinator.master.given.region
+        checkpoint = Checkpoint(self.checkpoint, f"{self.name} {options}", coordinator.form, region)
         vars(record).update(vars(checkpoint.load() or record))
-        bench.best, bench.fallback = record.best, record.fallback
+        coordinator.best, coordinator.fallback = record.best, record.fallback
         history = record.history
         earlier = history[-1]["seconds"] if history else 0.0
         marks = np.zeros(3)
 
         def note(number: int, entries: dict[str, Any]) -> bool:
-            now = np.array([bench.deadline.seconds, bench.region_seconds, bench.worker_seconds])
+            now = np.array(
+                [coordinator.deadline.seconds, coordinator.region_seconds, coordinator.worker_seconds]
+            )
             spent, marks[:] = (now - marks).tolist(), now
-            history.append(_line(bench, number, earlier + now[0], spent) | entries)
-            record.best, record.fallback = bench.best, bench.fallback
+            history.append(_line(coordinator, number, earlier + now[0], spent) | entries)
+            record.best, record.fallback = coordinator.best, coordinator.fallback
             return bool(self.callback and self.callback(dict(history[-1])) is True)
 
         if record.state is None:
-            record.state = self.start(bench)
+            record.state = self.start(coordinator)
             note(0, {})
             checkpoint.save(record)
         halted = False
-        while not (record.converged or halted or bench.deadline.expired) and len(history) <= self.rounds:
-            entries = dict(self.step(bench, record.state))
+        while (
+            not (record.converged or halted or coordinator.deadline.expired) and len(history) <= self.rounds
+        ):
+            entries = dict(self.step(coordinator, record.state))
             record.converged = bool(entries.pop("converged", False))
             halted = note(len(history), entries)
             checkpoint.save(record)
         checkpoint.save(record, last=True)
-        if not record.finished and not bench.deadline.expired:
-            self.finish(bench, record.state)
-            if bench.best is not record.best:
+        if not record.finished and not coordinator.deadline.expired:
+            self.finish(coordinator, record.state)
+            if coordinator.best is not record.best:
                 note(len(history) - 1, {})
             record.finished = record.converged
             if record.finished:
@@ -171,19 +177,19 @@ class Decomposition(Solver):
             return "optimal", "converged"
         return (
             ("stopped", "was stopped")
-            if halted or bench.deadline.expired
-            else ("stopped", "ran out of rounds")
+            if halted or coordinator.deadline.expired
+            else ("stopped", "reached its limit")
         )
 
 
-def _line(bench: Bench, number: int, seconds: float, spent: list[float]) -> dict[str, Any]:
+def _line(coordinator: Coordinator, number: int, seconds: float, spent: list[float]) -> dict[str, Any]:
     """Only what the certificate has passed goes under "lower" or "upper"."""
-    best = bench.best
+    best = coordinator.best
     return {
         "iteration": number,
         "seconds": float(seconds),
         "value": best.value if best else np.nan,
-        "lower" if bench.form.unit < 0 else "upper": best.bound if best else None,
+        "lower" if coordinator.form.unit < 0 else "upper": best.bound if best else None,
         "master_seconds": spent[0] - spent[1],
         "region_seconds": spent[1],
         "worker_seconds": spent[2],

@@ -15,12 +15,12 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.decomposition.admm import ADMM
-from lamodel.decomposition.bench import Bench, Verdict
-from lamodel.decomposition.method import Decomposition, State
+from lamodel.decomposition.block_angular import BlockAngularForm
+from lamodel.decomposition.coordinator import Coordinator, Termination
+from lamodel.decomposition.method import Decomposition, MethodState
 from lamodel.decomposition.relaxation import MOST, WIDTH, excesses, relaxed, room
-from lamodel.decomposition.seeding import Seeds, normalised
-from lamodel.decomposition.split import Split
 from lamodel.decomposition.subproblem import Request
+from lamodel.decomposition.warm_start import WarmStart, normalised
 from lamodel.errors import ModelError, check_integer
 from lamodel.limits import MOST_POSITIONS
 from lamodel.meshing.partition import straddling
@@ -65,86 +65,92 @@ class Overlap(Decomposition):
         if self.initial is not None and not hasattr(self.initial, "kinematic"):
             raise ModelError(f"Overlap starts from a result of la.solve, not from {self.initial!r}.")
 
-    def start(self, bench: Bench) -> State:
-        seeds, task = Seeds(bench), bench.task
-        state = State(x=seeds.field(self.initial), partitions=[], values=[])
-        unswept = "no coarser field served" if task.only_capped else "sweeps cannot follow the edits"
-        anchor = None if task.dual or state.x is None or seeds.whole else seeds.anchor(state.x)
+    def start(self, coordinator: Coordinator) -> MethodState:
+        warm, master = WarmStart(coordinator), coordinator.master
+        state = MethodState(x=warm.field(self.initial), partitions=[], values=[])
+        unswept = "no coarser field served" if master.at_most_capped else "sweeps cannot follow the edits"
+        anchor = None if master.dual or state.x is None or warm.whole else warm.anchor(state.x)
         if anchor is not None:
             state.anchor, state.width, state.origin = anchor, WIDTH, state.x[LOAD_FACTOR]
-            state.weights = np.ones(len(bench.form.offset), dtype=np.float32)
-            _rescale(bench, state)
-        if state.x is None or bench.offer(state.x) is None:
-            self._by_admm(bench, state.x)
-        elif seeds.whole:
+            state.weights = np.ones(len(coordinator.form.offset), dtype=np.float32)
+            _rescale(coordinator, state)
+        if state.x is None or coordinator.offer(state.x) is None:
+            self._by_admm(coordinator, state.x)
+        elif warm.whole:
             reason = f"the mesh is small and {unswept}, so it was solved whole"
-            bench.fallback = Fallback(bench.solver.name, reason)
-        elif bench.partition is not None and (task.dual or anchor is not None):
+            coordinator.fallback = Fallback(coordinator.solver.name, reason)
+        elif coordinator.partition is not None and (master.dual or anchor is not None):
             state.before, state.momentum = state.x, MOMENTUM
-            state.partitions = [bench.partition]
-            count = len(np.unique(bench.partition))
+            state.partitions = [coordinator.partition]
+            count = len(np.unique(coordinator.partition))
             while len(state.partitions) < self.positions:
-                state.partitions.append(straddling(task.context.problem.mesh, state.partitions, count))
+                state.partitions.append(straddling(master.context.problem.mesh, state.partitions, count))
         else:
-            self._by_admm(bench, state.x)
-        state.values = [bench.best.value] if bench.best else []
+            self._by_admm(coordinator, state.x)
+        state.values = [coordinator.best.value] if coordinator.best else []
         return state
 
-    def step(self, bench: Bench, state: State) -> dict[str, Any]:
-        if not state.partitions or bench.best is None:
+    def step(self, coordinator: Coordinator, state: MethodState) -> dict[str, Any]:
+        if not state.partitions or coordinator.best is None:
             return {"converged": True}
-        splits = [bench.split_by(partition) for partition in state.partitions]
-        alone, sweeps = bench.task.context.previous is None, len(state.values) - 1
-        spread = ANNEALING[min(sweeps, len(ANNEALING) - 1)] if alone and not bench.task.dual else None
-        if bench.task.dual:
-            failed = _sweep_mechanism(bench, state, splits)
+        splits = [coordinator.split_by(partition) for partition in state.partitions]
+        alone, sweeps = coordinator.master.context.previous is None, len(state.values) - 1
+        spread = ANNEALING[min(sweeps, len(ANNEALING) - 1)] if alone and not coordinator.master.dual else None
+        if coordinator.master.dual:
+            failed = _sweep_mechanism(coordinator, state, splits)
         else:
-            failed = _sweep_stress(bench, state, splits, spread)
-        bench.offer(state.x)
-        state.values.append(bench.best.value)
+            failed = _sweep_stress(coordinator, state, splits, spread)
+        coordinator.offer(state.x)
+        state.values.append(coordinator.best.value)
         # The next round of an adaptive run carries on from this one, so this one need not be patient.
-        patience = 5 if alone else 2 if bench.task.dual else 3
+        patience = 5 if alone else 2 if coordinator.master.dual else 3
         earlier = state.values[:-patience][-1:]
-        settled = any(bench.near(bench.best.value, value, self.tolerance) for value in earlier)
+        settled = any(coordinator.near(coordinator.best.value, value, self.tolerance) for value in earlier)
         annealing = spread is not None and sweeps < len(ANNEALING) - 1
         return {"failed_regions": failed, "converged": settled and not annealing}
 
-    def _by_admm(self, bench: Bench, guess: Array | None) -> None:
+    def _by_admm(self, coordinator: Coordinator, guess: Array | None) -> None:
         """It needs no start, and does not factorise the whole programme either."""
         admm = ADMM(tolerance=self.tolerance)
-        why = "it had no field to sweep from" if bench.task.only_capped else "sweeps cannot follow the edits"
-        bench.fallback = Fallback(admm.name, f"{why}, so ADMM did the work")
-        state = admm.start(bench, guess)
-        if not any(admm.step(bench, state).get("converged") for _ in range(admm.rounds)):
-            admm.finish(bench, state)
-            raise Verdict("stopped", "ran out of rounds")
+        why = (
+            "it had no field to sweep from"
+            if coordinator.master.at_most_capped
+            else "sweeps cannot follow the edits"
+        )
+        coordinator.fallback = Fallback(admm.name, f"{why}, so ADMM did the work")
+        state = admm.start(coordinator, guess)
+        if not any(admm.step(coordinator, state).get("converged") for _ in range(admm.rounds)):
+            admm.finish(coordinator, state)
+            raise Termination("stopped", "reached its limit")
 
 
-def _improved(bench: Bench, split: Split, x: Array, requests: list[Request]) -> tuple[Array, int]:
+def _improved(
+    coordinator: Coordinator, split: BlockAngularForm, x: Array, requests: list[Request]
+) -> tuple[Array, int]:
     """x with the regions' new fields, and the number of regions that found none and keep the old."""
-    replies = bench.solve(requests, split, whole=True)
+    replies = coordinator.solve(requests, split, whole=True)
     parts = [
         reply.x if reply.ok and reply.x is not None else split.part(k, x) for k, reply in enumerate(replies)
     ]
     return split.join(parts), sum(not reply.ok for reply in replies)
 
 
-def _sweep_mechanism(bench: Bench, state: State, splits: list[Split]) -> int:
-    form, failed = bench.form, 0
+def _sweep_mechanism(coordinator: Coordinator, state: MethodState, splits: list[BlockAngularForm]) -> int:
+    form, failed = coordinator.form, 0
     work = -form.offset[LOAD_FACTOR]
 
-    def improve(x: Array, split: Split) -> tuple[Array, int]:
+    def improve(x: Array, split: BlockAngularForm) -> tuple[Array, int]:
         requests = []
         for k, y in enumerate(split.values(x)):
             # A region may gain as much work as there is. All together may not give up more than half.
             loose = work * (split.rows[split.links[k]] == LOAD_FACTOR)
             low, high = np.sort([y - loose / (2 * len(split)), y + loose], axis=0)
             requests.append(Request(k, prices=-state.ratio * loose / work**2, low=low, high=high))
-        x, missed = _improved(bench, split, x, requests)
+        x, missed = _improved(coordinator, split, x, requests)
         return normalised(form, x), missed
 
-    assert bench.best is not None
-    state.ratio = bench.best.value / form.unit - form.constant
+    assert coordinator.best is not None
+    state.ratio = coordinator.best.value / form.unit - form.constant
     ahead, state.before = state.x + state.momentum * (state.x - state.before), state.x
     x, missed = improve(ahead, splits[0])
     if missed and not np.array_equal(ahead, state.x):  # beyond the flow rule, as friction may well be
@@ -158,19 +164,21 @@ def _sweep_mechanism(bench: Bench, state: State, splits: list[Split]) -> int:
     return failed + missed
 
 
-def _sweep_stress(bench: Bench, state: State, splits: list[Split], spread: float | None) -> int:
+def _sweep_stress(
+    coordinator: Coordinator, state: MethodState, splits: list[BlockAngularForm], spread: float | None
+) -> int:
     """Without a `spread`, it follows what the sweeps gain."""
     state.width = spread or state.width
-    failed, rows = 0, room(bench.form, state.anchor)[1]
+    failed, rows = 0, room(coordinator.form, state.anchor)[1]
     for split in splits:
         x, level = state.x, _level(state.excess, state.weights[rows], state.width)
         requests = [
             Request.frozen(k, y, relaxed(split, k, x, state.anchor, state.weights, level, state.width))
             for k, y in enumerate(split.values(x))
         ]
-        state.x, missed = _improved(bench, split, x, requests)
+        state.x, missed = _improved(coordinator, split, x, requests)
         failed += missed
-        _rescale(bench, state)
+        _rescale(coordinator, state)
         weights = state.weights[rows]
         above = np.maximum(state.excess - _level(state.excess, weights, state.width), 0)
         pull = weights * above**3
@@ -198,8 +206,8 @@ def _level(excess: Array, weights: Array, width: float) -> float:
     return float(brentq(surplus, excess.max() - 100, excess.max(), xtol=1e-9)) if len(excess) else 0.0
 
 
-def _rescale(bench: Bench, state: State) -> None:
+def _rescale(coordinator: Coordinator, state: MethodState) -> None:
     """Move the field toward the anchor or away from it, until it just touches the criterion."""
-    excess = excesses(bench.form, state.x, room(bench.form, state.anchor)[0])
+    excess = excesses(coordinator.form, state.x, room(coordinator.form, state.anchor)[0])
     worst = excess.max() if len(excess) and excess.max() < MOST else 0.0
     state.x, state.excess = (state.x + worst * state.anchor) / (1 + worst), (excess - worst) / (1 + worst)

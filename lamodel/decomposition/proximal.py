@@ -15,8 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.decomposition.bench import Bench, Verdict
-from lamodel.decomposition.split import Split
+from lamodel.decomposition.block_angular import BlockAngularForm
+from lamodel.decomposition.coordinator import Coordinator, Termination
 from lamodel.decomposition.subproblem import Reply, Request
 
 RUNAWAY = 1e6
@@ -50,42 +50,44 @@ class Pricing:
         return {"estimate": self.estimate, "residual": self.residual, "dual_residual": self.dual_residual}
 
 
-def apart(split: Split, values: Array) -> list[Array]:
+def apart(split: BlockAngularForm, values: Array) -> list[Array]:
     """Each region's part of a vector."""
     return np.split(values, np.cumsum([len(links) for links in split.links])[:-1])
 
 
-def agreed(split: Split, values: Array) -> Array:
+def agreed(split: BlockAngularForm, values: Array) -> Array:
     """The nearest vector that meets the links."""
     return np.concatenate(split.agreed(apart(split, values)))
 
 
-def price(bench: Bench, s: Array, scale: float) -> Pricing:
-    """Solve every region, at a penalty of `scale` times the bench's stiffness."""
-    split = bench.split
-    penalty = scale * bench.stiffness[np.concatenate(split.links)]
+def price(coordinator: Coordinator, s: Array, scale: float) -> Pricing:
+    """Solve every region, at a penalty of `scale` times the coordinator's stiffness."""
+    split = coordinator.split
+    penalty = scale * coordinator.stiffness[np.concatenate(split.links)]
 
     def norm(values: Array) -> float:
         return float(np.sqrt(penalty @ values**2))
 
     t = agreed(split, s)
     terms = zip(apart(split, penalty), apart(split, 2 * t - s), strict=True)
-    replies = bench.solve(Request(k, penalty=p, centre=c) for k, (p, c) in enumerate(terms))
+    replies = coordinator.solve(Request(k, penalty=p, centre=c) for k, (p, c) in enumerate(terms))
     for reply in replies:
         if reply.status in ("infeasible", "unbounded", "failed"):
-            raise Verdict(reply.status, f"found region {reply.request.region} {reply.status}")
+            raise Termination(reply.status, f"found region {reply.request.region} {reply.status}")
     y = np.concatenate([reply.values for reply in replies])
     met = agreed(split, y)
     prices = s + y - t - met
-    cost = sum(reply.cost for reply in replies) + bench.form.constant + (penalty * prices) @ (y - met)
+    cost = sum(reply.cost for reply in replies) + coordinator.form.constant + (penalty * prices) @ (y - met)
     floor = 1e-3 * (norm(y) + norm(prices)) or 1.0  # either may vanish at the optimum
     sizes = max(norm(y), floor), max(norm(prices), floor)
     residuals = norm(y - met) / sizes[0], norm(met - t) / sizes[1]
-    size = max(abs(cost - bench.form.constant), SLIGHT) if bench.form.cost.any() else 1.0
-    return Pricing(replies, y, y - t, float(bench.form.unit * cost), *residuals, sizes, size)
+    size = max(abs(cost - coordinator.form.constant), SLIGHT) if coordinator.form.cost.any() else 1.0
+    return Pricing(replies, y, y - t, float(coordinator.form.unit * cost), *residuals, sizes, size)
 
 
-def rebalanced(split: Split, s: Array, scale: float, pricing: Pricing, count: int) -> tuple[Array, float]:
+def rebalanced(
+    split: BlockAngularForm, s: Array, scale: float, pricing: Pricing, count: int
+) -> tuple[Array, float]:
     """s and the scale, moved toward where the two residuals are alike, and so are the values and the prices.
 
     It takes ever more to cause a change, so that the penalty settles.
@@ -101,6 +103,6 @@ def rebalanced(split: Split, s: Array, scale: float, pricing: Pricing, count: in
     if not 1 / RUNAWAY < scale * factor < RUNAWAY:
         if shrinking < RUNAWAY**0.5:  # nothing has grown
             return s, scale
-        raise Verdict("infeasible" if factor > 1 else "unbounded", "diverged")
+        raise Termination("infeasible" if factor > 1 else "unbounded", "diverged")
     t = agreed(split, s)
     return t + (s - t) / factor, scale * factor

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from lamodel.arrays import Array
 from lamodel.cones import NONNEGATIVE, ZERO
-from lamodel.decomposition.split import Region, Split, cones_of, whole_cones
+from lamodel.decomposition.block_angular import BlockAngularForm, Region, cones_of, whole_cones
 from lamodel.decomposition.subproblem import Request, solve_region
 from lamodel.program.builder import Rows
 from lamodel.program.form import SHARED, StandardForm, selection, widened
@@ -26,7 +26,7 @@ LEAST_SEAM = 100
 
 
 def recover(
-    split: Split,
+    split: BlockAngularForm,
     fields: Sequence[Sequence[Array]],
     wide: Sequence[Array],
     share: float,
@@ -49,7 +49,7 @@ def recover(
         cost=np.concatenate([form.cost for form in forms]),
         matrix=sparse.block_diag([form.matrix for form in forms], format="csr"),
         offset=np.concatenate([form.offset for form in forms]),
-        runs=tuple(run for form in forms for run in form.runs),
+        cone_blocks=tuple(block for form in forms for block in form.cone_blocks),
         region=np.concatenate([form.region for form in forms]),
     )
     whole = Region(joined, sparse.hstack(borders, format="csr"))

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from lamodel.arrays import Array
 from lamodel.cones import ZERO, Cone
-from lamodel.decomposition.split import Split, cones_of
+from lamodel.decomposition.block_angular import BlockAngularForm, cones_of
 from lamodel.program.builder import LOAD_FACTOR, Rows
 from lamodel.program.form import SHARED, StandardForm, selection
 
@@ -41,12 +41,12 @@ def room(form: StandardForm, anchor: Array) -> tuple[Array, Array]:
 def excesses(form: StandardForm, x: Array, spare: Array) -> Array:
     """For each cone that has `spare` room, its excess at x, found by bisection."""
     slack, found = form.matrix @ x + form.offset, [np.zeros(0)]
-    for run, rows in form.spans():
-        own, given = (part[rows].reshape(run.count, -1) for part in (slack, spare))
+    for block, rows in form.spans():
+        own, given = (part[rows].reshape(block.count, -1) for part in (slack, spare))
         own, given = own[given.any(axis=1)], given[given.any(axis=1)]
         high = np.full(len(own), MOST)
         for step in (MOST - LEAST) / 2.0 ** np.arange(1, 29) if len(own) else ():
-            high -= step * (run.cone.excess(own + (high - step)[:, None] * given) <= NOISE)
+            high -= step * (block.cone.excess(own + (high - step)[:, None] * given) <= NOISE)
         found.append(high)
     return np.concatenate(found)
 
@@ -97,7 +97,7 @@ class Centred:
 
 
 def relaxed(
-    split: Split, k: int, x: Array, anchor: Array, weights: Array, level: float, width: float
+    split: BlockAngularForm, k: int, x: Array, anchor: Array, weights: Array, level: float, width: float
 ) -> Relaxed:
     """The change for region k about the point x, given a weight for each row of the whole."""
     own = split.part(k, anchor)
@@ -105,7 +105,7 @@ def relaxed(
     return Relaxed(own, rows, weights[split.own_rows(k)[rows]], level, width, factor_in(split, k, x))
 
 
-def factor_in(split: Split, k: int, x: Array) -> float | None:
+def factor_in(split: BlockAngularForm, k: int, x: Array) -> float | None:
     """The load factor of a static point, if region k has it."""
     return float(x[LOAD_FACTOR]) if split.columns[k][0] == LOAD_FACTOR else None
 

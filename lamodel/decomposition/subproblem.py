@@ -15,7 +15,7 @@ from scipy import sparse
 
 from lamodel.arrays import Array
 from lamodel.cones import NONNEGATIVE, ZERO
-from lamodel.decomposition.split import Region
+from lamodel.decomposition.block_angular import Region
 from lamodel.program.builder import Rows
 from lamodel.program.form import SHARED, StandardForm, Status, selection, widened
 from lamodel.solvers.base import Solver
@@ -54,7 +54,7 @@ class Request:
 
 @dataclass(eq=False)
 class Reply:
-    """A region's solution. Its variables stay with the worker until `Bench.fields` asks for them."""
+    """A region's solution. Its variables stay with the worker until `Coordinator.fields` asks for them."""
 
     request: Request
     status: Status

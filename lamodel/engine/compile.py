@@ -14,7 +14,7 @@ from lamodel.errors import check_choice
 from lamodel.families.base import Family
 from lamodel.families.formulation import Formulation
 from lamodel.families.registry import family_of
-from lamodel.fields import scale_field
+from lamodel.fields import Field, scale_field
 from lamodel.meshing.generators.generate import check_fit, generate
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.partition import regions_of
@@ -22,7 +22,7 @@ from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.program.builder import LOAD_FACTOR
 from lamodel.program.program import Program, assemble
-from lamodel.program.repair import drawn_inside, restored_multipliers, restored_ray, restored_variables
+from lamodel.program.repair import project_multipliers, project_ray, project_variables, pull_inside
 from lamodel.result import Proof
 
 REPAIRED_RESIDUAL = 1e-14
@@ -44,23 +44,23 @@ class Context:
         """The field of a solution, put back on its equations, and what the certificate says of it."""
         builder = self.formulation.builder
         if self.bound == "lower":
-            return self._proof(restored_variables(builder, x) if x.any() else x, duals)
+            return self._proof(project_variables(builder, x) if x.any() else x, duals)
         raw = self._proof(x, duals)
         if not max(raw.certificate.residuals.values()) > REPAIRED_RESIDUAL:
             return raw
-        return self.better(self._proof(x, restored_multipliers(builder, duals)), raw)
+        return self.better(self._proof(x, project_multipliers(builder, duals)), raw)
 
     def anchored(self, x: Array, anchor: Array) -> Proof:
         """The same for a stress field, which is also drawn inside the criterion toward another."""
         builder = self.formulation.builder
-        points = restored_variables(builder, x, anchor), restored_variables(builder, anchor, x)
-        return self._proof(drawn_inside(builder, *points), {})
+        points = project_variables(builder, x, anchor), project_variables(builder, anchor, x)
+        return self._proof(pull_inside(builder, *points), {})
 
     def ray(self, direction: Array) -> Any:
         """The stress field of a direction, if it carries the variable loads at any multiple of itself."""
         builder, idle = self.formulation.builder, np.zeros_like(direction)
         idle[LOAD_FACTOR] = direction[LOAD_FACTOR]  # variable loads that come to nothing need no stress
-        for ray in (restored_ray(builder, direction), idle):
+        for ray in (project_ray(builder, direction), idle):
             far = ray * (RAY_MULTIPLE / (abs(ray[LOAD_FACTOR]) or 1))
             field = scale_field(self.formulation.field(far, {}), 1 / RAY_MULTIPLE)
             if field.factor and self.family.recession(field) <= RAY_TOLERANCE:
@@ -90,6 +90,12 @@ class Context:
     def __reduce__(self) -> tuple[Any, ...]:
         """A formulation holds closures, so a pickle makes it again."""
         return _context, (self.problem, self.bound, self.sense, self.previous)
+
+    def field(self, x: Array, duals: dict[str, Array]) -> Field:
+        return self.formulation.field(x, duals)
+
+    def prolong(self, field: Field) -> tuple[Array, dict[str, Array], Array] | None:
+        return self.formulation.start(field)
 
     def on(self, mesh: Mesh) -> Program:
         """The same programme on another mesh."""

@@ -18,12 +18,12 @@ def build(
 ) -> Any:
     """`variables` names every column but 0, which times `unit` is the load factor."""
     model = pyo.ConcreteModel(name=name or "lamodel")
-    ledger = model._ledger = VariableMap(form, unit)
+    variable_map = model._variable_map = VariableMap(form, unit)
     # The rows hold the scaled factor, so that their coefficients are of order one in any units.
     model.load_factor = pyo.Var()
-    model.scaled_load_factor = ledger.members[0] = pyo.Var()
+    model.scaled_load_factor = variable_map.members[0] = pyo.Var()
     model.scaling = pyo.Constraint(expr=model.load_factor == unit * model.scaled_load_factor)
-    ledger.scaling = model.scaling.expr
+    variable_map.scaling = model.scaling.expr
 
     base = len(names) + 1
     place = (form.row_regions - SHARED) @ np.array([base, 1])  # a number for each pair of regions
@@ -33,19 +33,21 @@ def build(
         pyo.Set(initialize=[(names[a], names[b]) for a, b in pairs.values() if a != b], dimen=2)
     )
 
-    def block(a: int, b: int) -> Any:
+    def holder(a: int, b: int) -> Any:
         if a != b:
             return model.link[names[a], names[b]]
         return model if a == SHARED else model.region[names[a]]
 
     for label, columns in variables.items():
         for region, items in _classes(form.region[columns.reshape(len(columns), -1)[:, 0]]):
-            _attach(block(region, region), label, LazyVar(ledger, columns, items))
-    for run, rows in form.spans():
-        for key, numbers in _classes(place[rows][:: run.cone.size]):
-            _attach(block(*pairs[key]), run.name, LazyConstraint(ledger, run.cone, rows.start, numbers))
+            _attach(holder(region, region), label, LazyVar(variable_map, columns, items))
+    for block, rows in form.spans():
+        for key, numbers in _classes(place[rows][:: block.cone.size]):
+            _attach(
+                holder(*pairs[key]), block.name, LazyConstraint(variable_map, block.cone, rows.start, numbers)
+            )
     model.objective = pyo.Objective(
-        expr=_objective(model, ledger), sense=pyo.maximize if form.unit < 0 else pyo.minimize
+        expr=_objective(model, variable_map), sense=pyo.maximize if form.unit < 0 else pyo.minimize
     )
     return model
 
@@ -63,15 +65,17 @@ def _attach(block: Any, name: str, component: Any) -> None:
     block.add_component(name, component)
 
 
-def _objective(model: Any, ledger: VariableMap) -> Any:
-    form = ledger.form
+def _objective(model: Any, variable_map: VariableMap) -> Any:
+    form = variable_map.form
     columns = np.flatnonzero(form.cost[1:]) + 1
-    factor = float(form.cost[0] * form.unit / ledger.unit)
+    factor = float(form.cost[0] * form.unit / variable_map.unit)
     expression = factor * model.load_factor if factor else 0
     if len(columns) or form.constant:
-        expression += ledger.linear(columns, form.unit * form.cost[columns], form.unit * form.constant)
+        expression += variable_map.linear(columns, form.unit * form.cost[columns], form.unit * form.constant)
     if form.quadratic is not None:
         terms = form.quadratic.tocoo()
         triplets = zip(terms.row.tolist(), terms.col.tolist(), terms.data.tolist(), strict=True)
-        expression += sum(form.unit * q / 2 * ledger.variable(i) * ledger.variable(j) for i, j, q in triplets)
+        expression += sum(
+            form.unit * q / 2 * variable_map.variable(i) * variable_map.variable(j) for i, j, q in triplets
+        )
     return expression

@@ -91,20 +91,20 @@ class _Lazy:
 class LazyVar(_Lazy, IndexedVar):
     """The variables `columns[items]`, each indexed by its place in the array `columns`."""
 
-    def __init__(self, ledger: VariableMap, columns: Array, items: Array) -> None:
+    def __init__(self, variable_map: VariableMap, columns: Array, items: Array) -> None:
         IndexedVar.__init__(self, pyo.Any, dense=False)
         self._defer()
-        self._ledger, self._columns, self._items = ledger, columns[items], items
-        ledger.owner[self._columns] = len(ledger.components)
-        ledger.components.append(self)
+        self._variable_map, self._columns, self._items = variable_map, columns[items], items
+        variable_map.owner[self._columns] = len(variable_map.components)
+        variable_map.components.append(self)
 
     def _fill(self, data: dict[Any, Any]) -> None:
         places = np.indices(self._columns.shape).reshape(self._columns.ndim, -1)
         places[0] = self._items[places[0]]
         keys = places[0].tolist() if len(places) == 1 else map(tuple, places.T.tolist())
-        values = self._ledger.values
+        values = self._variable_map.values
         for key, column in zip(keys, self._columns.ravel().tolist(), strict=True):
-            member = data[key] = self._ledger.members[column] = VarData(self)
+            member = data[key] = self._variable_map.members[column] = VarData(self)
             member._index, member._domain = key, pyo.Reals
             if values is not None and not np.isnan(values[column]):
                 member.set_value(float(values[column]), skip_validation=True)
@@ -116,10 +116,10 @@ class LazyVar(_Lazy, IndexedVar):
 class LazyConstraint(_Lazy, IndexedConstraint):
     """The cones `numbers` of the run that starts at row `start`, each indexed by its number."""
 
-    def __init__(self, ledger: VariableMap, cone: Cone, start: int, numbers: Array) -> None:
+    def __init__(self, variable_map: VariableMap, cone: Cone, start: int, numbers: Array) -> None:
         IndexedConstraint.__init__(self, pyo.Any)
         self._defer()
-        self.ledger, self.cone, self._start, self._numbers = ledger, cone, start, numbers
+        self.variable_map, self.cone, self._start, self._numbers = variable_map, cone, start, numbers
         self._stated: list[list[tuple[Any, Any]]] = []  # for each cone, its keys and relations as first made
 
     @property
@@ -130,7 +130,7 @@ class LazyConstraint(_Lazy, IndexedConstraint):
     def _fill(self, data: dict[Any, Any]) -> None:
         state = _RELATIONS[self.cone.kind]
         for number, rows in zip(self._numbers.tolist(), self.rows.tolist(), strict=True):
-            relations = state(self.cone, [self.ledger.row(row) for row in rows])
+            relations = state(self.cone, [self.variable_map.row(row) for row in rows])
             keys = [number] if len(relations) == 1 else [(number, i) for i in range(len(relations))]
             for key, relation in zip(keys, relations, strict=True):
                 data[key] = ConstraintData(relation, self)

@@ -16,14 +16,14 @@ from scipy import sparse
 from lamodel.cones import ZERO
 from lamodel.errors import SolverError
 from lamodel.program.builder import Rows
-from lamodel.program.form import SHARED, Answer, Rewrite, StandardForm, Status, selection
+from lamodel.program.form import SHARED, Answer, Reduction, StandardForm, Status, selection
 from lamodel.program.program import Program
 
 _OPPOSITE: dict[Status, Status] = {"infeasible": "unbounded", "unbounded": "infeasible"}
 
 
 @dataclass(frozen=True)
-class Swap:
+class DualInverse:
     """Takes answers back from the dual, whose variables are `weight` times the multipliers."""
 
     size: int
@@ -36,7 +36,7 @@ class Swap:
         return replace(answer, status=status, x=x, z=z, lacks=lacks)
 
 
-def dual_form(form: StandardForm) -> Rewrite:
+def dual_form(form: StandardForm) -> Reduction:
     """The dual of `form`, with the same optimum in the user's units."""
     if form.quadratic is not None:
         raise SolverError(
@@ -45,18 +45,18 @@ def dual_form(form: StandardForm) -> Rewrite:
     height = len(form.offset)
     groups = [Rows("stationarity", ZERO, sparse.csr_array(form.matrix.T), -form.weight * form.cost)]
     variables: dict[str, np.ndarray] = {}
-    for run, span in form.spans():
+    for block, span in form.spans():
         columns = np.arange(span.start, span.stop)
-        name = f"{run.name}_multiplier"
+        name = f"{block.name}_multiplier"
         while name in variables:
             name += "_"
-        variables[name] = columns.reshape(run.count, -1) if run.cone.size > 1 else columns
-        if run.cone.kind != "zero":
+        variables[name] = columns.reshape(block.count, -1) if block.cone.size > 1 else columns
+        if block.cone.kind != "zero":
             # The power cone's dual is itself, stretched; every other cone here is its own dual.
-            a = run.cone.exponent
-            stretch = np.tile([1 / a, 1 / (1 - a), 1], run.count) if run.cone.kind == "power" else 1.0
+            a = block.cone.exponent
+            stretch = np.tile([1 / a, 1 / (1 - a), 1], block.count) if block.cone.kind == "power" else 1.0
             groups.append(
-                Rows(run.name, run.cone, selection(columns, height, stretch), np.zeros(len(columns)))
+                Rows(block.name, block.cone, selection(columns, height, stretch), np.zeros(len(columns)))
             )
     dual = StandardForm.of(
         form.offset / form.weight,
@@ -67,14 +67,14 @@ def dual_form(form: StandardForm) -> Rewrite:
         weight=form.weight,
         dense_fill=form.dense_fill,
     )
-    return Rewrite(dual, Swap(form.size, form.weight), variables)
+    return Reduction(dual, DualInverse(form.size, form.weight), variables)
 
 
 def through_dual(form: StandardForm, solve: Callable[[StandardForm], Answer]) -> Answer:
     """Answer `form` by solving its dual."""
-    rewrite = dual_form(form)
-    answer = solve(rewrite.form)
-    return rewrite.back(replace(answer, shape=answer.shape or rewrite.form.shape))
+    reduction = dual_form(form)
+    answer = solve(reduction.form)
+    return reduction.invert(replace(answer, shape=answer.shape or reduction.form.shape))
 
 
 def _with_value(form: StandardForm) -> StandardForm:
@@ -94,9 +94,9 @@ def _without_value(answer: Answer) -> Answer:
 
 def dualise(program: Program) -> Program:
     """The dual programme. Its `load_factor` is its objective, and its solutions give the same fields."""
-    reading = Program.required(program, "la.dualise").read()
-    rewrite = dual_form(reading.form)
-    variables = {name: columns + 1 for name, columns in rewrite.variables.items()}
-    steps = (reading.back, rewrite.back, _without_value)
-    dual = program.derive(_with_value(rewrite.form), variables, steps, abs(reading.form.unit))
+    parsed = Program.required(program, "la.dualise").read()
+    reduction = dual_form(parsed.form)
+    variables = {name: columns + 1 for name, columns in reduction.variables.items()}
+    steps = (parsed.invert, reduction.invert, _without_value)
+    dual = program.derive(_with_value(reduction.form), variables, steps, abs(parsed.form.unit))
     return replace(dual, dual=not program.dual)

@@ -44,7 +44,7 @@ class StandardForm:
     cost: Array
     matrix: sparse.csr_array
     offset: Array
-    runs: tuple[ConeBlock, ...]
+    cone_blocks: tuple[ConeBlock, ...]
     region: Array  # of each variable: an index of the programme's names, or SHARED
     quadratic: sparse.sparray | None = None  # symmetric, whole and positive semidefinite
     constant: float = 0.0
@@ -67,6 +67,11 @@ class StandardForm:
         return len(self.cost)
 
     @property
+    def runs(self) -> tuple[ConeBlock, ...]:
+        """`cone_blocks`, by its name in the first release."""
+        return self.cone_blocks
+
+    @property
     def shape(self) -> tuple[int, int, int]:
         """The numbers of variables, rows and non-zeros."""
         return self.size, len(self.offset), self.matrix.nnz
@@ -74,19 +79,21 @@ class StandardForm:
     def spans(self) -> Iterator[tuple[ConeBlock, slice]]:
         """Each run, with its rows."""
         start = 0
-        for run in self.runs:
-            stop = start + run.count * run.cone.size
-            yield run, slice(start, stop)
+        for block in self.cone_blocks:
+            stop = start + block.count * block.cone.size
+            yield block, slice(start, stop)
             start = stop
 
     def groups(self) -> list[Rows]:
         """Each run, with its part of the matrix and of the offset."""
-        return [Rows(run.name, run.cone, self.matrix[rows], self.offset[rows]) for run, rows in self.spans()]
+        return [
+            Rows(block.name, block.cone, self.matrix[rows], self.offset[rows]) for block, rows in self.spans()
+        ]
 
     def rows_of(self, *kinds: str) -> Array:
         """A mask of the rows that lie in cones of these kinds."""
-        wanted = np.array([run.cone.kind in kinds for run in self.runs], dtype=bool)
-        return np.repeat(wanted, [run.count * run.cone.size for run in self.runs] or 0)
+        wanted = np.array([block.cone.kind in kinds for block in self.cone_blocks], dtype=bool)
+        return np.repeat(wanted, [block.count * block.cone.size for block in self.cone_blocks] or 0)
 
     def objective(self, x: Array) -> float:
         """What is minimised, at `x`."""
@@ -96,7 +103,9 @@ class StandardForm:
     def violation(self, x: Array) -> float:
         """The farthest that `x` puts any rows outside their cone."""
         entries = self.matrix @ x + self.offset
-        worst = (run.cone.excess(entries[rows].reshape(run.count, -1)).max() for run, rows in self.spans())
+        worst = (
+            block.cone.excess(entries[rows].reshape(block.count, -1)).max() for block, rows in self.spans()
+        )
         return max(0.0, float(max(worst, default=0.0)))
 
     def with_rows(self, groups: Iterable[Rows]) -> StandardForm:
@@ -109,7 +118,10 @@ class StandardForm:
             self,
             matrix=sparse.vstack(matrices, format="csr"),
             offset=np.concatenate([self.offset, *(group.offset for group in added)]),
-            runs=(*self.runs, *(ConeBlock(group.name, group.cone, group.count) for group in added)),
+            cone_blocks=(
+                *self.cone_blocks,
+                *(ConeBlock(group.name, group.cone, group.count) for group in added),
+            ),
         )
 
     def with_variables(self, region: Array) -> StandardForm:
@@ -128,9 +140,11 @@ class StandardForm:
 
     def take(self, rows: Array, columns: Array | None = None) -> StandardForm:
         """The rows of a mask, which must keep cones whole; and only `columns`, the others being zero."""
-        counts = [(run, int(rows[span].sum()) // run.cone.size) for run, span in self.spans()]
-        runs = tuple(replace(run, count=count) for run, count in counts if count)
-        form = replace(self, matrix=self.matrix[np.flatnonzero(rows)], offset=self.offset[rows], runs=runs)
+        counts = [(block, int(rows[span].sum()) // block.cone.size) for block, span in self.spans()]
+        cone_blocks = tuple(replace(block, count=count) for block, count in counts if count)
+        form = replace(
+            self, matrix=self.matrix[np.flatnonzero(rows)], offset=self.offset[rows], cone_blocks=cone_blocks
+        )
         if columns is None:
             return form
         return replace(
@@ -148,7 +162,9 @@ class StandardForm:
         They are equal within a region and differ on a link. Shared variables do not count.
         Both are SHARED where a cone touches no region, or more than two.
         """
-        sizes = np.repeat([run.cone.size for run in self.runs], [run.count for run in self.runs] or 0)
+        sizes = np.repeat(
+            [block.cone.size for block in self.cone_blocks], [block.count for block in self.cone_blocks] or 0
+        )
         sizes = sizes.astype(int)
         region = self.region[self.matrix.indices]
         lengths = np.diff(self.matrix.indptr[np.concatenate([[0], np.cumsum(sizes)])])
@@ -202,11 +218,11 @@ class Answer:
 
 
 @dataclass(frozen=True, eq=False)
-class Rewrite:
-    """A form that stands for another. `back` takes its answers to the other's."""
+class Reduction:
+    """A form that stands for another. `invert` takes its answers to the other's."""
 
     form: StandardForm
-    back: Callable[[Answer], Answer]
+    invert: Callable[[Answer], Answer]
     variables: dict[str, Array] = field(default_factory=dict)  # names for the columns that are new
 
 

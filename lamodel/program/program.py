@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,13 +13,14 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_choice, check_number
 from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder
+from lamodel.program.context import NoContext, ProgramContext
 from lamodel.program.form import SHARED, Answer, StandardForm
 from lamodel.program.startup import import_pyomo
 
 if TYPE_CHECKING:
-    from lamodel.program.reader import Reading
+    from lamodel.program.reader import ParsedModel
 
-PYOMO = threading.RLock()
+PYOMO_LOCK = threading.RLock()
 """Pyomo keeps state in its modules, so one thread at a time imports it, builds or reads."""
 
 
@@ -35,7 +36,7 @@ class Program:
     region: Array  # of each cell
     names: tuple[Any, ...]  # of the regions
     variables: dict[str, Array]  # the columns of each named variable
-    context: Any = None  # for whoever made the draft
+    context: ProgramContext = field(default_factory=NoContext)
     steps: tuple[Callable[[Answer], Answer], ...] = ()  # take an answer back to the draft, the last first
     dual: bool = False  # whether the variables are the draft's multipliers
 
@@ -53,12 +54,12 @@ class Program:
         """Whether it is safe to shrink this programme's cones ("lower") or to widen them ("upper")."""
         return "lower" if (self.bound == "lower") != self.dual else "upper"
 
-    def read(self) -> Reading:
+    def read(self) -> ParsedModel:
         """The standard form (`.form`) of the Pyomo model as it stands."""
-        with PYOMO:
-            from lamodel.program.reader import Reading
+        with PYOMO_LOCK:
+            from lamodel.program.reader import ParsedModel
 
-            return Reading(self.pyomo, self.names)
+            return ParsedModel(self.pyomo, self.names)
 
     def derive(
         self,
@@ -91,7 +92,7 @@ class Program:
         return graph
 
     def __repr__(self) -> str:
-        form = self.pyomo._ledger.form
+        form = self.pyomo._variable_map.form
         return (
             f"<Program for the {self.bound} bound: {form.size} variables, {len(form.offset)} rows, "
             f"{len(self.names)} regions, {len(self.pyomo.link)} links>"
@@ -130,7 +131,7 @@ def assemble(
 def _build(
     form: StandardForm, variables: dict[str, Array], names: Sequence[Any], unit: float, name: str
 ) -> Any:
-    with PYOMO:
+    with PYOMO_LOCK:
         import_pyomo()
         from lamodel.program.blocks import build
 

@@ -29,7 +29,7 @@ _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 
 
 @dataclass(frozen=True, eq=False)
-class Trim:
+class EditInverse:
     """Takes answers to the form that was read back to the form that was built."""
 
     size: int
@@ -52,7 +52,7 @@ def _evaluating(name: str) -> Iterator[None]:
         raise SolverError(f"{name} cannot be evaluated: {' '.join(str(error).split())}") from error
 
 
-class Reading:
+class ParsedModel:
     """The form that a model states at this moment.
 
     Columns are those that were built, then the user's variables. Rows are those built that still stand, then
@@ -60,21 +60,21 @@ class Reading:
     """
 
     def __init__(self, model: Any, names: tuple[Any, ...]) -> None:
-        ledger: VariableMap = model._ledger
-        built = ledger.form
-        self._model, self._ledger = model, ledger
+        variable_map: VariableMap = model._variable_map
+        built = variable_map.form
+        self._model, self._variable_map = model, variable_map
         self._regions = {id(model.region[name]): i for i, name in enumerate(names) if name in model.region}
         self._added_regions: list[int] = []
         self._added_rows: dict[Cone, list[Polynomial]] = {}
         # For a constraint or a variable, rows (cone, place among those added, fall of its offset) that hold
         # its limits: the fall is for a unit rise of the limit.
         self._limits: list[tuple[Any, Cone, int, float]] = []
-        self._columns = {id(member): (member, column, 1.0) for column, member in ledger.members.items()}
+        self._columns = {id(member): (member, column, 1.0) for column, member in variable_map.members.items()}
 
         kept, others = self._constraints(model)
-        tie = next((member for member in others if member.expr is ledger.scaling), None)
+        tie = next((member for member in others if member.expr is variable_map.scaling), None)
         if tie is not None:
-            self._columns[id(model.load_factor)] = (model.load_factor, 0, ledger.unit)
+            self._columns[id(model.load_factor)] = (model.load_factor, 0, variable_map.unit)
         self._tie = tie
         for member in others:
             if member is not tie:
@@ -94,8 +94,8 @@ class Reading:
         self.form: StandardForm = replace(
             form, cost=cost, quadratic=quadratic, constant=objective.constant, unit=unit
         )
-        self.back = Trim(built.size, kept)
-        self.unit = ledger.unit  # the load factor over column 0
+        self.invert = EditInverse(built.size, kept)
+        self.unit = variable_map.unit  # the load factor over column 0
         added = np.arange(built.size, form.size)
         self.variables = {f"{ADDED}{built.size}": added} if len(added) else {}
 
@@ -110,8 +110,8 @@ class Reading:
                     suffix[member] = suffix.get(member, 0.0) + self.form.unit * slope
         if answer is None:
             return
-        x = self._ledger.values = answer.known(self.form)
-        columns = {id(member): (member, column, 1.0) for column, member in self._ledger.members.items()}
+        x = self._variable_map.values = answer.known(self.form)
+        columns = {id(member): (member, column, 1.0) for column, member in self._variable_map.members.items()}
         for member, column, scale in (columns | self._columns).values():
             if not member.fixed:
                 value = float(scale * x[column])
@@ -119,7 +119,7 @@ class Reading:
 
     def _slopes(self, z: Array, kind: type) -> Iterator[tuple[Any, float]]:
         """Constraints or variables, with what each of their limits adds to the slope of the least cost."""
-        kept, built = self.back.kept, self._ledger.form
+        kept, built = self.invert.kept, self._variable_map.form
         sizes = [len(rows) for rows in self._added_rows.values()]
         starts = dict(zip(self._added_rows, kept.sum() + np.cumsum([0, *sizes]), strict=False))
         if kind is pyo.Var:
@@ -131,17 +131,17 @@ class Reading:
             own = np.zeros(len(kept))
             own[kept] = z[: kept.sum()]
             for component in self._model.component_objects(pyo.Constraint, active=True):
-                if isinstance(component, LazyConstraint) and component.ledger is self._ledger:
+                if isinstance(component, LazyConstraint) and component.variable_map is self._variable_map:
                     yield from component.duals(own, kept)
             if self._tie is not None:
                 yield self._tie, float((built.matrix.T @ own)[LOAD_FACTOR]) / self.unit
 
     def _constraints(self, model: Any) -> tuple[Array, list[Any]]:
         """A mask of the built rows that stand, and every other active constraint."""
-        kept = np.zeros(len(self._ledger.form.offset), dtype=bool)
+        kept = np.zeros(len(self._variable_map.form.offset), dtype=bool)
         others = []
         for component in model.component_objects(active=True, descend_into=True):
-            if isinstance(component, LazyConstraint) and component.ledger is self._ledger:
+            if isinstance(component, LazyConstraint) and component.variable_map is self._variable_map:
                 rows, changed = component.split()
                 kept[rows] = True
                 others += changed
@@ -165,7 +165,7 @@ class Reading:
             block = member.parent_block()
             while block is not None and id(block) not in self._regions:
                 block = block.parent_block()
-            self._columns[id(member)] = (member, self._ledger.form.size + len(self._added_regions), 1.0)
+            self._columns[id(member)] = (member, self._variable_map.form.size + len(self._added_regions), 1.0)
             self._added_regions.append(self._regions.get(id(block), SHARED))
         return self._columns[id(member)][1:]
 
@@ -209,7 +209,7 @@ class Reading:
         if entries is None:
             raise SolverError(f"{name} is not convex as it is written: a root must be of a sum of squares.")
         size = max((entry.magnitude for entry in entries if entry.linear), default=1.0)
-        built, column = self._ledger.form, self._ledger.form.size + len(self._added_regions)
+        built, column = self._variable_map.form, self._variable_map.form.size + len(self._added_regions)
         first = next((i for entry in entries for i in entry.linear), LOAD_FACTOR)
         self._added_regions.append(
             int(built.region[first]) if first < built.size else self._added_regions[first - built.size]

@@ -16,7 +16,7 @@ from scipy import sparse
 from lamodel.arrays import Array
 from lamodel.cones import ZERO
 from lamodel.program.builder import LOAD_FACTOR
-from lamodel.program.form import Answer, Rewrite, StandardForm
+from lamodel.program.form import Answer, Reduction, StandardForm
 
 GRADED = 1e3
 """Sizes further apart than this are worth another solve."""
@@ -32,13 +32,13 @@ def _largest(matrix: sparse.sparray, axis: int) -> Array:
 def _run_sizes(form: StandardForm, entries: Array) -> Array:
     """(rows,) the mean size of the entries of each run of cones that limits stresses; 0 on other rows."""
     sizes, indices, starts = np.zeros(len(entries)), form.matrix.indices, form.matrix.indptr
-    for run, rows in form.spans():
-        if run.cone != ZERO and (indices[starts[rows.start] : starts[rows.stop]] != LOAD_FACTOR).any():
-            sizes[rows] = np.abs(entries[rows]).reshape(run.count, -1).max(axis=1).mean()
+    for block, rows in form.spans():
+        if block.cone != ZERO and (indices[starts[rows.start] : starts[rows.stop]] != LOAD_FACTOR).any():
+            sizes[rows] = np.abs(entries[rows]).reshape(block.count, -1).max(axis=1).mean()
     return sizes
 
 
-def strengths_of(form: StandardForm) -> Array:
+def cone_strengths(form: StandardForm) -> Array:
     """(rows,) the strength that each cone stands for: 0 if it has no cohesion, and on equalities."""
     return _run_sizes(form, form.offset)
 
@@ -53,7 +53,7 @@ class Scales:
     @staticmethod
     def near(form: StandardForm, x: Array, z: Array | None = None) -> Scales | None:
         """The scales at `x`, or None if all are alike. Multipliers `z` tell how far the optimum may be."""
-        strengths, sizes = strengths_of(form), _run_sizes(form, form.matrix @ x + form.offset)
+        strengths, sizes = cone_strengths(form), _run_sizes(form, form.matrix @ x + form.offset)
         loads = np.abs(form.offset[form.rows_of("zero")]).max(initial=0)
         least = min(strengths[strengths > 0].min(initial=1), loads or 1)
         sizes = np.where(strengths > 0, np.maximum(sizes, strengths), np.maximum(sizes, least) * (sizes > 0))
@@ -75,7 +75,7 @@ class Scales:
         steps[LOAD_FACTOR] = min(worth, steps.max() / pull)
         return Scales(steps, sizes)
 
-    def about(self, form: StandardForm, centre: Array) -> Rewrite:
+    def about(self, form: StandardForm, centre: Array) -> Reduction:
         """The form in the changes from `centre`. Each row is divided by its size, or its largest term."""
         steps, offset = self.steps, form.matrix @ centre + form.offset
         divisors = np.where(self.sizes > 0, self.sizes, _largest(form.matrix @ sparse.diags_array(steps), 1))
@@ -93,11 +93,11 @@ class Scales:
             unit=form.unit * unit,
         )
 
-        def back(answer: Answer) -> Answer:
+        def invert(answer: Answer) -> Answer:
             start = 0 if answer.status == "unbounded" else centre
             return replace(answer, x=start + steps * answer.x, z=unit * answer.z / divisors)
 
-        return Rewrite(changed, back)
+        return Reduction(changed, invert)
 
 
 def _spread(form: StandardForm, steps: Array) -> Array:
@@ -111,15 +111,15 @@ def _spread(form: StandardForm, steps: Array) -> Array:
     return np.where(known, steps, np.where(np.isfinite(spread), spread, steps.min()))
 
 
-def recentred(form: StandardForm, solve: Callable[[StandardForm], Answer]) -> Answer:
+def solve_recentred(form: StandardForm, solve: Callable[[StandardForm], Answer]) -> Answer:
     """The answer of `solve`, which is called again about its last answer while that may be coarse."""
     if form.quadratic is not None or np.flatnonzero(form.cost).tolist() != [LOAD_FACTOR]:
         return solve(form)
-    strengths = strengths_of(form)
+    strengths = cone_strengths(form)
     if strengths.max(initial=0) > GRADED:
         sizes = np.where(form.rows_of("zero"), 0, np.maximum(strengths, 1))
         first = Scales(np.ones(form.size), sizes).about(form, np.zeros(form.size))
-        answer = first.back(solve(first.form))
+        answer = first.invert(solve(first.form))
     else:
         answer = solve(form)
     used, settled = np.ones(form.size), False
@@ -131,6 +131,6 @@ def recentred(form: StandardForm, solve: Callable[[StandardForm], Answer]) -> An
         found = solve(again.form)
         if found.status not in ("optimal", "inaccurate", "infeasible"):
             break
-        answer = replace(again.back(found), iterations=answer.iterations + found.iterations)
+        answer = replace(again.invert(found), iterations=answer.iterations + found.iterations)
         used, settled = scales.steps, np.abs(found.x).max() < GRADED
     return answer

@@ -13,7 +13,7 @@ from lamodel.arrays import Array
 from lamodel.cones import ZERO
 from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder
 from lamodel.program.form import StandardForm
-from lamodel.program.recentre import Scales, strengths_of
+from lamodel.program.recentre import Scales, cone_strengths
 
 REGULARISATION = 1e-13
 """On the diagonal of the normal equations, whose rows may repeat one another."""
@@ -73,7 +73,7 @@ def _all_but_the_factor(builder: ProgramBuilder) -> Array:
     return (np.arange(builder.size) != LOAD_FACTOR).astype(float)
 
 
-def restored_variables(builder: ProgramBuilder, x: Array, anchor: Array | None = None) -> Array:
+def project_variables(builder: ProgramBuilder, x: Array, anchor: Array | None = None) -> Array:
     """Variables that meet the equalities to round-off, at the same load factor. Strong bodies change most.
 
     A cone that even the `anchor` leaves at its apex, as at the free surface of sand, is put exactly there.
@@ -87,18 +87,18 @@ def restored_variables(builder: ProgramBuilder, x: Array, anchor: Array | None =
     return _projected(*_held(builder, apex), x, freedom)
 
 
-def restored_ray(builder: ProgramBuilder, ray: Array) -> Array:
+def project_ray(builder: ProgramBuilder, ray: Array) -> Array:
     """A direction of unlimited load that keeps the equalities, and stays at any apex that it is at."""
     matrix, _ = _held(builder, [size <= AT_APEX * np.abs(ray).max() for size in _sizes(builder, ray, False)])
     return _projected(matrix, np.zeros(matrix.shape[0]), ray, _all_but_the_factor(builder))
 
 
-def restored_multipliers(builder: ProgramBuilder, duals: dict[str, Array]) -> dict[str, Array]:
+def project_multipliers(builder: ProgramBuilder, duals: dict[str, Array]) -> dict[str, Array]:
     """Multipliers that are stationary in every variable but the load factor, which only sets their scale."""
     groups, form = builder.rows, StandardForm.of(np.zeros(builder.size), builder.rows)
     matrix = sparse.csr_array(form.matrix.T)[np.flatnonzero(_all_but_the_factor(builder))]
     # A strain rate costs its body's strength, so it changes least where that is great.
-    freedom = np.maximum(1 / np.maximum(strengths_of(form), 1), STIFFEST)
+    freedom = np.maximum(1 / np.maximum(cone_strengths(form), 1), STIFFEST)
     z = _projected(
         matrix, np.zeros(matrix.shape[0]), np.concatenate([duals[g.name] for g in groups]), freedom
     )
@@ -106,7 +106,7 @@ def restored_multipliers(builder: ProgramBuilder, duals: dict[str, Array]) -> di
     return {group.name: part for group, part in zip(groups, parts, strict=False)}
 
 
-def drawn_inside(builder: ProgramBuilder, x: Array, anchor: Array) -> Array:
+def pull_inside(builder: ProgramBuilder, x: Array, anchor: Array) -> Array:
     """The point between `x` and a point well inside the cones that is just inside those that `x` is outside.
 
     A cone that holds the anchor no better is left as it is.

@@ -16,10 +16,10 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.errors import ModelError, SolverError
 from lamodel.program.form import Answer, Fallback, StandardForm, Status
-from lamodel.program.loose import without_loose_limits
-from lamodel.program.program import PYOMO, Program
+from lamodel.program.loose_limits import without_loose_limits
+from lamodel.program.program import PYOMO_LOCK, Program
 from lamodel.solvers.deadline import Deadline
-from lamodel.solvers.isolation import longest_step, run_apart
+from lamodel.solvers.isolation import longest_step, run_in_subprocess
 
 EVERY_CONE = frozenset({"zero", "nonnegative", "second_order", "semidefinite", "power"})
 
@@ -77,12 +77,12 @@ class Solver(ABC):
         """Solve a bare form."""
 
     def run_in_time(self, form: StandardForm, deadline: Deadline) -> Answer:
-        """`run`, in a process that can be ended if one step might overrun the watch."""
+        """`run`, in a process that can be ended if one step might overrun the deadline."""
         if deadline.expired:
             return Answer.without_point("stopped", form, f"{self.name} was stopped before it began")
         ours = type(self).__module__.startswith("lamodel.")  # another process may not find a user's class
         if ours and self.step_cost * longest_step(form) > deadline.allowance / 2:
-            return run_apart(self, form, deadline)
+            return run_in_subprocess(self, form, deadline)
         return self.run(form, deadline)
 
     def session(self, form: StandardForm) -> Session:
@@ -104,11 +104,11 @@ class Solver(ABC):
     def check(self, program: Program | StandardForm) -> None:
         """Raise a SolverError if this solver cannot take the programme."""
         form = program if isinstance(program, StandardForm) else program.read().form
-        for run in form.runs:
-            if run.cone.kind not in self.cones:
+        for block in form.cone_blocks:
+            if block.cone.kind not in self.cones:
                 raise SolverError(
-                    f"The solver {self.name!r} cannot take the {run.cone.kind.replace('_', '-')} cones of "
-                    f"{run.name!r}. Use the solver 'clarabel', which takes every cone."
+                    f"The solver {self.name!r} cannot take the {block.cone.kind.replace('_', '-')} cones of "
+                    f"{block.name!r}. Use the solver 'clarabel', which takes every cone."
                 )
 
     def solve(
@@ -116,17 +116,17 @@ class Solver(ABC):
     ) -> Solution:
         """Solve the Pyomo model as it stands, and load the values found into it."""
         deadline = Deadline(time_limit, cancel)
-        reading = Program.required(program, "A solver's solve").read()
-        form = reading.form
+        parsed = Program.required(program, "A solver's solve").read()
+        form = parsed.form
         self.check(form)
         solver = self.for_bound(program.side)
         found = without_loose_limits(form, lambda tight: solver.run_in_time(tight, deadline))
         objective = {"infeasible": math.inf, "unbounded": -math.inf, "failed": math.nan}.get(found.status)
         if objective is None:
             objective = math.nan if found.lacks == "both" else form.objective(found.x)
-        with PYOMO:
-            reading.load(found if math.isfinite(objective) else None)
-        answer, duals = program.restore(reading.back(found))
+        with PYOMO_LOCK:
+            parsed.load(found if math.isfinite(objective) else None)
+        answer, duals = program.restore(parsed.invert(found))
         return Solution(
             form.unit * objective,
             found.status,
@@ -149,7 +149,7 @@ class Solver(ABC):
         return f"{self.name}({', '.join(changed)})" if changed else self.name
 
 
-def plain_options(options: Mapping[str, Any] | None) -> dict[str, Any]:
+def native_options(options: Mapping[str, Any] | None) -> dict[str, Any]:
     """A library's options, with Python's own types for NumPy's numbers and for paths."""
     if options is None:
         return {}
@@ -164,20 +164,20 @@ def plain_options(options: Mapping[str, Any] | None) -> dict[str, Any]:
     return {key: plain(value) for key, value in options.items()}
 
 
-def spellings(value: Any) -> list[Any]:
+def numeric_variants(value: Any) -> list[Any]:
     """`value`, and the same number in the other type: a library may want exactly an int, or a float."""
     if type(value) is int:
         return [value, float(value)]
     return [value, int(value)] if type(value) is float and value.is_integer() else [value]
 
 
-def switch(value: Any, name: str) -> None:
+def check_flag(value: Any, name: str) -> None:
     """Raise a ModelError unless `value` is true or false. A word such as "no" would count as true."""
     if not isinstance(value, int | np.bool_) or value not in (0, 1):
         raise ModelError(f"The option {name} must be True or False, not {value!r}.")
 
 
-def library(module: str, package: str) -> Any:
+def import_library(module: str, package: str) -> Any:
     """Import the library of a back end."""
     try:
         return importlib.import_module(module)

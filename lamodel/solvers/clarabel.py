@@ -13,8 +13,8 @@ from scipy import sparse
 from lamodel.errors import SolverError, check_number
 from lamodel.program.dualise import through_dual
 from lamodel.program.form import Answer, StandardForm, Status
-from lamodel.program.recentre import recentred
-from lamodel.solvers.base import Session, Solver, library, plain_options, spellings, switch
+from lamodel.program.recentre import solve_recentred
+from lamodel.solvers.base import Session, Solver, check_flag, import_library, native_options, numeric_variants
 from lamodel.solvers.deadline import Deadline
 
 SMALL = 5000
@@ -68,9 +68,9 @@ class Clarabel(Solver):
 
     def __post_init__(self) -> None:
         check_number(self.tolerance, "The tolerance", above=0)
-        plain_options(self.options)
+        native_options(self.options)
         for name in ("tuned", "careful", "dual"):
-            switch(getattr(self, name), name)
+            check_flag(getattr(self, name), name)
 
     def run(self, form: StandardForm, deadline: Deadline) -> Answer:
         def solve(given: StandardForm) -> Answer:
@@ -78,7 +78,7 @@ class Clarabel(Solver):
 
         if self.dual:
             return through_dual(form, solve)
-        return recentred(form, solve) if self.tuned else solve(form)
+        return solve_recentred(form, solve) if self.tuned else solve(form)
 
     def session(self, form: StandardForm) -> Session:
         return Session(self, form) if self.dual else _Session(self, form)
@@ -107,7 +107,7 @@ class Clarabel(Solver):
             "presolve_enable": False,
             "chordal_decomposition_enable": False,
         }
-        return plain_options({"verbose": False, **(tuning if self.tuned else {}), **(self.options or {})})
+        return native_options({"verbose": False, **(tuning if self.tuned else {}), **(self.options or {})})
 
 
 def _creeping(history: list[dict[str, Any]], negligible: float) -> bool:
@@ -137,12 +137,12 @@ class _Session(Session):
         return self.__dict__ | {"_native": None}
 
     def _start(self) -> Any:
-        clarabel, form = library("clarabel", "clarabel"), self.form
+        clarabel, form = import_library("clarabel", "clarabel"), self.form
         settings = clarabel.DefaultSettings()
         for key, value in self._settings.items():
             try:
                 whole = type(getattr(settings, key)) is int
-                setattr(settings, key, min(spellings(value), key=lambda v: (type(v) is int) != whole))
+                setattr(settings, key, min(numeric_variants(value), key=lambda v: (type(v) is int) != whole))
             except (AttributeError, TypeError, ValueError, OverflowError) as error:
                 raise SolverError(f"Clarabel refuses the setting {key} = {value!r}: {error}.") from error
         makers = {
@@ -152,7 +152,9 @@ class _Session(Session):
             "semidefinite": lambda cone, count: [clarabel.PSDTriangleConeT(cone.side)] * count,
             "power": lambda cone, count: [clarabel.PowerConeT(cone.exponent)] * count,
         }
-        cones = [cone for run in form.runs for cone in makers[run.cone.kind](run.cone, run.count)]
+        cones = [
+            cone for block in form.cone_blocks for cone in makers[block.cone.kind](block.cone, block.count)
+        ]
         quadratic = sparse.csc_array((form.size,) * 2) if form.quadratic is None else form.quadratic
         upper = sparse.csc_matrix(sparse.triu(self._weight * quadratic))
         matrix = sparse.csc_matrix(-form.matrix)

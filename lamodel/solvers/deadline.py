@@ -58,7 +58,7 @@ class Deadline:
         return max(LATE_SHARE * self._limit, LATE_SECONDS)
 
     def overdue(self, share: float) -> bool:
-        """Whether the watch expired longer ago than this share of half the allowance."""
+        """Whether the deadline expired longer ago than this share of half the allowance."""
         now = self.seconds
         if self._interrupted or (self._cancel is not None and self._cancel.is_set()):
             self._cancelled = min(self._cancelled, now)

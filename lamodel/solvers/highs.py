@@ -12,7 +12,7 @@ from scipy import sparse
 from lamodel.arrays import Array
 from lamodel.errors import SolverError, check_choice
 from lamodel.program.form import Answer, Fallback, StandardForm, Status
-from lamodel.solvers.base import Solver, library, plain_options, spellings
+from lamodel.solvers.base import Solver, import_library, native_options, numeric_variants
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.linear import LinearSolver
 
@@ -90,7 +90,7 @@ class HiGHS(LinearSolver):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice(self.method, "The method", ["interior", *METHODS])
-        plain_options(self.options)
+        native_options(self.options)
 
     def safer(self) -> Solver | None:
         return replace(self, method="ipx") if self.method in ("interior", "hipo") else None
@@ -142,12 +142,12 @@ class HiGHS(LinearSolver):
 
     def _run(self, form: StandardForm, bounds: _Bounds, method: dict[str, Any], deadline: Deadline) -> Any:
         """The library's object, after its solve."""
-        highspy = library("highspy", "highspy[extras]")
+        highspy = import_library("highspy", "highspy[extras]")
         # The public subclass prints a banner from its constructor, before it can be told to be quiet.
         highs = highspy._core._Highs()
-        options = {**_OPTIONS, **method, "time_limit": deadline.left, **plain_options(self.options)}
+        options = {**_OPTIONS, **method, "time_limit": deadline.left, **native_options(self.options)}
         for key, value in options.items():
-            plain = spellings(value) if isinstance(value, int | float | str) else []
+            plain = numeric_variants(value) if isinstance(value, int | float | str) else []
             if all(highs.setOptionValue(key, each) == highspy.HighsStatus.kError for each in plain):
                 advice = (
                     " Install highspy[extras], or choose method='ipx'." if "hipo" in (key[:4], value) else ""
@@ -158,12 +158,12 @@ class HiGHS(LinearSolver):
         # Each thread keeps the pool of its first solve, and HiGHS will not start with one of another size.
         if "threads" in options:
             highs.resetGlobalScheduler(True)
-        run_watched(highspy, highs, deadline)
+        run_until(highspy, highs, deadline)
         return highs
 
 
-def run_watched(highspy: Any, highs: Any, deadline: Deadline) -> None:
-    """Run the library's object until it ends, or the watch expires."""
+def run_until(highspy: Any, highs: Any, deadline: Deadline) -> None:
+    """Run the library's object until it ends, or the deadline expires."""
 
     def interrupt(kind: Any, message: str, told: Any, asked: Any, data: None) -> None:
         asked.user_interrupt = deadline.expired

@@ -13,7 +13,7 @@ import numpy as np
 
 from lamodel.errors import SolverError, check_number
 from lamodel.program.form import Answer, StandardForm, Status
-from lamodel.solvers.base import Solver, library, plain_options, spellings, switch
+from lamodel.solvers.base import Solver, check_flag, import_library, native_options, numeric_variants
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.smooth import SmoothProgram
 
@@ -110,15 +110,15 @@ class Ipopt(Solver):
 
     def __post_init__(self) -> None:
         check_number(self.tolerance, "The tolerance", above=0)
-        switch(self.careful, "careful")
-        plain_options(self.options)
+        check_flag(self.careful, "careful")
+        native_options(self.options)
 
     def safer(self) -> Solver | None:
         return None if self.careful else replace(self, careful=True)
 
     def run(self, form: StandardForm, deadline: Deadline) -> Answer:
-        cyipopt = library("cyipopt", "cyipopt-wheels==1.7.0.dev0")
-        smooth = _Followed(form, deadline, patient=self.careful)
+        cyipopt = import_library("cyipopt", "cyipopt-wheels==1.7.0.dev0")
+        smooth = _MonitoredProgram(form, deadline, patient=self.careful)
         problem = cyipopt.Problem(
             smooth.size,
             len(smooth.high),
@@ -129,7 +129,7 @@ class Ipopt(Solver):
             smooth.high,
         )
         options = {**_OPTIONS, **({} if self.careful else _BOLD), "tol": self.tolerance}
-        for key, value in plain_options({**options, **(self.options or {})}).items():
+        for key, value in native_options({**options, **(self.options or {})}).items():
             _set(problem, key, value)
         with _MUMPS, deadline.interruptible():
             x, info = problem.solve(
@@ -156,7 +156,7 @@ class Ipopt(Solver):
 def _set(problem: Any, key: str, value: Any) -> None:
     """Ipopt takes only the option's own type, and prints a complaint at any other, so try the likelier."""
     whole = bool(_WHOLE.search(key))
-    ordered = sorted(spellings(value), key=lambda each: (type(each) is int) != whole)
+    ordered = sorted(numeric_variants(value), key=lambda each: (type(each) is int) != whole)
     for each in ["yes" if value else "no"] if isinstance(value, bool) else ordered:
         with suppress(TypeError, OverflowError):
             problem.add_option(key, each)
@@ -164,12 +164,12 @@ def _set(problem: Any, key: str, value: Any) -> None:
     raise SolverError(f"Ipopt refuses the option {key} = {value!r}.")
 
 
-class _Followed(SmoothProgram):
-    """Notes each iteration, and stops when the watch says so or, unless `patient`, when progress has."""
+class _MonitoredProgram(SmoothProgram):
+    """Notes each iteration, and stops when the deadline says so or, unless `patient`, when progress has."""
 
     def __init__(self, form: StandardForm, deadline: Deadline, patient: bool) -> None:
         super().__init__(form)
-        self._watch, self._patient = deadline, patient
+        self._deadline, self._patient = deadline, patient
         self._least: list[float] = []  # the least infeasibility up to each iteration
         self.history: list[dict[str, Any]] = []
         self.stalled = False
@@ -178,10 +178,10 @@ class _Followed(SmoothProgram):
         self, mode: int, iteration: int, objective: float, primal: float, dual: float, *_: float
     ) -> bool:
         value = self.form.unit * objective / self.form.weight
-        self.history.append(self._watch.entry(iteration, value, residual=max(primal, dual)))
+        self.history.append(self._deadline.entry(iteration, value, residual=max(primal, dual)))
         least = self._least
         if iteration:  # the start may be feasible
             least.append(min([primal, *least[-1:]]))
         if not self._patient and len(least) > PATIENCE:
             self.stalled = least[-1] > max(least[-PATIENCE] / 2, OUTSIDE)
-        return not (self._watch.expired or self.stalled)
+        return not (self._deadline.expired or self.stalled)

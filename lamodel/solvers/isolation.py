@@ -35,8 +35,8 @@ def longest_step(form: StandardForm) -> float:
     return max(seconds, seconds**2) if form.dense_fill else seconds
 
 
-def run_apart(solver: Solver, form: StandardForm, deadline: Deadline) -> Answer:
-    """`solver.run` in another process, which is asked to stop when the watch expires, and then made to."""
+def run_in_subprocess(solver: Solver, form: StandardForm, deadline: Deadline) -> Answer:
+    """`solver.run` in another process, which is asked to stop when the deadline expires, and then made to."""
     with tempfile.TemporaryDirectory(prefix="lamodel-") as folder:
         with Path(folder, "question").open("wb") as file:
             pickle.dump((solver, form), file, pickle.HIGHEST_PROTOCOL)

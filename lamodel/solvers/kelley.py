@@ -18,7 +18,7 @@ from lamodel.cones import NONNEGATIVE, Cone
 from lamodel.program.builder import Rows
 from lamodel.program.dualise import through_dual
 from lamodel.program.form import Answer, StandardForm
-from lamodel.program.linearise import LINEAR, Gather, linear_form
+from lamodel.program.linearise import LINEAR, LinearInverse, linear_form
 from lamodel.program.polyhedra import dyads
 from lamodel.solvers.deadline import Deadline
 
@@ -42,9 +42,11 @@ def cutting_planes(
     iterations, best = 0, None
     while True:
         coarse = linear_form(form, first, False, "facets")
-        assert isinstance(coarse.back, Gather)
+        assert isinstance(coarse.invert, LinearInverse)
         linear = coarse.form.with_rows([Rows("cuts", NONNEGATIVE, cuts @ form.matrix, cuts @ form.offset)])
-        answer = Gather(form.size, sparse.vstack([coarse.back.mixing, cuts], format="csr"))(solve(linear))
+        answer = LinearInverse(form.size, sparse.vstack([coarse.invert.mixing, cuts], format="csr"))(
+            solve(linear)
+        )
         iterations += answer.iterations
         if answer.status == "unbounded" and first < facets:  # perhaps only because the polygon is coarse
             first = min(2 * first, facets)
@@ -63,7 +65,7 @@ def cutting_planes(
             answer = replace(answer, status="stopped" if deadline.expired else "inaccurate")
             break
         cuts = sparse.vstack([cuts, new], format="csr")
-    message = f"{answer.message}, after {len(history)} rounds of cuts"
+    message = f"{answer.message}, after {len(history)} iterations of cuts"
     return replace(answer, message=message, iterations=iterations, history=history)
 
 
@@ -71,14 +73,14 @@ def _cuts(form: StandardForm, x: Array, tolerance: float) -> sparse.csr_array:
     """The deepest cut of each cone that `x` violates."""
     values, height = form.matrix @ x + form.offset, len(form.offset)
     cuts = [sparse.csr_array((0, height))]
-    for run, span in form.spans():
-        if run.cone.kind not in LINEAR:
-            entries = values[span].reshape(run.count, -1)
+    for block, span in form.spans():
+        if block.cone.kind not in LINEAR:
+            entries = values[span].reshape(block.count, -1)
             allowed = tolerance * np.linalg.norm(entries, axis=1) / 2**0.5 + NEGLIGIBLE
-            violated = run.cone.excess(entries) > allowed
-            rows = np.arange(span.start, span.stop).reshape(run.count, -1)[violated]
-            starts = run.cone.size * np.arange(len(rows) + 1)
-            normals = _normals(run.cone, entries[violated])
+            violated = block.cone.excess(entries) > allowed
+            rows = np.arange(span.start, span.stop).reshape(block.count, -1)[violated]
+            starts = block.cone.size * np.arange(len(rows) + 1)
+            normals = _normals(block.cone, entries[violated])
             cuts.append(sparse.csr_array((normals.ravel(), rows.ravel(), starts), shape=(len(rows), height)))
     return sparse.vstack(cuts, format="csr")
 

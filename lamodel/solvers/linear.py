@@ -13,7 +13,7 @@ from lamodel.program.dualise import through_dual
 from lamodel.program.form import Answer, StandardForm, Status
 from lamodel.program.linearise import LINEARISABLE, linear_form
 from lamodel.program.polyhedra import SCHEMES
-from lamodel.solvers.base import Solver, switch
+from lamodel.solvers.base import Solver, check_flag
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.kelley import cutting_planes
 
@@ -38,7 +38,7 @@ class LinearSolver(Solver):
         check_integer(self.facets, "The number of facets", least=3, most=MOST_FACETS)
         check_choice(self.scheme, "The scheme", [*SCHEMES, "kelley"])
         if self.dual is not None:
-            switch(self.dual, "dual")
+            check_flag(self.dual, "dual")
 
     @abstractmethod
     def run_linear(self, form: StandardForm, deadline: Deadline) -> Answer:
@@ -66,8 +66,8 @@ class LinearSolver(Solver):
 
         if self.scheme == "kelley":
             return cutting_planes(form, solve, self.facets, self.inside, deadline)
-        rewrite = linear_form(form, self.facets, self.inside, self.scheme)
-        return rewrite.back(solve(rewrite.form))
+        reduction = linear_form(form, self.facets, self.inside, self.scheme)
+        return reduction.invert(solve(reduction.form))
 
 
 def _dual_is_shorter(form: StandardForm) -> bool:

@@ -12,8 +12,8 @@ import numpy as np
 
 from lamodel.errors import ModelError, SolverError
 from lamodel.program.form import SHARED, Answer, StandardForm, Status
-from lamodel.program.program import PYOMO, Program
-from lamodel.solvers.base import plain_options
+from lamodel.program.program import PYOMO_LOCK, Program
+from lamodel.solvers.base import native_options
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.linear import LinearSolver
 
@@ -34,7 +34,7 @@ _STATUS: dict[str, Status] = {
 
 
 def _factory() -> Any:
-    with PYOMO:
+    with PYOMO_LOCK:
         import pyomo.environ
 
         return pyomo.environ.SolverFactory
@@ -73,7 +73,7 @@ class PyomoSolver(LinearSolver):
         super().__init__(facets, scheme=scheme, dual=dual, inside=inside)
         if not isinstance(solver, str):
             raise ModelError(f"PyomoSolver takes the name of a solver, such as 'glpk', not {solver!r}.")
-        plain_options(options)
+        native_options(options)
         self.__dict__.update(solver=solver, options=options)
 
     def check(self, program: Program | StandardForm) -> None:
@@ -101,14 +101,14 @@ class PyomoSolver(LinearSolver):
 
         x, z = np.zeros(form.size), np.zeros(len(form.offset))
         whole = replace(form, region=np.full(form.size, SHARED), unit=form.weight)
-        with PYOMO:
+        with PYOMO_LOCK:
             model = build(whole, {"x": np.arange(1, form.size)} if form.size > 1 else {}, (), 1.0, "")
         model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         limit = {} if math.isinf(deadline.left) else {"timelimit": math.ceil(deadline.left)}
         interface = self._interface()
         try:
             results = interface.solve(
-                model, load_solutions=False, options=plain_options(self.options), **limit
+                model, load_solutions=False, options=native_options(self.options), **limit
             )
             word = str(results.solver.termination_condition)
             status = _STATUS.get(word, "failed")
@@ -130,7 +130,7 @@ class PyomoSolver(LinearSolver):
                 f"Pyomo's interface to {self.solver!r} returns no multipliers, which hold the mechanism. "
                 "Use a solver that does, such as 'highs'."
             )
-        for column, member in model._ledger.members.items():
+        for column, member in model._variable_map.members.items():
             x[column] = member.value or 0.0
         for component in model.component_objects(pyo.Constraint):
             if isinstance(component, LazyConstraint):

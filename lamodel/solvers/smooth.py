@@ -69,10 +69,10 @@ class SmoothProgram:
     def __init__(self, form: StandardForm) -> None:
         self.form = form
         height = len(form.offset)
-        spans = [(run, span) for run, span in form.spans() if run.cone.kind == "second_order"]
+        spans = [(block, span) for block, span in form.spans() if block.cone.kind == "second_order"]
         head = np.zeros(height, dtype=bool)
-        for run, span in spans:
-            head[span][:: run.cone.size] = True
+        for block, span in spans:
+            head[span][:: block.cone.size] = True
         equal = form.rows_of("zero")
         offset = form.offset + SLACK * (head | form.rows_of("nonnegative"))
         varies = head & ((np.diff(form.matrix.indptr) > 0) | (offset <= 0))
@@ -91,9 +91,9 @@ class SmoothProgram:
         self._offset = offset[self._rows]
         entries = sparse.csr_array(sparse.diags_array(1.0 * ~varies) @ matrix + named)
         self._cones = [
-            (span, _Cones(entries[span], (offset * ~varies)[span], run.cone.size)) for run, span in spans
+            (span, _Cones(entries[span], (offset * ~varies)[span], block.cone.size)) for block, span in spans
         ]
-        self._starts = np.cumsum([len(self._rows), *(run.count for run, _ in spans)])
+        self._starts = np.cumsum([len(self._rows), *(block.count for block, _ in spans)])
         self.high = np.full(self._starts[-1], np.inf)
         self.high[: len(self._rows)][(equal | varies)[self._rows]] = 0
         quadratic = sparse.csr_array((form.size,) * 2) if form.quadratic is None else form.quadratic

@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 
 import lamodel as la
-from lamodel.decomposition import seeding
+from lamodel.decomposition import warm_start
 from tests.decomposition.cases import compiled, meshed, refined, shortfall
 
 
@@ -29,7 +29,7 @@ def reward_shear(m):
 @pytest.mark.parametrize("small", [True, False])
 @pytest.mark.parametrize("edit", [minimise, reward_shear])
 def test_overlap_follows_an_edited_objective_and_names_who_did_the_work(edit, small, monkeypatch):
-    monkeypatch.setattr(seeding.Seeds, "_small", property(lambda self: small))
+    monkeypatch.setattr(warm_start.WarmStart, "_small", property(lambda self: small))
     program = sweepable("lower")
     edit(program.pyomo)
     solution = la.Overlap().solve(program)
@@ -41,7 +41,7 @@ def test_overlap_follows_an_edited_objective_and_names_who_did_the_work(edit, sm
 @pytest.mark.parametrize("small", [True, False])
 @pytest.mark.parametrize("bound", ["lower", "upper"])
 def test_overlap_finds_no_load_beyond_the_optimum(bound, small, monkeypatch):
-    monkeypatch.setattr(seeding.Seeds, "_small", property(lambda self: small))
+    monkeypatch.setattr(warm_start.WarmStart, "_small", property(lambda self: small))
     program = sweepable(bound)
     program.pyomo.beyond = pyo.Constraint(expr=program.pyomo.load_factor >= 9)
     assert la.Overlap().solve(program).status == "infeasible"
@@ -69,10 +69,10 @@ def keeping(kept):
     class Keeping(la.Decomposition):
         name = "keeping"
 
-        def start(self, bench):
+        def start(self, coordinator):
             return SimpleNamespace(kept=kept)
 
-        def step(self, bench, state):
+        def step(self, coordinator, state):
             state.kept = 2 * state.kept
             return {"estimate": state.kept.sum()}
 

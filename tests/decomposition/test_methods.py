@@ -91,7 +91,7 @@ def test_running_out_of_rounds_is_said_and_leaves_a_bound(method):
     program = compiled("cut", "upper")
     solution = method(rounds=20, tolerance=1e-5).solve(program)
     assert (solution.status, solution.iterations) == ("stopped", 20)
-    assert "ran out of rounds" in solution.message
+    assert "reached its limit after 20 iterations" in solution.message
     assert -ROUNDING < shortfall(program, solution) < 0.02
 
 

@@ -100,7 +100,7 @@ def test_a_field_is_mended_where_refinement_moved_a_curved_boundary():
     for bound in ("lower", "upper"):
         program = la.compile(model, bound, mesh=finer, order=1)
         solution = la.Overlap(rounds=2).solve(program)
-        assert solution.message == "overlap ran out of rounds after 2 rounds"
+        assert solution.message == "overlap reached its limit after 2 iterations"
         assert solution.history[-1][bound] == pytest.approx(la.Clarabel().solve(program).value, rel=0.03)
 
 

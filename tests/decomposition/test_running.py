@@ -13,8 +13,8 @@ from click.testing import CliRunner
 
 import lamodel as la
 from lamodel.cli import main
-from lamodel.decomposition import crew, executors
-from lamodel.decomposition.split import Region
+from lamodel.decomposition import executors, pool
+from lamodel.decomposition.block_angular import Region
 from tests.decomposition.cases import compiled, meshed, refined
 
 
@@ -44,9 +44,9 @@ def test_matrices_travel_once_and_lost_fields_are_found_again(program, alone, mo
             regions.extend(argument for argument in arguments if isinstance(argument, Region))
             return super().submit(function, *arguments)
 
-    monkeypatch.setattr(crew, "FIELD_BYTES", 0)
-    with Counting(2) as pool:
-        assert values(la.DantzigWolfe(rounds=12, executor=pool).solve(program)) == alone
+    monkeypatch.setattr(pool, "FIELD_BYTES", 0)
+    with Counting(2) as threads:
+        assert values(la.DantzigWolfe(rounds=12, executor=threads).solve(program)) == alone
     assert len(regions) == 2
 
 

@@ -114,7 +114,7 @@ def test_a_pyomo_interface_that_found_no_point_gives_no_value(word, status, monk
 
 @pytest.mark.parametrize(
     ("name", "holder"),
-    [("clarabel", clarabel._Session), ("ipopt", ipopt._Followed)],
+    [("clarabel", clarabel._Session), ("ipopt", ipopt._MonitoredProgram)],
     ids=["clarabel", "ipopt"],
 )
 def test_a_solve_leaves_no_factorisation_behind(name, holder):

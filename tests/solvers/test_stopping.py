@@ -45,16 +45,16 @@ def test_a_large_solve_with_a_limit_runs_in_another_process_to_the_same_digits(n
 
 def test_an_error_in_that_process_reaches_the_caller():
     with pytest.raises(SolverError, match="refuses the setting speed"):
-        isolation.run_apart(la.Clarabel(options={"speed": 1}), chain().read().form, Deadline(600))
+        isolation.run_in_subprocess(la.Clarabel(options={"speed": 1}), chain().read().form, Deadline(600))
 
 
 def test_the_death_of_that_process_is_an_error():
     with pytest.raises(SolverError, match="ended with the code 9"):
-        isolation.run_apart(Deaf(9), chain().read().form, Deadline(600))
+        isolation.run_in_subprocess(Deaf(9), chain().read().form, Deadline(600))
 
 
 def test_a_solver_that_never_looks_at_the_clock_is_ended():
-    answer = isolation.run_apart(Deaf(), chain().read().form, Deadline(0.1))
+    answer = isolation.run_in_subprocess(Deaf(), chain().read().form, Deadline(0.1))
     assert (answer.status, answer.lacks) == ("stopped", "both")
 
 
@@ -78,7 +78,7 @@ def test_a_step_gives_its_result_or_its_error_or_is_left_behind():
 
 LEAVING = """
 import threading
-from lamodel.solvers.deadline import Overdue, Watch
+from lamodel.solvers.deadline import Overdue, Deadline
 
 cancel = threading.Event()
 
@@ -90,7 +90,7 @@ def endless():
         print("ended")
 
 try:
-    Watch(cancel=cancel).within(endless)
+    Deadline(cancel=cancel).within(endless)
 except Overdue:
     print("left")
 """

@@ -42,7 +42,7 @@ def _legend(program: Program, colours: Array) -> list[Patch]:
 
 def draw(program: Program, figure: Any, *, view: Any = None) -> None:
     """The mesh, coloured by region. In space, its skin as seen from `view`."""
-    if program.context is None:
+    if not program.context:
         raise ModelError("This programme has no mesh to draw. Its matrix is drawn by kind='pattern'.")
     mesh, colours = program.context.problem.mesh, 0.35 + 0.65 * _colours(len(program.names))
     axes = figure.add_subplot(title=region_table(program).title)

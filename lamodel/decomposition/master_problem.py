@@ -10,14 +10,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.decomposition.split import Split
+from lamodel.decomposition.block_angular import BlockAngularForm
 from lamodel.errors import SolverError
 from lamodel.program.builder import LOAD_FACTOR
+from lamodel.program.context import NoContext, ProgramContext
 from lamodel.program.dualise import dual_form
 from lamodel.program.form import SHARED, Answer, StandardForm, Status
 from lamodel.program.program import Program
@@ -27,7 +27,7 @@ FEASIBLE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class FeasiblePoint:
     """A feasible point of a task's form."""
 
     x: Array
@@ -36,7 +36,7 @@ class Point:
     rank: tuple[bool, float]  # the least is the best
 
 
-class Task:
+class MasterProblem:
     """`given` is the form that was read from `program`, if there is one; `side` is as in `Program.side`."""
 
     def __init__(self, given: StandardForm, side: str, program: Program | None = None) -> None:
@@ -45,27 +45,27 @@ class Task:
         self.given, self.program, self.dual = given, program, side == "upper"
         self._rewrite = dual_form(given) if self.dual else None
         self.form = self._rewrite.form if self._rewrite else given
-        self.context: Any = program.context if program else None
-        self._back = program.read().back if program else None
+        self.context: ProgramContext = program.context if program else NoContext()
+        self._invert = program.read().invert if program else None
         self.edited = program is None or bool(program.steps) or not self._as_built(program)
 
     def _as_built(self, program: Program) -> bool:
-        built = program.pyomo._ledger.form
+        built = program.pyomo._variable_map.form
         return self._only_added_rows(program) and self.given.shape[:2] == built.shape[:2]
 
     def _only_added_rows(self, program: Program) -> bool:
-        built, given = program.pyomo._ledger.form, self.given
+        built, given = program.pyomo._variable_map.form, self.given
         objective = np.array_equal(given.cost, built.cost) and math.isclose(given.unit, built.unit)
-        whole = self._back is not None and self._back.kept.all()
+        whole = self._invert is not None and self._invert.kept.all()
         return bool(objective and whole and not given.constant and given.quadratic is None)
 
     @property
-    def only_capped(self) -> bool:
+    def at_most_capped(self) -> bool:
         """Whether the programme is as it was built, but for limits that hold its load factor back."""
         program = self.program
         if not self.edited or program is None or program.steps or not self._only_added_rows(program):
             return not self.edited
-        added = self.given.matrix[len(program.pyomo._ledger.form.offset) :]
+        added = self.given.matrix[len(program.pyomo._variable_map.form.offset) :]
         rows = self.given.rows_of("nonnegative")[-added.shape[0] :]
         capping = added.data * self.given.cost[LOAD_FACTOR] > 0
         return bool(rows.all() and (added.indices == LOAD_FACTOR).all() and capping.all())
@@ -73,12 +73,12 @@ class Task:
     @cached_property
     def cells(self) -> Array | None:
         """The cell of each variable of the given form, or -1; None if the variables belong to no mesh."""
-        if self.program is None or self.program.steps or self.context is None:
+        if self.program is None or self.program.steps or not self.context:
             return None
         cells = self.program.builder.cells
         return np.concatenate([cells, np.full(self.given.size - len(cells), -1)])
 
-    def split(self, region: Array | None = None) -> Split:
+    def split(self, region: Array | None = None) -> BlockAngularForm:
         """The form in the programme's own regions, or with cell i in `region[i]`."""
         given = self.given
         if region is not None and self.cells is not None:
@@ -86,12 +86,12 @@ class Task:
             given = replace(given, region=np.where(self.cells < 0, given.region, own))
         low, high = given.row_regions.T
         if not self.dual:
-            return Split(given, np.where(low == high, low, SHARED))
+            return BlockAngularForm(given, np.where(low == high, low, SHARED))
         # The dual has a row for each variable, and then one for each row that is no equality.
         owner = np.concatenate([given.region, np.maximum(low[~given.rows_of("zero")], 0)])
-        return Split(replace(self.form, region=low), owner)
+        return BlockAngularForm(replace(self.form, region=low), owner)
 
-    def face_sizes(self, split: Split) -> Array:
+    def face_sizes(self, split: BlockAngularForm) -> Array:
         """For each link, about the measure of the face where it acts, the largest cell's being 1.
 
         It is NaN for a link that has no one place, such as the load factor's.
@@ -112,20 +112,20 @@ class Task:
         found[known] = total / np.where(count, count, np.nan)
         return found
 
-    def drafted(self, x: Array) -> tuple[Array, dict[str, Array]]:
+    def solution_of(self, x: Array) -> tuple[Array, dict[str, Array]]:
         """A point of the form as the variables and multipliers of the programme's draft."""
-        assert self.program is not None and self._back is not None
+        assert self.program is not None and self._invert is not None
         answer, duals = self.program.restore(
-            self._back(self.answer(x, self.form.unit * self.form.objective(x)))
+            self._invert(self.answer(x, self.form.unit * self.form.objective(x)))
         )
         return answer.x, duals
 
     def point_of(self, x: Array, duals: dict[str, Array]) -> Array:
         """The reverse, where the variables belong to cells. What is not given is zero."""
-        assert self.program is not None and self._back is not None
+        assert self.program is not None and self._invert is not None
         if self.dual:
             groups = [duals.get(rows.name, np.zeros(len(rows.offset))) for rows in self.program.builder.rows]
-            x = self.given.weight * np.concatenate(groups)[self._back.kept]
+            x = self.given.weight * np.concatenate(groups)[self._invert.kept]
         return np.pad(x, (0, self.form.size - len(x)))
 
     def answer(self, x: Array, value: float, status: Status = "optimal") -> Answer:
@@ -136,16 +136,16 @@ class Task:
         reaching = given.cost * (value / given.unit - given.constant) / (given.cost @ given.cost or 1)
         return Answer(status, reaching, x / given.weight, lacks="x")
 
-    def judge(self, x: Array) -> Point | None:
+    def evaluate(self, x: Array) -> FeasiblePoint | None:
         """The point with its value and its certified bound, or None if it is not feasible."""
         if not np.isfinite(x).all():
             return None
         value, bound = self.form.unit * self.form.objective(x), None
-        if self.context is not None:
+        if self.context:
             with np.errstate(all="ignore"):
-                bound = self.context.certified(*self.drafted(x))
+                bound = self.context.certified(*self.solution_of(x))
         if bound is not None and not self.edited:
-            return Point(x, bound, bound, (False, bound / self.form.unit))
+            return FeasiblePoint(x, bound, bound, (False, bound / self.form.unit))
         if self.form.violation(x) > FEASIBLE * max(1.0, np.abs(x).max()):
             return None
-        return Point(x, value, bound, (not self.edited, value / self.form.unit))
+        return FeasiblePoint(x, value, bound, (not self.edited, value / self.form.unit))

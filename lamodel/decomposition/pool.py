@@ -13,8 +13,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from lamodel.arrays import Array
+from lamodel.decomposition.block_angular import BlockAngularForm, Region
 from lamodel.decomposition.executors import Inline
-from lamodel.decomposition.split import Region, Split
 from lamodel.decomposition.subproblem import Reply, Request, solve_region
 from lamodel.errors import SolverError
 from lamodel.solvers.base import Solver
@@ -31,7 +31,7 @@ class Stopped(Exception):
     """The time is up, or the solve was cancelled."""
 
 
-class _Shelf:
+class _WorkerCache:
     """What one worker keeps for one run."""
 
     def __init__(self) -> None:
@@ -48,7 +48,7 @@ class _Shelf:
         return key
 
 
-_SHELVES: dict[str, _Shelf] = {}
+_CACHES: dict[str, _WorkerCache] = {}
 
 
 def _work(
@@ -61,37 +61,37 @@ def _work(
     seconds: float,
 ) -> Reply | None:
     """Runs on a worker. None asks for the region's matrices."""
-    shelf = _SHELVES.setdefault(run, _Shelf())
-    for old in list(_SHELVES)[:-RUNS]:
+    cache = _CACHES.setdefault(run, _WorkerCache())
+    for old in list(_CACHES)[:-RUNS]:
         _forget(old)
     if region is not None:
-        shelf.regions[name] = region
-    if name not in shelf.regions:
+        cache.regions[name] = region
+    if name not in cache.regions:
         return None
-    reply = solve_region(shelf.regions[name], request, solver, Deadline(seconds))
-    return reply if whole or reply.x is None else replace(reply, x=None, key=shelf.keep(reply.x))
+    reply = solve_region(cache.regions[name], request, solver, Deadline(seconds))
+    return reply if whole or reply.x is None else replace(reply, x=None, key=cache.keep(reply.x))
 
 
 def _fetch(run: str, keys: list[str]) -> list[Array | None]:
-    fields = _SHELVES.get(run, _Shelf()).fields
+    fields = _CACHES.get(run, _WorkerCache()).fields
     return [fields.get(key) for key in keys]
 
 
 def _forget(run: str) -> None:
-    _SHELVES.pop(run, None)
+    _CACHES.pop(run, None)
 
 
-class Crew:
+class WorkerPool:
     """Sends region k of a split to the lane k, counting round and round."""
 
     def __init__(self, lanes: Sequence[Executor], solver: Solver) -> None:
         self._lanes, self._solver = lanes, solver
         self._run = uuid.uuid4().hex
-        self._splits: list[Split] = []
+        self._splits: list[BlockAngularForm] = []
         self._sent: set[tuple[int, int]] = set()
 
     def solve(
-        self, split: Split, requests: Sequence[Request], whole: bool, deadline: Deadline
+        self, split: BlockAngularForm, requests: Sequence[Request], whole: bool, deadline: Deadline
     ) -> list[Reply]:
         """The replies, in the order of the requests; with their fields if `whole`."""
         if isinstance(self._lanes[0], Inline):
@@ -108,7 +108,7 @@ class Crew:
             raise Stopped
         return replies
 
-    def fields(self, split: Split, replies: Sequence[Reply], deadline: Deadline) -> list[Array]:
+    def fields(self, split: BlockAngularForm, replies: Sequence[Reply], deadline: Deadline) -> list[Array]:
         """The variables of each reply, which it then keeps."""
         for lane in self._lanes:
             wanted = [reply for reply in replies if reply.x is None and self._lane(reply.request) is lane]
@@ -123,7 +123,7 @@ class Crew:
             reply.x = again.x
         return [reply.x for reply in replies if reply.x is not None]
 
-    def dismiss(self, patient: bool) -> None:
+    def release(self, patient: bool) -> None:
         """Free what the workers keep, as far as they can still be reached."""
         for lane in self._lanes:
             with suppress(RuntimeError):
@@ -133,7 +133,7 @@ class Crew:
         return self._lanes[request.region % len(self._lanes)]
 
     def _remotely(
-        self, split: Split, requests: Sequence[Request], whole: bool, deadline: Deadline
+        self, split: BlockAngularForm, requests: Sequence[Request], whole: bool, deadline: Deadline
     ) -> list[Reply]:
         if split not in self._splits:
             self._splits.append(split)

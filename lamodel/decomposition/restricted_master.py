@@ -14,9 +14,9 @@ import numpy as np
 from scipy import sparse
 
 from lamodel.arrays import Array
-from lamodel.solvers.base import library
+from lamodel.solvers.base import import_library
 from lamodel.solvers.deadline import Deadline
-from lamodel.solvers.highs import run_watched
+from lamodel.solvers.highs import run_until
 
 BASIC = 1
 """HiGHS's number for the status of a column in the basis. That of a column at zero is 0."""
@@ -32,7 +32,7 @@ _OPTIONS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Master:
+class RestrictedMaster:
     """Its rows are links, in units in which their values are of order one."""
 
     columns: Array  # (links, columns)
@@ -47,7 +47,7 @@ class Master:
 
         A basis is the status of each row, of each miss up and down, and of each column.
         """
-        highspy = library("highspy", "highspy[extras]")
+        highspy = import_library("highspy", "highspy[extras]")
         links = len(self.offset)
         eye = sparse.eye_array(links)
         sums = (self.groups == np.arange(self.groups.max() + 1)[:, None]).astype(float)
@@ -71,7 +71,7 @@ class Master:
                 given, status = highspy.HighsBasis(), list(map(highspy.HighsBasisStatus, start.tolist()))
                 given.row_status, given.col_status = status[: len(sides)], status[len(sides) :]
                 highs.setBasis(given)
-            run_watched(highspy, highs, deadline)
+            run_until(highspy, highs, deadline)
             if highs.getModelStatus().name == "kOptimal":
                 found, ended = highs.getSolution(), highs.getBasis()
                 weights = np.maximum(found.col_value[2 * links :], 0)

@@ -59,11 +59,11 @@ def without_loose_limits(form: StandardForm, solve: Callable[[StandardForm], Ans
 def _distances(form: StandardForm) -> Array:
     """For each row of an inequality that the user added and that zero meets, the limit of its cone."""
     distance = np.zeros(len(form.offset))
-    for run, rows in form.spans():
-        if run.name.startswith(ADDED) and run.cone.kind in ("nonnegative", "second_order"):
-            offset = form.offset[rows].reshape(run.count, -1)
+    for block, rows in form.spans():
+        if block.name.startswith(ADDED) and block.cone.kind in ("nonnegative", "second_order"):
+            offset = form.offset[rows].reshape(block.count, -1)
             inside = np.linalg.norm(offset[:, 1:], axis=1) <= offset[:, 0]
-            distance[rows] = np.repeat(offset[:, 0] * inside, run.cone.size)
+            distance[rows] = np.repeat(offset[:, 0] * inside, block.cone.size)
     return distance
 
 
@@ -73,7 +73,9 @@ def _without(form: StandardForm, rows: Array) -> StandardForm:
         return form
     matrix = sparse.csr_array(sparse.diags_array(1.0 * ~rows) @ form.matrix)
     matrix.eliminate_zeros()
-    inside = np.concatenate([np.tile(np.eye(1, run.cone.size)[0], run.count) for run in form.runs])
+    inside = np.concatenate(
+        [np.tile(np.eye(1, block.cone.size)[0], block.count) for block in form.cone_blocks]
+    )
     return replace(form, matrix=matrix, offset=np.where(rows, inside, form.offset))
 
 

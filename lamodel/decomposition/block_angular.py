@@ -27,7 +27,7 @@ class Region:
     border: sparse.csr_array
 
 
-class Split:
+class BlockAngularForm:
     """`form`, with row i given to the region `owner[i]`, or made a link where that is SHARED.
 
     links[k]: the links in which region k has a part. Its border values come in this order.
@@ -78,7 +78,7 @@ class Split:
         return len(self.columns)
 
     def __repr__(self) -> str:
-        return f"<Split into {len(self)} regions, with {len(self.offset)} links>"
+        return f"<BlockAngularForm into {len(self)} regions, with {len(self.offset)} links>"
 
     def region(self, k: int) -> Region:
         """The programme of region k. It is cut out at each call, so that a split takes little memory."""
@@ -130,7 +130,9 @@ class Split:
 
 def cones_of(form: StandardForm) -> Array:
     """For each row, the number of its cone."""
-    sizes = np.repeat([run.cone.size for run in form.runs], [run.count for run in form.runs] or 0)
+    sizes = np.repeat(
+        [block.cone.size for block in form.cone_blocks], [block.count for block in form.cone_blocks] or 0
+    )
     return np.repeat(np.arange(len(sizes)), sizes.astype(int))
 
 

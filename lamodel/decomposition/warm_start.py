@@ -10,12 +10,12 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.cones import NONNEGATIVE
-from lamodel.decomposition.bench import Bench, Verdict
-from lamodel.decomposition.crew import Stopped
+from lamodel.decomposition.block_angular import BlockAngularForm
+from lamodel.decomposition.coordinator import Coordinator, Termination
+from lamodel.decomposition.master_problem import MasterProblem
+from lamodel.decomposition.pool import Stopped
 from lamodel.decomposition.relaxation import WIDTH, Centred, factor_in, relaxed
-from lamodel.decomposition.split import Split
 from lamodel.decomposition.subproblem import ACCURACY, Request, solve_form
-from lamodel.decomposition.task import Task
 from lamodel.errors import ModelError
 from lamodel.meshing.partition import adjacency
 from lamodel.program.builder import LOAD_FACTOR, Rows
@@ -31,38 +31,48 @@ BUFFER = 3
 """The layers of cells that are solved anew beside those where a carried field may not hold."""
 
 
-class Seeds:
-    """Fields to start from, for one bench."""
+class WarmStart:
+    """Fields to start from, for one coordinator."""
 
-    def __init__(self, bench: Bench) -> None:
-        self._bench, self._task, self._context = bench, bench.task, bench.task.context
+    def __init__(self, coordinator: Coordinator) -> None:
+        self._coordinator, self._master, self._context = (
+            coordinator,
+            coordinator.master,
+            coordinator.master.context,
+        )
         self.whole = False  # whether the programme itself was solved, being small
-        self._coarse: Task | None = None
+        self._coarse: MasterProblem | None = None
         self._anchors: list[Array | None] = []
 
     def field(self, initial: Any) -> Array | None:
         """A point that meets the equalities: that of `initial`, or the better of two coarser fields."""
-        bench, task = self._bench, self._task
+        coordinator, master = self._coordinator, self._master
         if initial is not None:
-            proof = initial.kinematic if task.dual else initial.static
-            if task.cells is None or not proof or self._context.formulation.start(proof.field) is None:
+            proof = initial.kinematic if master.dual else initial.static
+            if master.cells is None or not proof or self._context.prolong(proof.field) is None:
                 raise ModelError(
                     "Overlap cannot start from that result. It needs both bounds of the same solid at the "
                     "same order, on a mesh that this one was refined from."
                 )
-        if not task.only_capped:  # a coarser field knows nothing of the edits
+        if not master.at_most_capped:  # a coarser field knows nothing of the edits
             self.whole = self._small
-            return self._optimum(task, task.form, final=True) if self.whole else None
-        given = proof.field if initial is not None else task.cells is not None and self._context.previous
+            return self._optimum(master, master.form, final=True) if self.whole else None
+        given = proof.field if initial is not None else master.cells is not None and self._context.previous
         x = self._carried(given, self._mended) if given else None
         if x is not None and initial is not None:
             return x
         # Sweeps leave something behind at every round, which an optimum on a much coarser mesh may make up.
-        rival = np.inf if x is None else bench.best.rank[1] if bench.best else bench.form.objective(x)
+        rival = (
+            np.inf
+            if x is None
+            else coordinator.best.rank[1]
+            if coordinator.best
+            else coordinator.form.objective(x)
+        )
         found = self._from_coarser(lambda form: form, self._mended, rival)
         if found is None and x is None and self._small:
             self.whole = True
-            return self._optimum(task, task.form, final=True)
+            return self._optimum(master, master.form, final=True)
         return x if found is None else found
 
     def anchor(self, x: Array) -> Array | None:
@@ -71,7 +81,7 @@ class Seeds:
         return self._anchors[0]
 
     def _anchor(self, x: Array) -> Array | None:
-        form = self._bench.form
+        form = self._coordinator.form
         if form.violation(np.zeros(form.size)) == 0 and form.cost @ x < 0:
             return np.zeros(form.size)
 
@@ -85,14 +95,14 @@ class Seeds:
         for change in (short(RETREAT), short(RETREAT / 10)):
             found = self._from_coarser(change, lambda split, k, start: Centred(factor_in(split, k, start)))
             if found is None and self._small:
-                found = self._optimum(self._task, change(form))
+                found = self._optimum(self._master, change(form))
             if found is not None:
                 return found
         return None
 
     @property
     def _small(self) -> bool:
-        return self._task.program is None or len(self._task.program.region) <= SMALL
+        return self._master.program is None or len(self._master.program.region) <= SMALL
 
     def _from_coarser(
         self,
@@ -104,54 +114,60 @@ class Seeds:
         coarse = self._coarser()
         if coarse is None or (x := self._optimum(coarse, change(coarse.form))) is None:
             return None
-        if coarse.form.objective(x) * coarse.form.unit / self._task.form.unit >= rival:
+        if coarse.form.objective(x) * coarse.form.unit / self._master.form.unit >= rival:
             return None
-        return self._carried(coarse.context.formulation.field(*coarse.drafted(x)), complete)
+        return self._carried(coarse.context.field(*coarse.solution_of(x)), complete)
 
-    def _coarser(self) -> Task | None:
+    def _coarser(self) -> MasterProblem | None:
         """The finest ancestor that is no larger than a region, or else the first."""
-        if self._coarse is None and self._task.cells is not None:
+        if self._coarse is None and self._master.cells is not None:
             mesh, *ancestors = self._context.problem.mesh.lineage()
-            fitting = [each for each in ancestors if len(each) * len(self._bench.split) <= len(mesh)]
+            fitting = [each for each in ancestors if len(each) * len(self._coordinator.split) <= len(mesh)]
             if ancestors:
                 program = self._context.on(fitting[0] if fitting else ancestors[-1])
-                self._coarse = Task(program.read().form, program.side, program)
+                self._coarse = MasterProblem(program.read().form, program.side, program)
         return self._coarse
 
-    def _optimum(self, task: Task, form: StandardForm, final: bool = False) -> Array | None:
-        status, x, _ = solve_form(form, self._bench.solver, self._bench.deadline)
+    def _optimum(self, master: MasterProblem, form: StandardForm, final: bool = False) -> Array | None:
+        status, x, _ = solve_form(form, self._coordinator.solver, self._coordinator.deadline)
         if status == "stopped":
             raise Stopped
         if final and status in ("infeasible", "unbounded"):
-            raise Verdict(status, "found no optimum")
-        return x[: task.form.size] if status in ("optimal", "inaccurate") else None
+            raise Termination(status, "found no optimum")
+        return x[: master.form.size] if status in ("optimal", "inaccurate") else None
 
     def _carried(self, field: Any, complete: Callable[..., Any]) -> Array | None:
         """A coarser field as a feasible point. What it leaves open is found region by region."""
-        bench, task = self._bench, self._task
-        if bench.partition is None or (found := self._context.formulation.start(field)) is None:
+        coordinator, master = self._coordinator, self._master
+        if coordinator.partition is None or (found := self._context.prolong(field)) is None:
             return None
-        x, doubtful = task.point_of(*found[:2]), found[2]
-        if task.dual:
-            x = normalised(bench.form, x)
-        if bench.offer(x) and (task.dual or bench.form.violation(x) <= ACCURACY * np.abs(x).max()):
+        x, doubtful = master.point_of(*found[:2]), found[2]
+        if master.dual:
+            x = normalised(coordinator.form, x)
+        if coordinator.offer(x) and (
+            master.dual or coordinator.form.violation(x) <= ACCURACY * np.abs(x).max()
+        ):
             return x
         if doubtful.any():
             graph = adjacency(self._context.problem.mesh)
             for _ in range(BUFFER):
                 doubtful = doubtful | (graph @ doubtful > 0)
-        split = bench.split_by(np.where(doubtful, bench.partition.max() + 1, bench.partition))
+        split = coordinator.split_by(
+            np.where(doubtful, coordinator.partition.max() + 1, coordinator.partition)
+        )
         requests = (Request.frozen(k, y, complete(split, k, x)) for k, y in enumerate(split.values(x)))
-        replies = bench.solve(requests, split, whole=True)
+        replies = coordinator.solve(requests, split, whole=True)
         if not all(reply.ok for reply in replies):
             return None
-        return split.join(bench.fields(replies, split))
+        return split.join(coordinator.fields(replies, split))
 
-    def _mended(self, split: Split, k: int, x: Array) -> Callable[[StandardForm], StandardForm] | None:
-        anchor = None if self._task.dual else self.anchor(x)
+    def _mended(
+        self, split: BlockAngularForm, k: int, x: Array
+    ) -> Callable[[StandardForm], StandardForm] | None:
+        anchor = None if self._master.dual else self.anchor(x)
         if anchor is None:
-            return None if self._task.dual else Centred(factor_in(split, k, x))
-        return relaxed(split, k, x, anchor, np.ones(len(self._bench.form.offset)), -WIDTH, WIDTH)
+            return None if self._master.dual else Centred(factor_in(split, k, x))
+        return relaxed(split, k, x, anchor, np.ones(len(self._coordinator.form.offset)), -WIDTH, WIDTH)
 
 
 def normalised(form: StandardForm, x: Array) -> Array:

@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.decomposition.crew import Crew
+from lamodel.decomposition.block_angular import BlockAngularForm
+from lamodel.decomposition.master_problem import FeasiblePoint, MasterProblem
+from lamodel.decomposition.pool import WorkerPool
 from lamodel.decomposition.recovery import recover
-from lamodel.decomposition.split import Split
 from lamodel.decomposition.subproblem import Reply, Request
-from lamodel.decomposition.task import Point, Task
 from lamodel.errors import ModelError
 from lamodel.meshing.partition import regions_of
 from lamodel.program.form import Fallback, Status
@@ -21,7 +21,7 @@ from lamodel.solvers.base import Solver
 from lamodel.solvers.deadline import Deadline
 
 
-class Verdict(Exception):
+class Termination(Exception):
     """The programme is proved to have no optimum, or the method cannot go on."""
 
     def __init__(self, status: Status, message: str) -> None:
@@ -29,14 +29,16 @@ class Verdict(Exception):
         self.status, self.message = status, message
 
 
-class Bench:
+class Coordinator:
     """One solve. `form` is what is minimised, `split` its regions, and `best` the best point offered."""
 
-    def __init__(self, task: Task, regions: int, solver: Solver, crew: Crew, deadline: Deadline) -> None:
-        self.task, self.form, self.solver, self.deadline = task, task.form, solver, deadline
-        self._regions, self._crew = regions, crew
-        self._splits: dict[int, Split] = {}
-        self.best: Point | None = None
+    def __init__(
+        self, master: MasterProblem, regions: int, solver: Solver, pool: WorkerPool, deadline: Deadline
+    ) -> None:
+        self.master, self.form, self.solver, self.deadline = master, master.form, solver, deadline
+        self._regions, self._pool = regions, pool
+        self._splits: dict[int, BlockAngularForm] = {}
+        self.best: FeasiblePoint | None = None
         self.fallback: Fallback | None = None
         self.region_seconds = 0.0  # spent waiting for regions
         self.worker_seconds = 0.0  # spent by the workers, in all
@@ -44,66 +46,66 @@ class Bench:
     @cached_property
     def partition(self) -> Array | None:
         """The region of each cell: the programme's own, unless it has only one."""
-        program = self.task.program
-        if program is None or self.task.cells is None:
+        program = self.master.program
+        if program is None or self.master.cells is None:
             return None
         if len(program.names) > 1:
             return program.region
-        problem = self.task.context.problem
+        problem = self.master.context.problem
         return regions_of(problem.model, problem.mesh, min(self._regions, len(problem.mesh)))[0]
 
     @cached_property
-    def split(self) -> Split:
-        return self.task.split() if self.partition is None else self.split_by(self.partition)
+    def split(self) -> BlockAngularForm:
+        return self.master.split() if self.partition is None else self.split_by(self.partition)
 
-    def split_by(self, partition: Array) -> Split:
+    def split_by(self, partition: Array) -> BlockAngularForm:
         """The form in other regions, given for each cell."""
         key = hash(np.asarray(partition, dtype=int).tobytes())
         if key not in self._splits:
-            self._splits[key] = self.task.split(partition)
+            self._splits[key] = self.master.split(partition)
         return self._splits[key]
 
     @cached_property
     def _face_sizes(self) -> Array:
-        return self.task.face_sizes(self.split)
+        return self.master.face_sizes(self.split)
 
     @cached_property
     def stiffness(self) -> Array:
         """For each link, a first guess at its price over its border value: the scale for a penalty."""
         sizes = self._face_sizes
         static = np.where(np.isnan(sizes), 0.05, 10 * sizes / (np.nansum(sizes) or 1))
-        return 1 / (static * self.form.weight**2) if self.task.dual else static
+        return 1 / (static * self.form.weight**2) if self.master.dual else static
 
     def near(self, value: float, other: float, tolerance: float) -> bool:
         """Whether two values in the user's units agree, relatively or as two zeros."""
         return abs(value - other) <= tolerance * max(abs(value), abs(other), 1e-4 * abs(self.form.unit))
 
     def solve(
-        self, requests: Iterable[Request], split: Split | None = None, whole: bool = False
+        self, requests: Iterable[Request], split: BlockAngularForm | None = None, whole: bool = False
     ) -> list[Reply]:
-        """Solve subproblems side by side, by default in the bench's split. `whole` brings their fields."""
+        """Solve subproblems side by side, by default in `self.split`. `whole` brings their fields."""
         listed, split = list(requests), split or self.split
         for request in listed:
             if not 0 <= request.region < len(split):
                 raise ModelError(f"The regions are numbered 0 to {len(split) - 1}, not {request.region}.")
         start = time.perf_counter()
-        replies = self._crew.solve(split, listed, whole, self.deadline)
+        replies = self._pool.solve(split, listed, whole, self.deadline)
         self.region_seconds += time.perf_counter() - start
         self.worker_seconds += sum(reply.seconds for reply in replies)
         return replies
 
-    def fields(self, replies: Sequence[Reply], split: Split | None = None) -> list[Array]:
+    def fields(self, replies: Sequence[Reply], split: BlockAngularForm | None = None) -> list[Array]:
         """The variables of each of these replies."""
-        return self._crew.fields(split or self.split, replies, self.deadline)
+        return self._pool.fields(split or self.split, replies, self.deadline)
 
-    def offer(self, x: Array) -> Point | None:
+    def offer(self, x: Array) -> FeasiblePoint | None:
         """Check a point of the whole, and keep it if it is the best. None means that it is not feasible."""
-        point = self.task.judge(x)
+        point = self.master.evaluate(x)
         if point is not None and (self.best is None or point.rank < self.best.rank):
             self.best = point
         return point
 
-    def recover(self, replies: Sequence[Reply], share: float = 0.25) -> Point | None:
+    def recover(self, replies: Sequence[Reply], share: float = 0.25) -> FeasiblePoint | None:
         """Make a feasible point of replies that do not quite meet their links, and offer it.
 
         Replies of many rounds serve better than those of one. About `share` of the variables, those nearest
