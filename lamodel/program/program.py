@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lamodel.aliases import accept_old_keywords
 from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_choice, check_number
 from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder
@@ -24,6 +25,7 @@ PYOMO_LOCK = threading.RLock()
 """Pyomo keeps state in its modules, so one thread at a time imports it, builds or reads."""
 
 
+@accept_old_keywords
 @dataclass(eq=False, repr=False)
 class Program:
     """A convex programme for one bound. `pyomo` is the programme itself: solvers read it at each solve."""

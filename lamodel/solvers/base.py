@@ -13,6 +13,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from lamodel.aliases import accept_old_keywords
 from lamodel.arrays import Array
 from lamodel.errors import ModelError, SolverError
 from lamodel.program.form import Answer, Fallback, StandardForm, Status
@@ -44,6 +45,7 @@ class Solution:
     fallback: Fallback | None = None  # the solver that did the work instead, and why
 
 
+@accept_old_keywords
 class Session:
     """One form, to be solved again and again with another cost or offset."""
 
@@ -63,6 +65,7 @@ class Session:
         return self.solver.run(self.form, deadline)
 
 
+@accept_old_keywords
 class Solver(ABC):
     """A back end. A subclass gives its `name` and `run`."""
 
@@ -71,6 +74,10 @@ class Solver(ABC):
     cones: ClassVar[frozenset[str]] = EVERY_CONE
     returns_rays: ClassVar[bool] = False  # whether "unbounded" and "infeasible" come with their proofs
     step_cost: ClassVar[float] = 0.0  # its longest wait between two looks at the clock, over Clarabel's
+
+    def __init_subclass__(cls, **keywords: object) -> None:
+        super().__init_subclass__(**keywords)
+        accept_old_keywords(cls)
 
     @abstractmethod
     def run(self, form: StandardForm, deadline: Deadline) -> Answer:
