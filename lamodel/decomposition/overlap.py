@@ -23,7 +23,7 @@ from lamodel.decomposition.subproblem import Request
 from lamodel.decomposition.warm_start import WarmStart, normalised
 from lamodel.errors import ModelError, check_integer
 from lamodel.limits import MOST_POSITIONS
-from lamodel.meshing.partition import straddling
+from lamodel.meshing.partition import staggered_regions
 from lamodel.program.builder import LOAD_FACTOR
 from lamodel.program.form import Fallback
 
@@ -84,7 +84,9 @@ class Overlap(Decomposition):
             state.partitions = [coordinator.partition]
             count = len(np.unique(coordinator.partition))
             while len(state.partitions) < self.positions:
-                state.partitions.append(straddling(master.context.problem.mesh, state.partitions, count))
+                state.partitions.append(
+                    staggered_regions(master.context.problem.mesh, state.partitions, count)
+                )
         else:
             self._by_admm(coordinator, state.x)
         state.values = [coordinator.best.value] if coordinator.best else []

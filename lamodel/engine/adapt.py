@@ -10,7 +10,7 @@ from lamodel.arrays import Array
 from lamodel.engine.rounds import Round
 from lamodel.families.registry import family_of
 from lamodel.meshing.mesh import Mesh
-from lamodel.meshing.refine import ringed
+from lamodel.meshing.refine import bisect_around
 
 MARKED_SHARE = 0.6
 """The cells that hold this share of the gap are refined."""
@@ -83,7 +83,7 @@ def next_mesh(done: Round, growth: float = 1.0) -> Mesh:
     while steps <= RINGS_A_ROUND * len(pinch) or len(finer) < 0.97 * wanted:
         coarser, steps = finer, steps + 1
         if steps <= RINGS_A_ROUND * len(pinch):
-            finer = ringed(coarser, pinch[0])
+            finer = bisect_around(coarser, pinch[0])
         else:
             chosen = marked(gaps, MARKED_SHARE_A_STEP)
             if steps > 1 and 3 * chosen.sum() > wanted - len(finer):

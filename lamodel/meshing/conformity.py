@@ -9,7 +9,7 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.faces import faces_of, normals, numbered
+from lamodel.meshing.faces import faces_of, normals, row_ids
 from lamodel.meshing.geometry.outline import format_point
 from lamodel.meshing.locate import locate
 from lamodel.meshing.mesh import Mesh
@@ -17,11 +17,11 @@ from lamodel.meshing.mesh import Mesh
 if TYPE_CHECKING:
     from lamodel.model.model import Model
 
-PROBE = 1e-3
+CONTACT_DISTANCE = 1e-3
 """A cell within this share of a free face's size beyond that face is taken to touch it."""
 
 
-def welded(points: Array, tolerance: float, parts: Callable[[], Array]) -> Array:
+def merge_points(points: Array, tolerance: float, parts: Callable[[], Array]) -> Array:
     """For each point, the first that it coincides with in another of the `parts`, or else itself.
 
     Points that coincide within one part are the lips of a crack, and stay apart.
@@ -53,7 +53,7 @@ def paired_faces(
     """
     corners = cells.shape[1]
     listed = faces_of(cells).reshape(-1, corners - 1)
-    number = numbered(listed)
+    number = row_ids(listed)
     order = np.argsort(number, kind="stable")
     shared = np.flatnonzero(np.diff(number[order]) == 0)
     first, second = order[shared], order[shared + 1]
@@ -80,7 +80,9 @@ def check_free(model: Model, mesh: Mesh, faces: Array, slots: Array) -> None:
     middles = corners.mean(axis=1)
     lips = KDTree(middles).query(middles, k=2)[0][:, 1] <= tolerance
     edge = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=-1).min(axis=1)
-    probes = middles + outward * np.maximum(PROBE * edge, 10 * tolerance)[:, None] + mesh.outline.origin
+    probes = (
+        middles + outward * np.maximum(CONTACT_DISTANCE * edge, 10 * tolerance)[:, None] + mesh.outline.origin
+    )
     found = locate(mesh, probes)[0]
     own = slots // mesh.cells.shape[1]
     beside = (mesh.cells[found][:, :, None] == faces[:, None]).any(axis=2).sum(axis=1) == faces.shape[1]

@@ -19,7 +19,7 @@ def faces_of(simplices: Array) -> Array:
     return np.sort(simplices[:, others], axis=-1)
 
 
-def numbered(rows: Array) -> Array:
+def row_ids(rows: Array) -> Array:
     """A number from 0 up for each row of integers, equal for equal rows and ascending as they do."""
     number = np.zeros(len(rows), np.int64)
     for column in rows.T:
@@ -27,10 +27,10 @@ def numbered(rows: Array) -> Array:
     return number
 
 
-def holders(simplices: Array, faces: Array) -> Array:
+def incident_cells(simplices: Array, faces: Array) -> Array:
     """(faces, 2) who has each face, as `simplex * corners + opposite corner`; -1 where there is no second."""
     own = faces_of(simplices).reshape(-1, faces.shape[1])
-    number = numbered(np.vstack([own, np.sort(faces, axis=1)]))
+    number = row_ids(np.vstack([own, np.sort(faces, axis=1)]))
     table = np.full((number.max() + 1, 2), -1)
     slots = np.arange(len(own))
     table[number[slots], 1] = slots
@@ -46,13 +46,13 @@ def normals(corners: Array) -> Array:
     return across / np.linalg.norm(across, axis=1, keepdims=True)
 
 
-def wedges(mesh: Mesh, ridges: Array) -> tuple[Array, Array, Array, Array]:
+def ridge_angles(mesh: Mesh, ridges: Array) -> tuple[Array, Array, Array, Array]:
     """For each cell at each ridge: the ridge, the cell, its edge facing the ridge, and its angle there."""
     corners = mesh.cells.shape[1]
     facing = np.stack(np.triu_indices(corners, 1), axis=1)
     rest = np.array([np.setdiff1d(range(corners), pair) for pair in facing])
     own = np.sort(mesh.cells[:, rest], axis=-1).reshape(-1, corners - 2)
-    number = numbered(np.vstack([own, np.sort(ridges, axis=1)]))
+    number = row_ids(np.vstack([own, np.sort(ridges, axis=1)]))
     table = np.full(number.max() + 1, -1)
     table[number[len(own) :]] = np.arange(len(ridges))
     found = np.flatnonzero(table[number[: len(own)]] >= 0)
@@ -76,7 +76,7 @@ def _on_sheets(corners: Array, sheets: Sequence[Array], tolerance: float) -> Arr
     return found
 
 
-def outlined(
+def mesh_with_outline(
     local: Array,
     origin: Array,
     cells: Array,
@@ -89,8 +89,8 @@ def outlined(
     `cylinders` are the circles, their axes, and a function that gives the circle of each facet, or -1.
     """
     listed = faces_of(cells).reshape(-1, 3)
-    faces = listed[np.unique(numbered(listed), return_index=True)[1]]
-    held = holders(cells, faces)
+    faces = listed[np.unique(row_ids(listed), return_index=True)[1]]
+    held = incident_cells(cells, faces)
     beside = np.where(held < 0, -1, body[held // 4])
     used = np.unique(cells)
     middle, size = frame_of(local[used])

@@ -12,14 +12,14 @@ from scipy.sparse import csgraph
 from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_integer
 from lamodel.limits import MOST_REGIONS
-from lamodel.meshing.faces import faces_of, numbered
+from lamodel.meshing.faces import faces_of, row_ids
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 
-BAND = 3
+EXCHANGE_LAYERS = 3
 """The layers of cells on each side of a cut that Kernighan and Lin's method may exchange."""
 
-AVERSION = 20.0
+BORDER_PENALTY = 20.0
 """How much dearer it is to cut near an earlier border."""
 
 
@@ -34,7 +34,7 @@ def regions_of(model: Model, mesh: Mesh, regions: Any = None) -> tuple[Array, tu
         names = [body.name for body in model.bodies]
         return region, tuple(names[i] for i in used)
     if isinstance(regions, Iterable) and not isinstance(regions, str):
-        return _labelled(mesh, list(regions))
+        return _from_labels(mesh, list(regions))
     count = check_integer(regions, "The number of regions", most=MOST_REGIONS)
     if count > len(mesh):
         raise ModelError(
@@ -45,7 +45,7 @@ def regions_of(model: Model, mesh: Mesh, regions: Any = None) -> tuple[Array, tu
     return split(adjacency(mesh), count, mesh.local[mesh.cells].mean(axis=1)), tuple(range(count))
 
 
-def _labelled(mesh: Mesh, labels: list[Any]) -> tuple[Array, tuple[Any, ...]]:
+def _from_labels(mesh: Mesh, labels: list[Any]) -> tuple[Array, tuple[Any, ...]]:
     source, cell = mesh, np.arange(len(mesh))
     while len(source) != len(labels):
         if source.parent is None or source.parent_cell is None:
@@ -73,7 +73,7 @@ def _labelled(mesh: Mesh, labels: list[Any]) -> tuple[Array, tuple[Any, ...]]:
 def adjacency(mesh: Mesh) -> sparse.csr_array:
     """The cells' graph as a symmetric matrix of ones: two cells are joined if they share a face."""
     corners = mesh.cells.shape[1]
-    face = numbered(faces_of(mesh.cells).reshape(-1, corners - 1))
+    face = row_ids(faces_of(mesh.cells).reshape(-1, corners - 1))
     holds = sparse.csr_array((np.ones(len(face)), (np.arange(len(face)) // corners, face)))
     upper = sparse.triu(holds @ holds.T, 1)
     return sparse.csr_array(upper + upper.T)
@@ -86,7 +86,7 @@ def split(graph: sparse.csr_array, count: int, centres: Array) -> Array:
     """
     part = np.zeros(len(centres), dtype=int)
     if count > 1:
-        graph = _bridged(graph, centres)
+        graph = _connect_components(graph, centres)
         first = _bisect(graph, round(len(part) * (count // 2) / count), centres)
         share = int(np.clip(count // 2, count - (~first).sum(), first.sum()))
         for side, start, parts in ((first, 0, share), (~first, share, count - share)):
@@ -94,7 +94,7 @@ def split(graph: sparse.csr_array, count: int, centres: Array) -> Array:
     return part
 
 
-def straddling(mesh: Mesh, earlier: Sequence[Array], count: int) -> Array:
+def staggered_regions(mesh: Mesh, earlier: Sequence[Array], count: int) -> Array:
     """`count` regions whose borders keep away from those of earlier partitions.
 
     The first lies about the cell nearest to them all, since even bisections all pass through one spot.
@@ -112,13 +112,13 @@ def straddling(mesh: Mesh, earlier: Sequence[Array], count: int) -> Array:
     rest = np.sort(np.argsort(distance, kind="stable")[len(mesh) // count :])
     nearness = (np.maximum(1 - steps / reach, 0) ** 3).sum(axis=0)
     dearer = sparse.csr_array(
-        (1 + AVERSION * (nearness[first] + nearness[second]), (first, second)), graph.shape
+        (1 + BORDER_PENALTY * (nearness[first] + nearness[second]), (first, second)), graph.shape
     )
     region[rest] = 1 + split(dearer[rest][:, rest], count - 1, mesh.local[mesh.cells[rest]].mean(axis=1))
     return region
 
 
-def _bridged(graph: sparse.csr_array, centres: Array) -> sparse.csr_array:
+def _connect_components(graph: sparse.csr_array, centres: Array) -> sparse.csr_array:
     """The graph, with each separate piece joined to the nearest node of those before it."""
     pieces, piece = csgraph.connected_components(graph, directed=False)
     for i in range(1, pieces):
@@ -136,8 +136,8 @@ def _bisect(graph: sparse.csr_array, size: int, centres: Array) -> Array:
         return max(abs(side.sum() - size) - 0.01 * size, 0), side @ (graph @ ~side)
 
     ranks = (np.argsort(np.argsort(key, kind="stable")) for key in _orderings(graph, centres))
-    best = min((_mended(graph, rank < size, size) for rank in ranks), key=merit)
-    return min(best, _mended(graph, _exchanged(graph, best), size), key=merit)
+    best = min((_rebalance(graph, rank < size, size) for rank in ranks), key=merit)
+    return min(best, _rebalance(graph, _kernighan_lin(graph, best), size), key=merit)
 
 
 def _orderings(graph: sparse.csr_array, centres: Array) -> Iterator[Array]:
@@ -155,12 +155,12 @@ def _orderings(graph: sparse.csr_array, centres: Array) -> Iterator[Array]:
         yield from (key, -key)
 
 
-def _exchanged(graph: sparse.csr_array, side: Array) -> Array:
+def _kernighan_lin(graph: sparse.csr_array, side: Array) -> Array:
     """The cut after Kernighan and Lin's exchanges among the nodes near it."""
     import networkx
 
     near = (graph @ side > 0) & (graph @ ~side > 0)
-    for _ in range(BAND):
+    for _ in range(EXCHANGE_LAYERS):
         near |= graph @ near > 0
     nodes = np.flatnonzero(near)
     halves = [set(np.flatnonzero(side[nodes] == which).tolist()) for which in (True, False)]
@@ -173,9 +173,9 @@ def _exchanged(graph: sparse.csr_array, side: Array) -> Array:
     return result if 0 < result.sum() < len(side) else side
 
 
-def _mended(graph: sparse.csr_array, side: Array, size: int) -> Array:
+def _rebalance(graph: sparse.csr_array, side: Array, size: int) -> Array:
     """Both sides connected, and then as near to `size` as moving nodes across the border brings them."""
-    side = _connected(graph, side)
+    side = _largest_components(graph, side)
     while excess := int(side.sum()) - size:
         large = side if excess > 0 else ~side
         across = graph @ ~large
@@ -183,14 +183,14 @@ def _mended(graph: sparse.csr_array, side: Array, size: int) -> Array:
         gain = (across - graph @ large)[border]
         moved = side.copy()
         moved[border[np.argsort(-gain, kind="stable")[: abs(excess)]]] ^= True
-        moved = _connected(graph, moved)
+        moved = _largest_components(graph, moved)
         if abs(moved.sum() - size) >= abs(excess):
             break
         side = moved
     return side
 
 
-def _connected(graph: sparse.csr_array, side: Array) -> Array:
+def _largest_components(graph: sparse.csr_array, side: Array) -> Array:
     """Each side keeps its largest piece, and gives the rest to the other."""
     for _ in range(2):
         nodes = np.flatnonzero(side)

@@ -9,7 +9,7 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.faces import faces_of, numbered, wedges
+from lamodel.meshing.faces import faces_of, ridge_angles, row_ids
 from lamodel.meshing.mesh import Mesh
 
 FAN_WEIGHT = {2: 3.0, 3: 2.0}
@@ -81,14 +81,14 @@ def bisect(mesh: Mesh, edges: Array, rank: Array | None = None) -> Mesh:
         parent_cell=parent_cell,
         moved=False,
     )
-    return snapped(finer, first)
+    return snap_to_curves(finer, first)
 
 
 def _signed_volumes(local: Array, cells: Array) -> Array:
     return np.linalg.det(local[cells[:, 1:]] - local[cells[:, :1]])
 
 
-def snapped(mesh: Mesh, first: int = 0) -> Mesh:
+def snap_to_curves(mesh: Mesh, first: int = 0) -> Mesh:
     """Move the vertices from `first` on onto the curves of their facets, as far as the cells allow."""
     outline = mesh.outline
     curve = outline.curve[mesh.source]
@@ -122,14 +122,14 @@ def _hold_planes(mesh: Mesh, shift: Array, flat: Array) -> None:
     shift[flat[leaving]] = 0
 
 
-def unpinched(mesh: Mesh) -> Mesh:
+def split_slight_bends(mesh: Mesh) -> Mesh:
     """The mesh with at least three cells at each slight bend of its outer boundary, and the same parent.
 
     Between two cells, the tractions on both sides of a bend leave no room for a stress along the boundary.
     """
     outer = mesh.facets[mesh.outline.bodies[mesh.source, 1] < 0]
     listed = faces_of(outer).reshape(-1, mesh.dimension - 1)
-    ridge, _, edge, angle = wedges(mesh, listed[np.unique(numbered(listed), return_index=True)[1]])
+    ridge, _, edge, angle = ridge_angles(mesh, listed[np.unique(row_ids(listed), return_index=True)[1]])
     bend = np.abs(np.bincount(ridge, angle) - np.pi)
     pinched = (np.bincount(ridge) <= 2) & (bend > 1e-6) & (bend < SLIGHT_BEND)
     order = np.lexsort((-angle.round(5), ridge))
@@ -199,10 +199,10 @@ def refine(mesh: Mesh, marked: Array, spans: Array | None = None) -> Mesh:
         chosen[wanted] = True
         wanted = longest[chosen[of_cell].any(axis=1)]
     finer = bisect(mesh, edges[chosen], rank[chosen])
-    return unpinched(finer) if finer.moved else finer
+    return split_slight_bends(finer) if finer.moved else finer
 
 
-def ringed(mesh: Mesh, vertex: int) -> Mesh:
+def bisect_around(mesh: Mesh, vertex: int) -> Mesh:
     """The mesh with every edge that leaves this vertex halved."""
     edges = np.unique(edge_keys(mesh.cells))
     return bisect(mesh, edges[(edge_ends(edges) == vertex).any(axis=1)])

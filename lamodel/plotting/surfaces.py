@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.meshing.faces import holders, normals
+from lamodel.meshing.faces import incident_cells, normals
 from lamodel.meshing.locate import locate
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.places import Place
@@ -69,7 +69,7 @@ class Surface:
 
 
 def _faces(mesh: Mesh, slots: Array) -> Surface:
-    """The faces numbered as `holders` numbers them."""
+    """The faces numbered as `incident_cells` numbers them."""
     count = mesh.cells.shape[1]
     cells, opposite = np.divmod(slots, count)
     return Surface(mesh, cells, np.eye(count)[(opposite[:, None] + np.arange(1, count)) % count])
@@ -78,14 +78,14 @@ def _faces(mesh: Mesh, slots: Array) -> Surface:
 def boundary(mesh: Mesh, pieces: Array | None = None) -> Surface:
     """The faces on the chosen pieces of the outline; by default, on the outside."""
     pieces = mesh.outline.bodies[:, 1] < 0 if pieces is None else pieces
-    return _faces(mesh, holders(mesh.cells, mesh.facets[pieces[mesh.source]])[:, 0])
+    return _faces(mesh, incident_cells(mesh.cells, mesh.facets[pieces[mesh.source]])[:, 0])
 
 
 def on_place(mesh: Mesh, place: Place) -> Surface:
     """The faces of a place, each seen from the body that it names."""
     outline = mesh.outline
     named = np.where(place.select(outline), outline.bodies, -2)[mesh.source]
-    slots = holders(mesh.cells, mesh.facets)
+    slots = incident_cells(mesh.cells, mesh.facets)
     owners = mesh.body[slots // mesh.cells.shape[1]]
     return _faces(mesh, slots[(slots >= 0) & (owners[:, :, None] == named[:, None]).any(axis=2)])
 
@@ -148,7 +148,7 @@ def creases(skin: Surface, angle: float = 35.0) -> tuple[Array, Array]:
     mesh = skin.mesh
     triangles = np.take_along_axis(mesh.cells[skin.cells], skin.weights.argmax(axis=2), axis=1)
     edges = np.unique(np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)), axis=0)
-    beside = holders(triangles, edges) // 3
+    beside = incident_cells(triangles, edges) // 3
     across, body = skin.normals[beside], mesh.body[skin.cells][beside]
     folded = np.einsum("ed,ed->e", across[:, 0], across[:, 1]) < np.cos(np.radians(angle))
     sharp = folded | (body[:, 0] != body[:, 1])

@@ -13,7 +13,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_vector
 from lamodel.meshing.geometry.outline import format_point
-from lamodel.meshing.geometry.planar import CHORD, meetings
+from lamodel.meshing.geometry.planar import CHORD_ANGLE, meetings
 from lamodel.model.imported import folded, listed, look_up
 from lamodel.model.shapes import Shape
 from lamodel.readers.healing import Strokes, healed
@@ -82,7 +82,7 @@ class Drawing:
         for a, b in pairwise(chain):
             side = sides[min(a, b), max(a, b)]
             inner = side.points(
-                np.linspace(0, 1, 1 + math.ceil(abs(getattr(side, "sweep", 0)) / CHORD))[1:-1]
+                np.linspace(0, 1, 1 + math.ceil(abs(getattr(side, "sweep", 0)) / CHORD_ANGLE))[1:-1]
             )
             found += [*(inner if side.start == tuple(points[a]) else inner[::-1]), points[b]]
         return [(float(x), float(y)) for x, y in found]

@@ -9,8 +9,8 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.conformity import welded
-from lamodel.meshing.faces import numbered
+from lamodel.meshing.conformity import merge_points
+from lamodel.meshing.faces import row_ids
 from lamodel.meshing.geometry.outline import format_point, frame_of
 from lamodel.model.imported import MeshFile, listed
 from lamodel.model.outline import tolerance_of
@@ -113,7 +113,7 @@ def _vertices(listing: Listing, solids: Elements) -> tuple[Array, Array]:
         ]
         return np.vstack([faces for faces, _ in parts]), np.hstack([index for _, index in parts])
 
-    same = welded(points, tolerance_of(origin, size), lambda: _parts(len(points), *rims()))
+    same = merge_points(points, tolerance_of(origin, size), lambda: _parts(len(points), *rims()))
     kept, same = np.unique(same, return_inverse=True)
     return points[kept], np.where(row < 0, -1, same[row])
 
@@ -123,7 +123,7 @@ def _parts(count: int, faces: Array, owners: Array) -> Array:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    ends = owners.max() + 1 + numbered(faces)
+    ends = owners.max() + 1 + row_ids(faces)
     links = coo_array((np.ones(len(ends), bool), (owners, ends)), shape=(ends.max() + 1,) * 2)
     part = -1 - np.arange(count)
     part[faces] = connected_components(links, directed=False)[1][owners, None]
@@ -135,7 +135,7 @@ def _faces(polygons: list[Array], dimension: int) -> Array:
     parts = [face_simplices(p[(p >= 0).all(axis=1)]).reshape(-1, dimension) for p in polygons]
     faces = np.sort(np.vstack([np.empty((0, dimension), np.int64), *parts]))
     faces = faces[distinct(faces)]
-    return faces[np.unique(numbered(faces), return_index=True)[1]]
+    return faces[np.unique(row_ids(faces), return_index=True)[1]]
 
 
 def _faces_among(chosen: Array, solids: Elements) -> list[Array]:
@@ -153,7 +153,7 @@ def _cells(points: Array, solids: Elements) -> tuple[Array, Array, Array, Array]
         owners.append(index[rows])
     every = np.sort(np.vstack(parts))
     check_count(len(every), "cells")
-    cell = numbered(every)  # Gmsh 2.2 lists an element once for each group that it is in
+    cell = row_ids(every)  # Gmsh 2.2 lists an element once for each group that it is in
     cells = np.empty((cell.max() + 1, every.shape[1]), np.int64)
     cells[cell] = every
     reach = np.max([np.abs(points[far] - points[cells[:, 0]]).max(axis=1) for far in cells.T[1:]], axis=0)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lamodel as la
-from lamodel.meshing.refine import bisect, edge_keys, unpinched
+from lamodel.meshing.refine import bisect, edge_keys, split_slight_bends
 from lamodel.solvers.base import Solver
 from tests.decomposition.cases import meshed, refined
 
@@ -95,7 +95,7 @@ def test_a_field_is_mended_where_refinement_moved_a_curved_boundary():
     model.symmetry(sheet.at(x=0) | sheet.at(y=0))
     model.load("pull", la.Pressure(sheet.at(x=5), -1))
     mesh = la.solve(model, gap=0.1, order=1).mesh
-    finer = unpinched(bisect(mesh, np.unique(edge_keys(mesh.cells))))
+    finer = split_slight_bends(bisect(mesh, np.unique(edge_keys(mesh.cells))))
     assert finer.moved
     for bound in ("lower", "upper"):
         program = la.compile(model, bound, mesh=finer, order=1)

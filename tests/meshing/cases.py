@@ -3,7 +3,7 @@
 import numpy as np
 
 import lamodel as la
-from lamodel.meshing.faces import faces_of, holders
+from lamodel.meshing.faces import faces_of, incident_cells
 
 CLAY = la.Tresca(1)
 
@@ -94,12 +94,12 @@ def assert_conforming(mesh):
     assert len(np.unique(mesh.cells)) == len(mesh.local)
     faces, counts = np.unique(faces_of(mesh.cells).reshape(-1, corners - 1), axis=0, return_counts=True)
     assert counts.max() <= 2
-    held = holders(mesh.cells, faces)
+    held = incident_cells(mesh.cells, faces)
     beside = np.where(held < 0, -1, mesh.body[held // corners])
     expected = mesh.outline.bodies[mesh.source]
     bounding = np.sort(mesh.facets[expected[:, 0] != expected[:, 1]])
     assert sorted(map(tuple, bounding)) == sorted(map(tuple, faces[beside[:, 0] != beside[:, 1]]))
-    own = holders(mesh.cells, mesh.facets)
+    own = incident_cells(mesh.cells, mesh.facets)
     assert (np.sort(np.where(own < 0, -1, mesh.body[own // corners])) == np.sort(expected)).all()
     inner, apex = faces[counts == 2], mesh.cells.ravel()[held[counts == 2]]
     sides = [

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import lamodel as la
-from lamodel.meshing.partition import adjacency, regions_of, straddling
+from lamodel.meshing.partition import adjacency, regions_of, staggered_regions
 from tests.decomposition.cases import compiled, cut, meshed, refined
 
 
@@ -61,7 +61,7 @@ def test_no_face_is_on_a_border_in_every_position():
     model, mesh = meshed("cut", 300)
     positions = [regions_of(model, mesh, 4)[0]]
     for _ in range(2):
-        positions.append(straddling(mesh, positions, 4))
+        positions.append(staggered_regions(mesh, positions, 4))
     assert not set.intersection(*(border(mesh, region) for region in positions))
 
 

@@ -25,7 +25,7 @@ class SolidCertifier(Certifier[SolidProblem, StressField, Mechanism]):
         return SolidProblem(model, mesh, order, extension)
 
     def extension(self, problem: SolidProblem) -> ExtensionElements:
-        return problem.zones
+        return problem.extension
 
     def check_mesh(self, model: Model, mesh: Mesh) -> None:
         check_covers(model, mesh)

@@ -21,7 +21,7 @@ from lamodel.families.solid.discrete.problem import SolidProblem, checked_order
 from lamodel.families.solid.formulation.kinematic import kinematic
 from lamodel.families.solid.formulation.static import static
 from lamodel.families.solid.notes import assumptions, notes
-from lamodel.families.solid.refinement import refined
+from lamodel.families.solid.refinement import refine_solid
 from lamodel.families.solid.reflection import mirror_pieces, mirrored_field
 from lamodel.families.solid.samples import samples
 from lamodel.meshing.mesh import Mesh
@@ -43,7 +43,7 @@ class SolidFamily(SolidCertifier, Family[SolidProblem, StressField, Mechanism]):
     def refine(
         self, mesh: Mesh, marked: Array, stress: StressField | None, mechanism: Mechanism | None
     ) -> Mesh:
-        return refined(mesh, marked, stress, mechanism)
+        return refine_solid(mesh, marked, stress, mechanism)
 
     def memory(self, model: Model, mesh: Mesh, order: int | None) -> float:
         """A fit to measured peaks. In 3D the factor of the matrix grows faster than the mesh."""

@@ -16,10 +16,10 @@ from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.result import relative_gap
 
-AT_EDGE = 0.005
+MOST_EDGE_DEFORMATION = 0.005
 """The region is too small when the cells on an unbounded side hold this share of the deformation..."""
 
-WIDE = 0.01
+WIDE_GAP = 0.01
 """...and the gap is wider than this."""
 
 SIDES = {2: ("left", "right", "bottom", "top"), 3: ("-x", "+x", "-y", "+y", "bottom", "top")}
@@ -32,14 +32,18 @@ def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
     problem, found = field.problem, []
     if (problem.mesh.outline.curve >= 0).any():
         found.append("Curved boundaries are faceted: the bounds are for the body with the mesh's flat sides.")
-    found += _interlocked(problem) + _submerged(problem) + paired_forces(problem.model, problem.mesh.outline)
+    found += (
+        _faceted_contact_notes(problem)
+        + _submerged_platen_notes(problem)
+        + paired_forces(problem.model, problem.mesh.outline)
+    )
     found += idle_notes(problem.model, problem.mesh.outline)
     found += tension_notes(stress, mechanism) if stress and mechanism else []
-    if len(problem.zones.cells) and mechanism is not None:
+    if len(problem.extension.cells) and mechanism is not None:
         if stress is None or abs(stress.factor) <= 1e-6 * problem.unit:
-            found.append(_no_field(problem))
-        elif abs(relative_gap(stress.factor, certify(mechanism).value)) > WIDE:
-            found += _small_region(mechanism)
+            found.append(_no_field_note(problem))
+        elif abs(relative_gap(stress.factor, certify(mechanism).value)) > WIDE_GAP:
+            found += _small_region_notes(mechanism)
     elif stress and mechanism and abs(stress.factor) <= 1e-6 * problem.unit and _heavy_soil(problem):
         found.append(
             "No load above zero was shown to be safe. Soil with no cohesion carries no pressure next to an "
@@ -48,7 +52,7 @@ def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
     return found
 
 
-def _interlocked(problem: SolidProblem) -> list[str]:
+def _faceted_contact_notes(problem: SolidProblem) -> list[str]:
     faces = problem.faces
     if not (faces.among(problem.mesh.outline.curve >= 0) & (faces.law != BONDED)).any():
         return []
@@ -62,7 +66,7 @@ def _heavy_soil(problem: SolidProblem) -> bool:
     return bool(problem.loads.intensity[0]) and not all(problem.rigid)
 
 
-def _submerged(problem: SolidProblem) -> list[str]:
+def _submerged_platen_notes(problem: SolidProblem) -> list[str]:
     water, faces, tolerance = problem.model.water_line, problem.faces, problem.mesh.outline.tolerance
     if water is None:
         return []
@@ -79,9 +83,9 @@ def _submerged(problem: SolidProblem) -> list[str]:
     ]
 
 
-def _no_field(problem: SolidProblem) -> str:
+def _no_field_note(problem: SolidProblem) -> str:
     faces = problem.faces
-    surface = ~faces.finite & ~faces.inner & (faces.holder == FREE) & ~faces.on_axis
+    surface = ~faces.finite & ~faces.inner & (faces.support == FREE) & ~faces.on_axis
     if (np.abs(faces.normal[surface, -1]) < 1 - 1e-9).any() and problem.loads.body.any():
         return (
             "No stress field carries heavy ground that slopes without end, unless friction holds it: the "
@@ -94,7 +98,7 @@ def _no_field(problem: SolidProblem) -> str:
     )
 
 
-def _small_region(mechanism: Mechanism) -> list[str]:
+def _small_region_notes(mechanism: Mechanism) -> list[str]:
     faces, moving = mechanism.problem.faces, deformation(mechanism)
     far = np.flatnonzero(faces.far)
     axis = np.abs(faces.normal[far]).argmax(axis=1)
@@ -102,7 +106,8 @@ def _small_region(mechanism: Mechanism) -> list[str]:
     sides = [
         name
         for index, name in enumerate(SIDES[mechanism.problem.mesh.dimension])
-        if moving[np.unique(faces.cells[far[facing == index], 0])].sum() > AT_EDGE * moving.sum()
+        if moving[np.unique(faces.cells[far[facing == index], 0])].sum()
+        > MOST_EDGE_DEFORMATION * moving.sum()
     ]
     advice = (
         f"The drawn region is too small on the {' and the '.join(sides)} side: the mechanism presses on the "

@@ -10,10 +10,10 @@ from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.refine import refine
 
 
-def refined(mesh: Mesh, marked: Array, stress: StressField | None, mechanism: Mechanism | None) -> Mesh:
+def refine_solid(mesh: Mesh, marked: Array, stress: StressField | None, mechanism: Mechanism | None) -> Mesh:
     if not (stress and stress.factor and mesh.dimension == 2):
         return refine(mesh, marked)
-    return refine(mesh, marked, _spans(stress) * (_moving(mechanism) if mechanism else 1))
+    return refine(mesh, marked, _fan_aspects(stress) * (_moving(mechanism) if mechanism else 1))
 
 
 def _moving(mechanism: Mechanism) -> Array:
@@ -25,7 +25,7 @@ def _moving(mechanism: Mechanism) -> Array:
     return np.array(speeds) > 0.02 * np.abs(mechanism.platens).max(initial=1)
 
 
-def _spans(stress: StressField) -> Array:
+def _fan_aspects(stress: StressField) -> Array:
     """For each fan, the length along a ray over which the stress changes as much as over a radian round it.
 
     It is long under a footing on clay, whose fan then gains rays, and short on sand, whose fan gains rings.

@@ -36,4 +36,9 @@ def mirrored_field(field: StressField | Mechanism) -> StressField | Mechanism:
         signs = [(-1) ** name.count("x") for name in field.problem.state.components]
         return replace(field, coefficients=field.coefficients * signs)
     platens = field.platens * (-1, 1, 1, 1, -1, -1)
-    return replace(field, cells=reversed_x(field.cells), skins=reversed_x(field.skins), platens=platens)
+    return replace(
+        field,
+        cells=reversed_x(field.cells),
+        face_velocities=reversed_x(field.face_velocities),
+        platens=platens,
+    )

@@ -13,10 +13,10 @@ from lamodel.meshing.locate import locate
 from lamodel.model.model import Model
 from lamodel.model.parts import Body
 
-TENSILE = 0.1
+LEAST_TENSION = 0.1
 """A principal stress above this share of the cohesion is tension, and not the roughness of a coarse field."""
 
-TELLING = 0.02
+LEAST_TENSILE_DISSIPATION = 0.02
 """The tension matters once it holds this share of the mechanism's dissipation."""
 
 
@@ -28,13 +28,13 @@ def tension_notes(stress: StressField, mechanism: Mechanism) -> list[str]:
         return []
     power, middles = dissipation(mechanism), mesh.points[mesh.cells].mean(axis=1)
     cells, weights = locate(problem.mesh, middles)
-    sites, pulled = mechanism.problem.simplices.sites[mesh.cells].mean(axis=1), {}
+    positions, pulled = mechanism.problem.simplices.positions[mesh.cells].mean(axis=1), {}
     for body in soils:
         own = np.flatnonzero((mesh.body == body.index) & (cells >= 0))
         major = np.linalg.eigvalsh(stress.sample(cells[own], weights[own]))[:, -1]
-        cohesion = body.criterion.strength(sites[own], problem.state)
-        tensile = (major > TENSILE * cohesion) & (cohesion > 0)
-        if power[own[tensile]].sum() > TELLING * power.sum() > 0:
+        cohesion = body.criterion.strength(positions[own], problem.state)
+        tensile = (major > LEAST_TENSION * cohesion) & (cohesion > 0)
+        if power[own[tensile]].sum() > LEAST_TENSILE_DISSIPATION * power.sum() > 0:
             pulled[body.name] = power[own[tensile]].sum() / power.sum()
     return [
         f"The body {name!r} carries tension where it yields, in {share:.0%} of the mechanism's dissipation. "

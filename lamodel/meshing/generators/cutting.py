@@ -18,9 +18,9 @@ from lamodel.model.places import Along, Around, Part, Selector, Within
 if TYPE_CHECKING:
     from lamodel.model.model import Model
 
-NEAR = 0.1
+MOST_SLIDE = 0.1
 """A vertex within this share of an edge from a cut slides onto it, if it can, rather than leave a sliver."""
-ROUNDING = 1e-5
+FILE_ROUNDING = 1e-5
 """A coordinate in a file may be off by this share of the model's size."""
 
 
@@ -100,14 +100,14 @@ def _misses(selector: Selector, points: Array, origin: Array) -> Iterator[Array]
             yield np.outer((cut.point - points) @ cut.flat[0], cut.flat[0])
 
 
-def settled(mesh: Mesh, model: Model) -> Mesh:
+def snap_to_places(mesh: Mesh, model: Model) -> Mesh:
     """The mesh with the vertices that miss a place only by the rounding in their file moved onto it.
 
     Otherwise a slope or a circle that was saved to six digits would be selected in patches.
     """
     outline, local = mesh.outline, mesh.local.copy()
     sides = np.linalg.norm(outline.corners - np.roll(outline.corners, 1, axis=1), axis=2).min(axis=1)
-    reach = np.full(len(local), ROUNDING * outline.size)
+    reach = np.full(len(local), FILE_ROUNDING * outline.size)
     np.minimum.at(reach, mesh.facets, sides[:, None] / 100)
     bounding = [
         (part.selector, np.unique(mesh.facets[outline.bounding(part.body)])) for part in parts_of(model)
@@ -164,7 +164,7 @@ def _crossed(mesh: Mesh, cut: Cut) -> tuple[Array, Array]:
     return keys[height[edge_ends(keys)].prod(axis=1) < 0], height
 
 
-def _slid(mesh: Mesh, cut: Cut, pinned: Array, marks: Array) -> Mesh:
+def _slide_onto(mesh: Mesh, cut: Cut, pinned: Array, marks: Array) -> Mesh:
     """Move onto the cut each vertex that is nearly on it, where that changes no body and no group.
 
     `marks` (pieces,) are equal where pieces are in the same groups and bodies.
@@ -173,7 +173,7 @@ def _slid(mesh: Mesh, cut: Cut, pinned: Array, marks: Array) -> Mesh:
     ends = np.vstack([edge_ends(keys), edge_ends(keys)[:, ::-1]])
     share = height[ends[:, 0]] / (height[ends[:, 0]] - height[ends[:, 1]])
     local, free = mesh.local.copy(), ~pinned
-    close = np.flatnonzero(share < NEAR)
+    close = np.flatnonzero(share < MOST_SLIDE)
     cells = mesh.cells[np.isin(mesh.cells, ends[close, 0]).any(axis=1)]
     for edge in close[np.argsort(np.round(share[close], 6), kind="stable")]:
         vertex, toward = ends[edge]
@@ -201,7 +201,7 @@ def cut_along(mesh: Mesh, cuts: list[Cut], marks: Array) -> Mesh:
         pinned = np.zeros(len(mesh.local), bool)
         for earlier in cuts[:done]:
             pinned |= lying_in(earlier, mesh.local[:, None], mesh.outline.tolerance)
-        mesh = _slid(mesh, cut, pinned, marks)
+        mesh = _slide_onto(mesh, cut, pinned, marks)
         keys, height = _crossed(mesh, cut)
         a, b = edge_ends(keys).T
         crossings = mesh.local[a] + (height[a] / (height[a] - height[b]))[:, None] * (

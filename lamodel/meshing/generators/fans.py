@@ -15,30 +15,30 @@ from lamodel.model.outline import Outline, distances
 if TYPE_CHECKING:
     from lamodel.model.model import Model
 
-REENTRANT = math.radians(12)
+REENTRANT_ANGLE = math.radians(12)
 """A corner is singular when it opens this much more than a straight boundary."""
-MOST_CORNERS = 12
+MOST_FANS_AT_BENDS = 12
 """Of the mere bends in a boundary, as on surveyed ground, only this many of the sharpest get a fan."""
-CLEARANCE = 0.7
+RAY_CLEARANCE = 0.7
 """A ray goes this share of the way to the boundary ahead."""
-REACH = 2.5
+MOST_RAY_LENGTH = 2.5
 """No ray is longer than this many times the distance to the nearest other feature."""
-SPIRAL = 0.9
+MOST_SPIRAL_PITCH = 0.9
 """Rays lengthen no faster than a logarithmic spiral of this pitch."""
 
 
 @dataclass(frozen=True, eq=False)
-class Conditions:
+class BoundaryConditions:
     """What holds on each piece of an outline, as far as it makes stress singular."""
 
     signature: Array  # equal where the conditions are equal
     mirror: Array  # a roller, a plane of symmetry or the axis
     held: Array  # a mirror, or fixed
     far: Array  # unbounded
-    loose: Array  # straight, and on a material that has no cohesion there
+    cohesionless: Array  # straight, and on a material that has no cohesion there
 
     @staticmethod
-    def of(model: Model, outline: Outline) -> Conditions:
+    def of(model: Model, outline: Outline) -> BoundaryConditions:
         def supported(*kinds: str) -> Array:
             chosen = [s.place.pieces(outline) for s in model.supports if s.kind in kinds]
             return np.any([np.zeros(len(outline.corners), bool), *chosen], axis=0)
@@ -47,8 +47,8 @@ class Conditions:
         if model.setting.revolved:
             mirror |= np.abs(outline.corners[..., 0] + outline.origin[0]).max(axis=1) <= outline.tolerance
         held = mirror | supported("fix", "pin")
-        return Conditions(
-            model.signature(outline), mirror, held, supported("unbounded"), _loose(model, outline)
+        return BoundaryConditions(
+            model.signature(outline), mirror, held, supported("unbounded"), _cohesionless(model, outline)
         )
 
     def severity(self, outer: Array, junction: bool, opening: float) -> float:
@@ -60,26 +60,31 @@ class Conditions:
         if self.far[outer].any():
             return 0.0
         changes = len(set(self.signature[outer].tolist())) > 1
-        if self.held[outer].all() and (opening < math.pi - REENTRANT or not changes):
+        if self.held[outer].all() and (opening < math.pi - REENTRANT_ANGLE or not changes):
             changes = junction = False
-        if self.mirror[outer].sum() == 1 and not junction and opening < math.pi - REENTRANT:
+        if self.mirror[outer].sum() == 1 and not junction and opening < math.pi - REENTRANT_ANGLE:
             changes, opening = False, 2 * opening
         # With no cohesion to spare, even a crest is in equilibrium only if stress can turn round it.
-        crumbles = self.loose[outer].all() and not self.held[outer].any() and abs(opening - math.pi) > 1e-3
-        if changes or junction or crumbles:
+        sand_corner = (
+            self.cohesionless[outer].all() and not self.held[outer].any() and abs(opening - math.pi) > 1e-3
+        )
+        if changes or junction or sand_corner:
             return math.inf
-        return opening - math.pi if opening > math.pi + REENTRANT else 0.0
+        return opening - math.pi if opening > math.pi + REENTRANT_ANGLE else 0.0
 
 
-def _loose(model: Model, outline: Outline) -> Array:
+def _cohesionless(model: Model, outline: Outline) -> Array:
     """(pieces,) whether each is straight, and its first body has no cohesion there."""
-    sites = np.zeros((len(outline.corners), 4))
-    sites[:, 0], sites[:, 1 : len(outline.origin) + 1] = 1, outline.corners.mean(axis=1) + outline.origin
-    loose = outline.curve < 0
+    positions = np.zeros((len(outline.corners), 4))
+    positions[:, 0], positions[:, 1 : len(outline.origin) + 1] = (
+        1,
+        outline.corners.mean(axis=1) + outline.origin,
+    )
+    cohesionless = outline.curve < 0
     for body in model.bodies:
         if (own := outline.bodies[:, 0] == body.index).any():
-            loose[own] &= body.criterion.strength(sites[own], model.setting.state) == 0
-    return loose
+            cohesionless[own] &= body.criterion.strength(positions[own], model.setting.state) == 0
+    return cohesionless
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,16 +108,16 @@ class Star:
         return Star(vertex, own[order], bearings[order], widths, bodies[own, end][order])
 
 
-def strongest(severities: Array) -> Array:
+def gets_fan(severities: Array) -> Array:
     """Whether each corner gets a fan."""
     bends = np.where(np.isinf(severities), 0, np.round(severities, 6))
-    least = np.sort(bends)[-MOST_CORNERS - 1] if len(bends) > MOST_CORNERS else 0
+    least = np.sort(bends)[-MOST_FANS_AT_BENDS - 1] if len(bends) > MOST_FANS_AT_BENDS else 0
     return (bends > least) | np.isinf(severities)
 
 
 def singular_stars(model: Model, outline: Outline, points: Array, segments: Array) -> list[Star]:
     """Where conditions change, corners are re-entrant, or bodies meet at a corner."""
-    conditions = Conditions.of(model, outline)
+    conditions = BoundaryConditions.of(model, outline)
     stars = [Star.at(vertex, points, segments, outline.bodies) for vertex in range(len(points))]
     severities = np.zeros(len(stars))
     for star in stars:
@@ -126,8 +131,8 @@ def singular_stars(model: Model, outline: Outline, points: Array, segments: Arra
             severities[star.vertex] = math.inf
         elif between.any():
             bend = abs(np.ptp(star.bearings[between]) - math.pi)
-            severities[star.vertex] = bend if bend > 3 * REENTRANT else 0
-    return [stars[vertex] for vertex in np.flatnonzero(strongest(severities))]
+            severities[star.vertex] = bend if bend > 3 * REENTRANT_ANGLE else 0
+    return [stars[vertex] for vertex in np.flatnonzero(gets_fan(severities))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,8 +161,8 @@ def _clear(first: Array, last: Array, obstacles: Array) -> Array:
     return clear
 
 
-def fan_of(star: Star, points: Array, segments: Array, rivals: Array, step: float, yields: Array) -> Fan:
-    """Rays at most `step` radians apart, as long as the boundary and other fans (`rivals`) allow.
+def fan_of(star: Star, points: Array, segments: Array, other_fans: Array, step: float, yields: Array) -> Fan:
+    """Rays at most `step` radians apart, as long as the boundary and other fans (`other_fans`) allow.
 
     `yields` says of each body, and last of the outside, whether rays are of use in it.
     """
@@ -177,12 +182,12 @@ def fan_of(star: Star, points: Array, segments: Array, rivals: Array, step: floa
     clear = np.where(filled, _clear(rays, np.roll(rays, -1, axis=0), obstacles), np.inf)
     lengths = np.minimum(clear, np.roll(clear, 1))
     lengths[turn == 0] = np.minimum(lengths[turn == 0], own)
-    lengths = np.minimum(CLEARANCE * lengths, REACH * nearest)
-    for rival in points[rivals[rivals != star.vertex]] - centre:
-        lengths = np.minimum(lengths, 0.42 * (rival @ rival) / np.maximum(rays @ rival, 1e-9 * nearest))
+    lengths = np.minimum(RAY_CLEARANCE * lengths, MOST_RAY_LENGTH * nearest)
+    for other in points[other_fans[other_fans != star.vertex]] - centre:
+        lengths = np.minimum(lengths, 0.42 * (other @ other) / np.maximum(rays @ other, 1e-9 * nearest))
     passed = np.cumsum(np.where(filled, widths, 50.0))
     apart = np.abs(np.r_[0, passed[:-1]][:, None] - np.r_[0, passed[:-1]])
-    lengths = (lengths * np.exp(SPIRAL * np.minimum(apart, passed[-1] - apart))).min(axis=1)
+    lengths = (lengths * np.exp(MOST_SPIRAL_PITCH * np.minimum(apart, passed[-1] - apart))).min(axis=1)
     used = filled | np.roll(filled, 1)
     along = np.where(turn == 0, star.segments[sector], -1)
     return Fan(star.vertex, (centre + rays * lengths[:, None])[used], along[used], lengths[used] * step)

@@ -13,11 +13,11 @@ from itertools import pairwise
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.meshing.faces import faces_of, holders
+from lamodel.meshing.faces import faces_of, incident_cells
 from lamodel.meshing.geometry.planar import cross
 from lamodel.meshing.refine import edge_keys
 
-EVEN = 1.0
+UNGRADED_WIDTH = 1.0
 """Boxes start to grow this many of their own sides away from a focus, so that those beside it are cubes."""
 
 
@@ -27,7 +27,7 @@ def distinct(values: Array, tolerance: float) -> Array:
     return ordered[np.diff(ordered, prepend=-np.inf) > tolerance]
 
 
-def room(breaks: Array, values: Array, among: Array) -> Array:
+def shorter_interval(breaks: Array, values: Array, among: Array) -> Array:
     """The shorter of the two intervals beside the break at each value; infinite for those not `among`."""
     nearest = np.abs(values[:, None] - breaks).argmin(axis=1)
     gaps = np.r_[np.inf, np.diff(breaks), np.inf]
@@ -58,32 +58,34 @@ def _march(low: float, high: float, step: Callable[[float], float]) -> list[floa
 
 
 @dataclass(frozen=True, eq=False)
-class Ruler:
+class GridAxis:
     """Divisions of one axis. Diagonals spread from the first end of an interval if it is `forward`."""
 
     marks: Array
     forward: Array  # (marks - 1,) bool
 
     @staticmethod
-    def of(breaks: Array, foci: Array, sizes: Array, largest: float, growth: float) -> Ruler:
+    def of(breaks: Array, foci: Array, sizes: Array, largest: float, growth: float) -> GridAxis:
         """Marks at the breaks and between them, `sizes` apart at the `foci`, from which diagonals spread."""
 
         def step(at: float) -> float:
             return float(
-                (sizes + growth * np.maximum(np.abs(at - foci) - EVEN * sizes, 0)).min(initial=largest)
+                (sizes + growth * np.maximum(np.abs(at - foci) - UNGRADED_WIDTH * sizes, 0)).min(
+                    initial=largest
+                )
             )
 
         marks = np.sort([*breaks, *(mark for a, b in pairwise(breaks) for mark in _march(a, b, step))])
         anchors = np.abs(foci[:, None] - marks).argmin(axis=1) if len(foci) else np.zeros(1, int)
         steps = np.arange(len(marks) - 1)[:, None] - anchors
-        return Ruler(marks, steps[range(len(steps)), np.abs(steps + 0.5).argmin(axis=1)] % 2 == 0)
+        return GridAxis(marks, steps[range(len(steps)), np.abs(steps + 0.5).argmin(axis=1)] % 2 == 0)
 
     def ends(self) -> Array:
         """(2, intervals) the mark at which each interval's diagonals start, and that at which they end."""
         return np.arange(len(self.forward)) + np.stack([~self.forward, self.forward])
 
 
-def union_jack(across: Ruler, up: Ruler) -> tuple[Array, Array]:
+def union_jack(across: GridAxis, up: GridAxis) -> tuple[Array, Array]:
     """The points of a plane grid, and its triangles, each listed from its diagonal's start to its end."""
     points = np.stack(np.meshgrid(across.marks, up.marks, indexing="ij"), axis=-1).reshape(-1, 2)
     (i, next_i), (j, next_j) = across.ends()[..., None] * len(up.marks), up.ends()
@@ -101,7 +103,7 @@ def powell_sabin(points: Array, triangles: Array, whole: Array) -> tuple[Array, 
     lengths = np.linalg.norm(points[sides[..., 1]] - points[sides[..., 0]], axis=-1)
     centres = np.einsum("tc,tcd->td", lengths / lengths.sum(axis=1, keepdims=True), points[triangles])
     sides = np.unique(sides.reshape(-1, 2), axis=0)
-    beside = holders(triangles, sides) // 3
+    beside = incident_cells(triangles, sides) // 3
     cut = (beside[:, 1] >= 0) & ~np.isin(edge_keys(sides), edge_keys(whole))[:, 0]
     (a, b), (c, d) = points[sides[cut].T], centres[beside[cut].T]
     crossings = a + (b - a) * (cross(c - a, d - c) / cross(b - a, d - c))[:, None]

@@ -9,14 +9,27 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.meshing.conformity import check_free, paired_faces, welded
-from lamodel.meshing.faces import faces_of, holders, normals, numbered
-from lamodel.meshing.generators.cutting import cut_along, cuts_of, lying_in, parts_of, settled, water_cuts
+from lamodel.meshing.conformity import check_free, merge_points, paired_faces
+from lamodel.meshing.faces import faces_of, incident_cells, normals, row_ids
+from lamodel.meshing.generators.cutting import (
+    cut_along,
+    cuts_of,
+    lying_in,
+    parts_of,
+    snap_to_places,
+    water_cuts,
+)
 from lamodel.meshing.generators.fans import singular_stars
-from lamodel.meshing.generators.ridges import as_first, fanned, singular_ridges, without_ears, yielding
+from lamodel.meshing.generators.ridges import (
+    add_fans,
+    singular_ridges,
+    without_ears,
+    without_parent,
+    yielding,
+)
 from lamodel.meshing.geometry.outline import check_off_axis, rough_frame
 from lamodel.meshing.mesh import Mesh
-from lamodel.meshing.refine import refine, unpinched
+from lamodel.meshing.refine import refine, split_slight_bends
 from lamodel.model.outline import Outline, tolerance_of
 from lamodel.model.places import Around
 
@@ -38,7 +51,9 @@ def _gathered(model: Model, origin: Array, tolerance: float) -> tuple[Array, Arr
         count += len(used)
     local = np.vstack(points)
     if len(points) > 1:
-        same = welded(local, tolerance, lambda: np.repeat(np.arange(len(points)), list(map(len, points))))
+        same = merge_points(
+            local, tolerance, lambda: np.repeat(np.arange(len(points)), list(map(len, points)))
+        )
         kept, same = np.unique(same, return_inverse=True)
         local, rows = local[kept], [np.where(row < 0, -1, same[row]) for row in rows]
     cells = [row[b.shape.file.cells[b.shape.chosen]] for b, row in zip(model.bodies, rows, strict=True)]
@@ -48,7 +63,7 @@ def _gathered(model: Model, origin: Array, tolerance: float) -> tuple[Array, Arr
 def _among(facets: Array, faces: Array) -> Array:
     """Whether each facet is one of the faces."""
     faces = faces[np.isin(faces, facets).all(axis=1)]
-    number = numbered(np.sort(np.vstack([facets, faces])))
+    number = row_ids(np.sort(np.vstack([facets, faces])))
     return np.isin(number[: len(facets)], number[len(facets) :])
 
 
@@ -70,7 +85,7 @@ def _groups(model: Model, rows: list[Array], facets: Array, cells: Array) -> dic
 
 
 def _outlined(mesh: Mesh, facets: Array, held: Array, groups: dict[str, Array]) -> Mesh:
-    """The mesh with these faces, had as `holders` says, for its facets and for the pieces of its outline.
+    """The mesh with these faces, whose `incident_cells` are `held`, for its facets and its outline.
 
     Each piece faces away from its first body, which in the plane is on its left.
     """
@@ -106,11 +121,11 @@ def _as_read(model: Model) -> Mesh:
 
 def _fitted(model: Model) -> Mesh:
     """The user's cells, split where places end and where the water line passes."""
-    mesh = settled(_as_read(model), model)
+    mesh = snap_to_places(_as_read(model), model)
     outline = replace(mesh.outline, corners=mesh.local[mesh.facets])
     round_ones = (part.selector for part in parts_of(model) if isinstance(part.selector, Around))
     groups = outline.groups | {str(selector): selector.holds(outline) for selector in round_ones}
-    marks = numbered(np.column_stack([outline.bodies + 1, *groups.values()]))
+    marks = row_ids(np.column_stack([outline.bodies + 1, *groups.values()]))
     read = replace(mesh, outline=replace(outline, groups=groups))
     mesh = cut_along(read, list(cuts_of(model, outline.origin)), marks)
     facets = mesh.facets
@@ -123,7 +138,7 @@ def _fitted(model: Model) -> Mesh:
         return mesh
     inner = len(facets) - len(mesh.facets)
     groups = {name: np.pad(chosen[mesh.source], (0, inner)) for name, chosen in groups.items()}
-    return _outlined(mesh, facets, holders(mesh.cells, facets), groups)
+    return _outlined(mesh, facets, incident_cells(mesh.cells, facets), groups)
 
 
 def outline_of(model: Model) -> Outline:
@@ -144,10 +159,10 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     """The user's cells with fans, and the largest halved until there are about `elements`; never fewer."""
     mesh = _fitted(model)
     if fans:
-        mesh = fanned(replace(mesh, fans=_singular(model, mesh)), FAN_STEP[mesh.dimension])
-        mesh = unpinched(without_ears(mesh) if mesh.dimension == 2 else mesh)
+        mesh = add_fans(replace(mesh, fans=_singular(model, mesh)), FAN_STEP[mesh.dimension])
+        mesh = split_slight_bends(without_ears(mesh) if mesh.dimension == 2 else mesh)
     while elements is not None and len(mesh) < 0.94 * elements:
         count = min(len(mesh) // 2, (elements - len(mesh)) // (2 * mesh.dimension)) + 1
         largest = np.argsort(-np.round(np.log(mesh.volumes), 6), kind="stable")[:count]
-        mesh = as_first(refine(mesh, largest))
+        mesh = without_parent(refine(mesh, largest))
     return mesh

@@ -19,16 +19,16 @@ from lamodel.model.outline import Outline
 from lamodel.model.parts import Body
 from lamodel.model.places import Place
 
-TURN = math.radians(15)
+MOST_TURN = math.radians(15)
 """The most that a cell turns through. Over it, a polynomial of degree 10 follows an arc to rounding error."""
 
-SPAN = 4
+CELLS_PER_SPAN = 4
 """The cells that a loaded span of a frame starts with."""
 
-GROWTH = 0.25
+GRADING = 0.25
 """How fast the cells of a shell lengthen with their distance from a joint."""
 
-SHORTEST = 1e-5
+SHORTEST_CELL = 1e-5
 """Refinement leaves alone a cell shorter than this share of the model."""
 
 
@@ -47,11 +47,13 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     )
     if model.setting.revolved and fans:
         spread = np.log1p(lengths / (2 * _edge_zones(model, layout)))
-        wanted = np.maximum(2 * spread / GROWTH, 2)
+        wanted = np.maximum(2 * spread / GRADING, 2)
     else:
         spread = np.full(len(lengths), 1e-9)
         wanted = (
-            np.where(_loaded(model, layout), SPAN, 1) if fans and not elements else lengths / lengths.mean()
+            np.where(_loaded(model, layout), CELLS_PER_SPAN, 1)
+            if fans and not elements
+            else lengths / lengths.mean()
         )
     if elements:
         wanted = np.diff(np.round(np.r_[0, wanted.cumsum()] * elements / wanted.sum()))
@@ -63,7 +65,7 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
         layout.local, layout.segments, layout.body, layout.outline, vertices, pieces, np.empty((0, 1), int)
     )
     graded = split(coarse, segment, np.where(even <= 0.5, inward, 1 - inward))
-    parts = np.maximum(np.ceil(np.abs(turns(graded)) / TURN - 1e-9), 1).astype(int)
+    parts = np.maximum(np.ceil(np.abs(turns(graded)) / MOST_TURN - 1e-9), 1).astype(int)
     return replace(split(graded, *_inner(parts)), parent=None, parent_cell=None)
 
 
@@ -131,7 +133,7 @@ def split(mesh: Mesh, cells: Array, fractions: Array) -> Mesh:
 
 def refined(mesh: Mesh, chosen: Array, fractions: Array | float = 0.5) -> Mesh:
     """The mesh with each chosen cell cut in two, unless it is already too short."""
-    cells = np.flatnonzero(chosen & (mesh.volumes > SHORTEST * mesh.outline.size))
+    cells = np.flatnonzero(chosen & (mesh.volumes > SHORTEST_CELL * mesh.outline.size))
     return split(mesh, cells, np.broadcast_to(fractions, len(mesh))[cells])
 
 

@@ -13,8 +13,8 @@ from netgen import meshing, occ
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.faces import normals, outlined
-from lamodel.meshing.generators.prisms import GROWTH, PLAIN_CELLS, boxes_of, patches_of, sheets_of
+from lamodel.meshing.faces import mesh_with_outline, normals
+from lamodel.meshing.generators.prisms import BASE_CELLS, GRADING, boxes_of, patches_of, sheets_of
 from lamodel.meshing.geometry.outline import box_edges, empty, owners, rings_of, rough_frame
 from lamodel.meshing.geometry.planar import arrange, encloses, shifted
 from lamodel.meshing.mesh import Mesh
@@ -24,7 +24,7 @@ from lamodel.model.shapes import Arc, Boolean, Extrusion, Shape
 if TYPE_CHECKING:
     from lamodel.model.model import Model
 
-CHORDS_A_RADIAN = 2.5
+CHORDS_PER_RADIAN = 2.5
 _OPERATIONS = {"-": operator.sub, "|": operator.add, "&": operator.mul}
 
 
@@ -62,7 +62,7 @@ def _box_sides(low: Array, high: Array) -> list[Array]:
 
 
 @dataclass(frozen=True, eq=False)
-class Carving:
+class NetgenMesher:
     """The bodies glued together, and cut where places end and along the water table."""
 
     model: Model
@@ -72,7 +72,7 @@ class Carving:
     rings: dict[Extrusion, Array]  # each primitive's section as short segments (segments, 2, 2)
 
     @staticmethod
-    def of(model: Model) -> Carving:
+    def of(model: Model) -> NetgenMesher:
         origin, size = rough_frame(model)
         rings = {}
         for body in model.bodies:
@@ -92,7 +92,7 @@ class Carving:
         cuts += [(corners - origin) / size for corners in (*sheets_of(model), *patches_of(model))]
         whole = reduce(operator.add, solids)
         knives = [face for corners in cuts for face in (_face(corners) * whole).faces]
-        return Carving(model, origin, size, occ.Glue([*solids, *knives]), rings)
+        return NetgenMesher(model, origin, size, occ.Glue([*solids, *knives]), rings)
 
     def _bodies(self, points: Array) -> Array:
         def holds(solid: Extrusion) -> Array:
@@ -139,18 +139,18 @@ class Carving:
         if (body < 0).any():
             raise failed
         sheets = [sheet - self.origin for sheet in sheets_of(self.model)]
-        return outlined(local, self.origin, cells[order], body, sheets, self._cylinders(local))
+        return mesh_with_outline(local, self.origin, cells[order], body, sheets, self._cylinders(local))
 
     def coarsest(self) -> Mesh:
         """Few tetrahedra that follow the model."""
-        return self._meshed(meshing.MeshingParameters(grading=0.9, curvaturesafety=CHORDS_A_RADIAN))
+        return self._meshed(meshing.MeshingParameters(grading=0.9, curvaturesafety=CHORDS_PER_RADIAN))
 
     def graded(self, singular: Array, volume: float, fineness: float) -> Mesh:
         """Small cells along the singular edges (edges, 2, 3), growing away from them."""
         parameters = meshing.MeshingParameters(
-            maxh=(12 * volume / PLAIN_CELLS) ** (1 / 3) / self.size / fineness,
-            grading=min(GROWTH / fineness, 0.9),
-            curvaturesafety=CHORDS_A_RADIAN * max(fineness, 0.7),
+            maxh=(12 * volume / BASE_CELLS) ** (1 / 3) / self.size / fineness,
+            grading=min(GRADING / fineness, 0.9),
+            curvaturesafety=CHORDS_PER_RADIAN * max(fineness, 0.7),
             segmentsperedge=min(fineness, 1.0),
         )
         for ends in (singular - self.origin) / self.size:

@@ -10,10 +10,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.meshing.faces import outlined
+from lamodel.meshing.faces import mesh_with_outline
 from lamodel.meshing.generators.fans import Star, fan_of
-from lamodel.meshing.generators.grids import Ruler, cell_size, distinct, powell_sabin, room, union_jack
-from lamodel.meshing.generators.triangulation import Sizing, fill, smoothed
+from lamodel.meshing.generators.grids import (
+    GridAxis,
+    cell_size,
+    distinct,
+    powell_sabin,
+    shorter_interval,
+    union_jack,
+)
+from lamodel.meshing.generators.triangulation import SizeField, graded_triangulation, smooth_points
 from lamodel.meshing.geometry.delaunay import triangulate
 from lamodel.meshing.geometry.outline import box_edges, owners, rings_of, rough_frame
 from lamodel.meshing.geometry.planar import Arrangement, arrange, encloses, meetings, shifted
@@ -25,15 +32,15 @@ from lamodel.model.shapes import Extrusion, Line, Member, Polygon, rectangle
 if TYPE_CHECKING:
     from lamodel.model.model import Model
 
-CHORD = math.radians(11.25)
+CHORD_ANGLE = math.radians(11.25)
 """Arcs are faceted more coarsely than in the plane, since each chord costs a column of cells."""
 
 # At a fineness of 1, which is the start for refinement:
-PLAIN_CELLS = 60  # the tetrahedra of a body with no small feature
+BASE_CELLS = 60  # the tetrahedra of a body with no small feature
 FAN_STEP = math.radians(30)
-GROWTH = 1.0
-BEFORE_SPLIT = 1.6  # how much larger the triangles are that will be cut in six
-STRETCH = 1.5  # of cells along the axis, where nothing varies that way
+GRADING = 1.0
+SPLIT_COARSENING = 1.6  # how much larger the triangles are that will be cut in six
+AXIAL_STRETCH = 1.5  # of cells along the axis, where nothing varies that way
 
 
 def _section(solid: Extrusion, axis: int) -> Polygon | None:
@@ -70,7 +77,7 @@ def patches_of(model: Model) -> list[Array]:
 
 
 @dataclass(frozen=True, eq=False)
-class Stack:
+class ExtrusionMesher:
     """A model as one drawing of all its sections, and the levels along the axis at which anything changes."""
 
     model: Model
@@ -83,7 +90,7 @@ class Stack:
     split: bool = False  # whether each triangle of a section that is no grid is cut in six
 
     @staticmethod
-    def of(model: Model, axis: int) -> Stack | None:
+    def of(model: Model, axis: int) -> ExtrusionMesher | None:
         """None if a body, a place or the water table does not run along this axis."""
         origin, size = rough_frame(model)
         tolerance, across = tolerance_of(origin, size), np.arange(3) != axis
@@ -114,11 +121,11 @@ class Stack:
             marks.append(ring[:, across])
             if index < len(sheets) or not rises.any():
                 lines += [Line(*map(tuple, ring[i : i + 2, across])) for i in np.flatnonzero(runs)]
-        drawing = arrange(sides + lines, np.concatenate(marks), tolerance, CHORD)
+        drawing = arrange(sides + lines, np.concatenate(marks), tolerance, CHORD_ANGLE)
         rings = rings_of(model, polygons, drawing, origin[across])
         kept = distinct(np.clip(levels, caps.min(), caps.max()), tolerance)
         own = {solid: rings[sections[solid]] for solid in solids}
-        return Stack(model, axis, origin, tolerance, drawing, own, kept)
+        return ExtrusionMesher(model, axis, origin, tolerance, drawing, own, kept)
 
     def _inside(self, plan: Array, heights: Array) -> Array:
         """(bodies, heights, points) whether each body holds each point of the section at each height."""
@@ -137,13 +144,13 @@ class Stack:
         return np.insert(np.tile(plan, (len(heights), 1)), self.axis, np.repeat(heights, len(plan)), axis=1)
 
     def _stacked(
-        self, plan: Array, triangles: Array, chords: dict[frozenset[int], int], ruler: Ruler
+        self, plan: Array, triangles: Array, chords: dict[frozenset[int], int], grid_axis: GridAxis
     ) -> Mesh:
         """Three tetrahedra to a prism. Two triangles must list the ends of their common side in one order.
 
         `chords` gives the circle of each edge of the section that is on one.
         """
-        levels = ruler.marks
+        levels = grid_axis.marks
         middles, heights = plan[triangles].mean(axis=1), (levels[1:] + levels[:-1]) / 2
         inside = self._inside(middles, heights).reshape(len(self.model.bodies), -1)
         body = owners(self.model, inside, self._lifted(middles, heights) + self.origin)
@@ -152,14 +159,14 @@ class Stack:
         low = triangles[triangle] + count * layer[:, None]
         prisms = np.hstack([low, low + count])
         pattern = np.array([[0, 1, 2, 5], [0, 1, 4, 5], [0, 3, 4, 5]])
-        prisms = np.where(ruler.forward[layer, None], prisms, np.roll(prisms, 3, axis=1))
+        prisms = np.where(grid_axis.forward[layer, None], prisms, np.roll(prisms, 3, axis=1))
         cells = prisms[:, pattern].reshape(-1, 4)
 
         def curve_of(facets: Array) -> Array:
             return np.array([chords.get(frozenset(foot), -1) for foot in (facets % count).tolist()])
 
         circles = self.drawing.circles
-        return outlined(
+        return mesh_with_outline(
             self._lifted(plan, levels),
             self.origin,
             cells,
@@ -172,8 +179,11 @@ class Stack:
         """The fewest tetrahedra that follow the model."""
         used, segments = np.unique(self.drawing.segments, return_inverse=True)
         plan, segments = self.drawing.points[used], segments.reshape(-1, 2)
-        triangles, ruler = np.sort(triangulate(plan, segments)), Ruler(self.levels, np.diff(self.levels) > 0)
-        return self._stacked(plan, triangles, _chords(segments, self.drawing.curve), ruler)
+        triangles, grid_axis = (
+            np.sort(triangulate(plan, segments)),
+            GridAxis(self.levels, np.diff(self.levels) > 0),
+        )
+        return self._stacked(plan, triangles, _chords(segments, self.drawing.curve), grid_axis)
 
     def _skeleton(self) -> tuple[Array, Array, Array, Array]:
         """The points and segments that touch a body, with their circles and (segments, 2) covered sides."""
@@ -198,15 +208,19 @@ class Stack:
         edges = (singular - self.origin)[..., [*np.delete(range(3), self.axis), self.axis]]
         flat = np.abs(edges[:, 1] - edges[:, 0]) <= self.tolerance
         breaks = [*(distinct(column, self.tolerance) for column in points.T), self.levels]
-        largest = cell_size([np.ptp(own) for own in breaks], volume, PLAIN_CELLS / 6 * fineness**3)
+        largest = cell_size([np.ptp(own) for own in breaks], volume, BASE_CELLS / 6 * fineness**3)
         gridded = self._is_grid(points, segments)
         # A cell at an edge is a whole fraction of the thinnest layer beside it, or of the edges' own extent.
-        rooms = [room(breaks[k], edges[:, 0, k], flat[:, k]) for k in (range(3) if gridded else [2])]
+        rooms = [
+            shorter_interval(breaks[k], edges[:, 0, k], flat[:, k]) for k in (range(3) if gridded else [2])
+        ]
         sizes = np.min([*rooms, _spans(edges, self.tolerance)], axis=0)
         sizes /= max(round(fineness), min(2 * fineness, 1))
-        stretch = STRETCH if len(edges) and not flat[:, 2].any() else 1
+        stretch = AXIAL_STRETCH if len(edges) and not flat[:, 2].any() else 1
         across, up, layers = (
-            Ruler.of(breaks[k], edges[flat[:, k], 0, k], sizes[flat[:, k]], largest * wide, GROWTH / fineness)
+            GridAxis.of(
+                breaks[k], edges[flat[:, k], 0, k], sizes[flat[:, k]], largest * wide, GRADING / fineness
+            )
             for k, wide in enumerate((1, 1, stretch))
         )
         if gridded:
@@ -221,7 +235,7 @@ class Stack:
         upright = np.abs(edges[:, 1, 2] - edges[:, 0, 2]) > self.tolerance
         hubs = np.unique(np.linalg.norm(edges[upright, :1, :2] - points, axis=-1).argmin(axis=1))
         stars = [Star.at(hub, points, segments, covered - 1) for hub in hubs]
-        coarser = BEFORE_SPLIT if self.split else 1.0
+        coarser = SPLIT_COARSENING if self.split else 1.0
         step = min(coarser * FAN_STEP / fineness, math.pi / 3)
         fans = [fan_of(star, points, segments, hubs, step, np.array([True, False])) for star in stars]
         ends, lying = points[segments], edges[~upright, :, :2]
@@ -231,14 +245,16 @@ class Stack:
             *((fan.tips, 1.5 * fan.spacing) for fan in fans),
             *((spots, sizes[~upright]) for spots in np.linspace(lying[:, 0], lying[:, 1], 9)),
         ]
-        growth = coarser * min(GROWTH / fineness, 2.0)
-        sizing = Sizing(coarser * largest, growth, *map(np.concatenate, zip(*sources, strict=True)))
-        filling = smoothed(fill(points, segments, fans, sizing, self._covered), self._covered)
-        circle = np.r_[curve, -1][filling.source]
-        plan, triangles = filling.points, np.sort(filling.triangles)
+        growth = coarser * min(GRADING / fineness, 2.0)
+        sizing = SizeField(coarser * largest, growth, *map(np.concatenate, zip(*sources, strict=True)))
+        triangulation = smooth_points(
+            graded_triangulation(points, segments, fans, sizing, self._covered), self._covered
+        )
+        circle = np.r_[curve, -1][triangulation.source]
+        plan, triangles = triangulation.points, np.sort(triangulation.triangles)
         if self.split:
-            plan, triangles = powell_sabin(plan, triangles, filling.edges[circle >= 0])
-        return plan, triangles, _chords(filling.edges, circle)
+            plan, triangles = powell_sabin(plan, triangles, triangulation.edges[circle >= 0])
+        return plan, triangles, _chords(triangulation.edges, circle)
 
 
 def _chords(edges: Array, curve: Array) -> dict[frozenset[int], int]:

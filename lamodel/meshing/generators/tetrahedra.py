@@ -11,44 +11,46 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.meshing.generators.generate import nearest_count
-from lamodel.meshing.generators.prisms import Stack
-from lamodel.meshing.generators.ridges import as_first, fanned, singular_ridges
+from lamodel.meshing.generators.prisms import ExtrusionMesher
+from lamodel.meshing.generators.ridges import add_fans, singular_ridges, without_parent
 from lamodel.meshing.mesh import Mesh
-from lamodel.meshing.refine import refine, snapped, unpinched
+from lamodel.meshing.refine import refine, snap_to_curves, split_slight_bends
 from lamodel.model.outline import Outline, distances
 
 if TYPE_CHECKING:
-    from lamodel.meshing.generators.netgen import Carving
+    from lamodel.meshing.generators.netgen import NetgenMesher
     from lamodel.model.model import Model
 
 FAN_STEP = math.radians(60)
-MOST_AT_START = 800
+MOST_INITIAL_CELLS = 800
 
 
-def _ways(model: Model) -> list[Stack] | list[Carving]:
+def _meshers(model: Model) -> list[ExtrusionMesher] | list[NetgenMesher]:
     """The ways to mesh a model, the one with the fewest layers first."""
-    stacks = [stack for axis in (2, 1, 0) if (stack := Stack.of(model, axis))]
+    stacks = [stack for axis in (2, 1, 0) if (stack := ExtrusionMesher.of(model, axis))]
     if stacks:
         return sorted(stacks, key=lambda stack: len(stack.levels))
-    from lamodel.meshing.generators.netgen import Carving
+    from lamodel.meshing.generators.netgen import NetgenMesher
 
-    return [Carving.of(model)]
+    return [NetgenMesher.of(model)]
 
 
 def outline_of(model: Model) -> Outline:
     """The faces of the coarsest mesh."""
-    return _ways(model)[0].coarsest().outline
+    return _meshers(model)[0].coarsest().outline
 
 
-def _runs_along(edges: Array, way: Stack | Carving) -> bool:
+def _runs_along(edges: Array, mesher: ExtrusionMesher | NetgenMesher) -> bool:
     """Whether edges (edges, 2, 3) all run along a stack's axis, so that its section can have their fans."""
     steps = np.abs(edges[:, 1] - edges[:, 0])
     return (
-        isinstance(way, Stack) and len(steps) > 0 and bool((steps[:, way.axis] > 0.999 * steps.sum(1)).all())
+        isinstance(mesher, ExtrusionMesher)
+        and len(steps) > 0
+        and bool((steps[:, mesher.axis] > 0.999 * steps.sum(1)).all())
     )
 
 
-def _topped_up(mesh: Mesh, elements: int) -> Mesh:
+def _refine_to_count(mesh: Mesh, elements: int) -> Mesh:
     """The mesh refined to nearly this count, where cells are largest for their distance from a fan."""
     while len(mesh) < 0.92 * elements:
         sides = np.cbrt(mesh.volumes)
@@ -56,32 +58,32 @@ def _topped_up(mesh: Mesh, elements: int) -> Mesh:
         need = np.log(sides / (away.min(axis=1, initial=mesh.outline.size) + 0.1 * mesh.outline.size))
         order = np.argsort(-need.round(3), kind="stable")
         mesh = refine(mesh, order[: 1 + min(len(mesh) // 4, (elements - len(mesh)) // 12)])
-    return as_first(mesh)
+    return without_parent(mesh)
 
 
 def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     """About that many tetrahedra, graded toward singular edges and fanned round them, or else of one size."""
-    ways = _ways(model)
-    coarsest = ways[0].coarsest()
+    meshers = _meshers(model)
+    coarsest = meshers[0].coarsest()
     singular = coarsest.points[singular_ridges(model, coarsest)] if fans else np.empty((0, 2, 3))
-    way = next((way for way in ways if _runs_along(singular, way)), ways[0])
+    mesher = next((mesher for mesher in meshers if _runs_along(singular, mesher)), meshers[0])
 
-    def meshed(way: Stack | Carving, fineness: float) -> Mesh:
-        mesh = as_first(snapped(way.graded(singular, coarsest.volumes.sum(), fineness)))
+    def meshed(mesher: ExtrusionMesher | NetgenMesher, fineness: float) -> Mesh:
+        mesh = without_parent(snap_to_curves(mesher.graded(singular, coarsest.volumes.sum(), fineness)))
         if fans:
-            mesh = fanned(replace(mesh, fans=singular_ridges(model, mesh)), FAN_STEP)
-        return unpinched(mesh)
+            mesh = add_fans(replace(mesh, fans=singular_ridges(model, mesh)), FAN_STEP)
+        return split_slight_bends(mesh)
 
-    most = 1.12 * (elements or MOST_AT_START)
+    most = 1.12 * (elements or MOST_INITIAL_CELLS)
 
     def counted(mesh: Mesh) -> int:
         """A grid's count goes up in steps, so one that falls short is preferred, and then refined."""
         return len(mesh) * (1 if len(mesh) <= most else 3)
 
-    for choice in (replace(way, split=True), way) if isinstance(way, Stack) else (way,):
+    for choice in (replace(mesher, split=True), mesher) if isinstance(mesher, ExtrusionMesher) else (mesher,):
         if elements is None and len(mesh := meshed(choice, 1.0)) <= most:
             return mesh
-        mesh = nearest_count(partial(meshed, choice), counted, elements or MOST_AT_START, 3)
+        mesh = nearest_count(partial(meshed, choice), counted, elements or MOST_INITIAL_CELLS, 3)
         if len(mesh) <= most:
             break
-    return _topped_up(mesh, elements or 0)
+    return _refine_to_count(mesh, elements or 0)

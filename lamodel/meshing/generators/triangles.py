@@ -12,11 +12,16 @@ from lamodel.arrays import Array
 from lamodel.meshing.generators.fans import Star, fan_of, singular_stars
 from lamodel.meshing.generators.generate import nearest_count
 from lamodel.meshing.generators.ridges import without_ears, yielding
-from lamodel.meshing.generators.triangulation import Filling, Sizing, fill, smoothed
+from lamodel.meshing.generators.triangulation import (
+    SizeField,
+    Triangulation,
+    graded_triangulation,
+    smooth_points,
+)
 from lamodel.meshing.geometry.outline import outline_of
 from lamodel.meshing.geometry.planar import cross, encloses
 from lamodel.meshing.mesh import Mesh
-from lamodel.meshing.refine import snapped, unpinched
+from lamodel.meshing.refine import snap_to_curves, split_slight_bends
 from lamodel.model.outline import Outline
 
 if TYPE_CHECKING:
@@ -24,33 +29,33 @@ if TYPE_CHECKING:
 
 __all__ = ["generate", "outline_of"]
 
-FEWEST_AT_START = 110
+FEWEST_INITIAL_CELLS = 110
 
 LEAST_FAN_STEP = math.radians(1.5)  # closer rays gain nothing, and are slow to mesh round
 
 # At a fineness of 1, which is the start for refinement:
-PLAIN_CELLS = 70  # the triangles of a body with no small feature
+BASE_CELLS = 70  # the triangles of a body with no small feature
 FAN_STEP = math.radians(15)
-GROWTH = 0.6  # edges lengthen by this much of their distance from a small feature
+GRADING = 0.6  # edges lengthen by this much of their distance from a small feature
 
 
-def _sizing(corners: Array, tips: Array, spacing: Array, area: float, fineness: float) -> Sizing:
-    largest = math.sqrt(area / PLAIN_CELLS / (math.sqrt(3) / 4)) / fineness
+def _sizing(corners: Array, tips: Array, spacing: Array, area: float, fineness: float) -> SizeField:
+    largest = math.sqrt(area / BASE_CELLS / (math.sqrt(3) / 4)) / fineness
     pieces = np.linalg.norm(corners[:, 1] - corners[:, 0], axis=1)
     sizes = np.r_[np.maximum(1.5 * pieces / fineness, largest / 30), 1.5 * spacing]
-    return Sizing(largest, min(GROWTH / fineness, 2.0), np.vstack([corners.mean(axis=1), tips]), sizes)
+    return SizeField(largest, min(GRADING / fineness, 2.0), np.vstack([corners.mean(axis=1), tips]), sizes)
 
 
-def _mesh_of(filling: Filling, outline: Outline, stars: list[Star]) -> Mesh:
-    middles = filling.points[filling.triangles].mean(axis=1)
+def _mesh_of(triangulation: Triangulation, outline: Outline, stars: list[Star]) -> Mesh:
+    middles = triangulation.points[triangulation.triangles].mean(axis=1)
     body = np.zeros(len(middles), int)
     for index in range(1, outline.bodies.max() + 1):
         body[encloses(outline.corners[outline.bounding(index)], middles)] = index
-    on_outline = filling.source >= 0
+    on_outline = triangulation.source >= 0
     fans = np.array([star.vertex for star in stars], int).reshape(-1, 1)
-    facets, source = filling.edges[on_outline], filling.source[on_outline]
-    mesh = Mesh(filling.points, filling.triangles, body, outline, facets, source, fans)
-    return unpinched(without_ears(snapped(mesh)))
+    facets, source = triangulation.edges[on_outline], triangulation.source[on_outline]
+    mesh = Mesh(triangulation.points, triangulation.triangles, body, outline, facets, source, fans)
+    return split_slight_bends(without_ears(snap_to_curves(mesh)))
 
 
 def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
@@ -70,19 +75,19 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     yields = yielding(model)
     stars = singular_stars(model, outline, points, segments) if fans else []
     stars = [star for star in stars if yields[star.bodies].any()]
-    rivals = np.array([star.vertex for star in stars], int)
+    other_fans = np.array([star.vertex for star in stars], int)
 
-    def filled(fineness: float) -> Filling:
+    def filled(fineness: float) -> Triangulation:
         step = min(max(FAN_STEP / fineness, LEAST_FAN_STEP), math.pi / 3)
-        rays = [fan_of(star, points, segments, rivals, step, yields) for star in stars]
+        rays = [fan_of(star, points, segments, other_fans, step, yields) for star in stars]
         tips = np.concatenate([np.empty((0, 2)), *(fan.tips for fan in rays)])
         spacing = np.concatenate([[], *(fan.spacing for fan in rays)])
         sizing = _sizing(outline.corners if fans else rim[:0], tips, spacing, area, fineness)
-        return fill(points, segments, rays, sizing, inside)
+        return graded_triangulation(points, segments, rays, sizing, inside)
 
     if elements is None:
-        filling = filled(1.0)
-        elements = FEWEST_AT_START if len(filling.triangles) < 0.8 * FEWEST_AT_START else None
+        triangulation = filled(1.0)
+        elements = FEWEST_INITIAL_CELLS if len(triangulation.triangles) < 0.8 * FEWEST_INITIAL_CELLS else None
     if elements is not None:
-        filling = nearest_count(filled, lambda found: len(_mesh_of(found, outline, stars)), elements, 2)
-    return _mesh_of(smoothed(filling, inside), outline, stars)
+        triangulation = nearest_count(filled, lambda found: len(_mesh_of(found, outline, stars)), elements, 2)
+    return _mesh_of(smooth_points(triangulation, inside), outline, stars)

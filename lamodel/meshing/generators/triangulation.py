@@ -24,7 +24,7 @@ _RHOMBUS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 
 
 @dataclass(frozen=True, eq=False)
-class Sizing:
+class SizeField:
     """The length that edges should have: small at given points, growing away from them up to a limit."""
 
     largest: float
@@ -43,7 +43,7 @@ class Sizing:
 
 
 @dataclass(frozen=True, eq=False)
-class Filling:
+class Triangulation:
     """Triangles, and those of their edges that lie on the given segments."""
 
     points: Array  # the given points first
@@ -53,7 +53,7 @@ class Filling:
     fixed: int  # the points before this one lie on segments or rays
 
 
-def _divisions(ends: Array, sizing: Sizing) -> list[Array]:
+def _divisions(ends: Array, sizing: SizeField) -> list[Array]:
     """For each of the segments (segments, 2, 2), the fractions at which to cut it."""
     along = ends[:, 1] - ends[:, 0]
     lengths = np.linalg.norm(along, axis=1)
@@ -68,7 +68,7 @@ def _divisions(ends: Array, sizing: Sizing) -> list[Array]:
 
 
 def _skeleton(
-    points: Array, segments: Array, fans: Sequence[Fan], sizing: Sizing
+    points: Array, segments: Array, fans: Sequence[Fan], sizing: SizeField
 ) -> tuple[Array, Array, Array]:
     """Points along the segments and the rays, the edges between them, and the segment of each edge."""
     placed = list(points)
@@ -98,7 +98,7 @@ def _skeleton(
     return np.array(placed), table[:, :2], table[:, 2]
 
 
-def _lattice(low: Array, high: Array, sizing: Sizing) -> Array:
+def _lattice(low: Array, high: Array, sizing: SizeField) -> Array:
     """Points of an equilateral lattice over a box, halved in spacing wherever the sizing asks."""
     middle, side = (low + high) / 2, sizing.largest
     rows = math.ceil((high - low)[1] / 2 / side / _LATTICE[1, 1]) + 1
@@ -114,9 +114,9 @@ def _lattice(low: Array, high: Array, sizing: Sizing) -> Array:
     return middle + side * np.unique(np.concatenate(found), axis=0) @ _LATTICE
 
 
-def fill(
-    points: Array, segments: Array, fans: Sequence[Fan], sizing: Sizing, inside: Callable[[Array], Array]
-) -> Filling:
+def graded_triangulation(
+    points: Array, segments: Array, fans: Sequence[Fan], sizing: SizeField, inside: Callable[[Array], Array]
+) -> Triangulation:
     """Triangulate the faces between the segments, keeping those whose points are `inside`."""
     skeleton, edges, source = _skeleton(points, segments, fans, sizing)
     free = _lattice(points.min(axis=0), points.max(axis=0), sizing)
@@ -127,7 +127,7 @@ def fill(
         [distances(free[rows], lines).min(axis=1) for rows in chunks(len(free), len(lines))]
     )
     every = np.vstack([skeleton, free[gaps > 0.57 * sizing(free)]])
-    return Filling(every, _kept(every, edges, inside), edges, source, len(skeleton))
+    return Triangulation(every, _kept(every, edges, inside), edges, source, len(skeleton))
 
 
 def _kept(points: Array, edges: Array, inside: Callable[[Array], Array]) -> Array:
@@ -135,22 +135,28 @@ def _kept(points: Array, edges: Array, inside: Callable[[Array], Array]) -> Arra
     return triangles[inside(points[triangles].mean(axis=1))]
 
 
-def smoothed(filling: Filling, inside: Callable[[Array], Array]) -> Filling:
+def smooth_points(triangulation: Triangulation, inside: Callable[[Array], Array]) -> Triangulation:
     """The same with each free point moved toward the middle of its neighbours."""
-    points, triangles = filling.points, filling.triangles
-    if filling.fixed == len(points):
-        return filling
+    points, triangles = triangulation.points, triangulation.triangles
+    if triangulation.fixed == len(points):
+        return triangulation
     for _ in range(2):
         total = np.zeros_like(points)
         np.add.at(total, triangles, points[triangles].mean(axis=1, keepdims=True))
         shift = total / np.maximum(np.bincount(triangles.ravel(), minlength=len(points)), 1)[:, None] - points
-        shift[: filling.fixed] = 0
+        shift[: triangulation.fixed] = 0
         while (squashed := _areas(points + shift, triangles) < 0.3 * _areas(points, triangles)).any():
             if not shift[triangles[squashed]].any():
                 break
             shift[triangles[squashed]] = 0
         points = points + shift
-    return Filling(points, _kept(points, filling.edges, inside), filling.edges, filling.source, filling.fixed)
+    return Triangulation(
+        points,
+        _kept(points, triangulation.edges, inside),
+        triangulation.edges,
+        triangulation.source,
+        triangulation.fixed,
+    )
 
 
 def _areas(points: Array, triangles: Array) -> Array:

@@ -26,7 +26,7 @@ from lamodel.model.parts import Body
 from lamodel.model.places import Along, Around, Part, Place, Selector, Within
 from lamodel.model.shapes import Member
 
-HAIR = 2e-3
+HAIRLINE_GAP = 2e-3
 """An end this near another member, as a fraction of the longer of the two, was meant to meet it."""
 
 
@@ -171,14 +171,14 @@ def _neighbours(boxes: Array, lengths: Array) -> Iterator[tuple[int, int]]:
     """The pairs of members whose boxes come within a hair."""
     import shapely
 
-    reach = HAIR * lengths[:, None]
+    reach = HAIRLINE_GAP * lengths[:, None]
     grown = shapely.box(*(boxes[:, 0] - reach).T, *(boxes[:, 1] + reach).T)
     return ((i, j) for i, j in shapely.STRtree(grown).query(grown).T.tolist() if i < j)
 
 
 def _contacts(a: Curve, b: Curve, tolerance: float) -> tuple[list[complex], list[tuple[int, complex, float]]]:
     """The points that two members share; and for each end that just misses, whose it is and by how much."""
-    hair = min(HAIR * max(a.length, b.length), min(a.length, b.length) / 4)
+    hair = min(HAIRLINE_GAP * max(a.length, b.length), min(a.length, b.length) / 4)
     ends = [
         (side, end, other.nearest(end)[1])
         for side, (own, other) in enumerate([(a, b), (b, a)])

@@ -12,7 +12,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.model.shapes import Arc, Line, Member
 
-CHORD = math.radians(5)
+CHORD_ANGLE = math.radians(5)
 """The largest angle that a chord of an arc subtends."""
 
 
@@ -131,7 +131,9 @@ class Arrangement:
         return np.stack([left, left ^ (np.bincount(ring, minlength=len(ends)) % 2 == 1)], axis=1)
 
 
-def arrange(sides: Sequence[Member], marks: Array, tolerance: float, chord: float = CHORD) -> Arrangement:
+def arrange(
+    sides: Sequence[Member], marks: Array, tolerance: float, chord: float = CHORD_ANGLE
+) -> Arrangement:
     """Cut the sides at each other and at the `marks` (marks, 2) that lie on them, and facet the arcs."""
     found = [np.array([end for side in sides for end in (side.start, side.end)]), marks]
     for i, others in _neighbours(np.array([side.bounds for side in sides]), tolerance):

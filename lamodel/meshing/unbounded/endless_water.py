@@ -15,10 +15,10 @@ from lamodel.model.water import Water
 if TYPE_CHECKING:
     from lamodel.model.model import Model
 
-LEVEL = 1e-7
+ANGLE_TOLERANCE = 1e-7
 """A face within this many radians of level, or of upright, is so."""
 
-ALIKE = 0.01
+SLOPE_TOLERANCE = 0.01
 """Two slopes that differ by less than this share were meant to be one."""
 
 
@@ -39,7 +39,7 @@ def continued(model: Model, outline: Outline) -> Water | None:
     for way, end, slope in zip((-1, 1), ends, water.slopes[[1, -2]], strict=True):
         ground = _ground_slopes(outline, far, way)
         past = way * (end - outline.origin[0]) - (way * outline.corners[..., 0]).max()
-        parallel = (np.abs(ground - slope) <= ALIKE * np.abs(ground)).any()
+        parallel = (np.abs(ground - slope) <= SLOPE_TOLERANCE * np.abs(ground)).any()
         runs_on = len(ground) and past > (-outline.tolerance if parallel else outline.tolerance)
         beyond.append(float(slope) if runs_on else 0.0)
     return replace(water, beyond=(beyond[0], beyond[1]))
@@ -50,7 +50,7 @@ def _ground_slopes(outline: Outline, far: Array, way: int) -> Array:
     corners, normal = outline.corners, normals(outline.corners)
     vertex = np.unique(corners.reshape(-1, corners.shape[2]), axis=0, return_inverse=True)[1]
     vertex = vertex.reshape(corners.shape[:2])
-    side = far & (np.abs(normal[:, 0]) > LEVEL) & (way * corners[..., 0].mean(axis=1) > 0)
+    side = far & (np.abs(normal[:, 0]) > ANGLE_TOLERANCE) & (way * corners[..., 0].mean(axis=1) > 0)
     reaching = np.isin(vertex, vertex[side]).any(axis=1) & ~far & (outline.bodies[:, 1] < 0)
-    sloping = normal[reaching & (np.abs(normal[:, [0, -1]]) > LEVEL).all(axis=1)]
+    sloping = normal[reaching & (np.abs(normal[:, [0, -1]]) > ANGLE_TOLERANCE).all(axis=1)]
     return -sloping[:, 0] / sloping[:, -1]

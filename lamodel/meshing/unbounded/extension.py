@@ -15,7 +15,7 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.faces import faces_of, holders, normals, numbered
+from lamodel.meshing.faces import faces_of, incident_cells, normals, row_ids
 from lamodel.meshing.geometry.outline import format_point
 from lamodel.meshing.geometry.planar import cross
 from lamodel.meshing.mesh import ExtensionElements, Mesh
@@ -26,7 +26,7 @@ from lamodel.model.water import Water
 if TYPE_CHECKING:
     from lamodel.model.model import Model
 
-PARALLEL = 1e-7
+ANGLE_TOLERANCE = 1e-7
 """Directions within this many radians are the same."""
 WIDEST_WEDGE = math.radians(30)
 NARROWEST_WEDGE = 1e-3
@@ -50,12 +50,12 @@ class _Tiling:
     where: str | None
     water: Water | None
     directions: list[Array] = field(default_factory=list)
-    zones: list[list[int]] = field(default_factory=list)
+    elements: list[list[int]] = field(default_factory=list)
     parents: list[int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         mesh = self.mesh
-        self.cell, corner = np.divmod(holders(mesh.cells, mesh.facets)[:, 0], mesh.cells.shape[1])
+        self.cell, corner = np.divmod(incident_cells(mesh.cells, mesh.facets)[:, 0], mesh.cells.shape[1])
         inward = mesh.local[mesh.cells[self.cell, corner]] - mesh.local[mesh.facets[:, 0]]
         own = normals(mesh.local[mesh.facets])
         own *= -np.sign((own * inward).sum(axis=1))[:, None]
@@ -69,7 +69,9 @@ class _Tiling:
 
     def ideal(self, direction: Array) -> int:
         """The vertex at infinity in this direction."""
-        known = (i for i, other in enumerate(self.directions) if math.dist(other, direction) <= PARALLEL)
+        known = (
+            i for i, other in enumerate(self.directions) if math.dist(other, direction) <= ANGLE_TOLERANCE
+        )
         index = next(known, len(self.directions))
         if index == len(self.directions):
             self.directions.append(direction)
@@ -77,7 +79,7 @@ class _Tiling:
 
     def add(self, vertices: list[int], facet: int) -> None:
         """A zone that continues the cell behind a facet."""
-        self.zones.append(vertices)
+        self.elements.append(vertices)
         self.parents.append(self.cell[facet])
 
 
@@ -104,7 +106,7 @@ def _chains(tiling: _Tiling, ends: Array) -> list[list[int]]:
     return chains
 
 
-def _onward(tiling: _Tiling, vertex: int) -> Array | None:
+def _boundary_direction(tiling: _Tiling, vertex: int) -> Array | None:
     """The direction in which the boundary that reaches a far vertex runs on, if one does."""
     mesh = tiling.mesh
     arriving = np.flatnonzero((mesh.facets == vertex).any(axis=1) & ~tiling.far)
@@ -115,7 +117,9 @@ def _onward(tiling: _Tiling, vertex: int) -> Array | None:
     along = tiling.outward[arriving[0], ::-1] * (1, -1)
     along *= np.sign(along @ (mesh.local[vertex] - mesh.local[mesh.facets[arriving[0]]].mean(axis=0)))
     left, right = mesh.outline.bodies[mesh.source[arriving[0]]]
-    if tiling.water and left == right and abs(along[0]) > PARALLEL:  # the water line, which may bend here
+    if (
+        tiling.water and left == right and abs(along[0]) > ANGLE_TOLERANCE
+    ):  # the water line, which may bend here
         slope = float(tiling.water.slope(mesh.points[vertex, 0] + np.sign(along[0]) * mesh.outline.tolerance))
         return np.sign(along[0]) * np.array([1, slope]) / math.hypot(1, slope)
     return along
@@ -125,7 +129,7 @@ def _tile_chain(tiling: _Tiling, chain: list[int], ends: Array) -> list[tuple[in
     """Give each facet a strip, turning always to the left, with wedges between; return the rays."""
     vertices = [*ends[chain, 0], ends[chain[-1], 1]]
     facing = np.unwrap(np.arctan2(tiling.outward[chain, 1], tiling.outward[chain, 0]))
-    onward = [_onward(tiling, vertex) for vertex in vertices]
+    onward = [_boundary_direction(tiling, vertex) for vertex in vertices]
     beside = np.r_[facing, facing[-1]]
     pins = np.array([np.nan if d is None else _bearing(d, a) for d, a in zip(onward, beside, strict=True)])
     if vertices[0] == vertices[-1]:  # all round the body
@@ -139,7 +143,7 @@ def _tile_chain(tiling: _Tiling, chain: list[int], ends: Array) -> list[tuple[in
     leeway = math.pi / 2 - NARROWEST_WEDGE
     least = np.fmax.accumulate(np.fmax(pins[:-1], facing - leeway))
     most = np.fmin.accumulate(np.fmin(pins[1:], facing + leeway)[::-1])[::-1]
-    for index in np.flatnonzero(least > most + PARALLEL).tolist():
+    for index in np.flatnonzero(least > most + ANGLE_TOLERANCE).tolist():
         raise tiling.refusal(vertices[index], _CONVERGING)
     rising = (np.maximum.accumulate(facing) + np.minimum.accumulate(facing[::-1])[::-1]) / 2
     wanted = np.clip(rising, least, most)
@@ -150,7 +154,7 @@ def _tile_chain(tiling: _Tiling, chain: list[int], ends: Array) -> list[tuple[in
         return tiling.ideal(np.where(np.abs(vector) < 1e-14, 0, vector))
 
     def turn(vertex: int, start: float, end: float, facet: int) -> float:
-        if not end > start + PARALLEL:
+        if not end > start + ANGLE_TOLERANCE:
             return start
         steps = np.linspace(start, end, 1 + math.ceil((end - start) / WIDEST_WEDGE - 1e-6))
         for a, b in pairwise(steps):
@@ -180,7 +184,7 @@ def _tile_plane(tiling: _Tiling) -> None:
     steps = np.vstack([rim[:, 1] - rim[:, 0], along])
     lengths = np.linalg.norm(steps, axis=1)
     sine = cross(along[:, None], steps / lengths[:, None])
-    sine[np.abs(sine) <= PARALLEL] = np.nan
+    sine[np.abs(sine) <= ANGLE_TOLERANCE] = np.nan
     offset = starts - mesh.local[vertices, None]
     ahead, aside = cross(offset, steps / lengths[:, None]) / sine, cross(offset, along[:, None]) / sine
     lengths[len(rim) :] = np.inf
@@ -203,7 +207,7 @@ def _tile_space(tiling: _Tiling) -> None:
             raise tiling.refusal(vertex, "part of the model lies beyond the plane of that face")
         planes = tiling.outward[others[np.isin(keys[others], keys[face]).any(axis=1)]]
         strengths, axes = np.linalg.eigh(planes.T @ planes / max(len(planes), 1))
-        free = axes[:, strengths < PARALLEL**2]
+        free = axes[:, strengths < ANGLE_TOLERANCE**2]
         direction = free @ (normal @ free)
         if np.linalg.norm(direction) < NARROWEST_WEDGE:
             raise tiling.refusal(
@@ -229,21 +233,21 @@ def _tile_space(tiling: _Tiling) -> None:
             tiling.add([vertex, *meeting], min(meeting.values()))
 
 
-def _checked(tiling: _Tiling, signature: Array) -> ExtensionElements:
+def _checked_elements(tiling: _Tiling, signature: Array) -> ExtensionElements:
     """The zones with their endless facets, once it is shown that they leave no gap and do not fold over.
 
     Each face of a zone must have a cell or a zone on its other side, or else continue an outer boundary.
     """
-    mesh, directions, zones = tiling.mesh, np.array(tiling.directions), np.array(tiling.zones)
-    count, corners = len(mesh.local), zones.shape[1]
+    mesh, directions, elements = tiling.mesh, np.array(tiling.directions), np.array(tiling.elements)
+    count, corners = len(mesh.local), elements.shape[1]
     parents = np.array(tiling.parents)
-    faces = faces_of(zones).reshape(-1, corners - 1)
-    faces = faces[np.unique(numbered(faces), return_index=True)[1]]
+    faces = faces_of(elements).reshape(-1, corners - 1)
+    faces = faces[np.unique(row_ids(faces), return_index=True)[1]]
     faces = faces[faces[:, 0] < count]
     behind = tiling.cell[tiling.far]
-    simplices = np.vstack([zones, mesh.cells[np.unique(behind)]])
+    simplices = np.vstack([elements, mesh.cells[np.unique(behind)]])
     bodies = mesh.body[np.r_[parents, np.unique(behind)]]
-    held = holders(simplices, faces)
+    held = incident_cells(simplices, faces)
     lifted = np.block(
         [[mesh.local / mesh.outline.size, np.ones((count, 1))], [directions, 0 * directions[:, :1]]]
     )
@@ -253,7 +257,7 @@ def _checked(tiling: _Tiling, signature: Array) -> ExtensionElements:
         raise tiling.refusal(face[0], _CONVERGING)
 
     touching: dict[int, set[int]] = {}
-    for facet in np.flatnonzero(~tiling.far & np.isin(mesh.facets, zones).any(axis=1)).tolist():
+    for facet in np.flatnonzero(~tiling.far & np.isin(mesh.facets, elements).any(axis=1)).tolist():
         for vertex in mesh.facets[facet]:
             touching.setdefault(vertex, set()).add(facet)
     between = np.sort(np.where(held < 0, -1, bodies[held // corners]), axis=1)
@@ -261,7 +265,7 @@ def _checked(tiling: _Tiling, signature: Array) -> ExtensionElements:
     for face, pair in zip(faces[faces[:, -1] >= count], between[faces[:, -1] >= count], strict=True):
         near = sorted(set.intersection(*(touching.get(vertex, set()) for vertex in face[face < count])))
         off_plane = np.abs(tiling.outward[near] @ directions[face[face >= count] - count].T).max(axis=1)
-        pieces = mesh.source[near][off_plane <= 10 * PARALLEL]
+        pieces = mesh.source[near][off_plane <= 10 * ANGLE_TOLERANCE]
         fits = (np.sort(mesh.outline.bodies[pieces]) == pair).all() and len(set(signature[pieces])) == 1
         if not (fits if len(pieces) else pair[0] == pair[1]):
             raise tiling.refusal(face[0], _NO_CORNER)
@@ -269,7 +273,7 @@ def _checked(tiling: _Tiling, signature: Array) -> ExtensionElements:
         source += list(pieces[:1])
     return ExtensionElements(
         directions,
-        zones,
+        elements,
         parents,
         np.array(facets, int).reshape(-1, corners - 1),
         np.array(source, int),
@@ -282,7 +286,7 @@ def _lowest(x: Array, up: Array, run: Array, rise: Array, at: float) -> float:
     with np.errstate(divide="ignore", invalid="ignore"):
         share, reach = (at - x) / (x[:, None] - x), (at - x) / run[:, None]
         on_edges = (up + share * (up[:, None] - up))[(share >= 0) & (share <= 1)]
-        on_rays = (up + reach * rise[:, None])[(reach >= 0) & (np.abs(run[:, None]) > PARALLEL)]
+        on_rays = (up + reach * rise[:, None])[(reach >= 0) & (np.abs(run[:, None]) > ANGLE_TOLERANCE)]
     return float(np.r_[up[x == at], on_edges, on_rays].min(initial=np.inf))
 
 
@@ -294,15 +298,15 @@ def _check_one_side(tiling: _Tiling, simplices: Array, line: Water, fault: str) 
         finite = simplex < len(mesh.local)
         x, up = (mesh.local[simplex[finite]] + mesh.outline.origin)[:, [0, -1]].T
         run, rise = np.array(tiling.directions)[simplex[~finite] - len(mesh.local)][:, [0, -1]].T
-        low = -np.inf if (run < -PARALLEL).any() else x.min()
-        high = np.inf if (run > PARALLEL).any() else x.max()
+        low = -np.inf if (run < -ANGLE_TOLERANCE).any() else x.min()
+        high = np.inf if (run > ANGLE_TOLERANCE).any() else x.max()
         passed = kinks[(kinks > low + tolerance) & (kinks < high - tolerance)]
         if len(passed):  # then it must be above the line at its corners, over each bend, and far away
             under = np.r_[x, passed]
             floor = [_lowest(x, up, run, rise, at) for at in under]
             highest = np.maximum(line.height(under, -tolerance), line.height(under, tolerance))
             climb = rise - run * np.where(run < 0, line.slopes[0], line.slopes[-1])
-            sound = (floor >= highest - tolerance).all() and climb.min() >= -PARALLEL
+            sound = (floor >= highest - tolerance).all() and climb.min() >= -ANGLE_TOLERANCE
         else:
             within = x.mean() + run.sum() * mesh.outline.size
             heights = line.height(x, np.clip(within - x, -tolerance, tolerance))
@@ -328,16 +332,16 @@ def extend(model: Model, mesh: Mesh) -> ExtensionElements:
             mesh.facets[facet, 0], "another body lies there. Only an outer face is unbounded"
         )
     {2: _tile_plane, 3: _tile_space}[dimension](tiling)
-    zones = _checked(tiling, model.signature(mesh.outline))
+    elements = _checked_elements(tiling, model.signature(mesh.outline))
     if model.setting.revolved:
-        inward = len(mesh.local) + np.flatnonzero(zones.directions[:, 0] < -PARALLEL)
-        for zone in zones.cells[np.isin(zones.cells, inward).any(axis=1)]:
+        inward = len(mesh.local) + np.flatnonzero(elements.directions[:, 0] < -ANGLE_TOLERANCE)
+        for zone in elements.cells[np.isin(elements.cells, inward).any(axis=1)]:
             raise tiling.refusal(zone.min(), "it would cross the axis. Draw the region up to the axis")
     if tiling.water:
         fault = "the water line would bend, or meet the surface or a layer,"
-        _check_one_side(tiling, zones.cells, tiling.water, fault)
+        _check_one_side(tiling, elements.cells, tiling.water, fault)
     for place, height in model.levels():
-        loaded = zones.facets[place.pieces(mesh.outline)[zones.source]]
+        loaded = elements.facets[place.pieces(mesh.outline)[elements.source]]
         level = Water(((0, height),), 1)
         _check_one_side(tiling, loaded, level, "the loaded face would pass the liquid's level")
-    return zones
+    return elements

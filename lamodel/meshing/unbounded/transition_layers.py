@@ -11,31 +11,31 @@ import numpy as np
 from lamodel.meshing.mesh import ExtensionElements, Mesh
 from lamodel.meshing.refine import edge_ends, edge_keys, split_at
 
-DEPTHS = {2: (0.6, 2.0), 3: (0.8,)}
+LAYER_DEPTHS = {2: (0.6, 2.0), 3: (0.8,)}
 """Of the layers, in units of the model's size, by dimension. They are part of the result file's format."""
 
 
-def layered(mesh: Mesh, zones: ExtensionElements) -> ExtensionElements:
+def add_transition_layers(mesh: Mesh, elements: ExtensionElements) -> ExtensionElements:
     """The same ground, with the layers cut from every zone."""
-    for depth in DEPTHS[mesh.dimension] if len(zones.cells) else ():
-        finite = np.vstack([mesh.local, zones.points])
-        keys = np.unique(edge_keys(zones.cells))
+    for depth in LAYER_DEPTHS[mesh.dimension] if len(elements.cells) else ():
+        finite = np.vstack([mesh.local, elements.points])
+        keys = np.unique(edge_keys(elements.cells))
         ends = edge_ends(keys)
         endless = (ends[:, 0] < len(finite)) & (ends[:, 1] >= len(finite))
         start, toward = ends[endless].T
-        added = finite[start] + depth * mesh.outline.size * zones.directions[toward - len(finite)]
-        first, rank = len(finite) + len(zones.directions), np.arange(len(added))
+        added = finite[start] + depth * mesh.outline.size * elements.directions[toward - len(finite)]
+        first, rank = len(finite) + len(elements.directions), np.arange(len(added))
         # The new vertices are numbered last by the split; they belong before the directions.
         number = np.r_[np.arange(len(finite)), len(added) + np.arange(len(finite), first), len(finite) + rank]
-        cells, cell = split_at(zones.cells, keys[endless], rank, first)
-        facets, facet = split_at(zones.facets, keys[endless], rank, first)
-        points = np.vstack([zones.points, added])
-        zones = ExtensionElements(
-            zones.directions,
+        cells, cell = split_at(elements.cells, keys[endless], rank, first)
+        facets, facet = split_at(elements.facets, keys[endless], rank, first)
+        points = np.vstack([elements.points, added])
+        elements = ExtensionElements(
+            elements.directions,
             number[cells],
-            zones.parent_cell[cell],
+            elements.parent_cell[cell],
             number[facets],
-            zones.source[facet],
+            elements.source[facet],
             points,
         )
-    return zones
+    return elements

@@ -58,7 +58,7 @@ def test_a_load_factor_claimed_too_high(result):
 @pytest.mark.parametrize("condition", ["continuity", "boundary", "zone"])
 def test_a_pressure_added_in_one_place(result, condition):
     field, faces = result.static.field, result.static.field.problem.faces
-    free = faces.finite & ~faces.inner & (faces.holder == FREE) & ~faces.on_axis
+    free = faces.finite & ~faces.inner & (faces.support == FREE) & ~faces.on_axis
     cell = {"continuity": faces.cells[faces.inner][0, 0], "boundary": faces.cells[free][0, 0], "zone": -1}
     coefficients = field.coefficients.copy()
     coefficients[cell[condition], :, :2] -= 1e-4
@@ -80,17 +80,17 @@ def test_a_mechanism_that_changes_volume(result):
 
 def test_a_mechanism_that_moves_the_ground_or_leaves_the_platen(result):
     field, problem = result.kinematic.field, result.kinematic.field.problem
-    skins = field.skins.copy()
-    skins[problem.faces.holder[problem.contacts] == GROUND, 1] += 1e-3
-    assert "supports" in solid_kinematic.certify(replace(field, skins=skins)).failures
+    face_velocities = field.face_velocities.copy()
+    face_velocities[problem.faces.support[problem.contacts] == GROUND, 1] += 1e-3
+    assert "supports" in solid_kinematic.certify(replace(field, face_velocities=face_velocities)).failures
     assert solid_kinematic.certify(replace(field, platens=field.platens * 1.001)).failures == ["supports"]
 
 
 def test_a_platen_that_sinks_into_the_ground(result):
     field, problem = result.kinematic.field, result.kinematic.field.problem
-    skins = field.skins.copy()
-    skins[problem.faces.holder[problem.contacts] == 0, 1] *= 1.001
-    damaged = replace(field, skins=skins, platens=field.platens * 1.001)
+    face_velocities = field.face_velocities.copy()
+    face_velocities[problem.faces.support[problem.contacts] == 0, 1] *= 1.001
+    damaged = replace(field, face_velocities=face_velocities, platens=field.platens * 1.001)
     assert solid_kinematic.certify(damaged).failures == ["interfaces"]
 
 

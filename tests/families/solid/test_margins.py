@@ -53,7 +53,7 @@ def flow(problem, velocity):
     mesh, faces, degree = problem.mesh, problem.faces, problem.velocity_degree
     cells = velocity(bernstein.lattice(3, degree) @ mesh.points[mesh.cells])
     skin = cells[faces.trace(problem.contacts, 0, degree)]
-    outer = skin * (faces.holder[problem.contacts] == FREE)[:, None, None]
+    outer = skin * (faces.support[problem.contacts] == FREE)[:, None, None]
     return Mechanism(problem, cells, np.stack([skin, outer], axis=1), np.zeros((len(problem.plates), 6)))
 
 
@@ -173,7 +173,7 @@ def sliding(origin=0.0, moves="x"):
     model.rigid("cap", high.at(y=2), moves=moves)
     problem = SolidProblem(model, la.mesh(model, 8, fans=False))
     moving = flow(problem, lambda p: 0 * p + (p[..., 1:].mean(axis=1, keepdims=True) > 1) * [1, 0])
-    moving.skins[problem.faces.holder[problem.contacts] == 0, 1] = 1, 0
+    moving.face_velocities[problem.faces.support[problem.contacts] == 0, 1] = 1, 0
     moving.platens[0, 0] = 1
     return moving
 
@@ -199,9 +199,11 @@ def test_a_pressure_all_round_gains_nothing_from_a_loss_of_volume(pressure):
 def test_a_body_gains_nothing_by_sinking_into_its_support():
     mechanism = flow(specimen(la.Tresca(1)), lambda p: p * (1, -1) - (0, ERROR))
     assert solid_kinematic.certify(mechanism, LIFTED).value < 2 <= upper(mechanism) < 2.01
-    problem, skins = mechanism.problem, mechanism.skins.copy()
-    skins[problem.faces.holder[problem.contacts] != FREE, 1, :, 1] -= ERROR  # and takes the ground with it
-    assert 2 <= upper(replace(mechanism, skins=skins)) < 2.01
+    problem, face_velocities = mechanism.problem, mechanism.face_velocities.copy()
+    face_velocities[problem.faces.support[problem.contacts] != FREE, 1, :, 1] -= (
+        ERROR  # and takes the ground with it
+    )
+    assert 2 <= upper(replace(mechanism, face_velocities=face_velocities)) < 2.01
 
 
 def test_a_breach_is_charged_at_the_strength_of_the_material():

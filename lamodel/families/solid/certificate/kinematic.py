@@ -29,13 +29,13 @@ from lamodel.families.solid.discrete.problem import SolidProblem
 
 
 @dataclass(frozen=True, eq=False)
-class Share:
+class Dissipation:
     """What some cells, or layers on their faces, dissipate."""
 
     condition: str
     cells: Array
     power: Array
-    breach: Array  # the integral of the distance from the flow rule
+    violation: Array  # the integral of the distance from the flow rule
     motion: Array  # the integral of the rate or the jump
     faces: Array | None = None
     jump: Array | None = None  # (faces, coefficients, dimension)
@@ -49,36 +49,42 @@ def certify(mechanism: Mechanism, tolerance: float = TOLERANCE) -> Certificate:
     and in a rigid body, nothing spreads a force: there it acts at the peak, and on the longest lever.
     """
     problem, loads = mechanism.problem, mechanism.problem.loads
-    if not all(np.isfinite(part).all() for part in (mechanism.cells, mechanism.skins, mechanism.platens)):
+    if not all(
+        np.isfinite(part).all() for part in (mechanism.cells, mechanism.face_velocities, mechanism.platens)
+    ):
         return not_finite("kinematic")
     if mechanism.cells[problem.simplices.on_axis(problem.mesh.cells, problem.velocity_degree)].any():
         return not_finite("kinematic")  # the radius times the velocity is not zero on the axis
-    parts = list(shares(mechanism))
+    parts = list(dissipations(mechanism))
     powers = np.array([sum(part.power.sum() for part in parts), *_external(mechanism)])
     slipped, areas = _supports(mechanism)
-    breaches = dict.fromkeys(("flow rule", "jumps", "interfaces"), 0.0) | {"supports": float(slipped @ areas)}
+    violations = dict.fromkeys(("flow rule", "jumps", "interfaces"), 0.0) | {
+        "supports": float(slipped @ areas)
+    }
     stray, borne = problem.leverage * float(slipped.sum() + _rounding(mechanism)), ROUND_OFF * powers[0]
     for part in parts:
-        breaches[part.condition] += float(part.breach.sum())
-        stray += float(part.breach @ _concentration(problem, part))
-        borne += MOST_BEARING_FACTOR * float(part.breach @ _strengths(problem)[part.cells])
+        violations[part.condition] += float(part.violation.sum())
+        stray += float(part.violation @ _concentration(problem, part))
+        borne += MOST_BEARING_FACTOR * float(part.violation @ _strengths(problem)[part.cells])
     motion = sum(part.motion.sum() for part in parts)
     motion += np.abs(powers[1:]) @ (1 / np.where(loads.intensity, loads.intensity, np.inf))
-    residuals = {name: float(breach / motion) if motion else np.inf for name, breach in breaches.items()}
+    residuals = {
+        name: float(violation / motion) if motion else np.inf for name, violation in violations.items()
+    }
     doubts = np.array([borne, *(stray * loads.totals())])
     measure = problem.simplices.measure
     reach = loads.intensity[0] / (loads.least[1] or np.inf)
     return kinematic_certificate(powers * measure, doubts * measure, residuals, reach, tolerance)
 
 
-def _concentration(problem: SolidProblem, part: Share) -> Array:
+def _concentration(problem: SolidProblem, part: Dissipation) -> Array:
     """The stress that a load of one is allowed to cause on each cell or face."""
     simplices, rigid = problem.simplices, problem.rigid[problem.simplices.body[part.cells]]
     if part.faces is None:
         areas = simplices.section[part.cells] / simplices.dimension
         count = len(bernstein.lattice(simplices.corners, problem.rate_degree))
     else:
-        areas = problem.faces.area[part.faces] * simplices.breadth[part.cells]
+        areas = problem.faces.area[part.faces] * simplices.width[part.cells]
         count = len(bernstein.lattice(simplices.dimension, problem.velocity_degree))
     return np.where(rigid | (part.condition == "interfaces"), count * problem.leverage, 1) / areas
 
@@ -93,7 +99,7 @@ def _strengths(problem: SolidProblem) -> Array:
 def _rounding(mechanism: Mechanism) -> float:
     """The stray velocity that rounding may hide: in each cell's own, and in the coordinates of the model."""
     simplices = mechanism.problem.simplices
-    radius = simplices.ring(mechanism.problem.mesh.cells, np.eye(simplices.corners)).max(axis=1)
+    radius = simplices.velocity_factor(mechanism.problem.mesh.cells, np.eye(simplices.corners)).max(axis=1)
     speeds = np.abs(mechanism.cells).max(axis=(1, 2)) / radius
     fastest = max(speeds.max(), np.abs(mechanism.platens).max(initial=0))
     return ROUND_OFF * float(speeds.sum() + simplices.remoteness * fastest)
@@ -101,15 +107,15 @@ def _rounding(mechanism: Mechanism) -> float:
 
 def dissipation(mechanism: Mechanism) -> Array:
     """(cells,) the power that each cell dissipates, with its share of the jumps on its faces."""
-    return by_cell(mechanism, [(part, part.power) for part in shares(mechanism)])
+    return by_cell(mechanism, [(part, part.power) for part in dissipations(mechanism)])
 
 
 def deformation(mechanism: Mechanism) -> Array:
     """(cells,) the same for the strain rate and the jumps themselves, since sand dissipates nothing."""
-    return by_cell(mechanism, [(part, part.motion) for part in shares(mechanism)])
+    return by_cell(mechanism, [(part, part.motion) for part in dissipations(mechanism)])
 
 
-def by_cell(mechanism: Mechanism, values: list[tuple[Share, Array]]) -> Array:
+def by_cell(mechanism: Mechanism, values: list[tuple[Dissipation, Array]]) -> Array:
     """Add values up by cell. That of a face goes half to each cell of the mesh beside it."""
     count = len(mechanism.cells)
     total = np.zeros(count)
@@ -120,7 +126,7 @@ def by_cell(mechanism: Mechanism, values: list[tuple[Share, Array]]) -> Array:
     return total
 
 
-def rates(mechanism: Mechanism, cells: Array, points: Array) -> Array:
+def strain_rate(mechanism: Mechanism, cells: Array, points: Array) -> Array:
     """(cells, points, 3, 3): the strain rate, times r^2 in axisymmetry, at barycentric points."""
     problem, simplices = mechanism.problem, mechanism.problem.simplices
     dimension, velocity = simplices.dimension, mechanism.cells[cells]
@@ -129,73 +135,85 @@ def rates(mechanism: Mechanism, cells: Array, points: Array) -> Array:
     gradient[..., :dimension, :dimension] = along @ simplices.gradients[cells, None]
     if simplices.radius is not None:
         flux = bernstein.basis(points, problem.velocity_degree) @ velocity
-        gradient *= simplices.ring(simplices.cells[cells], points)[..., None, None]
+        gradient *= simplices.velocity_factor(simplices.cells[cells], points)[..., None, None]
         gradient[..., :2, 0] -= flux
         gradient[..., 2, 2] = flux[..., 0]
     return (gradient + gradient.swapaxes(-1, -2)) / 2
 
 
-def shares(mechanism: Mechanism) -> Iterator[Share]:
+def dissipations(mechanism: Mechanism) -> Iterator[Dissipation]:
     """Everything that dissipates: the cells, the layers on their faces, and the interfaces."""
     problem, simplices, faces = mechanism.problem, mechanism.problem.simplices, mechanism.problem.faces
     points = bernstein.lattice(simplices.corners, problem.rate_degree)
     to_coefficients = np.linalg.inv(bernstein.basis(points, problem.rate_degree))
     for _, criterion, cells in problem.materials(problem.mesh.body):
-        rate = to_coefficients @ rates(mechanism, cells, points).reshape(len(cells), -1, 9)
-        weights, sites = simplices.rate_shares(cells, problem.rate_degree)
+        rate = to_coefficients @ strain_rate(mechanism, cells, points).reshape(len(cells), -1, 9)
+        weights, positions = simplices.rate_weights(cells, problem.rate_degree)
         rate = (rate * (simplices.volume[cells, None] * weights)[..., None]).reshape(-1, 3, 3)
-        power, breach = criterion.dissipation(rate, sites.reshape(-1, 4), problem.state)
+        power, violation = criterion.dissipation(rate, positions.reshape(-1, 4), problem.state)
         motion = np.linalg.norm(rate, axis=(1, 2))
-        yield Share("flow rule", cells, _summed(power, cells), _summed(breach, cells), _summed(motion, cells))
+        yield Dissipation(
+            "flow rule",
+            cells,
+            _sum_by_cell(power, cells),
+            _sum_by_cell(violation, cells),
+            _sum_by_cell(motion, cells),
+        )
 
     def trace(chosen: Array, side: int) -> Array:
         return mechanism.cells[faces.trace(chosen, side, problem.velocity_degree)]
 
-    seams, contacts, skins = problem.seams, problem.contacts, mechanism.skins
+    interior_faces, contacts, face_velocities = (
+        problem.interior_faces,
+        problem.contacts,
+        mechanism.face_velocities,
+    )
     inner = faces.inner[contacts] & ~faces.far[contacts]
-    yield from _layers(mechanism, seams, 0, trace(seams, 1) - trace(seams, 0))
-    yield from _layers(mechanism, contacts, 0, skins[:, 0] - trace(contacts, 0))
-    yield from _layers(mechanism, contacts[inner], 1, trace(contacts[inner], 1) - skins[inner, 1])
+    yield from _layers(mechanism, interior_faces, 0, trace(interior_faces, 1) - trace(interior_faces, 0))
+    yield from _layers(mechanism, contacts, 0, face_velocities[:, 0] - trace(contacts, 0))
+    yield from _layers(mechanism, contacts[inner], 1, trace(contacts[inner], 1) - face_velocities[inner, 1])
     for index in np.unique(faces.law[contacts]):
         own = faces.law[contacts] == index
-        chosen, jump = contacts[own], skins[own, 1] - skins[own, 0]
-        cells = problem.narrower(chosen)
-        slip, sites = _lumped(mechanism, chosen, cells, jump @ faces.frames(chosen).transpose(0, 2, 1))
-        power, breach = faces.laws[index].dissipation(slip.reshape(-1, simplices.dimension), sites)
-        power, breach = _summed(power, cells), _summed(breach, cells)
-        yield Share(
-            "interfaces", cells, power, breach, np.linalg.norm(slip, axis=2).sum(axis=1), chosen, jump
+        chosen, jump = contacts[own], face_velocities[own, 1] - face_velocities[own, 0]
+        cells = problem.thinner_cell(chosen)
+        slip, positions = _lumped(mechanism, chosen, cells, jump @ faces.frames(chosen).transpose(0, 2, 1))
+        power, violation = faces.laws[index].dissipation(slip.reshape(-1, simplices.dimension), positions)
+        power, violation = _sum_by_cell(power, cells), _sum_by_cell(violation, cells)
+        yield Dissipation(
+            "interfaces", cells, power, violation, np.linalg.norm(slip, axis=2).sum(axis=1), chosen, jump
         )
 
 
-def _summed(values: Array, cells: Array) -> Array:
+def _sum_by_cell(values: Array, cells: Array) -> Array:
     return values.reshape(len(cells), -1).sum(axis=1)
 
 
 def _lumped(mechanism: Mechanism, faces: Array, cells: Array, jump: Array) -> tuple[Array, Array]:
     """Each coefficient of the jumps times its share of the area, and the sites (n, 4) of those shares."""
     problem = mechanism.problem
-    weights, sites = problem.simplices.shares(cells, problem.faces.vertices[faces], problem.velocity_degree)
-    return jump * (problem.faces.area[faces, None] * weights)[..., None], sites.reshape(-1, 4)
+    weights, positions = problem.simplices.lumped_weights(
+        cells, problem.faces.vertices[faces], problem.velocity_degree
+    )
+    return jump * (problem.faces.area[faces, None] * weights)[..., None], positions.reshape(-1, 4)
 
 
-def _layers(mechanism: Mechanism, faces: Array, side: int, jump: Array) -> Iterator[Share]:
+def _layers(mechanism: Mechanism, faces: Array, side: int, jump: Array) -> Iterator[Dissipation]:
     """Jumps across thin layers of the material on one side of these faces."""
     problem, moving = mechanism.problem, jump.any(axis=(1, 2))
     faces, jump = faces[moving], jump[moving]
     for _, criterion, own in problem.materials(problem.faces.bodies[faces, side]):
         cells = problem.faces.cells[faces[own], side]
-        slip, sites = _lumped(mechanism, faces[own], cells, jump[own])
+        slip, positions = _lumped(mechanism, faces[own], cells, jump[own])
         rate = (spatial(slip)[..., None] * spatial(problem.faces.normal[faces[own]])[:, None, None]).reshape(
             -1, 3, 3
         )
-        power, breach = criterion.dissipation((rate + rate.swapaxes(1, 2)) / 2, sites, problem.state)
-        power, breach = _summed(power, cells), _summed(breach, cells)
-        yield Share(
+        power, violation = criterion.dissipation((rate + rate.swapaxes(1, 2)) / 2, positions, problem.state)
+        power, violation = _sum_by_cell(power, cells), _sum_by_cell(violation, cells)
+        yield Dissipation(
             "jumps",
             cells,
             power,
-            breach,
+            violation,
             np.linalg.norm(slip, axis=2).sum(axis=1),
             faces[own],
             jump[own],
@@ -207,13 +225,13 @@ def _supports(mechanism: Mechanism) -> tuple[Array, Array]:
     that it is allowed; and the areas of those."""
     problem, simplices, faces = mechanism.problem, mechanism.problem.simplices, mechanism.problem.faces
     contacts, strays = problem.contacts, []
-    outer = np.where(faces.holder[contacts, None, None] != FREE, mechanism.skins[:, 1], 0)
+    outer = np.where(faces.support[contacts, None, None] != FREE, mechanism.face_velocities[:, 1], 0)
     for index, (plate, motion) in enumerate(zip(problem.plates, mechanism.platens, strict=True)):
-        outer[faces.holder[contacts] == index] -= problem.platen_modes(plate) @ motion
+        outer[faces.support[contacts] == index] -= problem.platen_modes(plate) @ motion
         strays.append(np.linalg.norm(motion - plate.allowed @ (plate.allowed.T @ motion)))
     cells = faces.cells[contacts, 0]
-    speeds = np.linalg.norm(outer, axis=2).max(axis=1) * (simplices.thickness / simplices.breadth)[cells]
-    areas = faces.area[contacts] * simplices.breadth[cells]
+    speeds = np.linalg.norm(outer, axis=2).max(axis=1) * (simplices.thickness / simplices.width)[cells]
+    areas = faces.area[contacts] * simplices.width[cells]
     return np.r_[speeds, strays], np.r_[areas, [plate.area for plate in problem.plates]]
 
 
@@ -227,7 +245,7 @@ def _external(mechanism: Mechanism) -> list[float]:
     power = (loads.body[:, cells] * mean).sum(axis=2) @ (simplices.volume * simplices.thickness)[cells]
     points, weights = bernstein.quadrature(simplices.dimension, degree + 1)
     for side in (0, 1):
-        velocity = bernstein.basis(points, degree) @ mechanism.skins[:, side]
+        velocity = bernstein.basis(points, degree) @ mechanism.face_velocities[:, side]
         areas = faces.area[contacts] * simplices.thickness[faces.cells[contacts, side]]
         power += (points @ loads.traction[:, contacts, side] * velocity).sum(axis=3) @ weights @ areas
     return (power + (loads.resultant * mechanism.platens).sum(axis=(1, 2))).tolist()

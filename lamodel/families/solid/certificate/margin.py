@@ -24,7 +24,7 @@ from lamodel.criteria.base import principal
 from lamodel.families.solid.discrete.faces import BONDED
 from lamodel.families.solid.discrete.fields import StressField
 
-SLACK_GROUND = 1e-4
+LEAST_CONFINEMENT = 1e-4
 """Sand that carries nothing is given the strength of this share of the least load, so that it has some."""
 
 
@@ -52,7 +52,7 @@ class Excess:
 
 def stress_levels(field: StressField) -> Array:
     """(cells,) the greatest stress in each."""
-    return np.abs(field.coefficients).max(axis=(1, 2)) / field.problem.simplices.breadth
+    return np.abs(field.coefficients).max(axis=(1, 2)) / field.problem.simplices.width
 
 
 def margins(field: StressField, residuals: list[Residual], excesses: list[Excess]) -> tuple[float, float]:
@@ -65,7 +65,7 @@ def margins(field: StressField, residuals: list[Residual], excesses: list[Excess
     for residual in residuals:
         np.maximum.at(local, residual.cells, residual.stress[:, None])
         # Far zones are large, but no mechanism is larger than the region drawn.
-        area = np.minimum(residual.area, problem.simplices.breadth[residual.cells].max(axis=1))
+        area = np.minimum(residual.area, problem.simplices.width[residual.cells].max(axis=1))
         total += float((residual.stress + hidden[residual.cells].max(axis=1)) @ area)
     stray = total * problem.leverage / problem.narrowest
 
@@ -98,21 +98,23 @@ def _confinement(field: StressField, cells: Array) -> float:
     """The mean of the least principal pressure over those of these cells that are drawn."""
     problem, simplices = field.problem, field.problem.simplices
     cells = cells[cells < simplices.finite]
-    mean = field.coefficients[cells].mean(axis=1) / simplices.breadth[cells, None]
+    mean = field.coefficients[cells].mean(axis=1) / simplices.width[cells, None]
     values = principal(problem.state.tensors(mean), problem.state)[
         :, : 2 + ("zz" in problem.state.components)
     ]
     pressure = np.average(np.maximum(-values.max(axis=1), 0), weights=simplices.volume[cells])
-    return max(float(pressure), SLACK_GROUND * problem.loads.least_level(field.factor))
+    return max(float(pressure), LEAST_CONFINEMENT * problem.loads.least_level(field.factor))
 
 
 def _capacity(field: StressField, excess: Excess) -> float:
     """The shear that a body typically bears: its cohesion, and its friction under its confinement."""
     problem, simplices = field.problem, field.problem.simplices
-    site = simplices.sites[simplices.cells[excess.cells[excess.cells < simplices.finite]]].mean(axis=(0, 1))
+    position = simplices.positions[simplices.cells[excess.cells[excess.cells < simplices.finite]]].mean(
+        axis=(0, 1)
+    )
     pressure = -_confinement(field, excess.cells) * np.diag([1.0, 1.0, not problem.state.free_rate])
     criterion = problem.model.bodies[excess.body].criterion
-    room = -float(criterion.excess(pressure[None], site[None], problem.state)[0])
+    room = -float(criterion.excess(pressure[None], position[None], problem.state)[0])
     return max(excess.strength, room if room > 1e3 * ROUND_OFF * -pressure[0, 0] else 0.0)
 
 
@@ -123,12 +125,12 @@ def _contact_capacities(field: StressField) -> Iterator[float]:
     for index in np.setdiff1d(faces.law[faces.finite], BONDED):
         chosen = np.flatnonzero(faces.finite & (faces.law == index))
         mean = field.coefficients[faces.trace(chosen, 0, problem.stress_degree)].mean(axis=1)
-        stress = problem.state.tensors(mean / simplices.breadth[faces.cells[chosen, :1]])
+        stress = problem.state.tensors(mean / simplices.width[faces.cells[chosen, :1]])
         normal = np.einsum(
             "fi,fij,fj->f", faces.normal[chosen], stress[:, :dimension, :dimension], faces.normal[chosen]
         )
         pressure = float(np.average(np.maximum(-normal, 0), weights=faces.area[chosen]))
-        pressure = max(pressure, SLACK_GROUND * problem.loads.least_level(field.factor))
+        pressure = max(pressure, LEAST_CONFINEMENT * problem.loads.least_level(field.factor))
         yield faces.laws[index].resistance(
-            pressure, simplices.sites[faces.vertices[chosen]].mean(axis=(0, 1))
+            pressure, simplices.positions[faces.vertices[chosen]].mean(axis=(0, 1))
         )

@@ -42,7 +42,7 @@ def certify(field: StressField, tolerance: float = TOLERANCE) -> Certificate:
     for excess in excesses:
         strength = min(excess.strength, field.problem.loads.level(field.factor))
         scales[excess.cells] = np.maximum(scales[excess.cells], strength)
-    judged = _judged(residuals, excesses, scales)
+    judged = _relative_residuals(residuals, excesses, scales)
     return static_certificate(field.factor, judged, *margins(field, residuals, excesses), tolerance)
 
 
@@ -50,10 +50,10 @@ def recession(ray: StressField) -> float:
     """How far, relatively, a field is from carrying the variable loads at any multiple of itself."""
     far = replace(ray, factor=ray.factor * RAY_MULTIPLE, coefficients=ray.coefficients * RAY_MULTIPLE)
     scales = np.maximum(stress_levels(far), abs(far.factor) * ray.problem.loads.least[1])
-    return max(_judged(list(_residuals(far)), list(_excesses(far)), scales).values())
+    return max(_relative_residuals(list(_residuals(far)), list(_excesses(far)), scales).values())
 
 
-def _judged(residuals: list[Residual], excesses: list[Excess], scales: Array) -> dict[str, float]:
+def _relative_residuals(residuals: list[Residual], excesses: list[Excess], scales: Array) -> dict[str, float]:
     judged = dict.fromkeys(
         ("equilibrium", "continuity", "boundary", "interfaces", "platens", "criterion"), 0.0
     )
@@ -101,8 +101,8 @@ def _equilibrium(field: StressField) -> Residual:
         radius = simplices.radius[simplices.cells] @ points.T
         residual += (radius * weight ** (degree - 2))[..., None] * force[:, None]
         hoop = stress[..., 2, 2] @ bernstein.basis(points, degree).T
-        residual[..., 0] = (radius * residual[..., 0] - hoop) / simplices.breadth[:, None]
-    error = np.abs(residual).max(axis=(1, 2)) * simplices.height / simplices.breadth
+        residual[..., 0] = (radius * residual[..., 0] - hoop) / simplices.width[:, None]
+    error = np.abs(residual).max(axis=(1, 2)) * simplices.height / simplices.width
     return Residual("equilibrium", np.arange(len(error))[:, None], error, simplices.section)
 
 
@@ -116,23 +116,23 @@ def contact(field: StressField, chosen: Array, side: int, points: Array) -> Arra
     cells = faces.cells[chosen, side]
     weight = simplices.weight[vertices] @ points.T
     if simplices.radius is None:
-        breadth = simplices.thickness[cells, None] * weight ** (degree - 1)
+        width = simplices.thickness[cells, None] * weight ** (degree - 1)
     else:
-        breadth = simplices.breadth_at(cells, vertices, points) * weight ** (degree - 2)
-    return (1 - 2 * side) * bernstein.basis(points, degree) @ traction - breadth[..., None] * applied
+        width = simplices.width_at(cells, vertices, points) * weight ** (degree - 2)
+    return (1 - 2 * side) * bernstein.basis(points, degree) @ traction - width[..., None] * applied
 
 
 def _tractions(field: StressField) -> Iterator[Residual]:
     problem, simplices, faces = field.problem, field.problem.simplices, field.problem.faces
     points = bernstein.lattice(simplices.dimension, problem.stress_degree)
-    breadth = simplices.breadth[faces.cells[:, 0]]
+    width = simplices.width[faces.cells[:, 0]]
     beside = np.where(faces.inner[:, None], faces.cells, faces.cells[:, :1])
-    bare = ~faces.inner & (faces.holder == FREE)
+    bare = ~faces.inner & (faces.support == FREE)
     for condition, mask, sides in (("continuity", faces.inner, (0, 1)), ("boundary", bare, (0,))):
         chosen = np.flatnonzero(mask)
         total = np.sum([contact(field, chosen, side, points) for side in sides], axis=0)
-        error = np.abs(total).max(axis=(1, 2)) / breadth[chosen]
-        yield Residual(condition, beside[chosen], error, (faces.area * breadth)[chosen])
+        error = np.abs(total).max(axis=(1, 2)) / width[chosen]
+        yield Residual(condition, beside[chosen], error, (faces.area * width)[chosen])
 
     to_coefficients = np.linalg.inv(bernstein.basis(points, problem.stress_degree))
     for index in np.setdiff1d(faces.law, BONDED):
@@ -140,10 +140,10 @@ def _tractions(field: StressField) -> Iterator[Residual]:
         traction = (
             to_coefficients @ contact(field, chosen, 0, points) @ faces.frames(chosen).transpose(0, 2, 1)
         )
-        sites = problem.contact_sites(chosen, problem.stress_degree)
-        excess = faces.laws[index].excess(traction.reshape(-1, simplices.dimension), sites.reshape(-1, 4))
-        error = np.maximum(excess.reshape(len(chosen), -1).max(axis=1), 0) / breadth[chosen]
-        yield Residual("interfaces", beside[chosen], error, (faces.area * breadth)[chosen])
+        positions = problem.contact_positions(chosen, problem.stress_degree)
+        excess = faces.laws[index].excess(traction.reshape(-1, simplices.dimension), positions.reshape(-1, 4))
+        error = np.maximum(excess.reshape(len(chosen), -1).max(axis=1), 0) / width[chosen]
+        yield Residual("interfaces", beside[chosen], error, (faces.area * width)[chosen])
 
 
 def _platens(field: StressField) -> Iterator[Residual]:
@@ -165,11 +165,13 @@ def _excesses(field: StressField) -> Iterator[Excess]:
     problem, simplices = field.problem, field.problem.simplices
     for body, criterion, cells in problem.materials(simplices.body):
         if not problem.rigid[body]:
-            vertices, breadth = simplices.cells[cells], simplices.breadth[cells, None, None]
-            sites = simplices.broadened(simplices.sites[vertices], 1, problem.stress_degree, cells, vertices)
-            sites = (sites / breadth).reshape(-1, 4)
-            stress = problem.state.tensors(field.coefficients[cells] / breadth).reshape(-1, 3, 3)
+            vertices, width = simplices.cells[cells], simplices.width[cells, None, None]
+            positions = simplices.times_width(
+                simplices.positions[vertices], 1, problem.stress_degree, cells, vertices
+            )
+            positions = (positions / width).reshape(-1, 4)
+            stress = problem.state.tensors(field.coefficients[cells] / width).reshape(-1, 3, 3)
             drawn = ~simplices.on_axis(vertices, problem.stress_degree) & (cells < simplices.finite)[:, None]
-            outside = criterion.excess(stress, sites, problem.state).reshape(drawn.shape)
-            reserve = criterion.reserve(sites, problem.state).reshape(drawn.shape)
+            outside = criterion.excess(stress, positions, problem.state).reshape(drawn.shape)
+            reserve = criterion.reserve(positions, problem.state).reshape(drawn.shape)
             yield Excess(body, cells, outside, reserve, drawn, problem.strengths[body])

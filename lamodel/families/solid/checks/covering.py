@@ -7,7 +7,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.certificate.covering import VERTEX_TOLERANCES, check_cells, require
 from lamodel.meshing.conformity import paired_faces
-from lamodel.meshing.faces import holders, normals
+from lamodel.meshing.faces import incident_cells, normals
 from lamodel.meshing.generators.generate import check_fit
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
@@ -42,7 +42,7 @@ def _check_faces(model: Model, mesh: Mesh) -> None:
     require(mesh.volumes > 0, "a cell is flat")
     _, held = paired_faces(model, mesh.local, mesh.cells, mesh.body, outline.origin)
     beside, listed = (
-        np.where(h < 0, -1, mesh.body[h // corners]) for h in (held, holders(mesh.cells, mesh.facets))
+        np.where(h < 0, -1, mesh.body[h // corners]) for h in (held, incident_cells(mesh.cells, mesh.facets))
     )
     require(np.array_equal(np.unique(mesh.source), np.arange(len(outline.bodies))), "a boundary has no faces")
     require(np.sort(listed) == np.sort(outline.bodies[mesh.source]), "a facet is between the wrong bodies")

@@ -6,18 +6,18 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.geometry.joints import HAIR
+from lamodel.meshing.geometry.joints import HAIRLINE_GAP
 from lamodel.meshing.geometry.outline import format_point
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline
 from lamodel.model.shapes import Boolean, Shape
 
-WEDGE = 0.01
+LEAST_WEDGE_ANGLE = 0.01
 """Drawn faces that touch, and part at less than this many radians, were meant to lie on each other."""
 
 
 def check_gaps(model: Model, outline: Outline, outward: Array) -> None:
-    """Refuse free faces that face each other across less than `HAIR` of their common width.
+    """Refuse free faces that face each other across less than `HAIRLINE_GAP` of their common width.
 
     Within one body that is a slit, and is meant, unless the body is a union that has failed to close.
     """
@@ -27,7 +27,7 @@ def check_gaps(model: Model, outline: Outline, outward: Array) -> None:
     free = np.flatnonzero(outline.bodies[:, 1] < 0)
     i, j = free[_neighbours(outline.corners[free], outline.size)]
     owner = outline.bodies[:, 0]
-    facing = (outward[i] * outward[j]).sum(axis=1) < -np.cos(2 * WEDGE)
+    facing = (outward[i] * outward[j]).sum(axis=1) < -np.cos(2 * LEAST_WEDGE_ANGLE)
     chosen = facing & ((owner[i] != owner[j]) | united[owner[i]])
     i, j = i[chosen], j[chosen]
     if not len(i):
@@ -43,7 +43,9 @@ def check_gaps(model: Model, outline: Outline, outward: Array) -> None:
         widths = np.cumsum(shared[own]) ** root
         wedged = np.logical_or.accumulate(drawn[own] & (least[own] <= tolerance))
         tapering = wedged & (most[own] - least[own] > most[own] / 100)
-        for k in np.flatnonzero(most[own] <= np.where(tapering, WEDGE, HAIR) * widths)[-1:]:
+        for k in np.flatnonzero(most[own] <= np.where(tapering, LEAST_WEDGE_ANGLE, HAIRLINE_GAP) * widths)[
+            -1:
+        ]:
             first, second = (model.bodies[index] for index in pair)
             who = f"The bodies {first.name!r} and {second.name!r}"
             raise ModelError(
@@ -67,7 +69,7 @@ def _neighbours(corners: Array, size: float) -> Array:
 
     middles = corners.mean(axis=1)
     radii = np.linalg.norm(corners - middles[:, None], axis=2).max(axis=1)
-    near = KDTree(middles).query_ball_point(middles, 2.1 * radii + HAIR * size)
+    near = KDTree(middles).query_ball_point(middles, 2.1 * radii + HAIRLINE_GAP * size)
     i, j = np.repeat(np.arange(len(near)), list(map(len, near))), np.concatenate(near).astype(int)
     return np.array([i, j])[:, (radii[i] > radii[j]) | (radii[i] == radii[j]) & (i < j)]
 

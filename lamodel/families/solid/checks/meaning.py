@@ -8,7 +8,7 @@ from lamodel.arrays import Array
 from lamodel.families.solid.checks.gaps import check_gaps
 from lamodel.families.solid.checks.mirrors import check_mirrors
 from lamodel.families.solid.checks.places import check_solid_places, check_steps
-from lamodel.meshing.faces import holders, normals
+from lamodel.meshing.faces import incident_cells, normals
 from lamodel.meshing.generators.generate import outline_of
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
@@ -30,7 +30,7 @@ def _outward(mesh: Mesh) -> Array:
     """(pieces, dimension) the normal of each piece of the outline, out of its first body."""
     outline = mesh.outline
     facets = mesh.facets[np.unique(mesh.source, return_index=True)[1]]
-    slot = holders(mesh.cells, facets)[:, 0]
+    slot = incident_cells(mesh.cells, facets)[:, 0]
     normal = normals(outline.corners)
     inward = mesh.local[mesh.cells.ravel()[slot]] - mesh.local[facets[:, 0]]
     own = normals(mesh.local[facets])  # which differs from the piece's where that is curved

@@ -12,13 +12,13 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.families.checks.places import SAME_POINTS, empty_side, parts_of, side_name
-from lamodel.meshing.geometry.joints import HAIR
+from lamodel.meshing.geometry.joints import HAIRLINE_GAP
 from lamodel.meshing.geometry.outline import format_point
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline, distances
 from lamodel.model.places import Along, Part, Selector, Within
 
-NEAR_MISS = 0.01
+NEAR_MISS_DISTANCE = 0.01
 """A side of a broken line that passes within this share of its length of a boundary was meant to be on it."""
 
 
@@ -51,7 +51,7 @@ def _check_points(line: Along, outline: Outline, boundary: Array) -> None:
     for side in empty:
         probes = np.linspace(side[0], side[1], 3) - outline.origin
         miss = distances(probes, outline.corners[boundary]).min(axis=1).max()
-        if outline.tolerance < miss < NEAR_MISS * math.dist(*side):
+        if outline.tolerance < miss < NEAR_MISS_DISTANCE * math.dist(*side):
             raise ModelError(f"{side_name(side)} misses the boundary by {miss:.2g}. {SAME_POINTS}.")
     if 0 < len(empty) < len(points) - 1:
         raise empty_side(empty[0])
@@ -79,7 +79,7 @@ def _check_near_misses(part: Part, outline: Outline, outward: Array) -> None:
         off, facing = (corners - point) @ normal, np.round(outward @ normal)
         miss = np.abs(off).max(axis=1)
         alike = np.isin(facing, facing[taken & (miss <= outline.tolerance)]) & (facing != 0)
-        near = np.flatnonzero(~taken & alike & (miss > outline.tolerance) & (miss <= HAIR * lengths))
+        near = np.flatnonzero(~taken & alike & (miss > outline.tolerance) & (miss <= HAIRLINE_GAP * lengths))
         if not len(near):
             continue
         moved = corners[near] - off[near, :, None] * normal
@@ -101,7 +101,7 @@ def check_steps(model: Model, outline: Outline, outward: Array) -> None:
     for x, *heights in model.water_line.steps:
         ahead = (x - corners[..., 0]) * np.sign(outward[:, :1])
         near = (ahead.max(axis=1) > outline.tolerance) & (
-            np.abs(ahead).max(axis=1) <= HAIR * np.ptp(up, axis=1)
+            np.abs(ahead).max(axis=1) <= HAIRLINE_GAP * np.ptp(up, axis=1)
         )
         near &= (outline.bodies[:, 1] < 0) & (up.min(axis=1) < max(heights))
         for face in np.flatnonzero(near):

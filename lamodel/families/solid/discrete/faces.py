@@ -7,7 +7,7 @@ import numpy as np
 from lamodel import bernstein
 from lamodel.arrays import Array
 from lamodel.families.solid.discrete.simplices import Simplices
-from lamodel.meshing.faces import faces_of, holders, numbered
+from lamodel.meshing.faces import faces_of, incident_cells, row_ids
 from lamodel.meshing.mesh import ExtensionElements, Mesh
 from lamodel.model.laws import Bonded, Law, Smooth
 from lamodel.model.model import Model
@@ -24,12 +24,12 @@ BONDED, ROLLER = 0, 1
 class Faces:
     """Each face once, in ascending order of its vertices. Its normal points out of its first side."""
 
-    def __init__(self, model: Model, mesh: Mesh, zones: ExtensionElements, simplices: Simplices) -> None:
+    def __init__(self, model: Model, mesh: Mesh, extension: ExtensionElements, simplices: Simplices) -> None:
         every = faces_of(simplices.cells).reshape(-1, simplices.dimension)
-        every = every[np.unique(numbered(every), return_index=True)[1]]
+        every = every[np.unique(row_ids(every), return_index=True)[1]]
         self.vertices = every[simplices.weight[every[:, 0]] > 0]
         self.finite = self.vertices[:, -1] < len(mesh.local)  # a face of the mesh
-        slots = holders(simplices.cells, self.vertices)
+        slots = incident_cells(simplices.cells, self.vertices)
         self.cells = np.where(slots < 0, -1, slots // simplices.corners)  # (faces, 2); -1 is the outside
         self.inner = self.cells[:, 1] >= 0
         self.far = self.finite & (self.cells[:, 1] >= simplices.finite)  # between the mesh and a zone
@@ -45,26 +45,28 @@ class Faces:
         face_at = np.full(simplices.cells.size, -1)
         face_at[slots[:, 0]] = np.arange(len(slots))
         self.piece = np.full(len(slots), -1)  # of the outline, that each lies on or continues
-        facets = np.vstack([mesh.facets, zones.facets])
-        self.piece[face_at[holders(simplices.cells, facets)[:, 0]]] = np.r_[mesh.source, zones.source]
+        facets = np.vstack([mesh.facets, extension.facets])
+        self.piece[face_at[incident_cells(simplices.cells, facets)[:, 0]]] = np.r_[
+            mesh.source, extension.source
+        ]
         self._outline = mesh.outline
 
         self.laws: list[Law] = [Bonded(), Smooth(separates=False), *(each.law for each in model.interfaces)]
         self.law = np.full(len(slots), BONDED)
-        self.holder = np.full(len(slots), FREE)  # or GROUND, or the index of a platen
+        self.support = np.full(len(slots), FREE)  # or GROUND, or the index of a platen
         for support in model.supports:
             chosen = self.among(support.place.pieces(mesh.outline))
-            self.holder[chosen] = GROUND
+            self.support[chosen] = GROUND
             self.law[chosen] = ROLLER if support.kind in ("roller", "symmetry") else BONDED
         for platen in model.platens:
-            self.holder[self.among(platen.place.pieces(mesh.outline))] = platen.index
+            self.support[self.among(platen.place.pieces(mesh.outline))] = platen.index
         for index, interface in enumerate(model.interfaces, start=ROLLER + 1):
             if not isinstance(interface.law, Bonded):
                 self.law[self.among(touching(interface, mesh.outline))] = index
         self.on_axis = np.zeros(len(slots), dtype=bool)
         if simplices.radius is not None:  # the axis has no area, so nothing acts on it
             self.on_axis = np.logical_not(simplices.radius[self.vertices].any(axis=1))
-            self.holder[self.on_axis], self.law[self.on_axis] = FREE, BONDED
+            self.support[self.on_axis], self.law[self.on_axis] = FREE, BONDED
 
     def __len__(self) -> int:
         return len(self.vertices)

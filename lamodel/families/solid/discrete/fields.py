@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from lamodel.arrays import Array
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.meshing.locate import locate
 
-OFF_AXIS = 1e-9
+AXIS_OFFSET = 1e-9
 """On the axis a field is read this share of its cell away, where the radius that divides it is not zero."""
 
 
@@ -21,7 +21,7 @@ def _values(
     """The polynomials at one point of each cell; in axisymmetry, over the radius."""
     simplices, radius = problem.simplices, np.ones(len(cells))
     if simplices.radius is not None:
-        barycentric = barycentric + OFF_AXIS * (1 / simplices.corners - barycentric)
+        barycentric = barycentric + AXIS_OFFSET * (1 / simplices.corners - barycentric)
         radius = (simplices.radius[simplices.cells[cells]] * barycentric).sum(axis=1)
     return (
         np.einsum("pa,pak->pk", bernstein.basis(barycentric, degree), coefficients[cells]) / radius[:, None]
@@ -45,16 +45,19 @@ class StressField:
     def utilisation(self, cells: Array, barycentric: Array) -> Array:
         """(points,) how near each stress is to yield: 0 for a pressure alone, 1 on the criterion."""
         problem, stress = self.problem, self.sample(cells, barycentric)
-        sites = np.einsum("pc,pck->pk", barycentric, problem.simplices.sites[problem.simplices.cells[cells]])
+        positions = np.einsum(
+            "pc,pck->pk", barycentric, problem.simplices.positions[problem.simplices.cells[cells]]
+        )
         acting = np.diag([1.0, 1.0, problem.state.components.count("zz")])
         pressure = np.minimum(np.trace(stress, axis1=1, axis2=2) / acting.trace(), 0)[:, None, None] * acting
         result = np.zeros(len(cells))
         for body, criterion, chosen in problem.materials(problem.simplices.body[cells]):
             if not problem.rigid[body]:
                 room = [
-                    -criterion.excess(s[chosen], sites[chosen], problem.state) for s in (pressure, 0 * stress)
+                    -criterion.excess(s[chosen], positions[chosen], problem.state)
+                    for s in (pressure, 0 * stress)
                 ]
-                left = -criterion.excess(stress[chosen], sites[chosen], problem.state)
+                left = -criterion.excess(stress[chosen], positions[chosen], problem.state)
                 result[chosen] = 1 - left / np.maximum(np.maximum(*room), 1e-9 * problem.scale)
         return np.clip(result, 0, 1)
 
@@ -78,8 +81,10 @@ class Mechanism:
 
     problem: SolidProblem
     cells: Array  # (cells, Bernstein coefficients, dimension)
-    skins: Array  # (contacts, 2, coefficients on a face, dimension): see `Solid.contacts`
+    face_velocities: Array = field(metadata={"tag": "skins"})  # (contacts, 2, coefficients, dimension)
     platens: Array  # (platens, 6): each one's motion about its centre, with lengths in units of the size
+
+    skins = property(lambda self: self.face_velocities, doc="An older name of `face_velocities`.")
 
     def sample(self, cells: Array, barycentric: Array) -> Array:
         """(points, dimension): the velocity at one point (points, corners) of each of these cells."""

@@ -62,7 +62,7 @@ class SolidLoads:
                 cells = np.flatnonzero(simplices.body[: simplices.finite] == target.index)
                 self._check_whole(action, target)
                 self.body[:, cells] += np.multiply.outer(multiples, self._spread(action, cells))
-        fixed = (faces.holder == GROUND) & (faces.law == BONDED)
+        fixed = (faces.support == GROUND) & (faces.law == BONDED)
         self.traction[:, faces.far | fixed] = 0
         if line and water:
             case, acting = int(line.variable), faces.inner | ~fixed
@@ -86,9 +86,9 @@ class SolidLoads:
         """(2,) the sum of the magnitudes of the forces on the region that is drawn."""
         simplices, faces = self._simplices, self._faces
         cells, drawn = slice(simplices.finite), faces.finite
-        total = np.linalg.norm(self.body[:, cells], axis=2) @ (simplices.volume * simplices.breadth)[cells]
+        total = np.linalg.norm(self.body[:, cells], axis=2) @ (simplices.volume * simplices.width)[cells]
         tractions = np.linalg.norm(self.traction[:, drawn], axis=4).mean(axis=3)
-        total += (tractions * simplices.breadth[faces.cells[drawn]]).sum(axis=2) @ faces.area[drawn]
+        total += (tractions * simplices.width[faces.cells[drawn]]).sum(axis=2) @ faces.area[drawn]
         return total + [self._on_platens(case).sum() for case in (0, 1)]
 
     def _intensities(self, case: int) -> Array:
@@ -114,9 +114,9 @@ class SolidLoads:
         """(faces, vertices, dimension): the traction at each vertex; at infinity, its rate of growth."""
         simplices, faces = self._simplices, self._faces
         vertices = faces.vertices[chosen]
-        sites = simplices.sites[vertices]
+        positions = simplices.positions[vertices]
         if isinstance(action, Traction):
-            return sites[..., :1] * action.vector
+            return positions[..., :1] * action.vector
         if isinstance(action, Force):
             if not faces.finite[chosen].all():
                 raise ModelError(
@@ -124,10 +124,10 @@ class SolidLoads:
                     "end. Use a Pressure or a Traction, or a shorter place.",
                     action.where,
                 )
-            area = faces.area[chosen] @ simplices.mean_breadth(faces.cells[chosen, side], vertices)
-            return sites[..., :1] * action.vector / (area * simplices.measure)
+            area = faces.area[chosen] @ simplices.mean_width(faces.cells[chosen, side], vertices)
+            return positions[..., :1] * action.vector / (area * simplices.measure)
         if isinstance(action, Hydrostatic):
-            depth = action.level * sites[..., 0] - sites[..., simplices.dimension]
+            depth = action.level * positions[..., 0] - positions[..., simplices.dimension]
             depth[np.abs(depth) <= self._outline.tolerance] = 0
             if ((depth.min(axis=1) < 0) & (depth.max(axis=1) > 0)).any():
                 raise ModelError(
@@ -138,7 +138,7 @@ class SolidLoads:
             pressure = action.unit_weight * np.maximum(depth, 0)
         else:
             assert isinstance(action, Pressure)
-            pressure = sites @ coefficients(action.p)
+            pressure = positions @ coefficients(action.p)
         inward = faces.normal[chosen] * (2 * side - 1)[:, None]
         return pressure[..., None] * inward[:, None]
 
@@ -168,7 +168,7 @@ class SolidLoads:
     def _spread(self, action: Action, cells: Array) -> Array:
         """(cells, dimension): body forces on a rigid body that have the action's resultant."""
         simplices = self._simplices
-        mass = simplices.volume[cells] * simplices.mean_breadth(cells, simplices.cells[cells])
+        mass = simplices.volume[cells] * simplices.mean_width(cells, simplices.cells[cells])
         middles = simplices.points[simplices.cells[cells]].mean(axis=1)
         centre = np.average(middles, axis=0, weights=mass)
         wanted, modes = self._resultant(action, centre), rigid_modes(middles - centre)

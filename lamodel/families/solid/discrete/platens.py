@@ -39,7 +39,7 @@ class Plate:
 
 def plate(platen: Platen, model: Model, outline: Outline, simplices: Simplices, faces: Faces) -> Plate:
     """The platen's faces, and the freedoms that `moves` and the planes of symmetry leave it."""
-    own = np.flatnonzero(faces.holder == platen.index)
+    own = np.flatnonzero(faces.support == platen.index)
     if not len(own):
         raise ModelError(f"The platen {platen.name!r} lies on the axis, which has no area.", platen.where)
     if not faces.finite[own].all():
@@ -49,7 +49,7 @@ def plate(platen: Platen, model: Model, outline: Outline, simplices: Simplices, 
             platen.where,
         )
     corners, cells = simplices.points[faces.vertices[own]], faces.cells[own, 0]
-    areas = faces.area[own] * simplices.mean_breadth(cells, faces.vertices[own])
+    areas = faces.area[own] * simplices.mean_width(cells, faces.vertices[own])
     centre = np.average(corners.mean(axis=1), axis=0, weights=areas)
 
     held = [np.eye(6)[i] for i, freedom in enumerate(FREEDOMS) if freedom not in platen.moves]

@@ -17,13 +17,13 @@ from lamodel.families.solid.discrete.platens import Plate, plate, rigid_modes
 from lamodel.families.solid.discrete.simplices import Simplices
 from lamodel.meshing.mesh import ExtensionElements, Mesh
 from lamodel.meshing.unbounded.extension import extend
-from lamodel.meshing.unbounded.transition_layers import layered
+from lamodel.meshing.unbounded.transition_layers import add_transition_layers
 from lamodel.model.model import Model
 from lamodel.model.validation import check_places
 
 HIGHEST_ORDER = 6
 
-SLENDER = 100
+SLENDER_LEVERAGE = 100
 """The leverage of a body 25 times as long as it is deep."""
 
 MOST_SCALE_RATIO = 1e3
@@ -43,7 +43,7 @@ class SolidProblem:
     """At order p the stress has degree p, or at least 2 in axisymmetry, and the velocity degree p + 1."""
 
     def __init__(
-        self, model: Model, mesh: Mesh, order: int | None = None, zones: ExtensionElements | None = None
+        self, model: Model, mesh: Mesh, order: int | None = None, extension: ExtensionElements | None = None
     ) -> None:
         assert model.setting.state is not None
         self.model, self.mesh, self.state = model, mesh, model.setting.state
@@ -52,9 +52,9 @@ class SolidProblem:
         self.velocity_degree = self.order + 1
         self.rate_degree = self.order + model.setting.revolved
         check_places(model, mesh.outline)
-        self.zones = layered(mesh, extend(model, mesh)) if zones is None else zones
-        self.simplices = Simplices(model, mesh, self.zones)
-        self.faces = Faces(model, mesh, self.zones, self.simplices)
+        self.extension = add_transition_layers(mesh, extend(model, mesh)) if extension is None else extension
+        self.simplices = Simplices(model, mesh, self.extension)
+        self.faces = Faces(model, mesh, self.extension, self.simplices)
         self.plates = [plate(p, model, mesh.outline, self.simplices, self.faces) for p in model.platens]
         self.loads = SolidLoads(model, mesh.outline, self.simplices, self.faces, self.plates)
         self.rigid = np.array([isinstance(body.criterion, Rigid) for body in model.bodies])
@@ -81,12 +81,14 @@ class SolidProblem:
 
     def least_factor(self) -> float:
         """The load factor at which the most intense variable load equals the least strength or other load."""
-        laws = [law.strength(self.simplices.sites[: len(self.mesh.local)]).mean() for law in self.faces.laws]
+        laws = [
+            law.strength(self.simplices.positions[: len(self.mesh.local)]).mean() for law in self.faces.laws
+        ]
         stresses = [value for value in (*self.strengths.values(), *laws, self.loads.least[0]) if value > 0]
         if not (stresses and self.loads.intensity[1]):
             return 1.0
         # A slender body bends under a pressure that falls as the square of its slenderness.
-        return float(min(stresses) / self.loads.intensity[1]) / max(self.leverage / SLENDER, 1) ** 2
+        return float(min(stresses) / self.loads.intensity[1]) / max(self.leverage / SLENDER_LEVERAGE, 1) ** 2
 
     def materials(self, bodies: Array) -> Iterator[tuple[int, Criterion, Array]]:
         """Each body's index and criterion, and where it occurs among `bodies`."""
@@ -94,17 +96,17 @@ class SolidProblem:
             if len(chosen := np.flatnonzero(bodies == body.index)):
                 yield body.index, body.criterion, chosen
 
-    def narrower(self, faces: Array) -> Array:
+    def thinner_cell(self, faces: Array) -> Array:
         """The thinner cell beside each of these faces, over whose breadth an interface acts."""
         first, second = self.faces.cells[faces].T
         thickness = self.simplices.thickness
         return np.where((second >= 0) & (thickness[second] < thickness[first]), second, first)
 
-    def contact_sites(self, faces: Array, degree: int) -> Array:
+    def contact_positions(self, faces: Array, degree: int) -> Array:
         """(faces, coefficients, 4): breadth times site on these faces."""
         vertices = self.faces.vertices[faces]
-        return self.simplices.broadened(
-            self.simplices.sites[vertices], 1, degree, self.narrower(faces), vertices
+        return self.simplices.times_width(
+            self.simplices.positions[vertices], 1, degree, self.thinner_cell(faces), vertices
         )
 
     def platen_modes(self, plate: Plate) -> Array:
@@ -112,7 +114,9 @@ class SolidProblem:
         simplices, vertices = self.simplices, self.faces.vertices[plate.faces]
         lattice = bernstein.lattice(simplices.dimension, self.velocity_degree)
         modes = rigid_modes(lattice @ simplices.points[vertices] - plate.centre)
-        return modes * simplices.ring(vertices, lattice)[..., None, None]  # linear, as a ring only translates
+        return (
+            modes * simplices.velocity_factor(vertices, lattice)[..., None, None]
+        )  # linear, as a ring only translates
 
     @cached_property
     def narrowest(self) -> float:
@@ -123,20 +127,20 @@ class SolidProblem:
     def leverage(self) -> float:
         """How much greater than a load the forces inside may be: 4 L / h, as in a cantilever at yield."""
         depth = min(section for section, bends in self._sections() if bends)
-        return 4 * float(self.simplices.breadth[: len(self.mesh)].max()) / depth
+        return 4 * float(self.simplices.width[: len(self.mesh)].max()) / depth
 
     def _sections(self) -> Iterator[tuple[float, bool]]:
         """Each section, and whether it can bend. A layer that is held all along one side cannot."""
         simplices, faces, count = self.simplices, self.faces, len(self.mesh)
-        areas = faces.area * simplices.breadth[faces.cells[:, 0]]
-        bare = faces.finite & ~faces.inner & (faces.holder == FREE)
+        areas = faces.area * simplices.width[faces.cells[:, 0]]
+        bare = faces.finite & ~faces.inner & (faces.support == FREE)
         joined = faces.finite & ~bare & (~faces.inner | (faces.bodies[:, 0] != faces.bodies[:, 1]))
         bodies = self.materials(simplices.body[:count])
         groups = [((faces.bodies == index).any(axis=1), cells) for index, _, cells in bodies]
         for own, cells in [*groups, (None, np.arange(count))]:
             extent = float(np.linalg.norm(np.ptp(simplices.points[simplices.cells[cells]], axis=(0, 1))))
             bends = own is None or bool(faces.area[own & bare].sum() > 1.5 * faces.area[own & joined].sum())
-            yield float(simplices.volume[cells] @ simplices.breadth[cells]) / extent, bends
+            yield float(simplices.volume[cells] @ simplices.width[cells]) / extent, bends
         yield from ((float(plate.area), True) for plate in self.plates)
         yield from ((float(areas[faces.law == k].sum()), True) for k in np.setdiff1d(faces.law, BONDED))
 
@@ -150,11 +154,11 @@ class SolidProblem:
         between = faces.inner & (faces.bodies[:, 0] != faces.bodies[:, 1])
         loaded = self.loads.loaded
         return np.flatnonzero(
-            faces.finite & (between | loaded | (faces.holder != FREE) | (faces.law != BONDED))
+            faces.finite & (between | loaded | (faces.support != FREE) | (faces.law != BONDED))
         )
 
     @cached_property
-    def seams(self) -> Array:
+    def interior_faces(self) -> Array:
         """The other faces between two cells of the mesh."""
         return np.setdiff1d(np.flatnonzero(self.faces.finite & self.faces.inner), self.contacts)
 
@@ -165,7 +169,7 @@ class SolidProblem:
             vertices = np.unique(simplices.cells[cells])
             if not self.rigid[index]:
                 values, body = (
-                    criterion.strength(simplices.sites[vertices], self.state),
+                    criterion.strength(simplices.positions[vertices], self.state),
                     self.model.bodies[index],
                 )
                 self._refuse_negative(values, vertices, f"strength of {body.name!r}", body.where)
@@ -176,12 +180,12 @@ class SolidProblem:
             vertices = np.unique(faces.vertices[faces.law == index])
             name = f"adhesion between {interface.a.name!r} and {interface.b.name!r}"
             self._refuse_negative(
-                interface.law.strength(simplices.sites[vertices]), vertices, name, interface.where
+                interface.law.strength(simplices.positions[vertices]), vertices, name, interface.where
             )
 
     def _refuse_negative(self, values: Array, vertices: Array, name: str, where: str | None) -> None:
         if values.min(initial=0) < -1e-7 * np.abs(values).max(initial=0):
-            weight, *point = self.simplices.sites[vertices[values.argmin()], : self.simplices.corners]
+            weight, *point = self.simplices.positions[vertices[values.argmin()], : self.simplices.corners]
             spot = "(" + ", ".join(f"{value:.9g}" for value in point) + ")"
             place = f"at {spot}" if weight else "far out in the unbounded ground"
             raise ModelError(

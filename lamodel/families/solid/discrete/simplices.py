@@ -20,26 +20,32 @@ class Simplices:
     axisymmetry, once it is multiplied by the radius, which keeps incompressible flow from locking.
     """
 
-    def __init__(self, model: Model, mesh: Mesh, zones: ExtensionElements) -> None:
+    def __init__(self, model: Model, mesh: Mesh, extension: ExtensionElements) -> None:
         outline, self.dimension = mesh.outline, mesh.dimension
         self.corners, self.finite = self.dimension + 1, len(mesh)
-        self.cells = np.vstack([mesh.cells, zones.cells])
-        self.owner = np.concatenate([np.arange(len(mesh)), zones.parent_cell])  # a cell of the mesh
+        self.cells = np.vstack([mesh.cells, extension.cells])
+        self.owner = np.concatenate([np.arange(len(mesh)), extension.parent_cell])  # a cell of the mesh
         self.body = mesh.body[self.owner]
         self.weight = np.repeat(
-            [1.0, 0.0], [len(mesh.local) + len(zones.points), len(zones.directions)]
+            [1.0, 0.0], [len(mesh.local) + len(extension.points), len(extension.directions)]
         )  # 0 at infinity
-        self.points = np.vstack([mesh.local / outline.size, zones.points / outline.size, zones.directions])
+        self.points = np.vstack(
+            [mesh.local / outline.size, extension.points / outline.size, extension.directions]
+        )
 
-        self.sites = np.zeros((len(self.points), 4))  # in the model's coordinates
-        self.sites[:, 0] = self.weight
-        self.sites[:, 1 : self.corners] = outline.size * self.points + np.outer(self.weight, outline.origin)
+        self.positions = np.zeros((len(self.points), 4))  # in the model's coordinates
+        self.positions[:, 0] = self.weight
+        self.positions[:, 1 : self.corners] = outline.size * self.points + np.outer(
+            self.weight, outline.origin
+        )
 
         self.thickness = np.array([body.thickness for body in model.bodies])[self.body]
         self.radius: Array | None = None
         self.measure = outline.size ** (self.dimension - 1)  # a force, over a stress on a unit of scaled area
         if model.setting.revolved:
-            self.radius = np.where(self.sites[:, 1] > outline.tolerance, self.sites[:, 1] / outline.size, 0)
+            self.radius = np.where(
+                self.positions[:, 1] > outline.tolerance, self.positions[:, 1] / outline.size, 0
+            )
             self.measure *= math.tau * outline.size
 
         weights = self.weight[self.cells][..., None]
@@ -48,50 +54,52 @@ class Simplices:
         self.gradients = np.linalg.inv(lifted)[:, 1:].transpose(0, 2, 1)  # of the barycentric coordinates
         self.volume = np.abs(np.linalg.det(lifted)) / math.factorial(self.dimension)
         self.height = 1 / np.linalg.norm(self.gradients, axis=2).max(axis=1)  # the least
-        self.breadth = self.thickness * (1 if self.radius is None else self.radius[self.cells].max(axis=1))
-        self.section = self.dimension * self.volume / self.height * self.breadth  # about the largest face
+        self.width = self.thickness * (1 if self.radius is None else self.radius[self.cells].max(axis=1))
+        self.section = self.dimension * self.volume / self.height * self.width  # about the largest face
         # How much coarser the coordinates are rounded than the model's size is.
         self.remoteness = 1 + float(np.abs(outline.origin).max()) / outline.size
 
-    def broadened(self, values: Array, degree: int, target: int, cells: Array, vertices: Array) -> Array:
+    def times_width(self, values: Array, degree: int, target: int, cells: Array, vertices: Array) -> Array:
         """Polynomials times the breadth, at degree `target`, on simplices or faces with these vertices."""
         values = (values.T * self.thickness[cells]).T
         if self.radius is not None:
             values, degree = bernstein.times_linear(values, self.radius[vertices], degree), degree + 1
         return bernstein.elevate(values, self.weight[vertices], degree, target)
 
-    def breadth_at(self, cells: Array, vertices: Array, barycentric: Array) -> Array:
+    def width_at(self, cells: Array, vertices: Array, barycentric: Array) -> Array:
         """(cells, points): the breadth at the same barycentric points (points, corners) of each."""
         linear = self.weight if self.radius is None else self.radius
         return self.thickness[cells, None] * (linear[vertices] @ barycentric.T)
 
-    def mean_breadth(self, cells: Array, vertices: Array) -> Array:
+    def mean_width(self, cells: Array, vertices: Array) -> Array:
         """(cells,) the mean of the breadth over simplices or faces with these vertices."""
-        return self.breadth_at(cells, vertices, bernstein.lattice(vertices.shape[1], 0))[:, 0]
+        return self.width_at(cells, vertices, bernstein.lattice(vertices.shape[1], 0))[:, 0]
 
-    def ring(self, vertices: Array, barycentric: Array) -> Array:
+    def velocity_factor(self, vertices: Array, barycentric: Array) -> Array:
         """(n, points): what the velocity is multiplied by to be a polynomial: the radius, or 1."""
         return (self.weight if self.radius is None else self.radius)[vertices] @ barycentric.T
 
-    def shares(self, cells: Array, vertices: Array, degree: int) -> tuple[Array, Array]:
+    def lumped_weights(self, cells: Array, vertices: Array, degree: int) -> tuple[Array, Array]:
         """Each basis function's mean times the thickness (n, coefficients), and its centre (..., 4)."""
         centres = bernstein.centroids(vertices.shape[1], degree)
-        return np.outer(self.thickness[cells], np.full(len(centres), 1 / len(centres))), centres @ self.sites[
-            vertices
-        ]
+        return np.outer(
+            self.thickness[cells], np.full(len(centres), 1 / len(centres))
+        ), centres @ self.positions[vertices]
 
-    def rate_shares(self, cells: Array, degree: int) -> tuple[Array, Array]:
+    def rate_weights(self, cells: Array, degree: int) -> tuple[Array, Array]:
         """The same for the strain rate. In axisymmetry the polynomial is the rate times r^2, so
         each basis function is divided by the radius. One whose mean is then infinite is given 0."""
         vertices = self.cells[cells]
         if self.radius is None:
-            return self.shares(cells, vertices, degree)
+            return self.lumped_weights(cells, vertices, degree)
         # Each barycentric coordinate times a basis function is a multiple of one of the next degree.
         parts = bernstein.reciprocal_means(self.radius[vertices], degree + 1)[:, bernstein.raised(3, degree)]
         parts *= (bernstein.indices(3, degree) + 1) / (degree + 1)
         finite = np.isfinite(parts).all(axis=2)
         parts[~finite] = 1
-        return parts.sum(axis=2) * finite, (parts / parts.sum(axis=2, keepdims=True)) @ self.sites[vertices]
+        return parts.sum(axis=2) * finite, (parts / parts.sum(axis=2, keepdims=True)) @ self.positions[
+            vertices
+        ]
 
     def on_axis(self, vertices: Array, degree: int) -> Array:
         """(n, coefficients): which coefficients of simplices or faces lie on the axis of revolution."""

@@ -46,18 +46,18 @@ class WaterLoads:
 
 def _gradients(water: Water, outline: Outline, simplices: Simplices) -> tuple[Array, Array]:
     """Whether each simplex is wet, and the gradient of its head, once that is shown to be constant."""
-    sites = simplices.sites[simplices.cells][..., : simplices.corners]
-    inside = sites.sum(axis=1)[:, 1:] / sites.sum(axis=1)[:, :1]
+    positions = simplices.positions[simplices.cells][..., : simplices.corners]
+    inside = positions.sum(axis=1)[:, 1:] / positions.sum(axis=1)[:, :1]
     head, slope = water.head(inside), water.slope(inside[:, 0])
     wet = head > 0
     gradient = spatial(slope[:, None])[:, : simplices.dimension]
     gradient[:, -1] = -1
 
     # Go a little way and a long way toward each corner, and stop under each kink of the line.
-    toward = sites[..., 1:] - sites[..., :1] * inside[:, None]
+    toward = positions[..., 1:] - positions[..., :1] * inside[:, None]
     with np.errstate(divide="ignore", invalid="ignore"):
         shares = [(x - inside[:, None, 0]) / toward[..., 0] for x, _ in water.points]
-    longest = np.where(sites[..., 0] > 0, 1.0, 1e3)
+    longest = np.where(positions[..., 0] > 0, 1.0, 1e3)
     for share in (*shares, longest):
         move = np.clip(np.nan_to_num(share), 0, longest)[..., None] * toward
         assumed = wet[:, None] * (head[:, None] + (move * gradient[:, None]).sum(axis=2))
@@ -78,7 +78,7 @@ def _gradients(water: Water, outline: Outline, simplices: Simplices) -> tuple[Ar
 def _jumps(water: Water, outline: Outline, simplices: Simplices, faces: Faces) -> Array:
     """(faces, 2 sides, vertices): how far the water in each face is above the pressure on either side."""
     pushes = np.zeros((len(faces), 2, simplices.dimension))
-    weight, x, up = (simplices.sites[faces.vertices, k] for k in (0, 1, simplices.dimension))
+    weight, x, up = (simplices.positions[faces.vertices, k] for k in (0, 1, simplices.dimension))
     for at, left, right in water.steps:
         on = np.flatnonzero((np.abs(x - at * weight) <= outline.tolerance).all(axis=1) & ~faces.on_axis)
         on = on[np.abs(faces.normal[on, 0]) > 0.5]
@@ -89,7 +89,7 @@ def _jumps(water: Water, outline: Outline, simplices: Simplices, faces: Faces) -
             raise ModelError(_NOT_FOLLOWED)
         pressure = water.unit_weight * np.maximum(depth, 0)
         # A free face bears the water outside it, whichever is the higher.
-        free = ~faces.inner[on] & (faces.holder[on] == FREE)
+        free = ~faces.inner[on] & (faces.support[on] == FREE)
         within = np.where(free[:, None], pressure[:, 1], pressure.max(axis=1))
         pushes[on] += within[:, None] - pressure
     return pushes
@@ -99,6 +99,6 @@ def _thrust(plate: Plate, pushes: Array, simplices: Simplices, faces: Faces) -> 
     """(6,) the resultant on a platen of pressures (faces, vertices) from the side of the body."""
     own, (points, weights) = plate.faces, bernstein.quadrature(simplices.dimension, 3)
     vertices = faces.vertices[own]
-    pressed = pushes[own] @ points.T * simplices.breadth_at(faces.cells[own, 0], vertices, points)
+    pressed = pushes[own] @ points.T * simplices.width_at(faces.cells[own, 0], vertices, points)
     modes = rigid_modes(points @ simplices.points[vertices] - plate.centre)
     return np.einsum("f,p,fp,fi,fpim->m", faces.area[own], weights, pressed, faces.normal[own], modes)

@@ -18,7 +18,7 @@ from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder, Rows
 from lamodel.program.form import StandardForm, selection
 
-LAYER = 3e-5
+LAYER_THICKNESS = 3e-5
 """At m = 2, the volume of the layer on a face over that of the cell beside it."""
 
 
@@ -34,7 +34,7 @@ class Dashpots:
 
     def thickness(self, m: float) -> float:
         """A layer slips in a smooth flow by about its thickness times m - 1, so it thickens as m nears 1."""
-        return min(LAYER / (m - 1), 1.0) if self.layer else 1.0
+        return min(LAYER_THICKNESS / (m - 1), 1.0) if self.layer else 1.0
 
     def stresses(self, x: Array) -> Array:
         """(points, components)."""
@@ -63,12 +63,12 @@ def _volumes(problem: SolidProblem, builder: ProgramBuilder) -> Array:
     for name, columns in builder.variables.items():
         if name.startswith("stress_"):
             cells = owners[columns[:, 0, 0]]
-            shares, sites = simplices.rate_shares(cells, problem.rate_degree)
+            shares, positions = simplices.rate_weights(cells, problem.rate_degree)
             if simplices.radius is not None:  # the shares are those of the rate times the radius squared
-                shares = shares * (sites[..., 1] / problem.mesh.outline.size) ** 2
+                shares = shares * (positions[..., 1] / problem.mesh.outline.size) ** 2
             volumes[columns] = (simplices.volume[cells, None] * shares)[..., None]
         elif name.startswith("slip_"):
-            volumes[columns] = (simplices.volume * simplices.breadth)[owners[columns]] / columns.shape[1]
+            volumes[columns] = (simplices.volume * simplices.width)[owners[columns]] / columns.shape[1]
     return volumes
 
 

@@ -17,7 +17,7 @@ from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.meshing.mesh import Mesh
 
 
-def carried_stress(field: StressField, problem: SolidProblem) -> StressField | None:
+def prolong_stress(field: StressField, problem: SolidProblem) -> StressField | None:
     """The field on `problem`, with no stress in the zones. None if the meshes do not nest."""
     if (parent := _parents(problem, field.problem)) is None:
         return None
@@ -27,13 +27,13 @@ def carried_stress(field: StressField, problem: SolidProblem) -> StressField | N
     return StressField(problem, field.factor, coefficients)
 
 
-def carried_mechanism(field: Mechanism, problem: SolidProblem) -> Mechanism | None:
+def prolong_mechanism(field: Mechanism, problem: SolidProblem) -> Mechanism | None:
     """The mechanism on `problem`. None if the meshes do not nest."""
     if (parent := _parents(problem, field.problem)) is None:
         return None
     corners = _barycentric(field.problem, parent, problem.simplices.points[problem.mesh.cells])
     cells = _restricted(field.cells[parent], corners, problem.velocity_degree)
-    return Mechanism(problem, cells, _skins(field, problem, parent), field.platens)
+    return Mechanism(problem, cells, _face_velocities(field, problem, parent), field.platens)
 
 
 def moved_cells(mesh: Mesh, ancestor: Mesh) -> Array:
@@ -67,7 +67,7 @@ def _restricted(coefficients: Array, corners: Array, degree: int) -> Array:
     return np.linalg.inv(bernstein.basis(lattice, degree)) @ values
 
 
-def _skins(field: Mechanism, problem: SolidProblem, parent: Array) -> Array:
+def _face_velocities(field: Mechanism, problem: SolidProblem, parent: Array) -> Array:
     coarse, contacts = field.problem, problem.contacts
     cells = parent[problem.faces.cells[contacts, 0]]
     corners = _barycentric(coarse, cells, problem.simplices.points[problem.faces.vertices[contacts]])
@@ -82,7 +82,8 @@ def _skins(field: Mechanism, problem: SolidProblem, parent: Array) -> Array:
 
     on_face = np.take_along_axis(corners, own[contact, side][:, None], axis=2)
     on_face /= on_face.sum(axis=2, keepdims=True)
-    skins = [
-        _restricted(field.skins[contact, each], on_face, problem.velocity_degree) for each in (side, 1 - side)
+    face_velocities = [
+        _restricted(field.face_velocities[contact, each], on_face, problem.velocity_degree)
+        for each in (side, 1 - side)
     ]
-    return np.stack(skins, axis=1)
+    return np.stack(face_velocities, axis=1)

@@ -12,7 +12,7 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, to_rg
 from lamodel.arrays import Array
 from lamodel.criteria.base import Rigid
 from lamodel.errors import ModelError, check_choice, check_number
-from lamodel.families.solid.certificate.kinematic import Share, by_cell, rates, shares
+from lamodel.families.solid.certificate.kinematic import Dissipation, by_cell, dissipations, strain_rate
 from lamodel.families.solid.plots.model import RIGID, draw_section
 from lamodel.model.model import Model
 from lamodel.plotting import surfaces, symbols
@@ -44,7 +44,7 @@ def draw(
     """
     mechanism = _mechanism(result)
     mesh = mechanism.problem.mesh
-    colour = _telling(mechanism) if colour is None else check_choice(colour, "The colour", _MEASURES)
+    colour = _default_measure(mechanism) if colour is None else check_choice(colour, "The colour", _MEASURES)
     density = _intensity(mechanism, colour)
     scale = ScalarMappable(LogNorm(0.003 if mesh.dimension == 2 else 0.05, 1, clip=True), _HEAT)
     for canvas, surface in panels(figure, mesh, _focus(mesh, density), view, cut):
@@ -109,7 +109,7 @@ def _centres(mechanism: Any) -> Surface:
     )
 
 
-def _level(values: Array, weights: Array, share: float) -> float:
+def _weighted_quantile(values: Array, weights: Array, share: float) -> float:
     """The value below which this share of the weights lies; 1 if there is no such positive value."""
     order = np.argsort(values)
     running = np.cumsum(weights[order])
@@ -119,15 +119,15 @@ def _level(values: Array, weights: Array, share: float) -> float:
 def _fastest(mechanism: Any) -> float:
     """A top speed that a few cells at a singular point do not set."""
     speed = np.linalg.norm(_centres(mechanism).sample(mechanism.sample)[:, 0], axis=1)
-    return _level(speed, speed * mechanism.problem.mesh.volumes, 0.9)
+    return _weighted_quantile(speed, speed * mechanism.problem.mesh.volumes, 0.9)
 
 
-def _telling(mechanism: Any) -> str:
+def _default_measure(mechanism: Any) -> str:
     """The measure that shows this mechanism best."""
     problem, mesh = mechanism.problem, mechanism.problem.mesh
-    sites = problem.simplices.sites[mesh.cells].mean(axis=1)
+    positions = problem.simplices.positions[mesh.cells].mean(axis=1)
     cohesions = [
-        criterion.reserve(sites[cells[:: 1 + len(cells) // 20]], problem.state).max()
+        criterion.reserve(positions[cells[:: 1 + len(cells) // 20]], problem.state).max()
         for body, criterion, cells in problem.materials(mesh.body)
         if not problem.rigid[body]
     ]
@@ -140,31 +140,31 @@ def _intensity(mechanism: Any, measure: str) -> Array:
     radius = mesh.points[mesh.cells, 0].mean(axis=1) if problem.model.setting.revolved else 1
     density = np.maximum(_MEASURES[measure](mechanism), 0) / (mesh.volumes * radius)
     density[np.asarray(problem.rigid)[mesh.body]] = 0
-    bulk = (problem.simplices.volume * problem.simplices.breadth)[: len(mesh)].sum()
+    bulk = (problem.simplices.volume * problem.simplices.width)[: len(mesh)].sum()
     if _shear_rate(mechanism).sum() < 1e-5 * bulk * _fastest(mechanism):  # only rounding in a rigid motion
         return 0 * density
-    return density / _level(density, np.sqrt(density) * mesh.volumes, 0.96)
+    return density / _weighted_quantile(density, np.sqrt(density) * mesh.volumes, 0.96)
 
 
 def _shear_rate(mechanism: Any) -> Array:
     """(cells,) about the integral of the rate of shear, with each cell's share of the jumps on its faces."""
     problem, mesh, simplices = mechanism.problem, mechanism.problem.mesh, mechanism.problem.simplices
     cells, points = np.arange(len(mesh)), (3 * np.eye(mesh.dimension + 1) + 1) / (mesh.dimension + 4)
-    shear = np.ptp(np.linalg.eigvalsh(rates(mechanism, cells, points)), axis=2).mean(axis=1)
+    shear = np.ptp(np.linalg.eigvalsh(strain_rate(mechanism, cells, points)), axis=2).mean(axis=1)
     slips = []
-    for part in shares(mechanism):
+    for part in dissipations(mechanism):
         if part.jump is not None and part.condition == "jumps":
-            area = problem.faces.area[part.faces] * simplices.breadth[part.cells]
+            area = problem.faces.area[part.faces] * simplices.width[part.cells]
             slips.append((part, area * np.linalg.norm(part.jump, axis=2).mean(axis=1)))
     radius = 1 if simplices.radius is None else simplices.radius[mesh.cells].mean(axis=1)
     return (shear * simplices.volume[cells] + _by_cell(mechanism, slips)) / radius
 
 
 def _dissipation(mechanism: Any) -> Array:
-    return _by_cell(mechanism, [(part, part.power) for part in shares(mechanism)])
+    return _by_cell(mechanism, [(part, part.power) for part in dissipations(mechanism)])
 
 
-def _by_cell(mechanism: Any, values: list[tuple[Share, Array]]) -> Array:
+def _by_cell(mechanism: Any, values: list[tuple[Dissipation, Array]]) -> Array:
     """Add values up by cell. A jump between two bodies goes wholly to the one that yields."""
     count, shared = len(mechanism.problem.mesh), []
     own = np.zeros(count)
