@@ -104,4 +104,4 @@ def test_a_field_just_outside_is_scaled_back_in():
     field = la.solve(made, mesh=la.mesh(made, 60)).static.field
     outside = replace(field, factor=field.factor * 1.01, coefficients=field.coefficients * 1.01)
     assert "criterion" in solid_static.certify(outside).failures
-    assert solid_static.blended(outside).factor == pytest.approx(field.factor, rel=1e-5)
+    assert solid_static.scale_to_yield(outside).factor == pytest.approx(field.factor, rel=1e-5)
