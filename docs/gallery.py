@@ -72,7 +72,7 @@ def main(names: list[str]) -> None:
     rows: dict[str, list[str]] = {setting: [] for setting in SECTIONS}
     for name in examples():
         file, picture = (
-            ModelFile.read(name).setting(*SETTINGS.get(name, ())),
+            ModelFile.read(name).with_assignments(*SETTINGS.get(name, ())),
             DOCS / "gallery" / f"{name}.png",
         )
         if name in names or "--all" in names or not (names or picture.exists()):

@@ -12,16 +12,16 @@ from lamodel.errors import ModelError
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """A draft of the same name to write to, which takes the place of `path` only once it is complete."""
+def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """A temporary file of the same name to write to, which replaces `path` only once it is complete."""
     target = Path(os.path.realpath(path))
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".lamodel-", dir=target.parent) as folder:
-            draft = Path(folder, Path(path).name)
-            yield draft
-            with draft.open("rb+") as written:
+            temporary = Path(folder, Path(path).name)
+            yield temporary
+            with temporary.open("rb+") as written:
                 os.fsync(written.fileno())
-            draft.replace(target)
+            temporary.replace(target)
     except OSError as error:
         raise ModelError(f"{path} cannot be written: {error.strerror or error}.") from error

@@ -22,7 +22,7 @@ from lamodel.errors import ModelError, check_vector
 
 Kind = Literal["zero", "nonnegative", "second_order", "semidefinite", "power"]
 
-SITE = ("1", "x", "y", "z")
+POSITION_SYMBOLS = ("1", "x", "y", "z")
 """The symbols of the constant term, which may vary linearly with position."""
 
 NOT_CONVEX = (
@@ -209,14 +209,17 @@ class ConicSet:
     auxiliaries: int
     cones: tuple[Cone, ...]
     matrices: tuple[Array, ...]  # each (cone size, components + auxiliaries)
-    constants: tuple[Array, ...]  # each (cone size, 4), over SITE
+    constants: tuple[Array, ...]  # each (cone size, 4), over POSITION_SYMBOLS
 
     @staticmethod
     def of(conditions: Iterable[Condition], components: Sequence[str]) -> ConicSet:
-        """Any symbol that is neither one of `components` nor in SITE is an auxiliary variable."""
-        listed = [part for condition in conditions for part in _simplest(condition)]
+        """Any symbol that is neither one of `components` nor in POSITION_SYMBOLS is an auxiliary variable."""
+        listed = [part for condition in conditions for part in _simplify(condition)]
         used = dict.fromkeys(name for c in listed for entry in c.entries for name in entry.terms)
-        columns = [*components, *(name for name in used if name not in components and name not in SITE)]
+        columns = [
+            *components,
+            *(name for name in used if name not in components and name not in POSITION_SYMBOLS),
+        ]
 
         def table(names: Sequence[str]) -> tuple[Array, ...]:
             return tuple(
@@ -225,7 +228,9 @@ class ConicSet:
             )
 
         cones = tuple(condition.cone for condition in listed)
-        return ConicSet(len(components), len(columns) - len(components), cones, table(columns), table(SITE))
+        return ConicSet(
+            len(components), len(columns) - len(components), cones, table(columns), table(POSITION_SYMBOLS)
+        )
 
     def balanced(self) -> ConicSet:
         """The same set with every entry and auxiliary in units of stress, however its author scaled them."""
@@ -234,20 +239,20 @@ class ConicSet:
         sizes = np.array([np.abs(matrix).max(axis=0) for matrix in self.matrices])
         rows, columns = np.zeros(len(sizes)), np.repeat([1.0, 0.0], [self.components, self.auxiliaries])
         for _ in range(self.auxiliaries + 1):  # outward from the stresses; a zero is a factor not yet known
-            rows = np.where(rows, rows, _inverse((sizes * columns).max(axis=1)))
-            columns = np.where(columns, columns, _inverse((sizes.T * rows).max(axis=1)))
+            rows = np.where(rows, rows, _scale_factors((sizes * columns).max(axis=1)))
+            columns = np.where(columns, columns, _scale_factors((sizes.T * rows).max(axis=1)))
         rows, columns = np.where(rows, rows, 1), np.where(columns, columns, 1)
         matrices = tuple(row * matrix * columns for row, matrix in zip(rows, self.matrices, strict=True))
         constants = tuple(row * constant for row, constant in zip(rows, self.constants, strict=True))
         return replace(self, matrices=matrices, constants=constants)
 
 
-def _inverse(sizes: Array) -> Array:
+def _scale_factors(sizes: Array) -> Array:
     """The power of 64 nearest to 1 / size, which rounds nothing and leaves a size near 1 alone; 0 for 0."""
     return (sizes > 0) * 64.0 ** -np.round(np.log2(np.where(sizes > 0, sizes, 1)) / 6)
 
 
-def _simplest(condition: Condition) -> list[Condition]:
+def _simplify(condition: Condition) -> list[Condition]:
     """The same set in linear rows where it is polyhedral, so that a linear solver takes it exactly."""
     if condition.cone.kind != "second_order":
         return [condition]

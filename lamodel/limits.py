@@ -13,7 +13,7 @@ MOST_WORKERS = 256
 MOST_POSITIONS = 100
 """Of the overlapping regions."""
 
-MOST_REMEMBERED = 1_000
+MOST_ACCELERATION_MEMORY = 1_000
 """The iterates that ADMM's acceleration keeps."""
 
 MOST_CASES = 100_000

@@ -63,11 +63,13 @@ class Table(Displayed):
         """A header and the rows. Text that a spreadsheet would run as a formula gets an apostrophe."""
         text = io.StringIO()
         lines = [self.columns, *(row.values() for row in self.rows)]
-        csv.writer(text, lineterminator="\n").writerows([_inert(value) for value in line] for line in lines)
+        csv.writer(text, lineterminator="\n").writerows(
+            [_escape_formula(value) for value in line] for line in lines
+        )
         return text.getvalue()
 
 
-def _inert(value: Any) -> Any:
+def _escape_formula(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@\t\r") else value
 
 

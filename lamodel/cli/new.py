@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from lamodel.atomic import replacing
+from lamodel.atomic import atomic_write
 from lamodel.errors import ModelError, check_choice
 from lamodel.model.loading import examples
 
@@ -40,6 +40,6 @@ def command(names: tuple[str, ...], example: str | None, force: bool, listing: b
     path = path / f"{example}.py" if path.is_dir() else path if path.suffix else Path(f"{path}.py")
     if path.exists() and not force:
         raise ModelError(f"{path} exists. Name another file, or replace it with --force.")
-    with replacing(path) as draft:
+    with atomic_write(path) as draft:
         draft.write_bytes(shipped[example].read_bytes())
     click.echo(f"Wrote {path} from the example {example}. Edit it, then run: lamodel check {path}")

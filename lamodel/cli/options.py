@@ -45,7 +45,7 @@ def model_file(command: Command) -> Command:
         from lamodel.model.loading import ModelFile
 
         with stdout_to_stderr():
-            loaded = ModelFile.read(file).setting(*settings)
+            loaded = ModelFile.read(file).with_assignments(*settings)
         return command(file=loaded, **options)
 
     return with_file

@@ -14,7 +14,7 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.cones import NOT_CONVEX, Condition, ConicSet
-from lamodel.criteria import support_function as witness
+from lamodel.criteria import support_function
 from lamodel.criteria.states import Stress, StressState
 from lamodel.errors import ModelError
 
@@ -55,12 +55,12 @@ class Criterion:
 
     def excess(self, stress: Array, sites: Array, state: StressState) -> Array:
         """How far stresses (n, 3, 3) lie outside, as a stress: convex, homogeneous, at most 0 inside."""
-        return witness.excess(self.domain(state), state.values(stress), sites)
+        return support_function.excess(self.domain(state), state.values(stress), sites)
 
     def dissipation(self, rate: Array, sites: Array, state: StressState) -> tuple[Array, Array]:
         """The support function at strain rates (n, 3, 3), and how far each rate is from the flow rule."""
         conjugate = np.einsum("nij,kij->nk", rate, state.basis)
-        return witness.support(self.domain(state), conjugate, sites)
+        return support_function.support(self.domain(state), conjugate, sites)
 
     def weakened(self, divisor: float) -> Criterion:
         """The criterion with its shear strength divided, for a factor of safety."""

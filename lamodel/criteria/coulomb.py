@@ -11,12 +11,12 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.cones import Affine, Condition, ConicSet, nonnegative, second_order, semidefinite
 from lamodel.criteria.base import Criterion, principal
-from lamodel.criteria.linear import Linear, check_amount, coefficients, settle, symbol
+from lamodel.criteria.linear import Linear, as_affine, check_scalar, coefficients, set_fields
 from lamodel.criteria.states import Stress, StressState
 from lamodel.errors import ModelError, check_number
 
 
-def friction_angle(value: float, name: str) -> float:
+def check_friction_angle(value: float, name: str) -> float:
     """`value` if it is an angle of friction in degrees."""
     phi = check_number(value, name, least=0)
     if phi >= 90:
@@ -29,11 +29,13 @@ def reduced_angle(phi: float, divisor: float) -> float:
     return math.degrees(math.atan(math.tan(math.radians(phi)) / divisor))
 
 
-def sliding(cohesion: float | Linear, friction: float, dimension: int, separates: bool = False) -> ConicSet:
+def friction_cone(
+    cohesion: float | Linear, friction: float, dimension: int, separates: bool = False
+) -> ConicSet:
     """Tractions (normal, tangential...) with a shear of at most `cohesion` + `friction` * pressure."""
     names = ("normal", "along", "across")[:dimension]
     normal, *shear = (Affine({name: 1}) for name in names)
-    conditions = [second_order(symbol(cohesion) - friction * normal, *shear)]
+    conditions = [second_order(as_affine(cohesion) - friction * normal, *shear)]
     if separates and (cohesion or not friction):
         conditions.append(nonnegative(-normal))
     return ConicSet.of(conditions, names)
@@ -55,7 +57,7 @@ class _Coulomb(Criterion):
         return math.cos(math.radians(self.phi))
 
     def cones(self, stress: Stress) -> Iterable[Condition]:
-        limit = symbol(self.c) * self._cos
+        limit = as_affine(self.c) * self._cos
         return self._planar(stress, limit) if stress.planar else self._spatial(stress, limit)
 
     def _planar(self, s: Stress, limit: Affine) -> Iterator[Condition]:
@@ -86,7 +88,7 @@ class _Coulomb(Criterion):
     def facet_domain(self, state: StressState, dimension: int) -> ConicSet | None:
         if state.free_rate or self.tension is not None:
             return None
-        return sliding(self.c, self._sin / self._cos, dimension)
+        return friction_cone(self.c, self._sin / self._cos, dimension)
 
     def strength(self, sites: Array, state: StressState) -> Array:
         return sites @ coefficients(self.c)
@@ -127,10 +129,10 @@ class MohrCoulomb(_Coulomb):
     tension: float | None = None
 
     def __post_init__(self) -> None:
-        settle(self, c=check_amount(self.c, "The cohesion c of MohrCoulomb", least=0))
-        settle(self, phi=friction_angle(self.phi, "The friction angle phi of MohrCoulomb"))
+        set_fields(self, c=check_scalar(self.c, "The cohesion c of MohrCoulomb", least=0))
+        set_fields(self, phi=check_friction_angle(self.phi, "The friction angle phi of MohrCoulomb"))
         if self.tension is not None:
-            settle(self, tension=check_number(self.tension, "The tension of MohrCoulomb", least=0))
+            set_fields(self, tension=check_number(self.tension, "The tension of MohrCoulomb", least=0))
 
     def weakened(self, divisor: float) -> Criterion:
         return MohrCoulomb(self.c / divisor, reduced_angle(self.phi, divisor), self.tension)
@@ -145,7 +147,7 @@ class Tresca(_Coulomb):
     tension = None
 
     def __post_init__(self) -> None:
-        settle(self, c=check_amount(self.c, "The cohesion c of Tresca", least=0))
+        set_fields(self, c=check_scalar(self.c, "The cohesion c of Tresca", least=0))
 
     def weakened(self, divisor: float) -> Criterion:
         return Tresca(self.c / divisor)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.cones import SITE, Affine
+from lamodel.cones import POSITION_SYMBOLS, Affine
 from lamodel.errors import check_number, check_vector
 
 
@@ -21,7 +21,7 @@ class Linear:
     origin: tuple[float, ...] = (0.0, 0.0)
 
     def __post_init__(self) -> None:
-        settle(
+        set_fields(
             self,
             value=check_number(self.value, "The value of a Linear field"),
             gradient=check_vector(self.gradient, "The gradient of a Linear field"),
@@ -32,13 +32,13 @@ class Linear:
         return Linear(self.value / divisor, tuple(g / divisor for g in self.gradient), self.origin)
 
 
-def settle(frozen: object, **values: Any) -> None:
+def set_fields(frozen: object, **values: Any) -> None:
     """Store checked values on a frozen dataclass."""
     for name, value in values.items():
         object.__setattr__(frozen, name, value)
 
 
-def check_amount(value: float | Linear, name: str, least: float | None = None) -> float | Linear:
+def check_scalar(value: float | Linear, name: str, least: float | None = None) -> float | Linear:
     """`value` if it is a Linear field or a finite number of at least `least`."""
     return value if isinstance(value, Linear) else check_number(value, name, least=least)
 
@@ -51,6 +51,6 @@ def coefficients(value: float | Linear) -> Array:
     return np.array([value.value - gradient @ origin, *gradient])
 
 
-def symbol(value: float | Linear) -> Affine:
+def as_affine(value: float | Linear) -> Affine:
     """The field as an entry of a cone."""
-    return Affine(dict(zip(SITE, coefficients(value), strict=True)))
+    return Affine(dict(zip(POSITION_SYMBOLS, coefficients(value), strict=True)))

@@ -16,7 +16,7 @@ from lamodel.cones import Affine, Condition, ConicSet, second_order, zero
 
 COMPONENTS = ("n_meridian", "m_meridian", "n_hoop", "m_hoop")
 
-FINE = 512
+DISSIPATION_LAYERS = 512
 """The layers over which the dissipation of a solid wall is summed. The sum errs upward, by under 1e-5."""
 
 
@@ -47,13 +47,13 @@ TRESCA = Sheet((((1, 0),), ((0, 1),), ((1, -1),)), _hexagon)
 MISES = Sheet((((1, -0.5), (0, 0.75**0.5)),), _ellipse)
 
 
-def slices(layers: int) -> Array:
+def midpoint_rule(layers: int) -> Array:
     """(layers, 2) shares of equal layers, each at one stress. They give a locus inside the solid wall's."""
     depth = (2 * np.arange(layers) + 1) / layers - 1
     return np.column_stack([np.ones(layers), 2 * depth]) / layers
 
 
-def trapezoids(layers: int) -> Array:
+def trapezoidal_rule(layers: int) -> Array:
     """(layers + 1, 2) shares by the trapezoidal rule. Dissipation is convex in depth, so they lie outside."""
     weights = np.r_[0.5, np.ones(layers - 1), 0.5] / layers
     return np.column_stack([weights, 2 * np.linspace(-1, 1, layers + 1) * weights])
@@ -76,7 +76,7 @@ class Locus:
                 for a, b in np.linalg.inv(self.pair.T)
             ]
             return ConicSet.of([c for sheet in sheets for c in self.sheet.conditions(*sheet)], COMPONENTS)
-        shares = slices(layers) if inside else trapezoids(layers)
+        shares = midpoint_rule(layers) if inside else trapezoidal_rule(layers)
         names = [(f"meridian_{i}", f"hoop_{i}") for i in range(len(shares))]
         conditions = [c for a, b in names for c in self.sheet.conditions(Affine({a: 1}), Affine({b: 1}))]
         for k, resultant in enumerate(resultants):
@@ -91,20 +91,20 @@ class Locus:
         """
         rest, carried = resultants.reshape(*resultants.shape[:-1], 2, 2), np.zeros(())
         if self.layered and layers.shape[-2]:
-            rest = rest - layers.swapaxes(-1, -2) @ slices(layers.shape[-2])
+            rest = rest - layers.swapaxes(-1, -2) @ midpoint_rule(layers.shape[-2])
             carried = self.sheet.gauge(layers).max(axis=-1)
         return carried + self.sheet.gauge((rest @ np.linalg.inv(self.pair)).swapaxes(-1, -2)).max(axis=-1)
 
     def dissipation(self, rates: Array) -> Array:
         """The greatest power of admissible resultants in rates (..., 4)."""
-        shares = (trapezoids(FINE) if self.layered else self.pair).T
+        shares = (trapezoidal_rule(DISSIPATION_LAYERS) if self.layered else self.pair).T
         return self.sheet.support(rates[..., :2] @ shares, rates[..., 2:] @ shares).sum(axis=-1)
 
 
 LOCI = {
-    "sandwich_mises": Locus(MISES, slices(2)),
-    "sandwich_tresca": Locus(TRESCA, slices(2)),
+    "sandwich_mises": Locus(MISES, midpoint_rule(2)),
+    "sandwich_tresca": Locus(TRESCA, midpoint_rule(2)),
     "limited_interaction": Locus(TRESCA, np.eye(2)),
-    "mises": Locus(MISES, slices(2), layered=True),
-    "tresca": Locus(TRESCA, slices(2), layered=True),
+    "mises": Locus(MISES, midpoint_rule(2), layered=True),
+    "tresca": Locus(TRESCA, midpoint_rule(2), layered=True),
 }

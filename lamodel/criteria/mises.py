@@ -11,15 +11,15 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.cones import Condition, ConicSet, second_order
 from lamodel.criteria.base import Criterion, principal
-from lamodel.criteria.coulomb import friction_angle, reduced_angle, sliding
-from lamodel.criteria.linear import Linear, check_amount, coefficients, settle, symbol
+from lamodel.criteria.coulomb import check_friction_angle, friction_cone, reduced_angle
+from lamodel.criteria.linear import Linear, as_affine, check_scalar, coefficients, set_fields
 from lamodel.criteria.states import Stress, StressState
 from lamodel.errors import ModelError, check_choice, check_number
 
 ROOT3 = math.sqrt(3)
 
 
-class _Circular(Criterion):
+class _DeviatoricCone(Criterion):
     """sqrt(J2) + alpha I1 <= k."""
 
     def constants(self) -> tuple[float, float | Linear]:
@@ -40,19 +40,19 @@ class _Circular(Criterion):
         if s.plane_strain:
             if 3 * alpha**2 > 1:  # enough pressure out of the plane lets it carry any stress
                 return []
-            limit, root = symbol(k) - 1.5 * alpha * (s.xx + s.yy), math.sqrt(1 - 3 * alpha**2)
+            limit, root = as_affine(k) - 1.5 * alpha * (s.xx + s.yy), math.sqrt(1 - 3 * alpha**2)
             if 12 * alpha**2 < 1:
                 return [second_order(limit / root, half, s.xy)]
             return [second_order(limit, root * half, root * s.xy)]
         across = (s.xx + s.yy - 2 * s.zz) / (2 * ROOT3)
-        return [second_order(symbol(k) - alpha * (s.xx + s.yy + s.zz), half, across, s.xy, s.yz, s.xz)]
+        return [second_order(as_affine(k) - alpha * (s.xx + s.yy + s.zz), half, across, s.xy, s.yz, s.xz)]
 
     def facet_domain(self, state: StressState, dimension: int) -> ConicSet | None:
         alpha, k = self.constants()
         if state.free_rate or 12 * alpha**2 >= 1:
             return None
         divisor = math.sqrt(1 - 12 * alpha**2)
-        return sliding(k / divisor, 3 * alpha / divisor, dimension)
+        return friction_cone(k / divisor, 3 * alpha / divisor, dimension)
 
     def strength(self, sites: Array, state: StressState) -> Array:
         return sites @ coefficients(self.constants()[1])
@@ -82,13 +82,15 @@ class _Circular(Criterion):
 
 
 @dataclass(frozen=True)
-class VonMises(_Circular):
+class VonMises(_DeviatoricCone):
     """`yield_stress` is the strength in simple tension; in shear it is that over sqrt 3."""
 
     yield_stress: float | Linear
 
     def __post_init__(self) -> None:
-        settle(self, yield_stress=check_amount(self.yield_stress, "The yield stress of VonMises", least=0))
+        set_fields(
+            self, yield_stress=check_scalar(self.yield_stress, "The yield stress of VonMises", least=0)
+        )
 
     def constants(self) -> tuple[float, float | Linear]:
         return 0.0, self.yield_stress / ROOT3
@@ -98,7 +100,7 @@ class VonMises(_Circular):
 
 
 @dataclass(frozen=True)
-class DruckerPrager(_Circular):
+class DruckerPrager(_DeviatoricCone):
     """sqrt(J2) + alpha I1 <= k. Give `alpha` and `k`, or the `c` and `phi` of Mohr-Coulomb.
 
     The cone then agrees with Mohr-Coulomb where `match` says: in "plane_strain", in triaxial "compression"
@@ -114,11 +116,11 @@ class DruckerPrager(_Circular):
     def __post_init__(self) -> None:
         check_choice(self.match, "The match of DruckerPrager", ("plane_strain", "compression", "extension"))
         if self.c is not None and self.phi is not None and self.alpha is None and self.k is None:
-            settle(self, c=check_amount(self.c, "The cohesion c of DruckerPrager", least=0))
-            settle(self, phi=friction_angle(self.phi, "The friction angle phi of DruckerPrager"))
+            set_fields(self, c=check_scalar(self.c, "The cohesion c of DruckerPrager", least=0))
+            set_fields(self, phi=check_friction_angle(self.phi, "The friction angle phi of DruckerPrager"))
         elif self.alpha is not None and self.k is not None and self.c is None and self.phi is None:
-            settle(self, alpha=check_number(self.alpha, "The alpha of DruckerPrager", least=0))
-            settle(self, k=check_amount(self.k, "The k of DruckerPrager", least=0))
+            set_fields(self, alpha=check_number(self.alpha, "The alpha of DruckerPrager", least=0))
+            set_fields(self, k=check_scalar(self.k, "The k of DruckerPrager", least=0))
         else:
             raise ModelError("DruckerPrager takes c and phi, or alpha and k: give one pair, whole.")
 

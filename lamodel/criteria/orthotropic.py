@@ -11,7 +11,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.cones import Condition
 from lamodel.criteria.base import ORIGIN, Criterion, Rigid
-from lamodel.criteria.linear import settle
+from lamodel.criteria.linear import set_fields
 from lamodel.criteria.states import AXISYMMETRIC, PLANE_STRESS, SPATIAL, Stress, StressState
 from lamodel.errors import ModelError, check_number, check_vector
 
@@ -34,9 +34,11 @@ class Orthotropic(Criterion):
         if not isinstance(self.base, Criterion) or isinstance(self.base, Rigid):
             raise ModelError(f"The base of Orthotropic must be a criterion that yields, not {self.base!r}.")
         for name in ("alpha", "beta", "gamma"):
-            settle(self, **{name: check_number(getattr(self, name), f"The {name} of Orthotropic", above=0)})
+            set_fields(
+                self, **{name: check_number(getattr(self, name), f"The {name} of Orthotropic", above=0)}
+            )
         if self.axis is not None:
-            settle(self, axis=check_vector(self.axis, "The axis of Orthotropic"))
+            set_fields(self, axis=check_vector(self.axis, "The axis of Orthotropic"))
             if not any(self.axis):
                 raise ModelError("The axis of Orthotropic is a direction and cannot be zero.")
 

@@ -11,7 +11,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.cones import Affine
 
-NAMES = (("xx", "xy", "xz"), ("xy", "yy", "yz"), ("xz", "yz", "zz"))
+COMPONENT_NAMES = (("xx", "xy", "xz"), ("xy", "yy", "yz"), ("xz", "yz", "zz"))
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class StressState:
     @property
     def basis(self) -> Array:
         """(components, 3, 3): the tensor of each unit component."""
-        return np.array([np.array(NAMES) == name for name in self.components], dtype=float)
+        return np.array([np.array(COMPONENT_NAMES) == name for name in self.components], dtype=float)
 
     def tensors(self, values: Array) -> Array:
         """The tensors (..., 3, 3) of components (..., components)."""
@@ -38,7 +38,7 @@ class StressState:
 
     def symbols(self) -> Stress:
         named = (*self.components, "zz") if self.free_stress else self.components
-        matrix = tuple(tuple(Affine({name: name in named}) for name in row) for row in NAMES)
+        matrix = tuple(tuple(Affine({name: name in named}) for name in row) for row in COMPONENT_NAMES)
         return Stress(matrix, self.free_stress)
 
 

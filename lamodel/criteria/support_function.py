@@ -15,7 +15,7 @@ from scipy import sparse
 from lamodel.arrays import Array
 from lamodel.cones import Cone, ConicSet
 
-REACH = 1e3
+MOST_STRESS_RATIO = 1e3
 """The support function is sought among stresses up to this many times the strength."""
 
 
@@ -43,7 +43,7 @@ def support(domain: ConicSet, rates: Array, sites: Array) -> tuple[Array, Array]
     scale = float(np.abs(offsets).max()) / np.abs(matrix).max() or 1.0
     width = matrix.shape[1]
     wanted = np.pad(rates[moving] / size[moving, None], [(0, 0), (0, domain.auxiliaries)])
-    ball = np.tile(np.eye(width + 1)[0] * REACH, (len(wanted), 1))
+    ball = np.tile(np.eye(width + 1)[0] * MOST_STRESS_RATIO, (len(wanted), 1))
     _, multipliers = _solve(
         [*domain.cones, Cone("second_order", width + 1)],
         np.vstack([matrix, np.zeros(width), np.eye(width)]),
@@ -67,7 +67,7 @@ def _outside_dual(cone: Cone, entries: Array) -> Array:
     return cone.excess(entries) > 1e-14 * np.abs(entries).max(axis=1)
 
 
-def _centre(cone: Cone) -> Array:
+def _interior_direction(cone: Cone) -> Array:
     """A direction into the cone."""
     if cone.kind == "semidefinite":
         return np.equal(*np.tril_indices(cone.side)).astype(float)
@@ -79,7 +79,7 @@ def _auxiliaries(domain: ConicSet, values: Array, sites: Array) -> Array:
     matrix = np.vstack(domain.matrices)
     offsets = values @ matrix[:, : domain.components].T + sites @ np.vstack(domain.constants).T
     scale = np.abs(offsets).max(axis=1, keepdims=True)
-    depth = np.concatenate([_centre(cone) for cone in domain.cones])
+    depth = np.concatenate([_interior_direction(cone) for cone in domain.cones])
     last = np.eye(domain.auxiliaries + 1)[-1]
     found, _ = _solve(
         [*domain.cones, Cone("nonnegative")],

@@ -17,7 +17,7 @@ from lamodel.decomposition.coordinator import Coordinator
 from lamodel.decomposition.method import Decomposition, MethodState
 from lamodel.decomposition.proximal import agreed, price, rebalanced
 from lamodel.errors import check_integer, check_number
-from lamodel.limits import MOST_REMEMBERED
+from lamodel.limits import MOST_ACCELERATION_MEMORY
 
 CLOSING_ROUNDS = 12
 CLOSING_PENALTY = 1e4
@@ -50,7 +50,7 @@ class ADMM(Decomposition):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_number(self.penalty, "The penalty", above=0)
-        check_integer(self.memory, "The memory", least=0, most=MOST_REMEMBERED)
+        check_integer(self.memory, "The memory", least=0, most=MOST_ACCELERATION_MEMORY)
 
     def start(self, coordinator: Coordinator, guess: Array | None = None) -> MethodState:
         s = np.concatenate(

@@ -14,7 +14,7 @@ import numpy as np
 
 from lamodel import __version__
 from lamodel.arrays import Array
-from lamodel.atomic import replacing
+from lamodel.atomic import atomic_write
 from lamodel.errors import ModelError
 from lamodel.program.form import StandardForm
 
@@ -87,6 +87,6 @@ class Checkpoint:
                     f"The method's state cannot go in a checkpoint: {error}. Keep only numbers, arrays, "
                     "sparse matrices, replies, and lists or dictionaries of them in it."
                 ) from error
-            with replacing(self._path) as draft:
+            with atomic_write(self._path) as draft:
                 draft.write_bytes(data)
             self._due = start + (time.perf_counter() - start) / OVERHEAD

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from lamodel.criteria.linear import Linear, check_amount, settle
+from lamodel.criteria.linear import Linear, check_scalar, set_fields
 from lamodel.errors import ModelError, caller, check_number
 from lamodel.errors import check_vector as checked
 from lamodel.model.parts import Body, Platen
@@ -41,7 +41,7 @@ class Pressure(Action):
 
     def __post_init__(self) -> None:
         self._check_target(self.place)
-        settle(self, p=check_amount(self.p, "A Pressure"))
+        set_fields(self, p=check_scalar(self.p, "A Pressure"))
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Traction(Action):
 
     def __post_init__(self) -> None:
         self._check_target(self.place)
-        settle(self, vector=checked(self.vector, "The vector of a Traction"))
+        set_fields(self, vector=checked(self.vector, "The vector of a Traction"))
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,8 @@ class Hydrostatic(Action):
 
     def __post_init__(self) -> None:
         self._check_target(self.place)
-        settle(self, level=check_number(self.level, "The level of Hydrostatic"))
-        settle(self, unit_weight=check_number(self.unit_weight, "The unit weight of Hydrostatic"))
+        set_fields(self, level=check_number(self.level, "The level of Hydrostatic"))
+        set_fields(self, unit_weight=check_number(self.unit_weight, "The unit weight of Hydrostatic"))
 
 
 @dataclass(frozen=True)
@@ -80,9 +80,9 @@ class Force(Action):
 
     def __post_init__(self) -> None:
         self._check_target(self.target)
-        settle(self, vector=checked(self.vector, "The vector of a Force"))
+        set_fields(self, vector=checked(self.vector, "The vector of a Force"))
         if self.at is not None:
-            settle(self, at=checked(self.at, "The point `at` of a Force"))
+            set_fields(self, at=checked(self.at, "The point `at` of a Force"))
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class Moment(Action):
     def __post_init__(self) -> None:
         self._check_target(self.target)
         several = hasattr(self.m, "__len__")
-        settle(
+        set_fields(
             self, m=checked(self.m, "A Moment in 3D", (3,)) if several else check_number(self.m, "A Moment")
         )
 
@@ -117,7 +117,7 @@ class Seismic(Action):
     kv: float = 0.0
 
     def __post_init__(self) -> None:
-        settle(
+        set_fields(
             self, kh=check_number(self.kh, "The kh of Seismic"), kv=check_number(self.kv, "The kv of Seismic")
         )
 

@@ -11,21 +11,21 @@ from lamodel.model.parts import Body, Platen
 from lamodel.model.places import Place
 
 
-def described(thing: Any) -> str:
+def as_typed(thing: Any) -> str:
     """A criterion, a law or an action much as it was typed, less the arguments left at their defaults."""
     if isinstance(thing, Body | Platen):
         return thing.name
     if isinstance(thing, float):
         return f"{thing:.10g}"
     if isinstance(thing, tuple):
-        return f"({', '.join(map(described, thing))})"
+        return f"({', '.join(map(as_typed, thing))})"
     if isinstance(thing, Place | str | int | None):
         return repr(thing)
     if not is_dataclass(thing):
         return type(thing).__name__ if type(thing).__repr__ is object.__repr__ else repr(thing)
     given = [(f.name, getattr(thing, f.name), f.default) for f in fields(thing) if f.repr and f.init]
     arguments = [
-        described(value) if isinstance(value, Place | Body | Platen) else f"{name}={described(value)}"
+        as_typed(value) if isinstance(value, Place | Body | Platen) else f"{name}={as_typed(value)}"
         for name, value, default in given
         if repr(value) != repr(default)
     ]

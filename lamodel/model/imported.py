@@ -14,23 +14,23 @@ from lamodel.errors import ModelError
 from lamodel.model.shapes import Bounds, Shape
 
 
-def folded(name: object) -> str:
+def fold_name(name: object) -> str:
     """A name without the differences that people do not see: letter case, spacing, how accents are coded."""
     return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
 def look_up(name: object, known: Collection[str], what: str, file: str) -> str:
     """The one of the `known` names of groups or layers that `name` means."""
-    found = [str(name)] if str(name) in known else [k for k in known if folded(k) == folded(name)]
+    found = [str(name)] if str(name) in known else [k for k in known if fold_name(k) == fold_name(name)]
     if len(found) == 1:
         return found[0]
     if found:
-        raise ModelError(f"In {file}, {name!r} could be the {what} {listed(found)}. Type it exactly.")
-    hint = f"Its {what}s are {listed(known)}." if known else f"It has no {what}s at all."
+        raise ModelError(f"In {file}, {name!r} could be the {what} {quote_all(found)}. Type it exactly.")
+    hint = f"Its {what}s are {quote_all(known)}." if known else f"It has no {what}s at all."
     raise ModelError(f"{file} has no {what} named {name!r}. {hint}")
 
 
-def listed(names: Collection[str], most: int = 40) -> str:
+def quote_all(names: Collection[str], most: int = 40) -> str:
     """Names in quotes, for a message."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(repr, list(names)[:most])) + more
@@ -66,7 +66,7 @@ class MeshFile:
         if found in self.unusable:
             raise ModelError(f"The group {found!r} of {self.name} cannot be used: {self.unusable[found]}.")
         if found in self.empty:
-            others = f"The groups that hold something are {listed(self.groups)}. " if self.groups else ""
+            others = f"The groups that hold something are {quote_all(self.groups)}. " if self.groups else ""
             raise ModelError(
                 f"The group {found!r} of {self.name} is declared but empty: no element or node is in it. "
                 f"{others}`.all` is the whole mesh, and body.at(...) picks a boundary by position."
@@ -76,7 +76,7 @@ class MeshFile:
     def __getitem__(self, name: str | int) -> Imported:
         found = self.group(name)
         if found not in self.regions:
-            others = f"The groups of cells are {listed(self.regions)}, and " if self.regions else ""
+            others = f"The groups of cells are {quote_all(self.regions)}, and " if self.regions else ""
             raise ModelError(
                 f"The group {found!r} of {self.name} holds faces or nodes and no cells, so it is a place: "
                 f"use body.named({found!r}). {others}`.all` is the whole mesh."
@@ -84,14 +84,14 @@ class MeshFile:
         return Imported(self, self.regions[found])
 
     def __contains__(self, name: object) -> bool:
-        return folded(name) in map(folded, self.groups)
+        return fold_name(name) in map(fold_name, self.groups)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.groups)
 
     def __repr__(self) -> str:
         kind = "triangles" if self.points.shape[1] == 2 else "tetrahedra"
-        return f"<{self.name}: {len(self.cells):,} {kind}; groups {listed(self.groups) or 'none'}>"
+        return f"<{self.name}: {len(self.cells):,} {kind}; groups {quote_all(self.groups) or 'none'}>"
 
 
 _SET_OPERATIONS: dict[str, Callable[[Array, Array], Array]] = {

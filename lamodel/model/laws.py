@@ -12,8 +12,8 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.cones import ConicSet
-from lamodel.criteria.coulomb import friction_angle, reduced_angle, sliding
-from lamodel.criteria.linear import Linear, check_amount, coefficients, settle
+from lamodel.criteria.coulomb import check_friction_angle, friction_cone, reduced_angle
+from lamodel.criteria.linear import Linear, check_scalar, coefficients, set_fields
 from lamodel.errors import ModelError
 
 
@@ -63,7 +63,7 @@ class _Sliding(Law):
         return math.tan(math.radians(self.phi))
 
     def domain(self, dimension: int) -> ConicSet:
-        return sliding(self.adhesion, self._tan, dimension, self.separates)
+        return friction_cone(self.adhesion, self._tan, dimension, self.separates)
 
     def strength(self, sites: Array) -> Array:
         return sites @ coefficients(self.adhesion)
@@ -104,8 +104,8 @@ class Friction(_Sliding):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        settle(self, phi=friction_angle(self.phi, "The friction angle phi of Friction"))
-        settle(self, adhesion=check_amount(self.adhesion, "The adhesion of Friction", least=0))
+        set_fields(self, phi=check_friction_angle(self.phi, "The friction angle phi of Friction"))
+        set_fields(self, adhesion=check_scalar(self.adhesion, "The adhesion of Friction", least=0))
 
     def weakened(self, divisor: float) -> Law:
         return replace(self, phi=reduced_angle(self.phi, divisor), adhesion=self.adhesion / divisor)

@@ -24,11 +24,11 @@ from typing import Any
 from lamodel.errors import ModelError, check_choice
 from lamodel.model.model import Model
 
-LARGEST = 50_000_000
+MOST_FILE_BYTES = 50_000_000
 """The size of the largest model file, in bytes."""
 
-_RUNNING = threading.RLock()
-_WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None}
+_RUN_LOCK = threading.RLock()
+_LITERALS = {"true": True, "yes": True, "false": False, "no": False, "none": None}
 
 
 def examples() -> dict[str, Path]:
@@ -38,7 +38,7 @@ def examples() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("[!_]*.py"))}
 
 
-def _written(model: Model) -> str:
+def _fingerprint(model: Model) -> str:
     """What a model says, as text to compare. The addresses of a user's own objects are left out."""
     bodies = [{**vars(body), "shape": body.shape.bounds} for body in model.bodies]
     platens = [vars(platen) for platen in model.platens]
@@ -61,15 +61,15 @@ class ModelFile:
     @classmethod
     def read(cls, name: str | os.PathLike[str]) -> ModelFile:
         """The file at this path; failing that, the shipped example of this name."""
-        path = _found(Path(name).expanduser())
+        path = _find_model_file(Path(name).expanduser())
         try:
             with path.open("rb") as stream:
-                data = stream.read(LARGEST + 1)
+                data = stream.read(MOST_FILE_BYTES + 1)
         except OSError as error:
             raise ModelError(f"{path} cannot be read: {error.strerror}.") from None
-        if len(data) > LARGEST:
-            raise ModelError(f"{path} is over {LARGEST // 10**6} MB, too large for a model file.")
-        file = cls(path.absolute(), _decoded(data, path))
+        if len(data) > MOST_FILE_BYTES:
+            raise ModelError(f"{path} is over {MOST_FILE_BYTES // 10**6} MB, too large for a model file.")
+        file = cls(path.absolute(), _decode(data, path))
         sys.modules.pop(file._module_name, None)  # the data that it reads may have changed since its last run
         return file
 
@@ -90,7 +90,7 @@ class ModelFile:
         with self._running():
             made = self._model(build(**values), "build() must return")
         other = getattr(module, "model", None)
-        if not values and isinstance(other, Model) and _written(other) != _written(made):
+        if not values and isinstance(other, Model) and _fingerprint(other) != _fingerprint(made):
             raise ModelError(
                 "This file defines both `build` and a `model` that is not what build() returns, so which "
                 "is meant would be a guess. Keep one, or put the second under `if __name__ == '__main__':`.",
@@ -116,7 +116,7 @@ class ModelFile:
         with self._running():
             return check_choice(getattr(self._module(), "sense", "max"), "`sense`", ("max", "min"))
 
-    def setting(self, *assignments: str) -> ModelFile:
+    def with_assignments(self, *assignments: str) -> ModelFile:
         """The same file with parameters given as text, such as "phi=30"."""
         values = dict(self.values)
         for assignment in assignments:
@@ -130,7 +130,7 @@ class ModelFile:
         """What this text means for a parameter. It must be of the same kind as the default."""
         default = self._parameter(name)
         try:
-            value = _WORDS[text.lower()] if text.lower() in _WORDS else ast.literal_eval(text)
+            value = _LITERALS[text.lower()] if text.lower() in _LITERALS else ast.literal_eval(text)
         except (ValueError, TypeError, SyntaxError):
             value = text
         if isinstance(default, str) and value is not None:
@@ -187,18 +187,18 @@ class ModelFile:
     @contextmanager
     def _running(self) -> Iterator[None]:
         """Let the file import its neighbours, and point any error at the file's own line."""
-        with _RUNNING:
+        with _RUN_LOCK:
             sys.path.append(str(self.path.parent))
             try:
                 yield
             except (Exception, SystemExit) as error:
                 if isinstance(error, ModelError) and error.where:
                     raise
-                raise self._located(error) from error
+                raise self._locate_error(error) from error
             finally:
                 del sys.path[len(sys.path) - 1 - sys.path[::-1].index(str(self.path.parent))]
 
-    def _located(self, error: BaseException) -> ModelError:
+    def _locate_error(self, error: BaseException) -> ModelError:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == str(self.path)]
         message = f"{type(error).__name__}: {error}"
@@ -216,7 +216,7 @@ class ModelFile:
         return ModelError(f"{message}\n    {text}", f"{self.path}:{lines[-1]}")
 
 
-def _found(path: Path) -> Path:
+def _find_model_file(path: Path) -> Path:
     shipped = examples()
     bare = len(path.parts) == 1 and not path.suffix
     for candidate in (path, Path(f"{path}.py"), shipped.get(path.name.replace("-", "_")) if bare else None):
@@ -229,7 +229,7 @@ def _found(path: Path) -> Path:
     raise ModelError(f"There is no file {path}, and no example of that name. {hint}")
 
 
-def _decoded(data: bytes, path: Path) -> str:
+def _decode(data: bytes, path: Path) -> str:
     """The text, by its byte-order mark or its coding line; else UTF-8, or failing that Windows-1252."""
     try:
         if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):

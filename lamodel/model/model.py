@@ -73,15 +73,17 @@ class Model(Displayed):
     def rigid(self, name: str, place: Place, moves: str | Sequence[str] | None = None) -> Platen:
         """Add a weightless rigid platen on a boundary. `moves` restricts it, as in "y" or "x rotation"."""
         self._check_new(name)
-        self._need_solid("model.rigid")
+        self._require_solid("model.rigid")
         possible = ("y",) if self.setting.revolved else ("x", "y", "rz")
         free = freedoms(moves, FREEDOMS if self.setting.dimension == 3 else possible, name)
-        self.platens.append(Platen(len(self.platens), name, self._own(place, "model.rigid"), free, caller()))
+        self.platens.append(
+            Platen(len(self.platens), name, self._check_place(place, "model.rigid"), free, caller())
+        )
         return self.platens[-1]
 
     def interface(self, a: Body | Platen, b: Body | Platen, law: Law) -> None:
         """Set the law where two bodies, or a body and a platen, touch."""
-        self._need_solid("model.interface")
+        self._require_solid("model.interface")
         a, b = (b, a) if isinstance(a, Platen) else (a, b)
         if not isinstance(a, Body) or not isinstance(b, Body | Platen):
             raise ModelError(f"An interface joins a body to a body or a platen, not {a!r} to {b!r}.")
@@ -130,11 +132,11 @@ class Model(Displayed):
         """Pin the members that the place names at those points, so that they carry no moment there."""
         if not self.setting.members:
             raise ModelError("model.hinge is for frames and shells. Between solids, use model.interface.")
-        self.hinges.append(self._own(place, "model.hinge"))
+        self.hinges.append(self._check_place(place, "model.hinge"))
 
     def unbounded(self, place: Place) -> None:
         """The ground goes on for ever beyond this boundary, with the surface and the loads that reach it."""
-        self._need_solid("model.unbounded")
+        self._require_solid("model.unbounded")
         self._support("unbounded", place)
 
     def load(self, name: str, *actions: Action) -> None:
@@ -143,18 +145,18 @@ class Model(Displayed):
             raise ModelError('A load starts with its name, as in model.load("V", la.Force(...)).')
         if _name(name, "A load") in self.loads:
             raise ModelError(f"There is already a load named {name!r}. List all its actions in one call.")
-        self.loads[name] = self._checked(actions, f"The load {name!r}")
+        self.loads[name] = self._check_actions(actions, f"The load {name!r}")
 
     def permanent(self, *actions: Action) -> None:
         """Add actions that the load factor does not multiply."""
-        self.permanents.extend(self._checked(actions, "model.permanent"))
+        self.permanents.extend(self._check_actions(actions, "model.permanent"))
 
     def water(self, points: Iterable[Sequence[float]], unit_weight: float = 9.81) -> None:
         """Set the piezometric line by (x, height) points. It may step vertically.
 
         Beyond its ends it is level, but it runs straight on along an endless slope.
         """
-        self._need_solid("model.water")
+        self._require_solid("model.water")
         if self.water_line is not None:
             raise ModelError("The model already has a water line. Join the two into one.")
         weight = check_number(unit_weight, "The unit weight of water", above=0)
@@ -249,9 +251,9 @@ class Model(Displayed):
             old = self.platens[place.index]
             self.platens[place.index] = replace(old, moves=tuple(f for f in old.moves if f in keeps))
         else:
-            self.supports.append(Support(kind, self._own(place, f"model.{kind}"), normal, caller()))
+            self.supports.append(Support(kind, self._check_place(place, f"model.{kind}"), normal, caller()))
 
-    def _own(self, place: Any, verb: str) -> Place:
+    def _check_place(self, place: Any, verb: str) -> Place:
         if not isinstance(place, Place):
             raise ModelError(f"{verb} takes a place, such as soil.at(y=0), not {place!r}.")
         self._check_owner(place)
@@ -268,7 +270,7 @@ class Model(Displayed):
             if index >= len(known) or known[index].name != name:
                 raise ModelError(f"{name!r} belongs to another model, not to {self.name!r}.")
 
-    def _checked(self, actions: tuple[Any, ...], owner: str) -> tuple[Action, ...]:
+    def _check_actions(self, actions: tuple[Any, ...], owner: str) -> tuple[Action, ...]:
         if not actions:
             raise ModelError(f"{owner} needs at least one action, such as la.Pressure(place, 1).")
         for action in actions:
@@ -284,7 +286,7 @@ class Model(Displayed):
         if _name(name, "A body or a platen") in taken:
             raise ModelError(f"The name {name!r} is taken. Each body and platen needs its own.")
 
-    def _need_solid(self, verb: str) -> None:
+    def _require_solid(self, verb: str) -> None:
         if self.setting.members:
             raise ModelError(f"{verb} is for solids; the setting {self.setting.name!r} has only members.")
 

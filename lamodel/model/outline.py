@@ -8,13 +8,13 @@ import numpy as np
 
 from lamodel.arrays import Array
 
-COINCIDENT = 1e-7
+COINCIDENCE_TOLERANCE = 1e-7
 """Points closer than this fraction of the model's size are one point."""
 
 
 def tolerance_of(origin: Array, size: float) -> float:
     """The distance below which two points are the same, in a model of this middle and size."""
-    return COINCIDENT * size + 8 * float(np.spacing(np.abs(origin).max()))
+    return COINCIDENCE_TOLERANCE * size + 8 * float(np.spacing(np.abs(origin).max()))
 
 
 def distances(points: Array, segments: Array) -> Array:

@@ -14,7 +14,7 @@ from lamodel.model.outline import Outline, distances
 from lamodel.model.shapes import RADIUS_MISMATCH
 
 
-def _shown(point: tuple[float, ...]) -> str:
+def _format_point(point: tuple[float, ...]) -> str:
     return "(" + ", ".join(f"{value:.12g}" for value in point) + ")"
 
 
@@ -42,7 +42,7 @@ class Within(Selector):
 
     def __str__(self) -> str:
         limits = [
-            f"{name}={low:.12g}" if low == high else f"{name}={_shown((low, high))}"
+            f"{name}={low:.12g}" if low == high else f"{name}={_format_point((low, high))}"
             for name, low, high in zip("xyz", self.low, self.high, strict=False)
             if (low, high) != (-math.inf, math.inf)
         ]
@@ -66,7 +66,7 @@ class Along(Selector):
         return np.asarray(near.all(axis=1))
 
     def __str__(self) -> str:
-        return f"along({', '.join(map(_shown, self.points))})"
+        return f"along({', '.join(map(_format_point, self.points))})"
 
 
 def _on_polygon(outline: Outline, points: Array) -> Array:
@@ -134,7 +134,7 @@ class Around(Selector):
         return chosen
 
     def __str__(self) -> str:
-        return f"around({_shown(self.centre)}, {self.radius:.12g})"
+        return f"around({_format_point(self.centre)}, {self.radius:.12g})"
 
 
 @dataclass(frozen=True)

@@ -19,12 +19,12 @@ RADIUS_MISMATCH = 1e-3
 """The ends of an arc may be this far, as a fraction, from one radius: coordinates are typed to few digits."""
 
 
-def _hull(points: Iterable[Point]) -> Bounds:
+def _bounding_box(points: Iterable[Point]) -> Bounds:
     columns = list(zip(*points, strict=True))
     return tuple(map(min, columns)), tuple(map(max, columns))
 
 
-def _same(p: Point, q: Point, size: float) -> bool:
+def _coincide(p: Point, q: Point, size: float) -> bool:
     return math.dist(p, q) <= 1e-9 * size + 8 * math.ulp(max(map(abs, p)))
 
 
@@ -45,7 +45,7 @@ class Member:
     @property
     def bounds(self) -> Bounds:
         """The lowest and the highest corner of the box round it."""
-        return _hull([self.start, self.end])
+        return _bounding_box([self.start, self.end])
 
     def points(self, fractions: Array) -> Array:
         """The points (..., 2) at these fractions of its length."""
@@ -93,7 +93,7 @@ class Arc(Member):
             for quarter, point in enumerate(compass)
             if (way * (quarter * math.pi / 2 - self.first_angle)) % math.tau < abs(self.sweep)
         ]
-        return _hull([self.start, self.end, *passed])
+        return _bounding_box([self.start, self.end, *passed])
 
     def points(self, fractions: Array) -> Array:
         angle = self.first_angle + self.sweep * np.asarray(fractions)
@@ -159,7 +159,7 @@ class Polygon(Shape):
 
     @property
     def bounds(self) -> Bounds:
-        return _hull(corner for side in self.sides for corner in side.bounds)
+        return _bounding_box(corner for side in self.sides for corner in side.bounds)
 
 
 @dataclass(frozen=True)
@@ -205,9 +205,9 @@ class Boolean(Shape):
         for step in steps:
             other = step.second.bounds
             if step.operation == "|":
-                low, high = _hull([low, high, *other])
+                low, high = _bounding_box([low, high, *other])
             elif step.operation == "&":
-                low, high = _hull([low, other[0]])[1], _hull([high, other[1]])[0]
+                low, high = _bounding_box([low, other[0]])[1], _bounding_box([high, other[1]])[0]
         return low, high
 
     def primitives(self) -> list[Any]:
@@ -226,7 +226,7 @@ class Boolean(Shape):
 def line(p: Sequence[float], q: Sequence[float]) -> Line:
     """The straight member from `p` to `q`."""
     start, end = check_vector(p, "The start of a line", (2,)), check_vector(q, "The end of a line", (2,))
-    if _same(start, end, 0):
+    if _coincide(start, end, 0):
         raise ModelError(f"A line needs two different ends, but both are {start}.")
     return Line(start, end)
 
@@ -236,7 +236,7 @@ def arc(p: Sequence[float], q: Sequence[float], centre: Sequence[float]) -> Arc:
     start, end = check_vector(p, "The start of an arc", (2,)), check_vector(q, "The end of an arc", (2,))
     middle = check_vector(centre, "The centre of an arc", (2,))
     first, second = math.dist(start, middle), math.dist(end, middle)
-    if _same(start, end, first):
+    if _coincide(start, end, first):
         raise ModelError(f"An arc needs two different ends, but both are {start}. For a disc use la.circle.")
     if abs(first - second) > RADIUS_MISMATCH * max(first, second):
         raise ModelError(
@@ -261,12 +261,12 @@ def polygon(points: Iterable[Sequence[float] | Member]) -> Polygon:
         raise ModelError(f"A polygon takes a list of points and arcs, not {points!r}.")
     items = [p if isinstance(p, Member) else check_vector(p, "A point of a polygon", (2,)) for p in points]
     ends = [(p.start, p.end) if isinstance(p, Member) else (p, p) for p in items]
-    size = math.dist(*_hull(p for pair in ends for p in pair)) if ends else 0.0
+    size = math.dist(*_bounding_box(p for pair in ends for p in pair)) if ends else 0.0
     sides: list[Member] = []
     for item, (_, end), (following, _) in zip(items, ends, ends[1:] + ends[:1], strict=True):
         if isinstance(item, Member):
             sides.append(item)
-        if not _same(end, following, size):
+        if not _coincide(end, following, size):
             sides.append(Line(end, following))
     if len(sides) < 3 and not any(isinstance(side, Arc) for side in sides):
         raise ModelError("A polygon needs at least three different points, or an arc.")
@@ -274,7 +274,9 @@ def polygon(points: Iterable[Sequence[float] | Member]) -> Polygon:
 
 
 def _corners(p: Sequence[float], q: Sequence[float], name: str, dimension: int) -> Bounds:
-    low, high = _hull(check_vector(corner, f"A corner of a {name}", (dimension,)) for corner in (p, q))
+    low, high = _bounding_box(
+        check_vector(corner, f"A corner of a {name}", (dimension,)) for corner in (p, q)
+    )
     for axis, a, b in zip("xyz", low, high, strict=False):
         if a == b:
             raise ModelError(f"A {name} takes two opposite corners, but both of these have {axis} = {a:g}.")

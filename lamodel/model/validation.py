@@ -17,7 +17,7 @@ from lamodel.model.outline import Outline
 from lamodel.model.parts import Body, Interface, Platen
 from lamodel.model.places import Part, Place, Within
 
-HOLDING = ("fix", "pin", "unbounded")
+FIXED_SUPPORTS = ("fix", "pin", "unbounded")
 
 
 def check_model(model: Model, *, variable: bool = True) -> None:
@@ -147,7 +147,7 @@ def check_places(model: Model, outline: Outline) -> None:
                 raise ModelError(f"{part}: {error.message}", place.where) from None
             if not found:
                 raise ModelError(f"{part} selects nothing. {_advice(part, outline)}", place.where)
-    _check_holders(model, outline)
+    _check_supports(model, outline)
     for interface in model.interfaces:
         if not touching(interface, outline).any():
             raise ModelError(
@@ -157,7 +157,7 @@ def check_places(model: Model, outline: Outline) -> None:
             )
     held = np.zeros(len(outline.bodies), dtype=bool)
     for support in model.supports:
-        held |= support.place.pieces(outline) & (support.kind in HOLDING)
+        held |= support.place.pieces(outline) & (support.kind in FIXED_SUPPORTS)
     on_axis = (outline.corners[..., 0] + outline.origin[0] <= outline.tolerance).all(axis=1)
     for action, _ in model.actions():
         if (
@@ -202,13 +202,13 @@ def _advice(part: Part, outline: Outline) -> str:
     return f"A place must lie on the boundary of {part.name!r}, which spans {extent}."
 
 
-def _check_holders(model: Model, outline: Outline) -> None:
+def _check_supports(model: Model, outline: Outline) -> None:
     """A face has at most one support or platen, and it is on the outside."""
     alike = {"pin": "fix", "symmetry": "roller"}
-    holders = [(f"model.{s.kind}", alike.get(s.kind, s.kind), s.place, s.where) for s in model.supports]
-    holders += [(f"the platen {p.name!r}", f"platen {p.name}", p.place, p.where) for p in model.platens]
-    pieces = [place.pieces(outline) for _, _, place, _ in holders]
-    for (label, _, place, where), chosen in zip(holders, pieces, strict=True):
+    supports = [(f"model.{s.kind}", alike.get(s.kind, s.kind), s.place, s.where) for s in model.supports]
+    supports += [(f"the platen {p.name!r}", f"platen {p.name}", p.place, p.where) for p in model.platens]
+    pieces = [place.pieces(outline) for _, _, place, _ in supports]
+    for (label, _, place, where), chosen in zip(supports, pieces, strict=True):
         inner = outline.bodies[chosen & (outline.bodies[:, 1] >= 0)]
         if len(inner):
             a, b = (model.bodies[index].name for index in inner[0])
@@ -217,8 +217,8 @@ def _check_holders(model: Model, outline: Outline) -> None:
                 "Narrow the place.",
                 where,
             )
-    for i, j in combinations(range(len(holders)), 2):
-        (first, kind, place, _), (second, other_kind, other, where) = holders[i], holders[j]
+    for i, j in combinations(range(len(supports)), 2):
+        (first, kind, place, _), (second, other_kind, other, where) = supports[i], supports[j]
         if kind != other_kind and (pieces[i] & pieces[j]).any():
             raise ModelError(
                 f"{first} on {place} and {second} on {other} share part of the boundary. "

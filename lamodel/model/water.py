@@ -9,7 +9,7 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_vector
-from lamodel.model.outline import COINCIDENT
+from lamodel.model.outline import COINCIDENCE_TOLERANCE
 
 STRAIGHT = 1e-12
 """A line whose slope changes by no more than this does not bend."""
@@ -88,7 +88,7 @@ def ordered(points: Iterable[Sequence[float]]) -> tuple[tuple[float, ...], ...]:
     upright = typed[:1]
     for x, height in typed[1:]:  # two values of x that differ by round-off are one
         run, rise = np.subtract((x, height), upright[-1])
-        upright.append((upright[-1][0] if abs(run) <= COINCIDENT * abs(rise) else x, height))
+        upright.append((upright[-1][0] if abs(run) <= COINCIDENCE_TOLERANCE * abs(rise) else x, height))
     first, *others = upright if upright[0][0] <= upright[-1][0] else upright[::-1]
     line = [first]
     for point in others:

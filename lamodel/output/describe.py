@@ -6,7 +6,7 @@ from typing import Any
 
 from lamodel.families.registry import family_of
 from lamodel.meshing.mesh import Mesh
-from lamodel.model.describe import described
+from lamodel.model.describe import as_typed
 from lamodel.model.model import Model
 from lamodel.model.parts import Body
 from lamodel.table import Table
@@ -24,17 +24,15 @@ def model_tables(model: Model) -> list[Table]:
             for p in model.platens
         ],
         "Interfaces": [
-            {"between": i.a.name, "and": i.b.name, "law": described(i.law)} for i in model.interfaces
+            {"between": i.a.name, "and": i.b.name, "law": as_typed(i.law)} for i in model.interfaces
         ],
         "Supports": [
-            {"support": s.kind, "place": str(s.place)} | ({"normal": described(s.normal)} if s.normal else {})
+            {"support": s.kind, "place": str(s.place)} | ({"normal": as_typed(s.normal)} if s.normal else {})
             for s in model.supports
         ],
         "Hinges": [{"hinge": str(place)} for place in model.hinges],
-        "Loads": [
-            {"load": name, "action": described(action)} | _share(model, name) for name, action in loads
-        ],
-        "Water": [{"piezometric line": described(w.points), "unit weight": w.unit_weight} for w in water],
+        "Loads": [{"load": name, "action": as_typed(action)} | _share(model, name) for name, action in loads],
+        "Water": [{"piezometric line": as_typed(w.points), "unit weight": w.unit_weight} for w in water],
     }
     return [Table(rows, title=title) for title, rows in parts.items() if rows]
 
@@ -43,7 +41,7 @@ def _body(body: Body) -> dict[str, Any]:
     spans = zip("xyz", *body.shape.bounds, strict=False)
     row = {
         "body": body.name,
-        "strength": described(body.criterion),
+        "strength": as_typed(body.criterion),
         "unit weight": body.unit_weight,
         "extent": ", ".join(f"{axis} {low:.9g} to {high:.9g}" for axis, low, high in spans),
     }

@@ -12,7 +12,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from lamodel.atomic import replacing
+from lamodel.atomic import atomic_write
 from lamodel.errors import ModelError, check_choice
 from lamodel.output.plots import kinds_of, subject_of
 from lamodel.result import Result
@@ -49,7 +49,7 @@ def write(thing: Any, path: str | os.PathLike[str], **options: Any) -> Path:
     known = inspect.signature(writer).parameters
     if "options" not in known and (unknown := [name for name in options if name not in known]):
         raise ModelError(f"A {suffix} file has no option {unknown[0]!r}.")
-    with replacing(path) as draft:
+    with atomic_write(path) as draft:
         writer(thing, draft, **options)
     return path
 

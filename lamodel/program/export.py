@@ -6,7 +6,7 @@ import os
 import re
 from pathlib import Path
 
-from lamodel.atomic import replacing
+from lamodel.atomic import atomic_write
 from lamodel.errors import check_choice
 from lamodel.program.linearise import linearise
 from lamodel.program.program import PYOMO_LOCK, Program
@@ -24,7 +24,7 @@ def export(program: Program, path: str | os.PathLike[str], facets: int = 24) -> 
     suffix = check_choice(path.suffix.lower(), f"The suffix of {path.name!r}", FORMATS)
     linear = suffix != ".nl"
     model = (linearise(program, facets, "facets") if linear else program).pyomo
-    with PYOMO_LOCK, replacing(path) as draft:
+    with PYOMO_LOCK, atomic_write(path) as draft:
         import pyomo.environ  # noqa: F401  (registers the writers)
         from pyomo.opt import guess_format
 

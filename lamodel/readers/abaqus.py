@@ -12,11 +12,11 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.model.imported import folded, listed
-from lamodel.readers import listing as kinds
-from lamodel.readers.abaqus_cards import GENERATORS, Card, cards, items, joined
-from lamodel.readers.listing import Kind, Labels, Listing
-from lamodel.readers.text import check_count, numbers
+from lamodel.model.imported import fold_name, quote_all
+from lamodel.readers import raw_mesh as kinds
+from lamodel.readers.abaqus_cards import GENERATORS, Card, cards, items, squeeze
+from lamodel.readers.raw_mesh import CellType, Labels, RawMesh
+from lamodel.readers.text import check_count, parse_numbers
 
 _SOLIDS = {
     kinds.TETRAHEDRON: (4, 10),
@@ -25,17 +25,17 @@ _SOLIDS = {
     kinds.HEXAHEDRON: (8, 20, 27),
 }
 _SURFACES = {kinds.TRIANGLE: (3, 6), kinds.QUAD: (4, 8, 9)}
-_FAMILIES = (  # a pattern whose group is the number of nodes, and the kinds that have so many
+_NAME_PATTERNS = (  # a pattern whose group is the number of nodes, and the kinds that have so many
     (r"(?:C|DC|AC|F)3D(\d+)", _SOLIDS),
     (r"(?:CPEG?|CPS|CG?AX|DCAX|[AD]C2D|M3D|R3D|SFM3D|STRI|D?S)(\d)", _SURFACES),
     (r"(?:T[23]D|R2D|RB[23]D|RAX|DC1D)(\d)", {kinds.LINE: (2, 3)}),
 )
-_PASSED_OVER = re.compile(r"MASS|ROTARYI|SPRING|DASHPOT|CONN|DCOUP|GAP|HEATCAP")
+_IGNORED = re.compile(r"MASS|ROTARYI|SPRING|DASHPOT|CONN|DCOUP|GAP|HEATCAP")
 _BLOCKS = ("part", "instance", "assembly")
 
 _NODES, _ELEMENTS, _NODES_OF_ELEMENTS = -3, -2, -1  # what labels stand for, if not for faces of elements
 
-Members = list[tuple[str, Array, int]]  # an instance, labels in it, and one of those or a face's number
+SetEntries = list[tuple[str, Array, int]]  # an instance, labels in it, and one of those or a face's number
 
 
 @dataclass
@@ -44,15 +44,15 @@ class _Scope:
 
     part: str = ""
     nodes: list[Array] = field(default_factory=list)  # rows of label, x, y, z
-    elements: list[tuple[Kind, Array]] = field(default_factory=list)  # rows of label and corners
-    sets: dict[tuple[str, str], Members] = field(default_factory=dict)  # by "nset", "elset" or "surface"
+    elements: list[tuple[CellType, Array]] = field(default_factory=list)  # rows of label and corners
+    sets: dict[tuple[str, str], SetEntries] = field(default_factory=dict)  # by "nset", "elset" or "surface"
     unusable: dict[str, str] = field(default_factory=dict)  # surfaces that are not read, and why
 
 
-def _kind(name: str) -> tuple[Kind, int]:
+def _kind(name: str) -> tuple[CellType, int]:
     if line := re.match(r"(?:B[23]|PIPE[23]|SAX|MAX)(\d)", name):
         return kinds.LINE, 3 if line[1] == "2" else 2
-    for pattern, family in _FAMILIES:
+    for pattern, family in _NAME_PATTERNS:
         for kind, counts in family.items():
             if (found := re.match(pattern, name)) and int(found[1]) in counts:
                 return kind, int(found[1])
@@ -61,7 +61,7 @@ def _kind(name: str) -> tuple[Kind, int]:
 
 def _node_table(data: str) -> Array:
     lines = [line for line in data.split("\n") if line.strip()]
-    values = numbers(data.replace(",", " "), "*Node")
+    values = parse_numbers(data.replace(",", " "), "*Node")
     commas = {line.count(",") for line in lines}
     table = np.zeros((check_count(len(lines), "nodes"), 4))
     if len(commas) == 1 and len(values) == len(lines) * (1 + max(commas)):
@@ -69,17 +69,17 @@ def _node_table(data: str) -> Array:
         table[:, : rows.shape[1]] = rows
         return table
     for row, line in zip(table, lines, strict=True):  # a coordinate that is left out is zero
-        given = numbers(" ".join(item.strip() or "0" for item in line.split(",")), "*Node")[:4]
+        given = parse_numbers(" ".join(item.strip() or "0" for item in line.split(",")), "*Node")[:4]
         row[: len(given)] = given
     return table
 
 
-def _element_table(data: str, name: str, kind: Kind, count: int) -> Array:
+def _element_table(data: str, name: str, kind: CellType, count: int) -> Array:
     """Rows of a label and its nodes. An element may take several lines, and each starts a line of its own."""
     lines = data.replace(",", " ").split("\n")
     if kind is kinds.LINE:  # a beam may have one more node, which turns its section
         lines = [" ".join(line.split()[: 1 + count]) for line in lines]
-    values = numbers(" ".join(lines), "*Element", int)
+    values = parse_numbers(" ".join(lines), "*Element", int)
     starts = np.cumsum([0, *(len(line.split()) for line in lines)])
     stops = np.arange(0, len(values) + count + 1, 1 + count)
     for stop in stops[~np.isin(stops, starts)]:
@@ -94,7 +94,7 @@ def _spans(data: str) -> list[Array]:
     """The labels that the lines of a set with `generate` stand for."""
     spans = []
     for line in filter(items, data.split("\n")):
-        given = numbers(line.replace(",", " "), "a set with `generate`", int).tolist()
+        given = parse_numbers(line.replace(",", " "), "a set with `generate`", int).tolist()
         first, last, step = [*given, 1, 1][:3]
         if len(given) not in (2, 3) or last < first or step < 1:
             raise ModelError(f"The line {line.strip()!r} of a set with `generate` is not: first, last, step.")
@@ -116,7 +116,7 @@ class _Deck:
 
     def name(self, typed: str) -> str:
         """A name as it was first typed: Abaqus ignores letter case."""
-        return self.spelling.setdefault(folded(typed), typed.strip())
+        return self.spelling.setdefault(fold_name(typed), typed.strip())
 
     def take(self, card: Card) -> None:
         if card.keyword in GENERATORS or (card.keyword == "system" and card.data.strip()):
@@ -148,15 +148,15 @@ class _Deck:
         self.moves[name] = card.data
 
     def node(self, card: Card) -> None:
-        if not "rectangular".startswith(joined(card.options.get("system", "R"))):
+        if not "rectangular".startswith(squeeze(card.options.get("system", "R"))):
             raise ModelError("Its nodes are in polar coordinates. Write them in x, y and z.")
         self.scope.nodes.append(_node_table(card.data))
         if "nset" in card.options:
             self._extend("nset", card.options["nset"], [("", self.scope.nodes[-1][:, 0], _NODES)])
 
     def element(self, card: Card) -> None:
-        name, labels = joined(card.options["type"]).upper(), np.empty(0, int)
-        if not _PASSED_OVER.match(name):
+        name, labels = squeeze(card.options["type"]).upper(), np.empty(0, int)
+        if not _IGNORED.match(name):
             kind, count = _kind(name)
             table = _element_table(card.data, name, kind, count)
             columns = [0, 1, count] if kind is kinds.LINE else list(range(1 + kind.corners))
@@ -180,12 +180,14 @@ class _Deck:
         elif re.search(r"[^\d\s,]", card.data):
             members += [part for item in items(card.data) for part in self._members(what, item, within)]
         else:
-            members.append((within, numbers(card.data.replace(",", " "), f"*{what.title()}", int), level))
+            members.append(
+                (within, parse_numbers(card.data.replace(",", " "), f"*{what.title()}", int), level)
+            )
         self._extend(what, card.options[what], members)
 
     def surface(self, card: Card) -> None:
-        name, kind = self.name(card.options["name"]), joined(card.options.get("type", "element"))
-        combine = joined(card.options.get("combine", ""))
+        name, kind = self.name(card.options["name"]), squeeze(card.options.get("type", "element"))
+        combine = squeeze(card.options.get("combine", ""))
         if "crop" in card.options or not "union".startswith(combine):
             self.scope.unusable[name] = "it is cropped or cut from other surfaces. List its faces instead"
         elif "combine" in card.options:
@@ -194,7 +196,7 @@ class _Deck:
         elif "node".startswith(kind) or "element".startswith(kind):
             for target, *rest in filter(None, map(items, card.data.split("\n"))):
                 members = self._members("nset" if kind.startswith("n") else "elset", target, "")
-                side = "" if kind.startswith("n") or not rest else joined(rest[0])
+                side = "" if kind.startswith("n") or not rest else squeeze(rest[0])
                 if re.fullmatch(r"[se][1-6]", side):
                     members = [(own, labels, int(side[1]) - 1) for own, labels, _ in members]
                 elif side not in ("", "spos", "sneg"):  # which take free faces, or the elements of a skin
@@ -203,10 +205,10 @@ class _Deck:
         else:
             self.scope.unusable[name] = f"it is a surface of the type {kind}, and not of elements or nodes"
 
-    def _members(self, what: str, item: str, within: str) -> Members:
+    def _members(self, what: str, item: str, within: str) -> SetEntries:
         """What a label or the name of a set stands for, with or without "instance." before it."""
         prefix, _, rest = item.partition(".")
-        if rest and self.spelling.get(folded(prefix)) in self.instances:
+        if rest and self.spelling.get(fold_name(prefix)) in self.instances:
             within, item = self.name(prefix), rest
         scope = self.instances[within] if within else self.scope
         if item.isdigit() and what != "surface":
@@ -217,18 +219,18 @@ class _Deck:
             raise ModelError(f"It uses {item!r}, which no *{what.title()} before that place defines.")
         return [(own or within, labels, level) for own, labels, level in scope.sets[what, self.name(item)]]
 
-    def _extend(self, what: str, name: str, members: Members) -> None:
+    def _extend(self, what: str, name: str, members: SetEntries) -> None:
         own = self.scope.sets.setdefault((what, self.name(name)), [])
         own.extend(members)
         check_count(sum(len(labels) for _, labels, _ in own), "members of a set")
 
 
-def _placed(points: Array, data: str) -> Array:
+def _place_instance(points: Array, data: str) -> Array:
     """The points of an instance, shifted and then turned about an axis as its data lines say."""
     from scipy.spatial.transform import Rotation
 
     for line in filter(str.strip, data.split("\n")):
-        values = numbers(line.replace(",", " "), "*Instance")
+        values = parse_numbers(line.replace(",", " "), "*Instance")
         if len(values) == 7:
             axis = (values[3:6] - values[:3]) / np.linalg.norm(values[3:6] - values[:3])
             points = values[:3] + Rotation.from_rotvec(axis * values[6], degrees=True).apply(
@@ -240,22 +242,20 @@ def _placed(points: Array, data: str) -> Array:
 
 
 class _Instance:
-    """A scope's nodes and elements, once they are in the listing."""
+    """A scope's nodes and elements, once they are in the raw mesh."""
 
-    def __init__(self, scope: _Scope, moves: str, listing: Listing) -> None:
-        table, self.first = np.vstack([np.empty((0, 4)), *scope.nodes]), len(listing.points)
+    def __init__(self, scope: _Scope, moves: str, mesh: RawMesh) -> None:
+        table, self.first = np.vstack([np.empty((0, 4)), *scope.nodes]), len(mesh.points)
         self.nodes = Labels(table[:, 0], "node")
-        listing.points = np.vstack([listing.points, _placed(table[:, 1:], moves)])
+        mesh.points = np.vstack([mesh.points, _place_instance(table[:, 1:], moves)])
         self.blocks = [
             (kind, rows[:, 0], self.first + self.nodes(rows[:, 1:])) for kind, rows in scope.elements
         ]
-        self.added = np.hstack(
-            [np.empty(0, int), *(listing.add(kind, rows) for kind, _, rows in self.blocks)]
-        )
+        self.added = np.hstack([np.empty(0, int), *(mesh.add(kind, rows) for kind, _, rows in self.blocks)])
         self.elements = Labels(np.hstack([np.empty(0), *(labels for _, labels, _ in self.blocks)]), "element")
 
-    def members(self, labels: Array, level: int, listing: Listing) -> Iterator[Array]:
-        """The nodes or elements that labels stand for; faces are added to the listing as elements.
+    def members(self, labels: Array, level: int, mesh: RawMesh) -> Iterator[Array]:
+        """The nodes or elements that labels stand for; faces are added to the raw mesh as elements.
 
         As in Abaqus, a set may list labels that nothing has.
         """
@@ -269,12 +269,12 @@ class _Instance:
                 yield chosen.ravel()
             elif level < len(kind.faces):
                 shape = {2: kinds.LINE, 3: kinds.TRIANGLE, 4: kinds.QUAD}[len(kind.faces[level])]
-                yield listing.add(shape, chosen[:, kind.faces[level]])
+                yield mesh.add(shape, chosen[:, kind.faces[level]])
             elif len(chosen) and kind.faces:
                 raise ModelError(f"A *Surface takes face {level + 1} of an element with {len(kind.faces)}.")
 
 
-def _titles(scopes: dict[str, _Scope], listing: Listing) -> dict[tuple[str, str], list[str]]:
+def _titles(scopes: dict[str, _Scope], mesh: RawMesh) -> dict[tuple[str, str], list[str]]:
     """The names that each set of each scope goes by. A bare one is the assembly's if it has such a set."""
     owners: dict[str, list[str]] = {}
     for owner, scope in scopes.items():
@@ -287,39 +287,39 @@ def _titles(scopes: dict[str, _Scope], listing: Listing) -> dict[tuple[str, str]
             titles[owner, name] = full if owner and "" in own else [name, *full]
         if "" not in own and len({scopes[owner].part for owner in own}) > 1:
             full = [f"{owner}.{name}" for owner in own]
-            listing.unusable[name] = f"different parts have a set of that name. Use {listed(full)}"
+            mesh.unusable[name] = f"different parts have a set of that name. Use {quote_all(full)}"
     return titles
 
 
-def read(file: Path, encoding: str | None) -> Listing:
-    deck, listing = _Deck(), Listing()
+def read(file: Path, encoding: str | None) -> RawMesh:
+    deck, mesh = _Deck(), RawMesh()
     for card in cards(file, encoding):
         deck.take(card)
     if deck.open:
         raise ModelError(f"It is truncated: *{deck.open[-1].title()} has no *End {deck.open[-1].title()}.")
     scopes = deck.instances if len(deck.instances) > 1 else deck.instances | deck.parts
-    placed = {name: _Instance(scope, deck.moves.get(name, ""), listing) for name, scope in scopes.items()}
-    titles = _titles(scopes, listing)
+    placed = {name: _Instance(scope, deck.moves.get(name, ""), mesh) for name, scope in scopes.items()}
+    titles = _titles(scopes, mesh)
     for owner, scope in scopes.items():
         if owner and not any(owner in names for names in titles.values()):
-            listing.name(owner, placed[owner].added)
+            mesh.name(owner, placed[owner].added)
         for name, reason in scope.unusable.items():
-            listing.unusable |= dict.fromkeys(titles[owner, name], reason)
+            mesh.unusable |= dict.fromkeys(titles[owner, name], reason)
         for (what, name), members in scope.sets.items():
             for title in titles[owner, name]:
-                listing.element_sets.setdefault(title, [])
+                mesh.element_sets.setdefault(title, [])
             levels = {level for _, _, level in members if what == "surface" and level < 0}
             rivals = [scope.sets.get(("elset" if k == _ELEMENTS else "nset", name), members) for k in levels]
             if any(rival is not members and _labels(rival) != _labels(members) for rival in rivals):
                 reason = "a surface and a different set have that name. Rename one"
-                listing.unusable |= dict.fromkeys(titles[owner, name], reason)
+                mesh.unusable |= dict.fromkeys(titles[owner, name], reason)
             for within, labels, level in members:
-                found = list(placed[within or owner].members(labels, level, listing))
-                sets = listing.node_sets if level in (_NODES, _NODES_OF_ELEMENTS) else listing.element_sets
+                found = list(placed[within or owner].members(labels, level, mesh))
+                sets = mesh.node_sets if level in (_NODES, _NODES_OF_ELEMENTS) else mesh.element_sets
                 for title in titles[owner, name]:
                     sets.setdefault(title, []).extend(found)
-    return listing
+    return mesh
 
 
-def _labels(members: Members) -> set[tuple[str, int, int]]:
+def _labels(members: SetEntries) -> set[tuple[str, int, int]]:
     return {(within, label, level) for within, labels, level in members for label in labels.tolist()}

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lamodel.errors import ModelError
-from lamodel.model.imported import listed
-from lamodel.readers.text import MOST_BYTES, decode, existing
+from lamodel.model.imported import quote_all
+from lamodel.readers.text import MOST_BYTES, decode, find_file
 
 MOST_FILES = 100
 SHORTEST_KEYWORD = 3
@@ -48,7 +48,7 @@ def items(text: str) -> list[str]:
     return [item.replace('"', "").strip() for item in _ITEM.findall(text) if item.strip()]
 
 
-def joined(word: str) -> str:
+def squeeze(word: str) -> str:
     return "".join(word.split()).lower()
 
 
@@ -74,38 +74,40 @@ def _gather(file: Path, encoding: str | None, found: list[Card], opened: list[in
         elif "input" not in card.options:
             raise ModelError("An *Include names no file. Give it input=.")
         if card.keyword in ("include", "node", "element") and "input" in card.options:
-            _gather(existing(file.parent / card.options["input"].replace("\\", "/")), encoding, found, opened)
+            _gather(
+                find_file(file.parent / card.options["input"].replace("\\", "/")), encoding, found, opened
+            )
         found[-1].data += data + "\n"
 
 
 def _continues(line: str) -> bool:
     """Whether a line after a comma holds parameters; a data line may hold the names of sets."""
-    first = joined(line.partition(",")[0])
+    first = squeeze(line.partition(",")[0])
     return "=" in line or (len(first) >= SHORTEST_KEYWORD and any(f.startswith(first) for f in _FLAGS))
 
 
 def _card(line: str) -> Card:
     word, _, rest = line.partition(",")
-    if not _spelled(word, _PARAMETERS) and "=" in word:
+    if not _expansions(word, _PARAMETERS) and "=" in word:
         for meant in (k for k in _PARAMETERS if re.match(rf"\s*{k}[\s;]+\w+\s*=", word, re.I)):
             raise ModelError(f"The line *{line.strip()} needs a comma after *{meant.title()}.")
-    keywords = _spelled(word, _PARAMETERS)
-    if keywords and (len(keywords) > 1 or len(joined(word)) < SHORTEST_KEYWORD):
+    keywords = _expansions(word, _PARAMETERS)
+    if keywords and (len(keywords) > 1 or len(squeeze(word)) < SHORTEST_KEYWORD):
         raise ModelError(f"*{word.strip()} could be more than one keyword. Write it in full.")
-    card = Card(keywords[0] if keywords else joined(word), {}, "")
+    card = Card(keywords[0] if keywords else squeeze(word), {}, "")
     known = _PARAMETERS.get(card.keyword, ())
     for name, _, value in (item.partition("=") for item in items(rest)):
-        names = _spelled(name, known)
+        names = _expansions(name, known)
         if len(names) > 1 or (not names and card.keyword in _STRICT):
             raise ModelError(
                 f"In the line *{line.strip()}, {name.strip()!r} is not just one of the parameters that are "
-                f"read: {listed(known)}. Write it in full, or remove it."
+                f"read: {quote_all(known)}. Write it in full, or remove it."
             )
-        card.options[names[0] if names else joined(name)] = value.strip()
+        card.options[names[0] if names else squeeze(name)] = value.strip()
     return card
 
 
-def _spelled(word: str, known: Collection[str]) -> list[str]:
+def _expansions(word: str, known: Collection[str]) -> list[str]:
     """What a word may be short for."""
-    word = joined(word)
+    word = squeeze(word)
     return [word] if word in known else [name for name in known if word and name.startswith(word)]

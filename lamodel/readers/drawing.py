@@ -14,9 +14,9 @@ from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_vector
 from lamodel.meshing.geometry.outline import format_point
 from lamodel.meshing.geometry.planar import CHORD_ANGLE, meetings
-from lamodel.model.imported import folded, listed, look_up
+from lamodel.model.imported import fold_name, look_up, quote_all
 from lamodel.model.shapes import Shape
-from lamodel.readers.healing import Strokes, healed
+from lamodel.readers.healing import Strokes, heal
 
 MOST_SIDES = 20_000
 """Of one layer. Each side takes at least one triangle, and far fewer describe any real section."""
@@ -45,7 +45,7 @@ class Drawing:
         `holes` has a point in each hole. It is needed only where other lines meet an inner outline, so that
         it could as well be a part of the body; `holes=[]` says that every such outline is.
         """
-        from lamodel.readers.enclosure import enclosed
+        from lamodel.readers.enclosure import enclosed_shape
 
         name = self._layer(layer)
         if holes is not None and not isinstance(holes, Iterable):
@@ -54,14 +54,14 @@ class Drawing:
             None if holes is None else np.array([check_vector(p, "A point of `holes`", (2,)) for p in holes])
         )
         if name not in self._closed:
-            raise self._unclosed(name, healed(self.strokes[name]))
+            raise self._unclosed(name, heal(self.strokes[name]))
         self._check_lone_lines(name)
-        return enclosed(self._closed[name], f"layer {name!r} of {self.name}", points)
+        return enclosed_shape(self._closed[name], f"layer {name!r} of {self.name}", points)
 
     def line(self, layer: str | int) -> list[tuple[float, float]]:
         """The points of the one open line on a layer, from its left end; an arc gives one every 5 degrees."""
         name = self._layer(layer)
-        strokes = healed(self.strokes[name])
+        strokes = heal(self.strokes[name])
         points, index, _ = strokes.vertices()
         sides = dict(zip(map(tuple, np.sort(index).tolist()), strokes.members(), strict=True))
         onward: dict[int, set[int]] = {}
@@ -88,13 +88,13 @@ class Drawing:
         return [(float(x), float(y)) for x, y in found]
 
     def __contains__(self, layer: object) -> bool:
-        return folded(layer) in map(folded, self.strokes)
+        return fold_name(layer) in map(fold_name, self.strokes)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.strokes)
 
     def __repr__(self) -> str:
-        return f"<{self.name}: layers {listed(self.layers)}>"
+        return f"<{self.name}: layers {quote_all(self.layers)}>"
 
     def _layer(self, layer: object) -> str:
         name = look_up(layer, [*self.strokes, *self.faults, *self.empty], "layer", self.name)
@@ -103,7 +103,7 @@ class Drawing:
         if name in self.empty:
             raise ModelError(
                 f"The layer {name!r} of {self.name} is empty of lines and curves; text, points and hatching "
-                f"are passed over. The layers that have some are {listed(self.layers)}."
+                f"are passed over. The layers that have some are {quote_all(self.layers)}."
             )
         if len(self.strokes[name]) > MOST_SIDES:
             raise ModelError(
@@ -118,13 +118,13 @@ class Drawing:
         closed = {}
         for name, drawn in self.strokes.items():
             if len(drawn) <= MOST_SIDES:
-                strokes = healed(drawn)
+                strokes = heal(drawn)
                 strokes = strokes[~_lone(strokes)]
                 if len(strokes) and not strokes.loose().any():
                     closed[name] = strokes
         if len(closed) < 2:
             return closed
-        together = healed(Strokes.joined(list(closed.values())))
+        together = heal(Strokes.joined(list(closed.values())))
         stops = pairwise(np.cumsum([0, *map(len, closed.values())]))
         return {name: together[start:stop] for name, (start, stop) in zip(closed, stops, strict=True)}
 
@@ -132,7 +132,7 @@ class Drawing:
         """Lines that meet nothing are passed over, unless they look like an outline."""
         from lamodel.readers.enclosure import nearly_closing
 
-        strokes = healed(self.strokes[name])
+        strokes = heal(self.strokes[name])
         lone = strokes[_lone(strokes)]
         if len(lone) and (sides := nearly_closing(lone, self._closed[name])).any():
             raise self._unclosed(name, lone[sides])

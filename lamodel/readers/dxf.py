@@ -11,11 +11,11 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_choice, check_number
 from lamodel.meshing.geometry.outline import format_point
-from lamodel.model.imported import folded
-from lamodel.readers.curves import PLANES, chords, curves_of, moved, planes_of, projected
+from lamodel.model.imported import fold_name
+from lamodel.readers.curves import PLANES, chords, curves_of, planes_of, project, transform
 from lamodel.readers.drawing import Drawing
-from lamodel.readers.healing import GAP, Strokes, usual_gaps
-from lamodel.readers.text import FilePath, existing, reading
+from lamodel.readers.healing import GAP_TOLERANCE, Strokes, default_gaps
+from lamodel.readers.text import FilePath, file_errors, find_file
 
 if TYPE_CHECKING:
     from ezdxf.document import Drawing as Document
@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 
 MOST_BYTES = 2**28
 MOST_ENTITIES = 1_000_000
-DEEPEST_BLOCK = 32
-FARTHEST = 1e100
+MOST_BLOCK_DEPTH = 32
+MOST_COORDINATE = 1e100
 """Squares and cubes of smaller coordinates do not overflow."""
 
 
@@ -42,12 +42,14 @@ def read_dxf(
     widest = None if gap is None else check_number(gap, "The gap to close", above=0)
     if plane is not None:
         check_choice(plane, "The plane of the drawing", PLANES)
-    file = existing(path, MOST_BYTES)
-    with reading(file, "a DXF drawing"):
+    file = find_file(path, MOST_BYTES)
+    with file_errors(file, "a DXF drawing"):
         layers = _layers(load(file, encoding))
         drawn = {name: np.vstack(layer.curves) for name, layer in layers.items() if layer.curves}
         faults = {name: layer.fault for name, layer in layers.items() if layer.fault}
-        planes = {name: planes_of(curves, GAP) for name, curves in drawn.items() if name not in faults}
+        planes = {
+            name: planes_of(curves, GAP_TOLERANCE) for name, curves in drawn.items() if name not in faults
+        }
         settled = {own[0] for own in planes.values() if len(own) == 1}
         strokes = {}
         for name, own in planes.items():
@@ -78,7 +80,7 @@ class _Layer:
 
 
 @dataclass(frozen=True)
-class _Setting:
+class _Context:
     """What the blocks round an entity do to it."""
 
     layer: str = "0"  # that of the block, which entities on layer 0 take
@@ -98,63 +100,63 @@ def _name(layer: str) -> str:
 
 def _layers(document: Document) -> dict[str, _Layer]:
     """A layer that is off or frozen is read, for it is used only if asked for by name."""
-    spelling = {folded(_name(layer.dxf.name)): _name(layer.dxf.name) for layer in document.layers}
-    frozen = {folded(_name(layer.dxf.name)) for layer in document.layers if layer.is_frozen()}
+    spelling = {fold_name(_name(layer.dxf.name)): _name(layer.dxf.name) for layer in document.layers}
+    frozen = {fold_name(_name(layer.dxf.name)) for layer in document.layers if layer.is_frozen()}
     layers = {name: _Layer() for name in spelling.values() if name not in ("0", "Defpoints")}
-    for count, (entity, setting) in enumerate(_flattened(document.modelspace(), _Setting())):
+    for count, (entity, context) in enumerate(_expand_blocks(document.modelspace(), _Context())):
         if count > MOST_ENTITIES:
             raise ModelError(f"It has more than the limit of {MOST_ENTITIES:,} entities.")
-        key = folded(setting.layer)
-        layer = layers.setdefault(spelling.setdefault(key, setting.layer), _Layer())
-        if setting.invisible or (setting.holders & frozen) - {key}:
+        key = fold_name(context.layer)
+        layer = layers.setdefault(spelling.setdefault(key, context.layer), _Layer())
+        if context.invisible or (context.holders & frozen) - {key}:
             layer.hidden |= entity.dxftype() not in ("POINT", "INSERT")
-        elif setting.fault:
-            layer.fault = layer.fault or setting.fault
+        elif context.fault:
+            layer.fault = layer.fault or context.fault
         else:
-            _add(layer, entity, setting)
+            _add(layer, entity, context)
     return layers
 
 
-def _flattened(entities: Iterable[DXFGraphic], outer: _Setting) -> Iterator[tuple[DXFGraphic, _Setting]]:
-    """Each entity and its setting, with blocks opened."""
+def _expand_blocks(entities: Iterable[DXFGraphic], outer: _Context) -> Iterator[tuple[DXFGraphic, _Context]]:
+    """Each entity and its context, with blocks opened."""
     from ezdxf.entities import Insert
 
     from lamodel.readers.dxf_tags import fault_of
 
     for entity in entities:
         layer = _name(entity.dxf.layer)
-        setting = replace(
+        context = replace(
             outer,
             layer=outer.layer if layer in ("0", "") else layer,
             invisible=outer.invisible or bool(entity.dxf.invisible),
             fault=outer.fault or fault_of(entity),
         )
         if not isinstance(entity, Insert):
-            yield entity, setting
+            yield entity, context
             continue
         name, block = entity.dxf.name, entity.block()
         if block is None or block.block is None or block.block.is_xref or block.block.is_xref_overlay:
             fault = f"its block {name!r} is not in the file. Bind that, or move it to another layer"
-            yield entity, replace(setting, fault=fault)
-        elif folded(name) in outer.blocks or len(outer.blocks) > DEEPEST_BLOCK:
-            fault = f"its block {name!r} contains itself, or lies over {DEEPEST_BLOCK} deep. Explode that"
-            yield entity, replace(setting, fault=fault)
+            yield entity, replace(context, fault=fault)
+        elif fold_name(name) in outer.blocks or len(outer.blocks) > MOST_BLOCK_DEPTH:
+            fault = f"its block {name!r} contains itself, or lies over {MOST_BLOCK_DEPTH} deep. Explode that"
+            yield entity, replace(context, fault=fault)
         else:
             for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                yield copy, setting
-                yield from _flattened(block, _within(copy, entity, setting))
+                yield copy, context
+                yield from _expand_blocks(block, _enter_block(copy, entity, context))
 
 
-def _within(copy: Insert, insert: Insert, outer: _Setting) -> _Setting:
-    """The setting inside one copy of an inserted block."""
+def _enter_block(copy: Insert, insert: Insert, outer: _Context) -> _Context:
+    """The context inside one copy of an inserted block."""
     from ezdxf.xclip import XClip
 
     around = np.eye(4) if outer.matrix is None else outer.matrix
     inner = replace(
         outer,
         matrix=np.array(list(copy.matrix44().rows())) @ around,
-        blocks=(*outer.blocks, folded(insert.dxf.name)),
-        holders=outer.holders | {folded(outer.layer)},
+        blocks=(*outer.blocks, fold_name(insert.dxf.name)),
+        holders=outer.holders | {fold_name(outer.layer)},
     )
     clip = XClip(insert)
     if not clip.is_clipping_enabled:
@@ -168,21 +170,21 @@ def _within(copy: Insert, insert: Insert, outer: _Setting) -> _Setting:
     return replace(inner, clips=(*outer.clips, (back, boundary)))
 
 
-def _add(layer: _Layer, entity: DXFGraphic, setting: _Setting) -> None:
+def _add(layer: _Layer, entity: DXFGraphic, context: _Context) -> None:
     try:
         with np.errstate(all="ignore"):
             curves = curves_of(entity)
-            curves = curves if setting.matrix is None else moved(curves, setting.matrix)
-        if not np.abs(curves).max(initial=0) < FARTHEST:
+            curves = curves if context.matrix is None else transform(curves, context.matrix)
+        if not np.abs(curves).max(initial=0) < MOST_COORDINATE:
             raise ValueError("a coordinate is not a finite number")
     except Exception as error:  # whatever ezdxf raises on an entity that makes no sense
         layer.fault = (
             f"it holds a {entity.dxftype()} that cannot be read ({error}). Draw that again, or erase it"
         )
         return
-    for back, boundary in setting.clips:
-        shares = _shares_inside(moved(curves, back), boundary)
-        for cut in curves[(shares > GAP) & (shares < 1 - GAP)]:
+    for back, boundary in context.clips:
+        shares = _shares_inside(transform(curves, back), boundary)
+        for cut in curves[(shares > GAP_TOLERANCE) & (shares < 1 - GAP_TOLERANCE)]:
             layer.fault = (
                 f"the boundary of a clipped block cuts the line that starts at {format_point(cut[:2])}. "
                 "Explode the "
@@ -217,8 +219,8 @@ def _plane(curves: Array, own: list[str], settled: set[str]) -> str | None:
 
 
 def _strokes(entities: list[Array], plane: str, gap: float | None) -> Strokes:
-    ends, bulge, source = projected(np.vstack(entities), plane)
-    usual = usual_gaps(ends)
+    ends, bulge, source = project(np.vstack(entities), plane)
+    usual = default_gaps(ends)
     entity = np.repeat(np.arange(len(entities)), [len(curves) for curves in entities])[source]
     opening = np.array([curves[-1, 3:6] - curves[0, :3] for curves in entities])[:, PLANES[plane]]
     gaps = usual if gap is None else np.full(len(ends), gap)

@@ -19,9 +19,9 @@ from lamodel.errors import ModelError
 from lamodel.readers.text import decode
 
 Tag = tuple[int, str | float | bytes]
-Record = list[Tag]  # from one tag of code 0 to the next
+Tags = list[Tag]  # from one tag of code 0 to the next
 
-_NEEDED = {  # the entities that are read, and the codes that each must have
+_REQUIRED_CODES = {  # the entities that are read, and the codes that each must have
     "LINE": {10, 20, 11, 21},
     "CIRCLE": {10, 20, 40},
     "ARC": {10, 20, 40},
@@ -36,18 +36,18 @@ _SUBCLASSES = {"LWPOLYLINE": "AcDbPolyline", "SPLINE": "AcDbSpline", "ELLIPSE": 
 _COMMON = {6, 8, 48, 60, 62, 67, 370, 420}  # the codes of the subclass AcDbEntity
 _UNREAD = re.compile(r"REGION|3DSOLID|BODY|\w*SURFACE|MESH|3DFACE|MLINE|HELIX|ACAD_PROXY_ENTITY")
 _FAULT = "lamodel fault: "
-"""A stand-in for an entity carries the reason after this, as its line type."""
+"""A placeholder for an entity carries the reason after this, as its line type."""
 
 
 def load(file: Path, encoding: str | None) -> Document:
-    """The drawing, with a stand-in for each entity that is damaged or is not a line, a curve or a block."""
+    """The drawing, with a placeholder for each entity that is damaged or is no line, curve or block."""
     logging.getLogger("ezdxf").addHandler(logging.NullHandler())
     data = file.read_bytes()
     if re.match(rb"AC10\d\d", data):
         raise ModelError("It is a DWG file. Save it from the CAD program as DXF.")
     binary = data.startswith(b"AutoCAD Binary DXF")
     tags = ((tag.code, tag.value) for tag in binary_tags_loader(data)) if binary else _tags(data, encoding)
-    return Document.load(DXFTag(*tag) for record in _mended(_records(tags)) for tag in record)
+    return Document.load(DXFTag(*tag) for record in _repair(_records(tags)) for tag in record)
 
 
 def fault_of(entity: DXFGraphic) -> str | None:
@@ -80,37 +80,37 @@ def _tags(data: bytes, encoding: str | None) -> Iterator[Tag]:
             return
 
 
-def _records(tags: Iterable[Tag]) -> Iterator[list[Record]]:
+def _records(tags: Iterable[Tag]) -> Iterator[list[Tags]]:
     """Each record, with the vertices or attributes that belong to it."""
-    family: list[Record] = []
+    group: list[Tags] = []
     for code, value in tags:
-        if code == 0 and family and value not in ("VERTEX", "ATTRIB", "SEQEND"):
-            yield family
-            family = []
+        if code == 0 and group and value not in ("VERTEX", "ATTRIB", "SEQEND"):
+            yield group
+            group = []
         if code == 0:
-            family.append([(code, value)])
-        elif family and code != 999:
-            family[-1].append((code, value))
-    yield family
+            group.append([(code, value)])
+        elif group and code != 999:
+            group[-1].append((code, value))
+    yield group
 
 
-def _mended(families: Iterable[list[Record]]) -> Iterator[Record]:
+def _repair(groups: Iterable[list[Tags]]) -> Iterator[Tags]:
     """The records as ezdxf can load them. Their version is raised, for R12 would lose the later entities."""
     yield [(0, "SECTION"), (2, "HEADER"), (9, "$ACADVER"), (1, "AC1021"), (9, "$HANDSEED"), (5, "F" * 12)]
     yield [(0, "ENDSEC")]
     section, handles = "", {"0"}
-    for family in families:
-        kind = family[0][0][1]
-        section = str(dict(family[0]).get(2)) if kind == "SECTION" else section
+    for group in groups:
+        kind = group[0][0][1]
+        section = str(dict(group[0]).get(2)) if kind == "SECTION" else section
         if section not in ("TABLES", "BLOCKS", "ENTITIES", "OBJECTS") and kind != "EOF":
             continue
         if section in ("BLOCKS", "ENTITIES") and kind not in ("SECTION", "ENDSEC", "BLOCK", "ENDBLK", "EOF"):
-            family = _entity(family)
-        elif damage := _damage(family[0]):
+            group = _entity(group)
+        elif damage := _damage(group[0]):
             if kind in ("BLOCK", "LAYER", "SPATIAL_FILTER", "DICTIONARY"):
                 raise ModelError(f"It is damaged: a {kind!s} {damage}. Save it again from the CAD program.")
             continue
-        for record in family:
+        for record in group:
             handle = next((str(value) for code, value in record if code == 5), "")
             if kind != "DIMSTYLE" and (handle in handles or not re.fullmatch("[0-9A-Fa-f]+", handle)):
                 record = [tag for tag in record if tag[0] != 5]
@@ -118,21 +118,23 @@ def _mended(families: Iterable[list[Record]]) -> Iterator[Record]:
             yield record
 
 
-def _entity(family: list[Record]) -> list[Record]:
-    kind = str(family[0][0][1])
-    if kind not in _NEEDED or kind == "VERTEX":
+def _entity(group: list[Tags]) -> list[Tags]:
+    kind = str(group[0][0][1])
+    if kind not in _REQUIRED_CODES or kind == "VERTEX":
         unread = f"it holds a {kind}, which is not read. Explode that into lines, or move it to another layer"
         stray = "it holds a VERTEX of no polyline. Draw that polyline again" if kind == "VERTEX" else None
-        return [_stand_in(family[0], unread if _UNREAD.fullmatch(kind) else stray)]
-    own = [_ordered(record) for record in family if record[0][1] == kind or record[0][1] == "VERTEX"]
+        return [_placeholder(group[0], unread if _UNREAD.fullmatch(kind) else stray)]
+    own = [_reorder(record) for record in group if record[0][1] == kind or record[0][1] == "VERTEX"]
     for damage in filter(None, map(_damage, own)):
-        return [_stand_in(own[0], f"it holds a damaged {kind}, which {damage}. Draw that again, or erase it")]
+        return [
+            _placeholder(own[0], f"it holds a damaged {kind}, which {damage}. Draw that again, or erase it")
+        ]
     if kind == "POLYLINE":
         return [*own, [(0, "SEQEND")]]
     return [[tag for tag in own[0] if tag[0] != 66]]  # which says that attributes follow
 
 
-def _ordered(record: Record) -> Record:
+def _reorder(record: Tags) -> Tags:
     """An entity in the order that ezdxf needs, which small programs do not keep to, and without its XDATA."""
     kind, tags = record[0][1], [tag for tag in record[1:] if tag[0] < 1000]
     if kind == "LINE":
@@ -146,12 +148,12 @@ def _ordered(record: Record) -> Record:
     return [record[0], *tags]
 
 
-def _damage(record: Record) -> str | None:
+def _damage(record: Tags) -> str | None:
     kind, codes = record[0][1], [code for code, _ in record]
     for code, value in record:
         if code in TYPE_TABLE and not _finite(value):
             return f"has {value!r} where a finite number is needed"
-    if _NEEDED.get(str(kind), set()) - set(codes) or any(
+    if _REQUIRED_CODES.get(str(kind), set()) - set(codes) or any(
         code in POINT_CODES and after != code + 10 for code, after in pairwise([*codes, 0])
     ):
         return "lacks a coordinate"
@@ -168,7 +170,7 @@ def _finite(value: str | float | bytes) -> bool:
         return False
 
 
-def _stand_in(record: Record, fault: str | None) -> Record:
+def _placeholder(record: Tags, fault: str | None) -> Tags:
     """A point, or the same block, on the same layer, in the same space, and as visible."""
     given = dict(record)
     block = record[0][1] == "INSERT" and 2 in given

@@ -17,9 +17,9 @@ from lamodel.model.outline import tolerance_of
 from lamodel.model.shapes import Line, Member, Polygon, Shape, arc
 from lamodel.readers.healing import Strokes
 
-MOST_LONE = 2000
+MOST_LONE_LINES = 2000
 """Lone lines are compared pair by pair."""
-NEAR = 1 / 3
+NEAR_MISS_RATIO = 1 / 3
 """A lone line that ends within this share of its length from another may have been meant to meet it."""
 
 Edge = frozenset[tuple[float, ...]]
@@ -27,10 +27,10 @@ Edge = frozenset[tuple[float, ...]]
 
 def nearly_closing(lone: Strokes, others: Strokes) -> Array:
     """Whether each lone line is a side of an outline whose every corner has a gap or an overshoot."""
-    if len(lone) > MOST_LONE:
+    if len(lone) > MOST_LONE_LINES:
         return np.ones(len(lone), bool)
     lines, ends = shapely.linestrings(lone.ends), shapely.points(lone.ends.reshape(-1, 2))
-    reach, tree = np.repeat(NEAR * lone.lengths, 2), shapely.STRtree(lines)
+    reach, tree = np.repeat(NEAR_MISS_RATIO * lone.lengths, 2), shapely.STRtree(lines)
     end, other = tree.query(ends, "dwithin", reach)
     middles = shapely.points(lone.ends.mean(axis=1))[end // 2]
     corner = shapely.distance(middles, lines[other]) > 2 * shapely.distance(ends[end], lines[other])
@@ -50,7 +50,7 @@ def nearly_closing(lone: Strokes, others: Strokes) -> Array:
     return kept
 
 
-def enclosed(strokes: Strokes, title: str, holes: Array | None) -> Shape:
+def enclosed_shape(strokes: Strokes, title: str, holes: Array | None) -> Shape:
     """All that the outlines enclose, less the outlines inside others, and with any inside those again.
 
     `holes` (holes, 2) has a point in each hole that the drawing leaves in doubt.

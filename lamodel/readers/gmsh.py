@@ -10,9 +10,9 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.readers import listing as kinds
-from lamodel.readers.listing import Kind, Labels, Listing
-from lamodel.readers.text import check_count, decode, numbers, wide_encoding
+from lamodel.readers import raw_mesh as kinds
+from lamodel.readers.raw_mesh import CellType, Labels, RawMesh
+from lamodel.readers.text import check_count, decode, parse_numbers, wide_encoding
 
 _NODES = {  # for each kind of element, Gmsh's numbers for it and how many nodes each has
     kinds.POINT: {15: 1},
@@ -27,10 +27,12 @@ _NODES = {  # for each kind of element, Gmsh's numbers for it and how many nodes
 _TYPES = {code: (kind, count) for kind, codes in _NODES.items() for code, count in codes.items()}
 _OPENING = re.compile(rb"\$(\w+)[ \t]*\r?\n")
 
-Members = list[tuple[int, int, Array]]  # a physical group's dimension and number, and some of its elements
+GroupEntries = list[
+    tuple[int, int, Array]
+]  # a physical group's dimension and number, and some of its elements
 
 
-def _type(code: int) -> tuple[Kind, int]:
+def _type(code: int) -> tuple[CellType, int]:
     if code not in _TYPES:
         raise ModelError(f"It has elements of Gmsh type {code}, which is not known. Save it at order 1 or 2.")
     return _TYPES[code]
@@ -42,9 +44,11 @@ class _Section:
     def __init__(self, name: str, body: bytes, types: dict[str, str] | None) -> None:
         self.name, self.body, self.types, self.at = name, body, types, 0
         if types is None:
-            self.values = numbers(body.replace(b",", b"."), f"${name}", int if name == "Elements" else float)
+            self.values = parse_numbers(
+                body.replace(b",", b"."), f"${name}", int if name == "Elements" else float
+            )
 
-    def short(self) -> ModelError:
+    def damaged(self) -> ModelError:
         return ModelError(f"It is truncated or damaged: ${self.name} does not hold what it declares.")
 
     def take(self, what: str, count: int) -> Array:
@@ -52,18 +56,18 @@ class _Section:
         step = np.dtype(self.types[what]).itemsize if self.types else 1
         start, self.at = self.at, self.at + count * step
         if count < 0 or self.at > len(self.body if self.types else self.values):
-            raise self.short()
+            raise self.damaged()
         if self.types:
             return np.frombuffer(self.body, self.types[what], count, start)
         return self.values[start : self.at]
 
-    def whole(self, what: str, count: int = 1) -> list[int]:
+    def integers(self, what: str, count: int = 1) -> list[int]:
         return [int(value) for value in self.take(what, count)]
 
     def heading(self) -> int:
         """The count that opens a section of format 2.2, which is text even in a binary file."""
         if not self.types:
-            return self.whole("int")[0]
+            return self.integers("int")[0]
         self.at = self.body.index(b"\n") + 1
         return int(self.body[: self.at])
 
@@ -73,7 +77,7 @@ class _Section:
 
     def finish(self) -> None:
         if self.body[self.at :].strip() if self.types else self.at < len(self.values):
-            raise self.short()
+            raise self.damaged()
 
 
 def _sections(data: bytes) -> dict[str, bytes]:
@@ -108,7 +112,7 @@ def _nodes_2(section: _Section) -> tuple[Array, Array]:
     return table["f0"], table["f1"]
 
 
-def _elements_2(section: _Section, listing: Listing, position: Labels) -> Members:
+def _elements_2(section: _Section, mesh: RawMesh, position: Labels) -> GroupEntries:
     count, values = check_count(section.heading(), "elements"), section.rest()
     view, at, end = values.data, 0, len(values)
     starts: dict[tuple[int, int], array[int]] = {}  # by type and number of tags, where the tags begin
@@ -117,15 +121,15 @@ def _elements_2(section: _Section, listing: Listing, position: Labels) -> Member
         code, run, label = (a, b, 1) if section.types else (b, 1, 0)
         width = label + tags + _type(code)[1]
         if tags < 0 or run < 0 or at + 3 + run * width > end:
-            raise section.short()
+            raise section.damaged()
         first, at, count = at + 3 + label, at + 3 + run * width, count - run
         starts.setdefault((code, tags), array("q")).extend(range(first, at, width))
     if count or at != end:
-        raise section.short()
-    members: Members = []
+        raise section.damaged()
+    members: GroupEntries = []
     for (code, tags), offsets in starts.items():
         kind, rows = _type(code)[0], np.asarray(offsets)
-        added = listing.add(kind, position(values[rows[:, None] + tags + np.arange(kind.corners)]))
+        added = mesh.add(kind, position(values[rows[:, None] + tags + np.arange(kind.corners)]))
         physical = np.abs(values[rows]) * (tags > 0)
         members += [(kind.dimension, int(tag), added[physical == tag]) for tag in np.unique(physical) if tag]
     return members
@@ -134,22 +138,22 @@ def _elements_2(section: _Section, listing: Listing, position: Labels) -> Member
 def _entities_4(section: _Section) -> dict[tuple[int, int], list[int]]:
     """The physical groups of each point, curve, surface and volume."""
     groups = {}
-    for dimension, count in enumerate(section.whole("size", 4)):
+    for dimension, count in enumerate(section.integers("size", 4)):
         for _ in range(count):
-            (tag,) = section.whole("int")
+            (tag,) = section.integers("int")
             section.take("float", 6 if dimension else 3)
-            groups[dimension, tag] = section.whole("int", *section.whole("size"))
+            groups[dimension, tag] = section.integers("int", *section.integers("size"))
             if dimension:
-                section.take("int", *section.whole("size"))
+                section.take("int", *section.integers("size"))
     return groups
 
 
 def _nodes_4(section: _Section) -> tuple[Array, Array]:
-    blocks, total, _, _ = section.whole("size", 4)
+    blocks, total, _, _ = section.integers("size", 4)
     check_count(total, "nodes")
     labels, points = [np.empty(0, np.int64)], [np.empty((0, 3))]
     for _ in range(blocks):
-        (dimension, _, parametric), (count,) = section.whole("int", 3), section.whole("size")
+        (dimension, _, parametric), (count,) = section.integers("int", 3), section.integers("size")
         width = 3 + (dimension if parametric else 0)
         labels.append(section.take("size", count).astype(np.int64))
         points.append(section.take("float", count * width).reshape(count, width)[:, :3])
@@ -157,21 +161,21 @@ def _nodes_4(section: _Section) -> tuple[Array, Array]:
 
 
 def _elements_4(
-    section: _Section, listing: Listing, position: Labels, groups: dict[tuple[int, int], list[int]]
-) -> Members:
-    blocks, total, _, _ = section.whole("size", 4)
+    section: _Section, mesh: RawMesh, position: Labels, groups: dict[tuple[int, int], list[int]]
+) -> GroupEntries:
+    blocks, total, _, _ = section.integers("size", 4)
     check_count(total, "elements")
-    members: Members = []
+    members: GroupEntries = []
     for _ in range(blocks):
-        (dimension, entity, code), (count,) = section.whole("int", 3), section.whole("size")
+        (dimension, entity, code), (count,) = section.integers("int", 3), section.integers("size")
         kind, nodes = _type(code)
         table = section.take("size", count * (1 + nodes)).reshape(count, 1 + nodes)
-        added = listing.add(kind, position(table[:, 1 : 1 + kind.corners]))
+        added = mesh.add(kind, position(table[:, 1 : 1 + kind.corners]))
         members += [(dimension, abs(tag), added) for tag in groups.get((dimension, entity), [])]
     return members
 
 
-def read(file: Path, encoding: str | None) -> Listing:
+def read(file: Path, encoding: str | None) -> RawMesh:
     data = file.read_bytes()
     if wide_encoding(data) or b"\n" not in data[:4096]:
         data = decode(data, encoding).encode()
@@ -189,21 +193,21 @@ def read(file: Path, encoding: str | None) -> Listing:
     old, nodes = float(version) < 3, section("Nodes")
     labels, points = (_nodes_2 if old else _nodes_4)(nodes)
     nodes.finish()
-    listing, position, elements = Listing(points), Labels(labels, "node"), section("Elements")
+    mesh, position, elements = RawMesh(points), Labels(labels, "node"), section("Elements")
     if old:
-        members = _elements_2(elements, listing, position)
+        members = _elements_2(elements, mesh, position)
     else:
         groups = _entities_4(section("Entities")) if "entities" in found else {}
-        members = _elements_4(elements, listing, position, groups)
+        members = _elements_4(elements, mesh, position, groups)
         elements.finish()
 
     names = _names(decode(found.get("physicalnames", b""), encoding))
-    listing.element_sets = {name: [] for name in names.values() if name}
+    mesh.element_sets = {name: [] for name in names.values() if name}
     for dimension, tag, added in members:
         if not (name := names.get((dimension, tag))):
             name = str(tag) if str(tag) not in names.values() else f"{tag} (unnamed)"
-        listing.name(name, added)
-    return listing
+        mesh.name(name, added)
+    return mesh
 
 
 def _names(text: str) -> dict[tuple[int, int], str]:

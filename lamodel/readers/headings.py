@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from lamodel.model.imported import folded
+from lamodel.model.imported import fold_name
 
 ALONG, UP, DEPTH, STEP, LABEL = "along", "up", "depth", "step", "label"
 
@@ -38,7 +38,9 @@ _UNIT = re.compile(r"(?:[(\[_ ]|^)(mm|cm|km|m|ft|feet|yd)(?:[)\] ]|$)")
 def words(text: str) -> list[str]:
     """The words of a cell, in lower case and without accents."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    bare = "".join(c for c in unicodedata.normalize("NFKD", folded(parted)) if not unicodedata.combining(c))
+    bare = "".join(
+        c for c in unicodedata.normalize("NFKD", fold_name(parted)) if not unicodedata.combining(c)
+    )
     return re.findall(r"[^\W\d_]+", bare.replace("ł", "l"))
 
 
@@ -56,7 +58,7 @@ def role(heading: str, weak: bool = True) -> str | None:
 def is_header(cells: list[str]) -> bool:
     """Whether a row of text names a distance and a height, or two of the axes."""
     roles = {role(cell) for cell in cells}
-    return (ALONG in roles and bool(roles & {UP, DEPTH})) or {"y", "z"} <= set(map(folded, cells))
+    return (ALONG in roles and bool(roles & {UP, DEPTH})) or {"y", "z"} <= set(map(fold_name, cells))
 
 
 def is_summary(cells: list[str]) -> bool:
@@ -69,10 +71,12 @@ def title_words(cells: list[str]) -> set[str]:
 
 def names_a_line(cells: list[str]) -> bool:
     """Whether words are one name, such as "water table" or "ground level", and no heading each."""
-    return ALONG not in map(role, cells) and role(cells[0]) == UP and folded(cells[-1]).rstrip(":") in _LINES
+    return (
+        ALONG not in map(role, cells) and role(cells[0]) == UP and fold_name(cells[-1]).rstrip(":") in _LINES
+    )
 
 
 def unit(heading: str) -> str | None:
     """The unit of length that a heading states."""
-    found = _UNIT.search(folded(heading))
+    found = _UNIT.search(fold_name(heading))
     return found[1].replace("feet", "ft") if found else None

@@ -10,11 +10,11 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.model.shapes import Arc, Line, Member
 
-GAP = 2e-4
+GAP_TOLERANCE = 2e-4
 """Gaps up to this share of the diagonal of what is drawn are closed."""
-APART = 0.05
+CLUSTER_SEPARATION = 0.05
 """An empty band across this share of a layer parts it into figures, each with a size of its own."""
-OUTSIZED = 10
+CONSTRUCTION_LINE_RATIO = 10
 """Loose lines that make a figure this many times larger are construction lines, and no measure of it."""
 
 
@@ -102,22 +102,22 @@ class Strokes:
         return alone[index]
 
 
-def usual_gaps(ends: Array) -> Array:
+def default_gaps(ends: Array) -> Array:
     """The gap to close at each stroke (strokes, 2, 2), which nothing far from its own figure widens."""
     gaps, figures = np.empty(len(ends)), [np.arange(len(ends))]
     while figures:
         rows = figures.pop()
         size = math.hypot(*np.ptp(ends[rows], axis=(0, 1)))
-        if parts := _parted(ends[rows], APART * size):
+        if parts := _split_clusters(ends[rows], CLUSTER_SEPARATION * size):
             figures += [rows[part] for part in parts]
             continue
-        joined = _joined_ends(ends[rows], GAP * size)
+        joined = _joined_ends(ends[rows], GAP_TOLERANCE * size)
         core = math.hypot(*np.ptp(ends[rows][joined], axis=0)) if joined.sum() >= 6 else 0
-        gaps[rows] = GAP * (core if 0 < OUTSIZED * core < size else size)
+        gaps[rows] = GAP_TOLERANCE * (core if 0 < CONSTRUCTION_LINE_RATIO * core < size else size)
     return gaps
 
 
-def _parted(ends: Array, band: float) -> list[Array]:
+def _split_clusters(ends: Array, band: float) -> list[Array]:
     """The strokes between the empty bands, level or upright, that are wider than `band`; or no parts."""
     for low, high in zip(ends.min(axis=1).T, ends.max(axis=1).T, strict=True):
         order = np.argsort(low)
@@ -136,7 +136,7 @@ def _joined_ends(ends: Array, gap: float) -> Array:
     return ((counts > 1) | (KDTree(points).query(points, k=2)[0][:, 1] <= gap))[index].reshape(-1, 2)
 
 
-def _meeting(strokes: Strokes, stroke: Array, end: Array) -> list[float]:
+def _meeting_point(strokes: Strokes, stroke: Array, end: Array) -> list[float]:
     """Where these ends meet: so that level and upright lines stay so, arcs stay put, and digits are few."""
     near, far = strokes.ends[stroke, end], strokes.ends[stroke, 1 - end]
     straight = strokes.bulge[stroke] == 0
@@ -149,7 +149,7 @@ def _meeting(strokes: Strokes, stroke: Array, end: Array) -> list[float]:
     return [best(0), best(1)]
 
 
-def _met(strokes: Strokes) -> Strokes:
+def _merge_ends(strokes: Strokes) -> Strokes:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
     from scipy.spatial import KDTree
@@ -162,11 +162,11 @@ def _met(strokes: Strokes) -> Strokes:
     ends, of_end = strokes.ends.copy(), label[index]
     for cluster in np.flatnonzero(np.bincount(label) > 1):
         stroke, end = np.nonzero(of_end == cluster)
-        ends[stroke, end] = _meeting(strokes, stroke, end)
+        ends[stroke, end] = _meeting_point(strokes, stroke, end)
     return replace(strokes, ends=ends)
 
 
-def _reached(strokes: Strokes) -> Strokes:
+def _extend_ends(strokes: Strokes) -> Strokes:
     """Slide each end that nearly reaches another stroke along its own line until it does."""
     points, index, reach = strokes.vertices()
     for vertex, host in zip(*strokes.junctions(), strict=True):
@@ -182,6 +182,6 @@ def _reached(strokes: Strokes) -> Strokes:
     return replace(strokes, ends=points[index])
 
 
-def healed(strokes: Strokes) -> Strokes:
+def heal(strokes: Strokes) -> Strokes:
     """The same strokes, in order, with their gaps closed."""
-    return _reached(_met(strokes))
+    return _extend_ends(_merge_ends(strokes))

@@ -9,9 +9,9 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.model.imported import listed
-from lamodel.readers import listing as kinds
-from lamodel.readers.listing import Labels, Listing
+from lamodel.model.imported import quote_all
+from lamodel.readers import raw_mesh as kinds
+from lamodel.readers.raw_mesh import Labels, RawMesh
 from lamodel.readers.text import MOST_BYTES, check_count, decode
 
 _NODES = {
@@ -45,14 +45,14 @@ def _families(folder: Any, encoding: str | None) -> dict[int, list[str]]:
     return found
 
 
-def _sort_out(folder: Any, numbers: Array, families: dict[int, list[str]], sets: dict[str, Any]) -> None:
+def _add_to_groups(folder: Any, numbers: Array, families: dict[int, list[str]], sets: dict[str, Any]) -> None:
     family = _table(folder["FAM"], 1, "entries")[:, 0] if "FAM" in folder else np.zeros(len(numbers))
     for number, names in families.items():
         for name in names:
             sets.setdefault(name, []).append(numbers[family == number])
 
 
-def read(file: Path, encoding: str | None) -> Listing:
+def read(file: Path, encoding: str | None) -> RawMesh:
     import h5py
 
     with h5py.File(file, "r") as root:
@@ -60,7 +60,7 @@ def read(file: Path, encoding: str | None) -> Listing:
         if not names:
             raise ModelError("It is an HDF5 file with no MED mesh in it. Export the mesh from Salome as MED.")
         if len(names) > 1:
-            raise ModelError(f"It holds {len(names)} meshes ({listed(names)}). Export one mesh to a file.")
+            raise ModelError(f"It holds {len(names)} meshes ({quote_all(names)}). Export one mesh to a file.")
         mesh = root["ENS_MAA"][names[0]]
         if mesh.attrs.get("TYP", 0):
             raise ModelError("It holds a structured grid. Convert that to an unstructured mesh.")
@@ -69,10 +69,10 @@ def read(file: Path, encoding: str | None) -> Listing:
         step = mesh if "NOE" in mesh else mesh[min(name for name in mesh if name != "FAS")]
         families = mesh["FAS"] if "FAS" in mesh else root.get(f"FAS/{names[0]}", {})
         width = int(mesh.attrs["ESP" if "ESP" in mesh.attrs else "DIM"])
-        listing = Listing(_table(step["NOE/COO"], width, "nodes"))
-        nodes = np.arange(len(listing.points))
+        mesh = RawMesh(_table(step["NOE/COO"], width, "nodes"))
+        nodes = np.arange(len(mesh.points))
         position = Labels(nodes + 1, "node")
-        _sort_out(step["NOE"], nodes, _families(families.get("NOEUD", {}), encoding), listing.node_sets)
+        _add_to_groups(step["NOE"], nodes, _families(families.get("NOEUD", {}), encoding), mesh.node_sets)
         of_elements = _families(families.get("ELEME", {}), encoding)
         for code, block in step.get("MAI", {}).items():
             if code not in _TYPES:
@@ -80,6 +80,6 @@ def read(file: Path, encoding: str | None) -> Listing:
             if "NOD" not in block:
                 raise ModelError("It lists its cells by their faces. Export it with nodal connectivity.")
             kind, count = _TYPES[code]
-            added = listing.add(kind, position(_table(block["NOD"], count, "elements")[:, : kind.corners]))
-            _sort_out(block, added, of_elements, listing.element_sets)
-    return listing
+            added = mesh.add(kind, position(_table(block["NOD"], count, "elements")[:, : kind.corners]))
+            _add_to_groups(block, added, of_elements, mesh.element_sets)
+    return mesh

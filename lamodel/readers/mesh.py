@@ -12,10 +12,17 @@ from lamodel.errors import ModelError
 from lamodel.meshing.conformity import merge_points
 from lamodel.meshing.faces import row_ids
 from lamodel.meshing.geometry.outline import format_point, frame_of
-from lamodel.model.imported import MeshFile, listed
+from lamodel.model.imported import MeshFile, quote_all
 from lamodel.model.outline import tolerance_of
-from lamodel.readers.listing import Kind, Listing, distinct, face_simplices, signed_measures, simplices_of
-from lamodel.readers.text import FilePath, check_count, decode, existing, reading
+from lamodel.readers.raw_mesh import (
+    CellType,
+    RawMesh,
+    distinct,
+    face_simplices,
+    signed_measures,
+    simplices_of,
+)
+from lamodel.readers.text import FilePath, check_count, decode, file_errors, find_file
 
 FORMATS = {  # suffix: the module that reads it, its name, and a text near the start of such a file
     ".msh": ("gmsh", "a Gmsh file", "$meshformat"),
@@ -23,13 +30,13 @@ FORMATS = {  # suffix: the module that reads it, its name, and a text near the s
     ".med": ("med", "a MED file", "hdf\n"),
     ".inp": ("abaqus", "an Abaqus input file", "*node"),
 }
-_OTHERS = {  # how the files start that are mistaken for those
+_UNREAD_FORMATS = {  # how the files start that are mistaken for those
     "# vtk datafile": "It is in VTK's legacy format. Open it in ParaView and save it as .vtu.",
     "$nod\n": "It is in Gmsh's format 1. Save it in format 4.1 or 2.2.",
     "(0 ": "It is a Fluent mesh, and no Gmsh mesh. Export it as Abaqus .inp or VTK .vtu.",
 }
 
-Elements = list[tuple[Kind, Array, Array]]
+Elements = list[tuple[CellType, Array, Array]]
 
 
 def read_mesh(path: FilePath, encoding: str | None = None) -> MeshFile:
@@ -37,19 +44,19 @@ def read_mesh(path: FilePath, encoding: str | None = None) -> MeshFile:
 
     `encoding` is the code page of the names, if they are neither Unicode nor Western European.
     """
-    file = existing(path)
-    with reading(file, "a mesh"):
+    file = find_file(path)
+    with file_errors(file, "a mesh"):
         module, kind, _ = _format_of(file)
-    with reading(file, kind):
-        listing = import_module(f"lamodel.readers.{module}").read(file, encoding)
-        _check_has_cells(listing, module)
-        return _assemble(file.name, listing)
+    with file_errors(file, kind):
+        mesh = import_module(f"lamodel.readers.{module}").read(file, encoding)
+        _check_has_cells(mesh, module)
+        return _assemble(file.name, mesh)
 
 
 def _format_of(file: Path) -> tuple[str, str, str]:
     with file.open("rb") as stream:
         head = decode(stream.read(4096)).lower()
-    for start, other in _OTHERS.items():
+    for start, other in _UNREAD_FORMATS.items():
         if head.lstrip().startswith(start):
             raise ModelError(other)
     named = FORMATS.get(file.suffix.lower())
@@ -62,8 +69,8 @@ def _format_of(file: Path) -> tuple[str, str, str]:
     )
 
 
-def _check_has_cells(listing: Listing, module: str) -> None:
-    dimension = max((kind.dimension for kind, nodes in listing.blocks if len(nodes)), default=0)
+def _check_has_cells(mesh: RawMesh, module: str) -> None:
+    dimension = max((kind.dimension for kind, nodes in mesh.blocks if len(nodes)), default=0)
     if dimension >= 2:
         return
     held, cure = "no elements, or only points", "It may be truncated, or saved before it was meshed."
@@ -86,12 +93,12 @@ def _in_plane(points: Array, tolerance: float) -> Array:
     return points if points.shape[1] == 2 else np.delete(points, flat[-1], axis=1)
 
 
-def _vertices(listing: Listing, solids: Elements) -> tuple[Array, Array]:
+def _vertices(mesh: RawMesh, solids: Elements) -> tuple[Array, Array]:
     """The corners in use, in an order that owes nothing to their numbers, and each node's row or -1."""
-    used = np.zeros(len(listing.points), bool)
+    used = np.zeros(len(mesh.points), bool)
     for _, nodes, _ in solids:
         used[nodes] = True
-    points = np.asarray(listing.points[used], float)
+    points = np.asarray(mesh.points[used], float)
     if not np.abs(points).max() < 1e100:
         raise ModelError("A node has a coordinate that is not a finite number.")
     origin, size = frame_of(points)
@@ -113,12 +120,12 @@ def _vertices(listing: Listing, solids: Elements) -> tuple[Array, Array]:
         ]
         return np.vstack([faces for faces, _ in parts]), np.hstack([index for _, index in parts])
 
-    same = merge_points(points, tolerance_of(origin, size), lambda: _parts(len(points), *rims()))
+    same = merge_points(points, tolerance_of(origin, size), lambda: _connected_parts(len(points), *rims()))
     kept, same = np.unique(same, return_inverse=True)
     return points[kept], np.where(row < 0, -1, same[row])
 
 
-def _parts(count: int, faces: Array, owners: Array) -> Array:
+def _connected_parts(count: int, faces: Array, owners: Array) -> Array:
     """For each of `count` vertices, a label of the piece of mesh, joined face to face, that it belongs to."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
@@ -164,23 +171,21 @@ def _cells(points: Array, solids: Elements) -> tuple[Array, Array, Array, Array]
     return points, cells, np.hstack(owners), cell
 
 
-def _assemble(name: str, listing: Listing) -> MeshFile:
-    elements = listing.by_kind()
+def _assemble(name: str, mesh: RawMesh) -> MeshFile:
+    elements = mesh.by_kind()
     dimension = max(kind.dimension for kind, _, _ in elements)
-    points, row = _vertices(listing, [entry for entry in elements if entry[0].dimension == dimension])
+    points, row = _vertices(mesh, [entry for entry in elements if entry[0].dimension == dimension])
     elements = [(kind, row[nodes], index) for kind, nodes, index in elements]
     solids = [entry for entry in elements if entry[0].dimension == dimension]
     points, cells, owner, cell = _cells(points, solids)
 
     faces: dict[str, Array] = {}
-    regions, empty, unusable = {}, [], dict(listing.unusable)
-    for group in (
-        group for group in listing.element_sets | listing.node_sets if group not in listing.unusable
-    ):
-        member = np.zeros(listing.count, bool)
-        for numbers in listing.element_sets.get(group, []):
+    regions, empty, unusable = {}, [], dict(mesh.unusable)
+    for group in (group for group in mesh.element_sets | mesh.node_sets if group not in mesh.unusable):
+        member = np.zeros(mesh.count, bool)
+        for numbers in mesh.element_sets.get(group, []):
             member[numbers] = True
-        nodes = np.hstack([np.empty(0, np.int64), *listing.node_sets.get(group, [])])
+        nodes = np.hstack([np.empty(0, np.int64), *mesh.node_sets.get(group, [])])
         inside = [(kind.dimension, corners[member[index]]) for kind, corners, index in elements]
         polygons = [corners for level, corners in inside if level == dimension - 1 and len(corners)]
         if member[owner].any():
@@ -190,7 +195,7 @@ def _assemble(name: str, listing: Listing) -> MeshFile:
         if polygons and len(nodes) and group not in regions and not _same_corners(polygons, chosen):
             both = {f"{group} (faces)": polygons, f"{group} (nodes)": _faces_among(chosen, solids)}
             faces |= {title: _faces(own, dimension) for title, own in both.items()}
-            unusable[group] = f"a group of faces and one of other nodes have that name. Use {listed(both)}"
+            unusable[group] = f"a group of faces and one of other nodes have that name. Use {quote_all(both)}"
             continue
         if not polygons and (len(nodes) or (member.any() and group not in regions)):
             chosen[np.hstack([row[nodes], *(c.ravel() for level, c in inside if level == 0)])] = True

@@ -10,9 +10,9 @@ import numpy as np
 
 from lamodel.errors import ModelError, check_choice, check_integer, check_number
 from lamodel.readers.columns import check_order, columns_of
-from lamodel.readers.layout import parted, point_rows, tables_of
-from lamodel.readers.table import Table, decimal_mark, likely_mark, rows_of, values
-from lamodel.readers.text import FilePath, decode, existing, reading
+from lamodel.readers.layout import point_rows, split_tables, tables_of
+from lamodel.readers.text import FilePath, decode, file_errors, find_file
+from lamodel.readers.text_table import TextTable, decimal_mark, likely_mark, parse_column, rows_of
 
 MOST_BYTES = 2**26
 
@@ -38,32 +38,32 @@ def read_points(
         check_choice(decimal, "The decimal mark", ".,")
     level = None if datum is None else check_number(datum, "The datum")
     index = None if table in (None, "all") else check_integer(table, '`table`, unless it is "all",', least=0)
-    file = existing(path, MOST_BYTES)
-    with reading(file, "a table of text"):
+    file = find_file(path, MOST_BYTES)
+    with file_errors(file, "a table of text"):
         text = decode(file.read_bytes(), encoding)
         if "\0" in text:
             raise ModelError("It is not text. From a spreadsheet, save it as CSV.")
         delimiter, rows = rows_of(text)
         tables = tables_of(rows, delimiter, decimal or likely_mark(rows, delimiter))
         points: list[tuple[float, float]] = []
-        for part in _wanted(tables, columns, level, index, table == "all"):
+        for part in _select_tables(tables, columns, level, index, table == "all"):
             data = point_rows(part)
             mark = decimal or decimal_mark([row[i] for row in data for i in part.chosen], delimiter)
-            x, y = (values(data, column, mark) for column in part.chosen)
+            x, y = (parse_column(data, column, mark) for column in part.chosen)
             points += zip(x, y if level is None else [level - depth for depth in y], strict=True)
         return points
 
 
-def _wanted(
-    blocks: list[Table],
+def _select_tables(
+    blocks: list[TextTable],
     columns: Sequence[str | int] | None,
     datum: float | None,
     index: int | None,
     join: bool,
-) -> list[Table]:
+) -> list[TextTable]:
     """The tables to read, with their columns chosen."""
     tables = (replace(block, chosen=columns_of(block, columns, datum is not None)) for block in blocks)
-    parts = (part for table in tables for part in parted(table))
+    parts = (part for table in tables for part in split_tables(table))
     if index is not None:
         if len(found := list(islice(parts, index + 1))) <= index:
             raise ModelError(f"It has no table {index}: they count from 0, and it holds {len(found)}.")

@@ -19,7 +19,7 @@ FilePath = str | os.PathLike[str]
 MOST_BYTES = 2**30
 MOST_CELLS = 10_000_000
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -28,7 +28,7 @@ _MARKS = {
 }
 
 
-def existing(path: FilePath, most: int = MOST_BYTES) -> Path:
+def find_file(path: FilePath, most: int = MOST_BYTES) -> Path:
     """The path of a file that is there, and is neither empty nor too large.
 
     A relative path starts from the working folder, or failing that from the folder of the model file.
@@ -53,7 +53,7 @@ def existing(path: FilePath, most: int = MOST_BYTES) -> Path:
 
 
 @contextmanager
-def reading(file: Path, kind: str) -> Iterator[None]:
+def file_errors(file: Path, kind: str) -> Iterator[None]:
     """Name the file in each refusal, and turn whatever a parser raises on a damaged file into one."""
     try:
         yield
@@ -77,7 +77,7 @@ def check_count(count: int, what: str) -> int:
 
 def wide_encoding(data: bytes) -> str | None:
     """The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 betray."""
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
     head = data[:64]
     for name, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
         if not marked and high.count(0) > len(high) / 2 and not low.count(0):
@@ -98,7 +98,7 @@ def decode(data: bytes, legacy: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
-def numbers(text: str | bytes, what: str, dtype: type = float) -> Array:
+def parse_numbers(text: str | bytes, what: str, dtype: type = float) -> Array:
     """Every number in a text that holds only numbers and white space."""
     if not text or text.isspace():
         return np.empty(0, dtype)

@@ -14,7 +14,7 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.readers.text import MOST_BYTES, decode, numbers, wide_encoding
+from lamodel.readers.text import MOST_BYTES, decode, parse_numbers, wide_encoding
 
 
 def _lz4(block: bytes, size: int) -> bytes:
@@ -57,7 +57,7 @@ class Document:
         stored = np.dtype("u1") if kind in ("String", "Bit") else self._type(kind)
         if written := array.get("format", "ascii") == "ascii":
             text = " ".join([array.text or "", *(child.tail or "" for child in array)])
-            found = numbers(text.replace(",", "."), f"the array {name!r}")
+            found = parse_numbers(text.replace(",", "."), f"the array {name!r}")
         else:
             found = np.frombuffer(self._bytes(array), stored)
         if kind == "String":
@@ -83,9 +83,11 @@ class Document:
         if array.get("format") == "appended":
             start = int(array.attrib["offset"])
             data = self.appended[start : next((later for later in self.starts if later > start), None)]
-            data = data if self.raw else _decoded(data)
+            data = data if self.raw else _decode_base64(data)
         else:
-            data = _decoded(" ".join([array.text or "", *(child.tail or "" for child in array)]).encode())
+            data = _decode_base64(
+                " ".join([array.text or "", *(child.tail or "" for child in array)]).encode()
+            )
         step = self.word.itemsize
         if not self.compressor:
             return data[step : step + int(np.frombuffer(data, self.word, 1)[0])]
@@ -102,6 +104,6 @@ class Document:
         return b"".join(blocks)
 
 
-def _decoded(text: bytes) -> bytes:
+def _decode_base64(text: bytes) -> bytes:
     """Base64, in which the heading may be encoded apart from the data."""
     return b"".join(map(base64.b64decode, re.findall(rb"[^=]+=*", b"".join(text.split()))))

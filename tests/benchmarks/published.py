@@ -17,7 +17,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import lamodel as la
-from lamodel.atomic import replacing
+from lamodel.atomic import atomic_write
 from lamodel.model.loading import ModelFile
 from lamodel.table import format_value
 from tests.benchmarks.published_rows import SECTIONS
@@ -74,7 +74,7 @@ def solve(case):
     figures = ("lower", "upper", "gap", "elements", "seconds", "status", "message", "notes")
     found = {name: getattr(result, name) for name in figures} | {"processor": time.process_time() - start}
     CACHE.mkdir(parents=True, exist_ok=True)
-    with replacing(kept(case)) as draft:
+    with atomic_write(kept(case)) as draft:
         draft.write_text(json.dumps(found))
 
 
@@ -154,7 +154,7 @@ def main():
     if missing and not arguments.partial:
         print(f"{missing} rows have yet to be run, so {PAGE.name} is left as it was.")
     else:
-        with replacing(PAGE) as draft:
+        with atomic_write(PAGE) as draft:
             draft.write_text(page(), encoding="utf-8")
     return int(failed)
 

@@ -78,14 +78,14 @@ def test_a_file_without_a_model_is_refused(saved, text, words):
 
 
 def test_parameters_are_read_by_the_kind_of_their_default(saved):
-    model = ModelFile.read(saved()).setting("c = 2.5e1", "rough=TRUE", "name=007")()
+    model = ModelFile.read(saved()).with_assignments("c = 2.5e1", "rough=TRUE", "name=007")()
     assert (model.bodies[0].criterion.c, model.supports[0].kind, model.name) == (25, "fix", "007")
 
 
 @pytest.mark.parametrize("assignment", ["c=2,5", "c=two", "c=true", "c", "c=", "rough=maybe", "phi=30"])
 def test_a_doubtful_parameter_is_refused(saved, assignment):
     with pytest.raises(la.ModelError, match="parameter"):
-        ModelFile.read(saved()).setting(assignment)
+        ModelFile.read(saved()).with_assignments(assignment)
 
 
 def test_a_file_imports_its_neighbours_and_skips_its_main_block(saved, tmp_path):
@@ -107,7 +107,7 @@ def test_loading_again_reads_changed_data_again(saved, tmp_path):
 
 def test_another_process_builds_the_model_without_the_file(saved):
     path = saved()
-    sent = pickle.dumps(ModelFile.read(path).setting("name=far"))
+    sent = pickle.dumps(ModelFile.read(path).with_assignments("name=far"))
     path.unlink()
     code = "import pickle, sys; print(pickle.load(sys.stdin.buffer)(c=2).name)"
     assert subprocess.check_output([sys.executable, "-c", code], input=sent).strip() == b"far"

@@ -138,9 +138,8 @@ def test_a_refused_write_leaves_the_earlier_file(results, tmp_path, name, option
 
 def test_a_run_that_dies_while_writing_leaves_the_earlier_file(tmp_path):
     (tmp_path / "a.json").write_text("earlier")
-    code = (
-        "import os, lamodel.atomic as a\nwith a.replacing('a.json') as d: d.write_text('half'); os._exit(9)"
-    )
+    code = "import os, lamodel.atomic as a\n"
+    code += "with a.atomic_write('a.json') as d: d.write_text('half'); os._exit(9)"
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == 9
     assert (tmp_path / "a.json").read_text() == "earlier"
 

@@ -16,7 +16,7 @@ from lamodel.families.certifiers import certifier_of
 from lamodel.fields import Field, members_of
 from lamodel.output.saved.codec import Decoder, Encoder
 from lamodel.output.saved.container import MOST_BYTES, Contents, pack, unpack
-from lamodel.readers.text import FilePath, existing, reading
+from lamodel.readers.text import FilePath, file_errors, find_file
 from lamodel.result import Proof, Result
 from lamodel.table import Table
 
@@ -114,13 +114,13 @@ def result_of(contents: Contents) -> SavedResult:
 def opened(path: FilePath) -> tuple[Path, Contents]:
     """The file, which may be named by the folder that `--out` wrote, and what it holds."""
     inside = Path(path, "result.lamodel") if isinstance(path, str | Path) else None
-    file = existing(inside if inside and inside.is_file() else path, MOST_BYTES)
-    with reading(file, KIND):
+    file = find_file(inside if inside and inside.is_file() else path, MOST_BYTES)
+    with file_errors(file, KIND):
         return file, unpack(file)
 
 
 def read_result(path: FilePath) -> SavedResult:
     """The result that `la.write(result, "name.lamodel")` saved. Nothing in the file is run."""
     file, contents = opened(path)
-    with reading(file, KIND):
+    with file_errors(file, KIND):
         return result_of(contents)

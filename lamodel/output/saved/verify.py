@@ -22,7 +22,7 @@ from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.output.saved.result import KIND, opened, result_of
 from lamodel.output.saved.status import companion_faults, history_faults, status_faults
-from lamodel.readers.text import FilePath, reading
+from lamodel.readers.text import FilePath, file_errors
 from lamodel.result import LOAD_FACTOR, SAFETY, ZERO_LOAD_SHARE, Proof, Result
 from lamodel.table import Table, format_value
 
@@ -99,7 +99,7 @@ def verify(result: Result | FilePath) -> Verification:
         return _verified(result)
     file, contents = opened(result)
     try:
-        with reading(file, KIND):
+        with file_errors(file, KIND):
             saved = result_of(contents)
     except ModelError as error:
         return Verification(file.name, failures=[*_altered(contents.altered), error.message])

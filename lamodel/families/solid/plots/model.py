@@ -16,7 +16,7 @@ from lamodel.criteria.base import Rigid
 from lamodel.errors import ModelError
 from lamodel.meshing.generators.generate import generate
 from lamodel.meshing.mesh import Mesh
-from lamodel.model.describe import described
+from lamodel.model.describe import as_typed
 from lamodel.model.model import Model
 from lamodel.model.places import Place
 from lamodel.model.validation import check_places, touching
@@ -99,7 +99,7 @@ def draw_section(model: Model, axes: Axes, mesh: Mesh | None = None, fill: bool 
 def _body_keys(model: Model) -> list[Patch]:
     keys = []
     for body, colour in zip(model.bodies[:16], body_colours(model), strict=False):
-        strength = described(body.criterion)
+        strength = as_typed(body.criterion)
         strength = strength if len(strength) < 48 else type(body.criterion).__name__
         keys.append(Patch(facecolor=colour, edgecolor=INK, lw=0.5, label=literal(f"{body.name}: {strength}")))
     return keys
@@ -135,7 +135,7 @@ def _contacts(model: Model, axes: Axes, mesh: Mesh) -> list[Any]:
     for interface in model.interfaces:
         faces = surfaces.boundary(mesh, touching(interface, mesh.outline))
         symbols.lines(axes, faces.corners, _INTERFACE, 1.8, zorder=5, capstyle="butt")
-        label = literal(f"{interface.a.name} | {interface.b.name}: {described(interface.law)}")
+        label = literal(f"{interface.a.name} | {interface.b.name}: {as_typed(interface.law)}")
         keys.append(Line2D([], [], color=_INTERFACE, lw=1.8, label=label))
     return keys
 

@@ -17,16 +17,16 @@ from lamodel.errors import ModelError
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(r"[-+]?(?=[.,]?\d)[\d.,' ]*(?:e[-+]?\d+)?", re.I)
 _STATION = re.compile(r"(?:(?:sta|ch|pk|km|k)\.? ?)?(-?\d+) ?\+ ?(\d{2,3})([.,]\d*)?", re.I)
-_MEASURE = re.compile(r"""[-+~]?[.,]?\d[\d.,]* ?(?:[mck]?m|ft|in|['"][-\d ."]*|\+[\d.,]+)""", re.I)
+_QUANTITY = re.compile(r"""[-+~]?[.,]?\d[\d.,]* ?(?:[mck]?m|ft|in|['"][-\d ."]*|\+[\d.,]+)""", re.I)
 _COMMENT = re.compile(r'[ \t"]*(?:#(?!N/?[ADV]\b|[^\s,;]+[!?]|#*[,;\t])|//|%)')  # and not #DIV/0! or #N/A
 
 
 @dataclass(frozen=True)
-class Row:
+class TextRow:
     line: int
     cells: list[str]
     comment: bool
-    parted: bool  # whether a blank line comes before it
+    after_blank: bool  # whether a blank line comes before it
 
     def __getitem__(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -37,26 +37,26 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     names: list[str]  # the headings, or what stands above the data; or nothing
-    above: list[Row]  # the rows before the first point, from the headings on if they are plain
-    rows: list[Row]  # from the first point on, with any comments
+    above: list[TextRow]  # the rows before the first point, from the headings on if they are plain
+    rows: list[TextRow]  # from the first point on, with any comments
     mark: str  # the likeliest decimal mark
     chosen: tuple[int, ...] = ()  # the columns of x and the height
 
 
-def numeric(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     """Whether a cell is a number, or a station such as 12+50."""
     return bool(_NUMBER.fullmatch(cell) or _STATION.fullmatch(cell))
 
 
-def measure(cell: str) -> bool:
+def is_quantity(cell: str) -> bool:
     """Whether a cell is a number, or is meant as one, as `5 m` is."""
-    return numeric(cell) or _MEASURE.fullmatch(cell) is not None
+    return is_number(cell) or _QUANTITY.fullmatch(cell) is not None
 
 
 def _is_data(cells: list[str]) -> bool:
-    return sum(map(numeric, cells)) >= 2
+    return sum(map(is_number, cells)) >= 2
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -67,7 +67,7 @@ def _split(line: str, delimiter: str) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     for index in range(len(cells) - 1, 0, -1) if delimiter == " " else ():
-        if cells[index].startswith(("(", "[")) and not numeric(cells[index - 1]):  # the unit of a heading
+        if cells[index].startswith(("(", "[")) and not is_number(cells[index - 1]):  # the unit of a heading
             cells[index - 1 : index + 1] = [" ".join(cells[index - 1 : index + 1])]
     return cells
 
@@ -84,7 +84,7 @@ def _delimiter(lines: list[str]) -> str:
     return next(d for d in _DELIMITERS if scores[d] > max(scores.values()) / 2)
 
 
-def rows_of(text: str) -> tuple[str, list[Row]]:
+def rows_of(text: str) -> tuple[str, list[TextRow]]:
     """The delimiter, and the rows that are not blank."""
     plain = text.translate({0x2212: "-", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2019: "'", 0x200B: None})
     plain = re.sub(
@@ -94,18 +94,18 @@ def rows_of(text: str) -> tuple[str, list[Row]]:
     starts = accumulate((1 + line.count("\v") for line in texts), initial=1)
     blank = [not line.strip(' \t;,|"') for line in texts]
     lines = [
-        (n, line, bool(_COMMENT.match(line)), parted)
-        for n, line, empty, parted in zip(starts, texts, blank, [False, *blank], strict=False)
+        (n, line, bool(_COMMENT.match(line)), after_blank)
+        for n, line, empty, after_blank in zip(starts, texts, blank, [False, *blank], strict=False)
         if not empty
     ]
     delimiter = _delimiter([line for _, line, comment, _ in lines if not comment][:200])
     return delimiter, [
-        Row(n, _split(line.lstrip("#/% ") if comment else line, delimiter), comment, parted)
-        for n, line, comment, parted in lines
+        TextRow(n, _split(line.lstrip("#/% ") if comment else line, delimiter), comment, after_blank)
+        for n, line, comment, after_blank in lines
     ]
 
 
-def _grouped(cell: str, mark: str) -> bool:
+def _has_thousands(cell: str, mark: str) -> bool:
     """Whether a mark in a number could be there to part its thousands."""
     return re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+", cell) is not None
 
@@ -116,8 +116,8 @@ def decimal_mark(cells: list[str], delimiter: str) -> str:
         if "." in cell and "," in cell:
             return max(".,", key=cell.rindex)
         for mark, other in (".,", ",."):
-            if mark in cell and (cell.count(mark) > 1 or not _grouped(cell, mark)):
-                return other if cell.count(mark) > 1 and _grouped(cell, mark) else mark
+            if mark in cell and (cell.count(mark) > 1 or not _has_thousands(cell, mark)):
+                return other if cell.count(mark) > 1 and _has_thousands(cell, mark) else mark
     usual, unusual = ",." if delimiter == ";" else ".,"
     for cell in cells:
         if unusual in cell:
@@ -128,20 +128,22 @@ def decimal_mark(cells: list[str], delimiter: str) -> str:
     return usual
 
 
-def likely_mark(rows: list[Row], delimiter: str) -> str:
+def likely_mark(rows: list[TextRow], delimiter: str) -> str:
     """The decimal mark of all the numbers in a file, or where that is open the usual one."""
     with suppress(ModelError):
-        return decimal_mark([cell for row in rows for cell in row.cells if numeric(cell)], delimiter)
+        return decimal_mark([cell for row in rows for cell in row.cells if is_number(cell)], delimiter)
     return "," if delimiter == ";" else "."
 
 
-def rough(rows: list[Row], column: int, mark: str) -> Array:
+def lenient_values(rows: list[TextRow], column: int, mark: str) -> Array:
     """A column's numbers, to judge their order before any is refused. NaN stands for any other cell."""
     found = np.full(len(rows), np.nan)
     for index, row in enumerate(rows):
         with suppress(ModelError):
             station = _STATION.fullmatch(row[column])
-            found[index] = _value("".join(station.groups("")) if station else row[column], mark, row.line)
+            found[index] = _parse_cell(
+                "".join(station.groups("")) if station else row[column], mark, row.line
+            )
     return found
 
 
@@ -149,7 +151,7 @@ def monotonic(x: Array) -> bool:
     return bool((np.diff(x) >= 0).all() or (np.diff(x) <= 0).all())
 
 
-def values(rows: list[Row], column: int, mark: str) -> list[float]:
+def parse_column(rows: list[TextRow], column: int, mark: str) -> list[float]:
     """The numbers of a column. The station 1+50 is 150, and 1+050 is 1050."""
     stations = [_STATION.fullmatch(row[column]) for row in rows]
     first = next(filter(None, stations), None)
@@ -160,15 +162,15 @@ def values(rows: list[Row], column: int, mark: str) -> list[float]:
                 "100 or 1000. Give them all two digits after the plus, or all three."
             )
     return [
-        _value("".join(station.groups("")) if station else row[column], mark, row.line)
+        _parse_cell("".join(station.groups("")) if station else row[column], mark, row.line)
         for row, station in zip(rows, stations, strict=True)
     ]
 
 
-def _value(cell: str, mark: str, line: int) -> float:
+def _parse_cell(cell: str, mark: str, line: int) -> float:
     whole, point, rest = cell.partition(mark)
     for separator in " '.,":
-        whole = whole.replace(separator, "") if _grouped(whole, separator) else whole
+        whole = whole.replace(separator, "") if _has_thousands(whole, separator) else whole
     try:
         value = float(f"{whole}.{rest}" if point else whole)
     except ValueError:

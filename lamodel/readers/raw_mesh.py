@@ -13,7 +13,7 @@ from lamodel.readers.text import check_count
 
 
 @dataclass(frozen=True)
-class Kind:
+class CellType:
     """A kind of element. Every format lists its corners first, and in this order or its mirror image."""
 
     dimension: int
@@ -21,28 +21,30 @@ class Kind:
     faces: tuple[tuple[int, ...], ...] = ()  # all turning one way, and numbered as Abaqus does
 
 
-POINT = Kind(0, 1)
-LINE = Kind(1, 2)
-TRIANGLE = Kind(2, 3, ((0, 1), (1, 2), (2, 0)))
-QUAD = Kind(2, 4, ((0, 1), (1, 2), (2, 3), (3, 0)))
-TETRAHEDRON = Kind(3, 4, ((0, 1, 2), (0, 3, 1), (1, 3, 2), (2, 3, 0)))
-PYRAMID = Kind(3, 5, ((0, 1, 2, 3), (0, 4, 1), (1, 4, 2), (2, 4, 3), (3, 4, 0)))
-PRISM = Kind(3, 6, ((0, 1, 2), (3, 5, 4), (0, 3, 4, 1), (1, 4, 5, 2), (2, 5, 3, 0)))
-HEXAHEDRON = Kind(3, 8, ((0, 1, 2, 3), (4, 7, 6, 5), (0, 4, 5, 1), (1, 5, 6, 2), (2, 6, 7, 3), (3, 7, 4, 0)))
+POINT = CellType(0, 1)
+LINE = CellType(1, 2)
+TRIANGLE = CellType(2, 3, ((0, 1), (1, 2), (2, 0)))
+QUAD = CellType(2, 4, ((0, 1), (1, 2), (2, 3), (3, 0)))
+TETRAHEDRON = CellType(3, 4, ((0, 1, 2), (0, 3, 1), (1, 3, 2), (2, 3, 0)))
+PYRAMID = CellType(3, 5, ((0, 1, 2, 3), (0, 4, 1), (1, 4, 2), (2, 4, 3), (3, 4, 0)))
+PRISM = CellType(3, 6, ((0, 1, 2), (3, 5, 4), (0, 3, 4, 1), (1, 4, 5, 2), (2, 5, 3, 0)))
+HEXAHEDRON = CellType(
+    3, 8, ((0, 1, 2, 3), (4, 7, 6, 5), (0, 4, 5, 1), (1, 5, 6, 2), (2, 6, 7, 3), (3, 7, 4, 0))
+)
 
 
 @dataclass
-class Listing:
+class RawMesh:
     """Nodes, elements and groups as a file has them. Elements are counted from 0 as they are added."""
 
     points: Array = field(default_factory=lambda: np.empty((0, 3)))
-    blocks: list[tuple[Kind, Array]] = field(default_factory=list)  # corners, as rows of `points`
+    blocks: list[tuple[CellType, Array]] = field(default_factory=list)  # corners, as rows of `points`
     element_sets: dict[str, list[Array]] = field(default_factory=dict)
     node_sets: dict[str, list[Array]] = field(default_factory=dict)
     unusable: dict[str, str] = field(default_factory=dict)  # names that are refused when used, and why
     count: int = 0
 
-    def add(self, kind: Kind, nodes: Array) -> Array:
+    def add(self, kind: CellType, nodes: Array) -> Array:
         """List some elements, and return their numbers."""
         first, self.count = self.count, check_count(self.count + len(nodes), "elements")
         self.blocks.append((kind, nodes[:, : kind.corners].astype(np.int64)))
@@ -51,9 +53,9 @@ class Listing:
     def name(self, group: str, elements: Array) -> None:
         self.element_sets.setdefault(group, []).append(elements)
 
-    def by_kind(self) -> list[tuple[Kind, Array, Array]]:
+    def by_kind(self) -> list[tuple[CellType, Array, Array]]:
         """The corners and the numbers of all the elements of each kind."""
-        parts: dict[Kind, list[tuple[Array, Array]]] = {}
+        parts: dict[CellType, list[tuple[Array, Array]]] = {}
         first = 0
         for kind, nodes in self.blocks:
             if len(nodes):
@@ -89,7 +91,7 @@ class Labels:
         return self.order[at]
 
 
-def _from_lowest(polygons: Array) -> Array:
+def _start_at_lowest(polygons: Array) -> Array:
     """The same polygons, each starting at its lowest vertex."""
     count = polygons.shape[1]
     return np.take_along_axis(polygons, (polygons.argmin(axis=1)[:, None] + np.arange(count)) % count, axis=1)
@@ -100,7 +102,7 @@ def face_simplices(faces: Array) -> Array:
 
     The diagonal leaves the lowest vertex, so the cells on both sides of a face choose the same one.
     """
-    return _from_lowest(faces)[:, [[0, 1, 2], [0, 2, 3]]] if faces.shape[1] == 4 else faces[:, None]
+    return _start_at_lowest(faces)[:, [[0, 1, 2], [0, 2, 3]]] if faces.shape[1] == 4 else faces[:, None]
 
 
 def distinct(simplices: Array) -> Array:
@@ -123,25 +125,25 @@ def _worst_share(points: Array, parts: Array) -> Array:
     return np.where(distinct(parts), shares, 1).min(axis=1)
 
 
-def _coned(apexes: Array, rims: Array) -> Array:
+def _join_to_apex(apexes: Array, rims: Array) -> Array:
     return np.concatenate([np.broadcast_to(apexes[:, None, None], (*rims.shape[:2], 1)), rims], axis=2)
 
 
-def simplices_of(kind: Kind, nodes: Array, points: Array) -> tuple[Array, Array, Array]:
+def simplices_of(kind: CellType, nodes: Array, points: Array) -> tuple[Array, Array, Array]:
     """Conforming simplices that fill these elements, the element of each, and the points, old and new."""
     if kind.corners == kind.dimension + 1:
         kept = np.flatnonzero(distinct(nodes))
         return nodes[kept], kept, points
     if kind is QUAD:
-        nodes = _from_lowest(nodes)
+        nodes = _start_at_lowest(nodes)
         parts, others = nodes[:, [[0, 1, 2], [0, 2, 3]]], nodes[:, [[0, 1, 3], [1, 2, 3]]]
         better = _worst_share(points, others) > _worst_share(points, parts) + 1e-4
         parts[better] = others[better]
     else:
         rims = np.concatenate([face_simplices(nodes[:, face]) for face in kind.faces], axis=1)
-        parts = _coned(nodes.min(axis=1), rims)
+        parts = _join_to_apex(nodes.min(axis=1), rims)
         warped = np.flatnonzero(_worst_share(points, parts) < 0.01)
-        parts[warped] = _coned(len(points) + np.arange(len(warped)), rims[warped])
+        parts[warped] = _join_to_apex(len(points) + np.arange(len(warped)), rims[warped])
         points = np.vstack([points, points[nodes[warped]].mean(axis=1)])
     for tangled in np.flatnonzero(_worst_share(points, parts) <= 0):
         raise ModelError(
