@@ -1,5 +1,6 @@
 """The manual runs, and its links and command lines lead somewhere."""
 
+import json
 import re
 import shlex
 from pathlib import Path
@@ -8,6 +9,8 @@ import click
 import pytest
 from matplotlib import pyplot
 
+import lamodel as la
+from docs.tools import notebooks, reference, transcript
 from lamodel.cli import COMMANDS, main
 from lamodel.model.loading import examples
 
@@ -56,3 +59,20 @@ def test_the_manual_names_every_command_and_shows_every_model():
     commands, gallery = ((ROOT / "docs" / name).read_text("utf-8") for name in ("command.md", "gallery.md"))
     assert [name for name in COMMANDS if f"`lamodel {name}" not in commands] == []
     assert [name for name in examples() if f"/{name}.py" not in gallery] == []
+
+
+@each(notebooks.PATHS)
+def test_a_notebook_has_no_outputs_and_runs(page):
+    cells = json.loads(page.read_text("utf-8"))["cells"]
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
+    assert "data:image/png" in notebooks.as_markdown(page)
+
+
+def test_the_transcript_in_the_readme_is_what_a_run_prints():
+    example = transcript.example()
+    shown, printed = map(transcript.without_times, (example["printed"], transcript.run(example)))
+    assert shown == printed, "Renew it with: python -m docs.tools.transcript"
+
+
+def test_the_reference_has_every_public_name_once():
+    assert sorted(re.findall(r":: lamodel\.(\w+)", "".join(reference.pages().values()))) == sorted(la.__all__)

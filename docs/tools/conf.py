@@ -1,0 +1,26 @@
+"""Sphinx's settings. The site opens from the disk, and loads nothing from another host."""
+
+import lamodel
+
+project = html_title = "lamodel"
+release = lamodel.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
+
+myst_enable_extensions = ["html_image"]
+myst_heading_anchors = 4
+smartquotes = False  # it would turn --gap into a dash
+
+default_role = "literal"
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+python_use_unqualified_type_names = True
+maximum_signature_line_length = 100
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_static_path = ["manual.css"]
+html_css_files = ["manual.css"]
+html_copy_source = html_show_copyright = html_show_sphinx = False

@@ -1,0 +1,57 @@
+"""The reference pages, made from `lamodel.__all__`. A name is grouped by the package that defines it."""
+
+import inspect
+from functools import cache
+
+import lamodel
+
+GROUPS = {
+    "models": ("Models", ("model",)),
+    "criteria": ("Criteria and cones", ("criteria", "cones")),
+    "meshes": ("Meshes and readers", ("meshing", "readers")),
+    "solving": ("Solving and results", ("engine", "result", "certificate", "fields", "table")),
+    "studies": ("Studies", ("studies",)),
+    "output": ("Plots and files", ("output", "plotting")),
+    "solvers": ("Programmes and solvers", ("program", "solvers")),
+    "decomposition": ("Decomposition", ("decomposition",)),
+    "families": ("Families of structures", ("families",)),
+    "errors": ("Errors", ("errors",)),
+    "other": ("Other names", ()),
+}
+
+
+@cache
+def grouped() -> dict[str, list[str]]:
+    """The public names of each page that has any."""
+    page_of = {package: page for page, (_, packages) in GROUPS.items() for package in packages}
+    names: dict[str, list[str]] = {page: [] for page in GROUPS}
+    for name in sorted(lamodel.__all__, key=str.lower):
+        names[page_of.get(getattr(lamodel, name).__module__.split(".")[1], "other")].append(name)
+    return {page: members for page, members in names.items() if members}
+
+
+def pages() -> dict[str, str]:
+    """Each page's path and text, for autodoc to fill in."""
+    return {
+        f"reference/{page}.rst": f"{GROUPS[page][0]}\n{'=' * 80}\n" + "".join(map(entry, names))
+        for page, names in grouped().items()
+    }
+
+
+def entry(name: str) -> str:
+    value = getattr(lamodel, name)
+    if not inspect.isclass(value):
+        return f"\n.. autofunction:: lamodel.{name}\n"
+    foreign = ", ".join(base.__name__ for base in value.__mro__ if not base.__module__.startswith("lamodel"))
+    return f"\n.. autoclass:: lamodel.{name}\n   :members:\n   :inherited-members: {foreign}\n"
+
+
+def summary() -> str:
+    """A table for each page: its names, each with the first sentence of its docstring."""
+    return "".join(
+        f"\n## {GROUPS[page][0]}\n\n```{{eval-rst}}\n.. currentmodule:: lamodel\n\n"
+        + ".. autosummary::\n   :signatures: none\n\n"
+        + "".join(f"   {name}\n" for name in names)
+        + "```\n"
+        for page, names in grouped().items()
+    )
