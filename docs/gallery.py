@@ -30,7 +30,7 @@ SECTIONS = {
 OPENING = """# Gallery
 
 Each model ships with lamodel. `lamodel new NAME` copies it, and its docstring gives any exact or published
-value. The pictures are from short runs; `python docs/gallery.py` draws them and writes this page.
+value. The pictures are from short runs, so their brackets may differ from the command's.
 """
 
 

@@ -29,9 +29,12 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lamo
 HEAD = """\
 # Published results
 
-Each row sets a published result beside lamodel's checked bracket, for a model in `models/`. "The thesis" is
-Pastor's (1983), and SSNV124 is a test of Code_Aster. A row agrees if the bracket overlaps the published one
-and holds the exact value, each taken to its printed digits. {verdict}
+Each row sets a published result beside lamodel's checked bracket, for a model in `models/`. Parts, sections
+and tables are those of Pastor (1983), *Application de la théorie de l'analyse limite aux milieux isotropes et
+orthotropes de révolution*, and SSNV124 is a test of Code_Aster: see the [bibliography](bibliography.md).
+
+A row agrees if the bracket overlaps the published one and contains the exact value, each taken to its printed
+digits. {verdict}
 
 This page is written by `python -m tests.benchmarks.published`, which keeps finished rows in
 `~/.cache/lamodel` and so resumes, until the code changes. Name rows to run only those, as in `smooth` or
@@ -113,7 +116,9 @@ def cells(case):
 def page():
     cases = [case for section in SECTIONS.values() for case in section.cases]
     agreeing = sum(cells(case)[-1] == "agrees" for case in cases)
-    parts = [HEAD.format(verdict=f"Of {len(cases)} rows, {agreeing} agree at the gap asked for.")]
+    solves = len({kept(case) for case in cases})
+    verdict = f"Of {len(cases)} rows, which take {solves} solves, {agreeing} agree at the gap asked for."
+    parts = [HEAD.format(verdict=verdict)]
     for section in SECTIONS.values():
         header = ["Case", "Published", "Exact", "lamodel", "Gap", "Elements", "Check"]
         columns = [

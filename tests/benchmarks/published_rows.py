@@ -123,8 +123,8 @@ def solid(gap):
 SECTIONS = {
     "classical": Section(
         "Classical plane problems",
-        "Closed forms, but for N-gamma, which is Martin's (2005), and the plate; those two are second-hand. "
-        "The strip footings stand on unbounded ground.",
+        "The exact values are closed forms, except N-gamma, which is Martin's (2005), and the plate's. "
+        "Those two are quoted at second hand. The strip footings stand on unbounded ground.",
         [
             Case("Nc, phi = 0", "strip_footing", exact=PRANDTL),
             Case("Nc, phi = 20", "strip_footing", {"phi": 20}, exact=bearing(20)),
@@ -158,7 +158,7 @@ SECTIONS = {
     "cut": Section(
         "The vertical cut in unbounded ground",
         "Unit weight times height over c. The first row is that of Kammoun, Pastor, Smaoui and Pastor "
-        "(2010), at second hand; the others are table 3.1 of the thesis.",
+        "(2010), at second hand; the others are table 3.1 of Pastor (1983).",
         [
             Case(
                 "phi = 0, best", "vertical_cut", {"unbounded": True}, "3.7752", "3.7776", solve={"gap": 0.005}
@@ -208,7 +208,8 @@ SECTIONS = {
         "Smooth footing, over K1",
         "Part 2, 3.2.1. Mean pressure over (2 + pi) k. The axis is vertical, and K1 is the strength in "
         "horizontal compression over that in vertical: alpha = 1, gamma = 1 / K1, and "
-        "beta^2 = (3 K1^2 + K1 - 1) / (3 K1^2). The thesis has bounds by finite elements, and analytic ones.",
+        "beta^2 = (3 K1^2 + K1 - 1) / (3 K1^2). Pastor gives bounds by finite elements and analytic "
+        "ones, so each solve is compared twice.",
         over_k1("", "1.15 1.02 0.97 0.94 0.92 0.90 0.89", "1.25 1.09 1.02 0.98 0.97 0.95 0.94")
         + over_k1(", analytic", "1.00 1.00 1.00 0.89 0.82 0.76 0.72", "1.63 1.18 1.00 1.00 1.00 1.00 1.00"),
     ),
@@ -256,8 +257,9 @@ SECTIONS = {
     ),
     "axisymmetric": Section(
         "Axisymmetric problems",
-        "Over the strength in shear, but for the tube. The brackets are from part 1, 3.2.3 and 3.3.4; the "
-        "footing's values are second-hand. The footing and the excavation are in unbounded ground.",
+        "Loads are divided by the strength in shear, except the tube's. The brackets are from part 1, 3.2.3 "
+        "and 3.3.4; the footing's values are quoted at second hand. The footing and the excavation are in "
+        "unbounded ground.",
         [
             Case("SSNV124 tube", "ssnv124_tube", exact=20 / math.sqrt(3) * math.log(3), solve=FINE),
             Case("Circular footing, smooth", "circular_footing", exact="5.69"),
@@ -268,7 +270,7 @@ SECTIONS = {
     ),
     "3d": Section(
         "Three dimensions",
-        "Mean pressure over the strength in shear, but for the cube. Part 1, 3.3.4, and part 2, 4.2.3.",
+        "Mean pressure over the strength in shear, except for the cube. Part 1, 3.3.4, and part 2, 4.2.3.",
         [
             Case("SSNV124 cube", "ssnv124_cube", exact=10 / math.sqrt(0.52), solve=FINE),
             *both("Square plate", "square_plate", ("2.49", "3.22"), ("2.494", "3.33"), solve=solid(0.06)),
