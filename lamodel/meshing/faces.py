@@ -116,3 +116,9 @@ def oriented_cells(mesh: Mesh) -> Array:
         mirrored = np.linalg.det(mesh.local[cells[:, 1:]] - mesh.local[cells[:, :1]]) < 0
         cells[mirrored, :2] = cells[mirrored, 1::-1]
     return cells
+
+
+def unique_faces(simplices: Array) -> Array:
+    """(faces, corners - 1) each face of the simplices once, in ascending order."""
+    listed = faces_of(simplices).reshape(-1, simplices.shape[1] - 1)
+    return listed[np.unique(row_ids(listed), return_index=True)[1]]

@@ -8,8 +8,9 @@ from lamodel.arrays import Array
 from lamodel.families.solid.certificate.kinematic import certify, deformation
 from lamodel.families.solid.checks.idle import idle_notes
 from lamodel.families.solid.checks.mirrors import paired_forces
-from lamodel.families.solid.discrete.faces import BONDED, FREE
+from lamodel.families.solid.discrete.faces import BONDED
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
+from lamodel.families.solid.discrete.platens import MeshedPlaten
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.families.solid.tension import tension_notes
 from lamodel.meshing.mesh import Mesh
@@ -76,16 +77,16 @@ def _submerged_platen_notes(problem: SolidProblem) -> list[str]:
         return float(water.head(corners, tolerance * faces.normal[own, :1]).max())
 
     return [
-        f"The platen {platen.name!r} has water up to the piezometric line on its outer side too. If that "
-        "side is dry, step the line down at an upright platen, or add the thrust as a permanent Force."
-        for platen, plate in zip(problem.model.platens, problem.plates, strict=True)
-        if depth_outside(plate.faces) > tolerance
+        f"The platen {each.platen.name!r} has water up to the piezometric line on its outer side too. If "
+        "that side is dry, step the line down at an upright platen, or add the thrust as a permanent Force."
+        for each in problem.attachments
+        if isinstance(each, MeshedPlaten) and depth_outside(each.faces) > tolerance
     ]
 
 
 def _no_field_note(problem: SolidProblem) -> str:
     faces = problem.faces
-    surface = ~faces.finite & ~faces.inner & (faces.support == FREE) & ~faces.on_axis
+    surface = ~faces.finite & faces.free & ~faces.on_axis
     if (np.abs(faces.normal[surface, -1]) < 1 - 1e-9).any() and problem.loads.body.any():
         return (
             "No stress field carries heavy ground that slopes without end, unless friction holds it: the "

@@ -35,10 +35,5 @@ def mirrored_field(field: StressField | Mechanism) -> StressField | Mechanism:
     if isinstance(field, StressField):
         signs = [(-1) ** name.count("x") for name in field.problem.state.components]
         return replace(field, coefficients=field.coefficients * signs)
-    platens = field.platens * (-1, 1, 1, 1, -1, -1)
-    return replace(
-        field,
-        cells=reversed_x(field.cells),
-        face_velocities=reversed_x(field.face_velocities),
-        platens=platens,
-    )
+    cells, on_faces = reversed_x(field.cells), reversed_x(field.face_velocities)
+    return Mechanism(field.problem, cells, on_faces, field.nodes * (-1, 1, 1, 1, -1, -1))

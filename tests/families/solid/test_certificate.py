@@ -9,7 +9,7 @@ import lamodel as la
 from lamodel.families.solid.certificate import kinematic as solid_kinematic
 from lamodel.families.solid.certificate import static as solid_static
 from lamodel.families.solid.certificate.gap import local_gap
-from lamodel.families.solid.discrete.faces import FREE, GROUND
+from lamodel.families.solid.discrete.faces import ATTACHED, FREE, GROUND
 from lamodel.families.solid.discrete.problem import SolidProblem
 from tests.builders.solids import footing
 
@@ -83,14 +83,14 @@ def test_a_mechanism_that_moves_the_ground_or_leaves_the_platen(result):
     face_velocities = field.face_velocities.copy()
     face_velocities[problem.faces.support[problem.contacts] == GROUND, 1] += 1e-3
     assert "supports" in solid_kinematic.certify(replace(field, face_velocities=face_velocities)).failures
-    assert solid_kinematic.certify(replace(field, platens=field.platens * 1.001)).failures == ["supports"]
+    assert solid_kinematic.certify(replace(field, nodes=field.nodes * 1.001)).failures == ["supports"]
 
 
 def test_a_platen_that_sinks_into_the_ground(result):
     field, problem = result.kinematic.field, result.kinematic.field.problem
     face_velocities = field.face_velocities.copy()
-    face_velocities[problem.faces.support[problem.contacts] == 0, 1] *= 1.001
-    damaged = replace(field, face_velocities=face_velocities, platens=field.platens * 1.001)
+    face_velocities[problem.faces.support[problem.contacts] == ATTACHED, 1] *= 1.001
+    damaged = replace(field, face_velocities=face_velocities, nodes=field.nodes * 1.001)
     assert solid_kinematic.certify(damaged).failures == ["interfaces"]
 
 

@@ -12,7 +12,7 @@ from lamodel.certificate.bounds import Certificate, kinematic_certificate
 from lamodel.families.proofs import safe_divisor
 from lamodel.families.solid.certificate import kinematic as solid_kinematic
 from lamodel.families.solid.certificate import static as solid_static
-from lamodel.families.solid.discrete.faces import FREE
+from lamodel.families.solid.discrete.faces import ATTACHED, FREE
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.fields import scale_field
@@ -54,7 +54,7 @@ def flow(problem, velocity):
     cells = velocity(bernstein.lattice(3, degree) @ mesh.points[mesh.cells])
     skin = cells[faces.trace(problem.contacts, 0, degree)]
     outer = skin * (faces.support[problem.contacts] == FREE)[:, None, None]
-    return Mechanism(problem, cells, np.stack([skin, outer], axis=1), np.zeros((len(problem.plates), 6)))
+    return Mechanism(problem, cells, np.stack([skin, outer], axis=1), np.zeros((len(problem.attachments), 6)))
 
 
 def test_an_exact_field_loses_only_what_rounding_could_hide():
@@ -173,8 +173,8 @@ def sliding(origin=0.0, moves="x"):
     model.rigid("cap", high.at(y=2), moves=moves)
     problem = SolidProblem(model, la.mesh(model, 8, fans=False))
     moving = flow(problem, lambda p: 0 * p + (p[..., 1:].mean(axis=1, keepdims=True) > 1) * [1, 0])
-    moving.face_velocities[problem.faces.support[problem.contacts] == 0, 1] = 1, 0
-    moving.platens[0, 0] = 1
+    moving.face_velocities[problem.faces.support[problem.contacts] == ATTACHED, 1] = 1, 0
+    moving.nodes[0, 0] = 1
     return moving
 
 

@@ -1,8 +1,8 @@
 """What the residuals of a solid's stress field can do to its bound.
 
-A field with residuals is exact for the true loads plus a stray load, on the true strengths plus its excess.
+Such a field is exact for the true loads plus a residual load, on the true strengths plus its excess.
 
-- The stray load has to reach the supports, so it is not judged where it lies. All of it, added up without
+- The residual load has to reach the supports, so it is not judged where it lies. All of it, added up without
   regard to sign, is put on the longest lever and the narrowest section, and set against the weakest material.
 - An excess e, where zero stress is r inside the criterion, goes when the field is scaled by r / (r + e).
   Where r is nothing, as in sand, the collapse load can grow as the root of an added strength, so e counts by
@@ -30,7 +30,7 @@ LEAST_CONFINEMENT = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Residual:
-    """What one condition leaves unbalanced on some cells, faces or platens."""
+    """What one condition leaves unbalanced on some cells, faces or attachments."""
 
     condition: str
     cells: Array  # (n, any) the cells beside each
@@ -70,12 +70,9 @@ def margins(field: StressField, residuals: list[Residual], excesses: list[Excess
     stray = total * problem.leverage / problem.narrowest
 
     capacities = [_capacity(field, excess) for excess in excesses]
-    shares = np.reshape(
-        [_shares(e, local, own) for e, own in zip(excesses, capacities, strict=True)], (-1, 2)
-    )
-    weakest = min(
-        (value for value in (*capacities, *_contact_capacities(field)) if value > 0), default=np.inf
-    )
+    of_bodies = [_shares(excess, local, own) for excess, own in zip(excesses, capacities, strict=True)]
+    shares = np.reshape(of_bodies, (-1, 2))
+    weakest = min((each for each in (*capacities, *_contact_capacities(field)) if each > 0), default=np.inf)
     # Strength that holds permanent loads is lost to the variable ones in full, not in proportion.
     held = np.minimum(MOST_BEARING_FACTOR * np.array(capacities), loads.intensity[0])
     lost = stray + ((shares * (1, problem.leverage)).max(axis=1) * held).max(initial=0)
@@ -86,7 +83,7 @@ def _shares(excess: Excess, local: Array, capacity: float) -> tuple[float, float
     """The share by which a body's strength might have to grow, and its greatest excess over its capacity."""
     error = excess.outside + local[excess.cells, None]
     over = error > 0
-    # A material with no strength at all is a fluid, and its excess is only more stray load.
+    # A material with no strength at all is a fluid, and its excess is only more residual load.
     ratio = error[over] / (capacity or np.inf)
     with np.errstate(divide="ignore"):
         scaled = error[over] / np.maximum(excess.reserve[over], 0)
@@ -99,9 +96,8 @@ def _confinement(field: StressField, cells: Array) -> float:
     problem, simplices = field.problem, field.problem.simplices
     cells = cells[cells < simplices.finite]
     mean = field.coefficients[cells].mean(axis=1) / simplices.width[cells, None]
-    values = principal(problem.state.tensors(mean), problem.state)[
-        :, : 2 + ("zz" in problem.state.components)
-    ]
+    values = principal(problem.state.tensors(mean), problem.state)
+    values = values[:, : 2 + ("zz" in problem.state.components)]
     pressure = np.average(np.maximum(-values.max(axis=1), 0), weights=simplices.volume[cells])
     return max(float(pressure), LEAST_CONFINEMENT * problem.loads.least_level(field.factor))
 
@@ -109,9 +105,8 @@ def _confinement(field: StressField, cells: Array) -> float:
 def _capacity(field: StressField, excess: Excess) -> float:
     """The shear that a body typically bears: its cohesion, and its friction under its confinement."""
     problem, simplices = field.problem, field.problem.simplices
-    position = simplices.positions[simplices.cells[excess.cells[excess.cells < simplices.finite]]].mean(
-        axis=(0, 1)
-    )
+    drawn = simplices.cells[excess.cells[excess.cells < simplices.finite]]
+    position = simplices.positions[drawn].mean(axis=(0, 1))
     pressure = -_confinement(field, excess.cells) * np.diag([1.0, 1.0, not problem.state.free_rate])
     criterion = problem.model.bodies[excess.body].criterion
     room = -float(criterion.excess(pressure[None], position[None], problem.state)[0])
@@ -126,11 +121,9 @@ def _contact_capacities(field: StressField) -> Iterator[float]:
         chosen = np.flatnonzero(faces.finite & (faces.law == index))
         mean = field.coefficients[faces.trace(chosen, 0, problem.stress_degree)].mean(axis=1)
         stress = problem.state.tensors(mean / simplices.width[faces.cells[chosen, :1]])
-        normal = np.einsum(
-            "fi,fij,fj->f", faces.normal[chosen], stress[:, :dimension, :dimension], faces.normal[chosen]
-        )
+        direction = faces.normal[chosen]
+        normal = np.einsum("fi,fij,fj->f", direction, stress[:, :dimension, :dimension], direction)
         pressure = float(np.average(np.maximum(-normal, 0), weights=faces.area[chosen]))
         pressure = max(pressure, LEAST_CONFINEMENT * problem.loads.least_level(field.factor))
-        yield faces.laws[index].resistance(
-            pressure, simplices.positions[faces.vertices[chosen]].mean(axis=(0, 1))
-        )
+        position = simplices.positions[faces.vertices[chosen]].mean(axis=(0, 1))
+        yield faces.laws[index].resistance(pressure, position)

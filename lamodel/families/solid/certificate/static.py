@@ -1,8 +1,14 @@
-"""The check of a solid's stress field.
+"""The check of a solid's stress field s = w sigma, the width times the effective stress.
 
-Each equation is evaluated at as many points of each cell or face as determine a polynomial of its degree. The
-criterion is evaluated in closed form on the Bernstein coefficients, whose convex hull holds the whole field.
-What is left over is judged in its own cell, and sets the margin: see `solid_margin`.
+    equilibrium    div s + w b = 0                           in each cell and extension element
+    continuity     sum over both sides of (s n - w t) = 0    on each inner face
+    boundary       s n - w t = 0                             on each free face
+    interfaces     s n - w t within w times the law          on each interface or roller
+    criterion      s within w K
+
+Each attachment adds its own. An equation is evaluated at as many points of each cell or face as determine a
+polynomial of its degree. The criterion is evaluated in closed form on the Bernstein coefficients, whose
+convex hull holds the whole field. What is left over is judged in its own cell, and sets the `margin`.
 """
 
 from __future__ import annotations
@@ -22,15 +28,11 @@ from lamodel.certificate.bounds import (
     relative,
     static_certificate,
 )
+from lamodel.families.solid.certificate.attachments import CHECKS, check_of
 from lamodel.families.solid.certificate.margin import Excess, Residual, margins, stress_levels
-from lamodel.families.solid.discrete.faces import BONDED, FREE
+from lamodel.families.solid.certificate.operators import divergence, traction
+from lamodel.families.solid.discrete.faces import BONDED
 from lamodel.families.solid.discrete.fields import StressField
-from lamodel.families.solid.discrete.platens import rigid_modes
-
-
-def slopes(points: Array, degree: int) -> Array:
-    """(points, corners, coefficients): each basis function's derivatives, by the complex step."""
-    return bernstein.basis(points[:, None] + 1e-30j * np.eye(points.shape[1]), degree).imag * 1e30
 
 
 def certify(field: StressField, tolerance: float = TOLERANCE) -> Certificate:
@@ -54,9 +56,7 @@ def recession(ray: StressField) -> float:
 
 
 def _relative_residuals(residuals: list[Residual], excesses: list[Excess], scales: Array) -> dict[str, float]:
-    judged = dict.fromkeys(
-        ("equilibrium", "continuity", "boundary", "interfaces", "platens", "criterion"), 0.0
-    )
+    judged = dict.fromkeys(("equilibrium", "continuity", "boundary", "interfaces", *CHECKS, "criterion"), 0.0)
     parts = [(r.condition, r.stress, scales[r.cells].max(axis=1)) for r in residuals]
     parts += [("criterion", e.outside.max(axis=1), scales[e.cells]) for e in excesses]
     for condition, errors, own in parts:
@@ -81,18 +81,14 @@ def scale_to_yield(field: StressField) -> StressField:
 def _residuals(field: StressField) -> Iterator[Residual]:
     yield _equilibrium(field)
     yield from _tractions(field)
-    yield from _platens(field)
+    for attachment in field.problem.attachments:
+        yield from check_of(field.problem, attachment).residuals(field)
 
 
 def _equilibrium(field: StressField) -> Residual:
-    problem, simplices = field.problem, field.problem.simplices
-    degree, dimension = problem.stress_degree, simplices.dimension
+    problem, simplices, degree = field.problem, field.problem.simplices, field.problem.stress_degree
     points = bernstein.lattice(simplices.corners, degree)
-    stress = problem.state.tensors(field.coefficients)
-    along = np.einsum(
-        "caij,cvj->cvai", stress[..., :dimension, :dimension], simplices.gradients, optimize=True
-    )
-    residual = np.einsum("pva,cvai->cpi", slopes(points, degree), along, optimize=True)
+    residual = divergence(field, points)
     force = problem.loads.body[0] + field.factor * problem.loads.body[1]
     weight = simplices.weight[simplices.cells] @ points.T
     if simplices.radius is None:
@@ -100,26 +96,10 @@ def _equilibrium(field: StressField) -> Residual:
     else:
         radius = simplices.radius[simplices.cells] @ points.T
         residual += (radius * weight ** (degree - 2))[..., None] * force[:, None]
-        hoop = stress[..., 2, 2] @ bernstein.basis(points, degree).T
+        hoop = problem.state.tensors(field.coefficients)[..., 2, 2] @ bernstein.basis(points, degree).T
         residual[..., 0] = (radius * residual[..., 0] - hoop) / simplices.width[:, None]
     error = np.abs(residual).max(axis=(1, 2)) * simplices.height / simplices.width
     return Residual("equilibrium", np.arange(len(error))[:, None], error, simplices.section)
-
-
-def contact(field: StressField, chosen: Array, side: int, points: Array) -> Array:
-    """(faces, points, dimension): breadth times the traction that one side takes from beyond the face."""
-    problem, simplices, faces = field.problem, field.problem.simplices, field.problem.faces
-    degree, dimension, vertices = problem.stress_degree, simplices.dimension, faces.vertices[chosen]
-    stress = problem.state.tensors(field.coefficients[faces.trace(chosen, side, degree)])
-    traction = np.einsum("faij,fj->fai", stress[..., :dimension, :dimension], faces.normal[chosen])
-    applied = points @ np.tensordot([1, field.factor], problem.loads.traction[:, chosen, side], axes=1)
-    cells = faces.cells[chosen, side]
-    weight = simplices.weight[vertices] @ points.T
-    if simplices.radius is None:
-        width = simplices.thickness[cells, None] * weight ** (degree - 1)
-    else:
-        width = simplices.width_at(cells, vertices, points) * weight ** (degree - 2)
-    return (1 - 2 * side) * bernstein.basis(points, degree) @ traction - width[..., None] * applied
 
 
 def _tractions(field: StressField) -> Iterator[Residual]:
@@ -127,38 +107,21 @@ def _tractions(field: StressField) -> Iterator[Residual]:
     points = bernstein.lattice(simplices.dimension, problem.stress_degree)
     width = simplices.width[faces.cells[:, 0]]
     beside = np.where(faces.inner[:, None], faces.cells, faces.cells[:, :1])
-    bare = ~faces.inner & (faces.support == FREE)
-    for condition, mask, sides in (("continuity", faces.inner, (0, 1)), ("boundary", bare, (0,))):
+    for condition, mask, sides in (("continuity", faces.inner, (0, 1)), ("boundary", faces.free, (0,))):
         chosen = np.flatnonzero(mask)
-        total = np.sum([contact(field, chosen, side, points) for side in sides], axis=0)
+        total = np.sum([traction(field, chosen, side, points) for side in sides], axis=0)
         error = np.abs(total).max(axis=(1, 2)) / width[chosen]
         yield Residual(condition, beside[chosen], error, (faces.area * width)[chosen])
 
     to_coefficients = np.linalg.inv(bernstein.basis(points, problem.stress_degree))
     for index in np.setdiff1d(faces.law, BONDED):
-        chosen = np.flatnonzero(faces.law == index)
-        traction = (
-            to_coefficients @ contact(field, chosen, 0, points) @ faces.frames(chosen).transpose(0, 2, 1)
-        )
-        positions = problem.contact_positions(chosen, problem.stress_degree)
-        excess = faces.laws[index].excess(traction.reshape(-1, simplices.dimension), positions.reshape(-1, 4))
+        chosen, law = np.flatnonzero(faces.law == index), faces.laws[index]
+        frames, cells = faces.frames(chosen).transpose(0, 2, 1), problem.thinner_cell(chosen)
+        contact = to_coefficients @ traction(field, chosen, 0, points) @ frames
+        positions = problem.weighted_positions(cells, faces.vertices[chosen], problem.stress_degree)
+        excess = law.excess(contact.reshape(-1, simplices.dimension), positions.reshape(-1, 4))
         error = np.maximum(excess.reshape(len(chosen), -1).max(axis=1), 0) / width[chosen]
         yield Residual("interfaces", beside[chosen], error, (faces.area * width)[chosen])
-
-
-def _platens(field: StressField) -> Iterator[Residual]:
-    problem, simplices, faces = field.problem, field.problem.simplices, field.problem.faces
-    points, weights = bernstein.quadrature(simplices.dimension, problem.stress_degree + 1)
-    for index, plate in enumerate(problem.plates):
-        modes = rigid_modes(points @ simplices.points[faces.vertices[plate.faces]] - plate.centre)
-        pushed = np.einsum(
-            "f,p,fpi,fpim->m", faces.area[plate.faces], weights, contact(field, plate.faces, 0, points), modes
-        )
-        left = plate.allowed @ (
-            plate.allowed.T @ ([1, field.factor] @ problem.loads.resultant[:, index] - pushed)
-        )
-        error = np.abs(left / np.repeat([1, plate.reach], 3)).max(keepdims=True) / plate.area
-        yield Residual("platens", faces.cells[None, plate.faces, 0], error, np.array([plate.area]))
 
 
 def _excesses(field: StressField) -> Iterator[Excess]:
@@ -166,10 +129,8 @@ def _excesses(field: StressField) -> Iterator[Excess]:
     for body, criterion, cells in problem.materials(simplices.body):
         if not problem.rigid[body]:
             vertices, width = simplices.cells[cells], simplices.width[cells, None, None]
-            positions = simplices.times_width(
-                simplices.positions[vertices], 1, problem.stress_degree, cells, vertices
-            )
-            positions = (positions / width).reshape(-1, 4)
+            positions = problem.weighted_positions(cells, vertices, problem.stress_degree) / width
+            positions = positions.reshape(-1, 4)
             stress = problem.state.tensors(field.coefficients[cells] / width).reshape(-1, 3, 3)
             drawn = ~simplices.on_axis(vertices, problem.stress_degree) & (cells < simplices.finite)[:, None]
             outside = criterion.excess(stress, positions, problem.state).reshape(drawn.shape)

@@ -1,4 +1,4 @@
-"""The faces of a solid's cells and zones, and what holds each."""
+"""The faces of a solid's cells and extension elements, and what holds each."""
 
 from __future__ import annotations
 
@@ -7,15 +7,15 @@ import numpy as np
 from lamodel import bernstein
 from lamodel.arrays import Array
 from lamodel.families.solid.discrete.simplices import Simplices
-from lamodel.meshing.faces import faces_of, incident_cells, row_ids
+from lamodel.meshing.faces import incident_cells, unique_faces
 from lamodel.meshing.mesh import ExtensionElements, Mesh
 from lamodel.model.laws import Bonded, Law, Smooth
 from lamodel.model.model import Model
 from lamodel.model.places import Place
 from lamodel.model.validation import touching
 
-FREE, GROUND = -1, -2
-"""What holds a face from outside, when no platen does."""
+FREE, GROUND, ATTACHED = 0, 1, 2
+"""What holds a face from outside: nothing, a support or an attachment."""
 
 BONDED, ROLLER = 0, 1
 """The first two laws."""
@@ -25,8 +25,7 @@ class Faces:
     """Each face once, in ascending order of its vertices. Its normal points out of its first side."""
 
     def __init__(self, model: Model, mesh: Mesh, extension: ExtensionElements, simplices: Simplices) -> None:
-        every = faces_of(simplices.cells).reshape(-1, simplices.dimension)
-        every = every[np.unique(row_ids(every), return_index=True)[1]]
+        every = unique_faces(simplices.cells)
         self.vertices = every[simplices.weight[every[:, 0]] > 0]
         self.finite = self.vertices[:, -1] < len(mesh.local)  # a face of the mesh
         slots = incident_cells(simplices.cells, self.vertices)
@@ -45,21 +44,17 @@ class Faces:
         face_at = np.full(simplices.cells.size, -1)
         face_at[slots[:, 0]] = np.arange(len(slots))
         self.piece = np.full(len(slots), -1)  # of the outline, that each lies on or continues
-        facets = np.vstack([mesh.facets, extension.facets])
-        self.piece[face_at[incident_cells(simplices.cells, facets)[:, 0]]] = np.r_[
-            mesh.source, extension.source
-        ]
+        facet_slots = incident_cells(simplices.cells, np.vstack([mesh.facets, extension.facets]))
+        self.piece[face_at[facet_slots[:, 0]]] = np.r_[mesh.source, extension.source]
         self._outline = mesh.outline
 
         self.laws: list[Law] = [Bonded(), Smooth(separates=False), *(each.law for each in model.interfaces)]
         self.law = np.full(len(slots), BONDED)
-        self.support = np.full(len(slots), FREE)  # or GROUND, or the index of a platen
+        self.support = np.full(len(slots), FREE)
         for support in model.supports:
             chosen = self.among(support.place.pieces(mesh.outline))
             self.support[chosen] = GROUND
             self.law[chosen] = ROLLER if support.kind in ("roller", "symmetry") else BONDED
-        for platen in model.platens:
-            self.support[self.among(platen.place.pieces(mesh.outline))] = platen.index
         for index, interface in enumerate(model.interfaces, start=ROLLER + 1):
             if not isinstance(interface.law, Bonded):
                 self.law[self.among(touching(interface, mesh.outline))] = index
@@ -70,6 +65,17 @@ class Faces:
 
     def __len__(self) -> int:
         return len(self.vertices)
+
+    @property
+    def free(self) -> Array:
+        """(faces,) whether each is on the outside, and nothing holds it."""
+        return ~self.inner & (self.support == FREE)
+
+    def attach(self, place: Place) -> Array:
+        """Mark the faces of a place as held by an attachment, and return them."""
+        own = np.flatnonzero(self.among(place.pieces(self._outline)) & ~self.on_axis)
+        self.support[own] = ATTACHED
+        return own
 
     def among(self, pieces: Array) -> Array:
         """(faces,) whether each lies on one of the outline's pieces that this mask picks."""

@@ -23,9 +23,8 @@ def _values(
     if simplices.radius is not None:
         barycentric = barycentric + AXIS_OFFSET * (1 / simplices.corners - barycentric)
         radius = (simplices.radius[simplices.cells[cells]] * barycentric).sum(axis=1)
-    return (
-        np.einsum("pa,pak->pk", bernstein.basis(barycentric, degree), coefficients[cells]) / radius[:, None]
-    )
+    values = np.einsum("pa,pak->pk", bernstein.basis(barycentric, degree), coefficients[cells])
+    return values / radius[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,9 @@ class StressField:
 
     problem: SolidProblem
     factor: float
-    coefficients: Array  # (cells and zones, Bernstein coefficients, components) of breadth times stress
+    coefficients: (
+        Array  # (cells and extension elements, Bernstein coefficients, components) of width times stress
+    )
 
     def sample(self, cells: Array, barycentric: Array) -> Array:
         """(points, 3, 3): the effective stress at one point (points, corners) of each of these cells."""
@@ -45,20 +46,18 @@ class StressField:
     def utilisation(self, cells: Array, barycentric: Array) -> Array:
         """(points,) how near each stress is to yield: 0 for a pressure alone, 1 on the criterion."""
         problem, stress = self.problem, self.sample(cells, barycentric)
-        positions = np.einsum(
-            "pc,pck->pk", barycentric, problem.simplices.positions[problem.simplices.cells[cells]]
-        )
+        corners = problem.simplices.positions[problem.simplices.cells[cells]]
+        positions = np.einsum("pc,pck->pk", barycentric, corners)
         acting = np.diag([1.0, 1.0, problem.state.components.count("zz")])
         pressure = np.minimum(np.trace(stress, axis1=1, axis2=2) / acting.trace(), 0)[:, None, None] * acting
         result = np.zeros(len(cells))
         for body, criterion, chosen in problem.materials(problem.simplices.body[cells]):
             if not problem.rigid[body]:
-                room = [
-                    -criterion.excess(s[chosen], positions[chosen], problem.state)
-                    for s in (pressure, 0 * stress)
-                ]
-                left = -criterion.excess(stress[chosen], positions[chosen], problem.state)
-                result[chosen] = 1 - left / np.maximum(np.maximum(*room), 1e-9 * problem.scale)
+                origin, hydrostatic, left = (
+                    -criterion.excess(each[chosen], positions[chosen], problem.state)
+                    for each in (0 * stress, pressure, stress)
+                )
+                result[chosen] = 1 - left / np.maximum(np.maximum(origin, hydrostatic), 1e-9 * problem.scale)
         return np.clip(result, 0, 1)
 
     def at(self, points: Array) -> Array:
@@ -77,14 +76,24 @@ class Mechanism:
     """Velocities, which may jump across any face. Their scale is arbitrary.
 
     In axisymmetry the coefficients are those of the scaled radius times the velocity.
+
+    Attributes
+    ----------
+    cells : array (cells, coefficients, dimension)
+        The Bernstein coefficients in each cell.
+    face_velocities : array (contacts, 2, coefficients, dimension)
+        Those on both sides of each of `problem.contacts`.
+    nodes : array (nodes, 6)
+        The motion of each node of an attachment, with lengths in units of the model's size.
     """
 
     problem: SolidProblem
-    cells: Array  # (cells, Bernstein coefficients, dimension)
-    face_velocities: Array = field(metadata={"tag": "skins"})  # (contacts, 2, coefficients, dimension)
-    platens: Array  # (platens, 6): each one's motion about its centre, with lengths in units of the size
+    cells: Array
+    face_velocities: Array = field(metadata={"tag": "skins"})
+    nodes: Array = field(metadata={"tag": "platens"})
 
     skins = property(lambda self: self.face_velocities, doc="An older name of `face_velocities`.")
+    platens = property(lambda self: self.nodes[: len(self.problem.model.platens)], doc="The platens' nodes.")
 
     def sample(self, cells: Array, barycentric: Array) -> Array:
         """(points, dimension): the velocity at one point (points, corners) of each of these cells."""

@@ -6,18 +6,18 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from lamodel.arrays import CANCELLED, Array, least_of
+from lamodel.arrays import Array, least_of
 from lamodel.criteria.linear import coefficients
 from lamodel.errors import ModelError
+from lamodel.families.solid.discrete.attachments import Attachment
 from lamodel.families.solid.discrete.faces import BONDED, GROUND, Faces
-from lamodel.families.solid.discrete.platens import Plate, rigid_modes
+from lamodel.families.solid.discrete.rigid import resultant, rigid_modes
 from lamodel.families.solid.discrete.simplices import Simplices
 from lamodel.families.solid.discrete.water import WaterLoads
 from lamodel.meshing.unbounded.endless_water import continued
-from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Moment, Pressure, Seismic, Traction
+from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Pressure, Seismic, Traction
 from lamodel.model.model import Model
-from lamodel.model.outline import Outline
-from lamodel.model.parts import Body, Platen
+from lamodel.model.parts import Body
 from lamodel.model.places import Place
 
 
@@ -28,17 +28,14 @@ class SolidLoads:
     water on the ground acts as nothing.
     """
 
-    def __init__(
-        self, model: Model, outline: Outline, simplices: Simplices, faces: Faces, plates: list[Plate]
-    ) -> None:
-        self._outline, self._simplices, self._faces, self._plates = outline, simplices, faces, plates
-        dimension = simplices.dimension
+    def __init__(self, model: Model, simplices: Simplices, faces: Faces, attached: list[Attachment]) -> None:
+        self._simplices, self._faces, self._attached = simplices, faces, attached
+        dimension, outline = simplices.dimension, simplices.outline
         self.body = np.zeros((2, len(simplices.cells), dimension))
         self.traction = np.zeros((2, len(faces), 2, dimension, dimension))  # by face, side and vertex
-        self.resultant = np.zeros((2, len(plates), 6))
         self.loaded = np.zeros(len(faces), dtype=bool)  # whether an action names the face, at any factor
         line = continued(model, outline)
-        water = line and WaterLoads.of(line, outline, simplices, faces, plates)
+        water = line and WaterLoads.of(line, outline, simplices, faces)
         self.wet = water.wet if water else np.zeros(len(simplices.cells), dtype=bool)
         weights = [
             (b.unit_weight, b.unit_weight if b.saturated_weight is None else b.saturated_weight)
@@ -47,6 +44,8 @@ class SolidLoads:
         unit_weight = np.array(weights)[simplices.body, self.wet.astype(int)]
         for action, multiples in model.actions():
             target = action.on
+            for attachment in attached:
+                attachment.add_action(action, multiples)
             if isinstance(action, Gravity | Seismic):
                 force = np.outer(unit_weight, action.acceleration(dimension)) * outline.size
                 self.body += np.multiply.outer(multiples, force)
@@ -55,9 +54,6 @@ class SolidLoads:
                 self.loaded[chosen] = True
                 traction = self._traction(action, chosen, side)
                 self.traction[:, chosen, side] += np.multiply.outer(multiples, traction)
-            elif isinstance(target, Platen):
-                resultant = self._resultant(action, plates[target.index].centre)
-                self.resultant[:, target.index] += np.outer(multiples, resultant)
             elif isinstance(target, Body):
                 cells = np.flatnonzero(simplices.body[: simplices.finite] == target.index)
                 self._check_whole(action, target)
@@ -68,8 +64,10 @@ class SolidLoads:
             case, acting = int(line.variable), faces.inner | ~fixed
             self.body[case] += water.body
             self.traction[case, acting] += water.traction[acting]
-            self.resultant[case] += water.resultant
+            for attachment in attached:
+                attachment.add_pressure(case, water.outside[attachment.faces])
             self.loaded |= water.traction.any(axis=(1, 2, 3))
+        self.nodal = np.hstack([np.empty((2, 0, 6)), *(attachment.loads for attachment in attached)])
         intensities = [self._intensities(case) for case in (0, 1)]
         self.intensity = np.array([found.max() for found in intensities])  # of the most intense load
         self.least = np.array([least_of(found) for found in intensities])
@@ -89,26 +87,17 @@ class SolidLoads:
         total = np.linalg.norm(self.body[:, cells], axis=2) @ (simplices.volume * simplices.width)[cells]
         tractions = np.linalg.norm(self.traction[:, drawn], axis=4).mean(axis=3)
         total += (tractions * simplices.width[faces.cells[drawn]]).sum(axis=2) @ faces.area[drawn]
-        return total + [self._on_platens(case).sum() for case in (0, 1)]
+        return total + [sum(each.force(case) for each in self._attached) for case in (0, 1)]
 
     def _intensities(self, case: int) -> Array:
-        """As stresses: the mean body force and the greatest traction on each body, and each platen's load."""
+        """As stresses: each body's mean body force and greatest traction, and each attachment's load."""
         simplices, faces = self._simplices, self._faces
         volume = np.minimum(simplices.volume, 1)
         force: Array = np.bincount(simplices.body, np.abs(self.body[case]).max(axis=1) * volume)
         traction = np.zeros(len(force))
         np.maximum.at(traction, faces.bodies, np.abs(self.traction[case]).max(axis=(2, 3)))
         force = force / np.maximum(np.bincount(simplices.body, volume), np.finfo(float).tiny)
-        return np.r_[force, traction, self._on_platens(case) / [plate.area for plate in self._plates]]
-
-    def _on_platens(self, case: int) -> Array:
-        """(platens,) the force that does work on each. A moment counts as a force at the platen's edge."""
-        forces = np.zeros(len(self._plates))
-        for index, (plate, resultant) in enumerate(zip(self._plates, self.resultant[case], strict=True)):
-            working = plate.allowed @ (plate.allowed.T @ resultant)
-            working[np.abs(working) < CANCELLED * np.abs(resultant).max()] = 0
-            forces[index] = np.abs(working / np.repeat([1, plate.reach], 3)).max()
-        return forces
+        return np.r_[force, traction, [each.force(case) / each.area for each in self._attached]]
 
     def _traction(self, action: Action, chosen: Array, side: Array) -> Array:
         """(faces, vertices, dimension): the traction at each vertex; at infinity, its rate of growth."""
@@ -128,7 +117,7 @@ class SolidLoads:
             return positions[..., :1] * action.vector / (area * simplices.measure)
         if isinstance(action, Hydrostatic):
             depth = action.level * positions[..., 0] - positions[..., simplices.dimension]
-            depth[np.abs(depth) <= self._outline.tolerance] = 0
+            depth[np.abs(depth) <= simplices.outline.tolerance] = 0
             if ((depth.min(axis=1) < 0) & (depth.max(axis=1) > 0)).any():
                 raise ModelError(
                     f"The level of this Hydrostatic load meets {action.on} beyond the region that is drawn. "
@@ -141,16 +130,6 @@ class SolidLoads:
             pressure = positions @ coefficients(action.p)
         inward = faces.normal[chosen] * (2 * side - 1)[:, None]
         return pressure[..., None] * inward[:, None]
-
-    def _resultant(self, action: Action, centre: Array) -> Array:
-        """The force, and the moment about a centre."""
-        outline = self._outline
-        if isinstance(action, Moment):
-            moment = action.m if isinstance(action.m, tuple) else (0, 0, action.m)
-            return np.array([0, 0, 0, *moment]) / (self._simplices.measure * outline.size)
-        assert isinstance(action, Force)
-        arm = 0 * centre if action.at is None else (action.at - outline.origin) / outline.size - centre
-        return np.array(action.vector) @ rigid_modes(arm) / self._simplices.measure
 
     def _check_whole(self, action: Action, body: Body) -> None:
         """Parts that share no face move apart, and nothing says how they would share a resultant."""
@@ -171,7 +150,7 @@ class SolidLoads:
         mass = simplices.volume[cells] * simplices.mean_width(cells, simplices.cells[cells])
         middles = simplices.points[simplices.cells[cells]].mean(axis=1)
         centre = np.average(middles, axis=0, weights=mass)
-        wanted, modes = self._resultant(action, centre), rigid_modes(middles - centre)
+        wanted, modes = resultant(action, centre, simplices), rigid_modes(middles - centre)
         if simplices.radius is not None:
             return np.tile(wanted[:2] / mass.sum(), (len(cells), 1))
         inertia = np.einsum("c,cik,cil->kl", mass, modes, modes)

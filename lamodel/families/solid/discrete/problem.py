@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from lamodel import bernstein
 from lamodel.arrays import Array
 from lamodel.criteria.base import Criterion, Rigid
 from lamodel.errors import ModelError, check_integer
-from lamodel.families.solid.discrete.faces import BONDED, FREE, Faces
+from lamodel.families.solid.discrete import attachments
+from lamodel.families.solid.discrete.faces import BONDED, FREE, ROLLER, Faces
 from lamodel.families.solid.discrete.loads import SolidLoads
-from lamodel.families.solid.discrete.platens import Plate, plate, rigid_modes
 from lamodel.families.solid.discrete.simplices import Simplices
 from lamodel.meshing.mesh import ExtensionElements, Mesh
 from lamodel.meshing.unbounded.extension import extend
@@ -55,17 +55,18 @@ class SolidProblem:
         self.extension = add_transition_layers(mesh, extend(model, mesh)) if extension is None else extension
         self.simplices = Simplices(model, mesh, self.extension)
         self.faces = Faces(model, mesh, self.extension, self.simplices)
-        self.plates = [plate(p, model, mesh.outline, self.simplices, self.faces) for p in model.platens]
-        self.loads = SolidLoads(model, mesh.outline, self.simplices, self.faces, self.plates)
+        found = [each for kind in attachments.KINDS for each in kind(model, self.simplices, self.faces)]
+        ends = pairwise(np.cumsum([0, *(each.loads.shape[1] for each in found)]))
+        # Each attachment, with the numbers of its nodes.
+        self.attachments = {each: np.arange(*own) for each, own in zip(found, ends, strict=True)}
+        self.loads = SolidLoads(model, self.simplices, self.faces, found)
         self.rigid = np.array([isinstance(body.criterion, Rigid) for body in model.bodies])
 
         permanent, variable = self.loads.intensity
         self.strengths = dict(self._strengths())  # typical of each body that can yield
         weakest = min((strength for strength in self.strengths.values() if strength > 0), default=0)
-        rubs = bool(model.interfaces) or 0 in self.strengths.values()
-        if (
-            rubs and weakest > MOST_SCALE_RATIO * permanent > 0
-        ):  # friction under those loads may well be the weaker
+        frictional = bool(model.interfaces) or 0 in self.strengths.values()
+        if frictional and weakest > MOST_SCALE_RATIO * permanent > 0:  # friction may well be the weaker
             weakest = permanent
         self.scale = float(max(weakest, permanent) or variable or 1)  # a typical stress
         self.unit = self.scale / float(variable or self.scale)  # a typical load factor
@@ -81,9 +82,8 @@ class SolidProblem:
 
     def least_factor(self) -> float:
         """The load factor at which the most intense variable load equals the least strength or other load."""
-        laws = [
-            law.strength(self.simplices.positions[: len(self.mesh.local)]).mean() for law in self.faces.laws
-        ]
+        positions = self.simplices.positions[: len(self.mesh.local)]
+        laws = [law.strength(positions).mean() for law in self.faces.laws]
         stresses = [value for value in (*self.strengths.values(), *laws, self.loads.least[0]) if value > 0]
         if not (stresses and self.loads.intensity[1]):
             return 1.0
@@ -97,30 +97,18 @@ class SolidProblem:
                 yield body.index, body.criterion, chosen
 
     def thinner_cell(self, faces: Array) -> Array:
-        """The thinner cell beside each of these faces, over whose breadth an interface acts."""
+        """The thinner cell beside each of these faces, over whose width an interface acts."""
         first, second = self.faces.cells[faces].T
         thickness = self.simplices.thickness
         return np.where((second >= 0) & (thickness[second] < thickness[first]), second, first)
 
-    def contact_positions(self, faces: Array, degree: int) -> Array:
-        """(faces, coefficients, 4): breadth times site on these faces."""
-        vertices = self.faces.vertices[faces]
-        return self.simplices.times_width(
-            self.simplices.positions[vertices], 1, degree, self.thinner_cell(faces), vertices
-        )
-
-    def platen_modes(self, plate: Plate) -> Array:
-        """(faces, coefficients, dimension, 6): the mechanism on a platen's faces, in each unit motion."""
-        simplices, vertices = self.simplices, self.faces.vertices[plate.faces]
-        lattice = bernstein.lattice(simplices.dimension, self.velocity_degree)
-        modes = rigid_modes(lattice @ simplices.points[vertices] - plate.centre)
-        return (
-            modes * simplices.velocity_factor(vertices, lattice)[..., None, None]
-        )  # linear, as a ring only translates
+    def weighted_positions(self, cells: Array, vertices: Array, degree: int) -> Array:
+        """(n, coefficients, 4): the width times the position, on simplices or faces with these vertices."""
+        return self.simplices.times_width(self.simplices.positions[vertices], 1, degree, cells, vertices)
 
     @cached_property
     def narrowest(self) -> float:
-        """The least section that a load may have to cross: of a body, an interface or a platen."""
+        """The least section that a load may have to cross: of a body, an interface or an attachment."""
         return min(section for section, _ in self._sections())
 
     @cached_property
@@ -133,7 +121,7 @@ class SolidProblem:
         """Each section, and whether it can bend. A layer that is held all along one side cannot."""
         simplices, faces, count = self.simplices, self.faces, len(self.mesh)
         areas = faces.area * simplices.width[faces.cells[:, 0]]
-        bare = faces.finite & ~faces.inner & (faces.support == FREE)
+        bare = faces.finite & faces.free
         joined = faces.finite & ~bare & (~faces.inner | (faces.bodies[:, 0] != faces.bodies[:, 1]))
         bodies = self.materials(simplices.body[:count])
         groups = [((faces.bodies == index).any(axis=1), cells) for index, _, cells in bodies]
@@ -141,21 +129,20 @@ class SolidProblem:
             extent = float(np.linalg.norm(np.ptp(simplices.points[simplices.cells[cells]], axis=(0, 1))))
             bends = own is None or bool(faces.area[own & bare].sum() > 1.5 * faces.area[own & joined].sum())
             yield float(simplices.volume[cells] @ simplices.width[cells]) / extent, bends
-        yield from ((float(plate.area), True) for plate in self.plates)
+        yield from ((attachment.area, True) for attachment in self.attachments)
         yield from ((float(areas[faces.law == k].sum()), True) for k in np.setdiff1d(faces.law, BONDED))
 
     @cached_property
     def contacts(self) -> Array:
         """The faces of the mesh that are held, loaded or between two bodies.
 
-        In a mechanism each has two skins: one can slip on each side's material, and the law acts between.
+        In a mechanism each has two *face velocities* of its own. Each can slip on the material of its side,
+        and the interface law acts between them.
         """
         faces = self.faces
         between = faces.inner & (faces.bodies[:, 0] != faces.bodies[:, 1])
-        loaded = self.loads.loaded
-        return np.flatnonzero(
-            faces.finite & (between | loaded | (faces.support != FREE) | (faces.law != BONDED))
-        )
+        held = (faces.support != FREE) | (faces.law != BONDED)
+        return np.flatnonzero(faces.finite & (between | held | self.loads.loaded))
 
     @cached_property
     def interior_faces(self) -> Array:
@@ -166,22 +153,16 @@ class SolidProblem:
         """Each body's typical strength, once it is shown that no strength is negative anywhere."""
         simplices, faces = self.simplices, self.faces
         for index, criterion, cells in self.materials(simplices.body):
-            vertices = np.unique(simplices.cells[cells])
+            body, vertices = self.model.bodies[index], np.unique(simplices.cells[cells])
             if not self.rigid[index]:
-                values, body = (
-                    criterion.strength(simplices.positions[vertices], self.state),
-                    self.model.bodies[index],
-                )
+                values = criterion.strength(simplices.positions[vertices], self.state)
                 self._refuse_negative(values, vertices, f"strength of {body.name!r}", body.where)
                 yield index, float(values[vertices < len(self.mesh.local)].mean())
-        for index, interface in enumerate(
-            self.model.interfaces, len(faces.laws) - len(self.model.interfaces)
-        ):
+        for index, interface in enumerate(self.model.interfaces, start=ROLLER + 1):
             vertices = np.unique(faces.vertices[faces.law == index])
+            values = interface.law.strength(simplices.positions[vertices])
             name = f"adhesion between {interface.a.name!r} and {interface.b.name!r}"
-            self._refuse_negative(
-                interface.law.strength(simplices.positions[vertices]), vertices, name, interface.where
-            )
+            self._refuse_negative(values, vertices, name, interface.where)
 
     def _refuse_negative(self, values: Array, vertices: Array, name: str, where: str | None) -> None:
         if values.min(initial=0) < -1e-7 * np.abs(values).max(initial=0):

@@ -10,11 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel import bernstein
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.families.solid.discrete.faces import FREE, Faces
-from lamodel.families.solid.discrete.platens import Plate, rigid_modes, spatial
+from lamodel.families.solid.discrete.rigid import spatial
 from lamodel.families.solid.discrete.simplices import Simplices
 from lamodel.model.outline import Outline
 from lamodel.model.water import Water
@@ -29,19 +28,17 @@ class WaterLoads:
     wet: Array  # (simplices,)
     body: Array  # (simplices, dimension)
     traction: Array  # (faces, 2 sides, vertices, dimension)
-    resultant: Array  # (platens, 6)
+    outside: Array  # (faces, vertices): the pressure on whatever holds each face
 
     @staticmethod
-    def of(
-        water: Water, outline: Outline, simplices: Simplices, faces: Faces, plates: list[Plate]
-    ) -> WaterLoads:
+    def of(water: Water, outline: Outline, simplices: Simplices, faces: Faces) -> WaterLoads:
         wet, gradient = _gradients(water, outline, simplices)
         pushes = _jumps(water, outline, simplices, faces)
-        resultant = np.array([_thrust(plate, pushes[:, 1], simplices, faces) for plate in plates])
+        outside = pushes[:, 1].copy()
         pushes[~faces.inner, 1] = 0
         traction = (pushes * np.array([[-1], [1]]))[..., None] * faces.normal[:, None, None]
         body = -water.unit_weight * outline.size * gradient * wet[:, None]
-        return WaterLoads(wet, body, traction, resultant.reshape(-1, 6))
+        return WaterLoads(wet, body, traction, outside)
 
 
 def _gradients(water: Water, outline: Outline, simplices: Simplices) -> tuple[Array, Array]:
@@ -93,12 +90,3 @@ def _jumps(water: Water, outline: Outline, simplices: Simplices, faces: Faces) -
         within = np.where(free[:, None], pressure[:, 1], pressure.max(axis=1))
         pushes[on] += within[:, None] - pressure
     return pushes
-
-
-def _thrust(plate: Plate, pushes: Array, simplices: Simplices, faces: Faces) -> Array:
-    """(6,) the resultant on a platen of pressures (faces, vertices) from the side of the body."""
-    own, (points, weights) = plate.faces, bernstein.quadrature(simplices.dimension, 3)
-    vertices = faces.vertices[own]
-    pressed = pushes[own] @ points.T * simplices.width_at(faces.cells[own, 0], vertices, points)
-    modes = rigid_modes(points @ simplices.points[vertices] - plate.centre)
-    return np.einsum("f,p,fp,fi,fpim->m", faces.area[own], weights, pressed, faces.normal[own], modes)

@@ -1,7 +1,16 @@
-"""The kinematic programme of a solid, written as its dual.
+"""The kinematic programme of a solid. See "The discrete programmes" in docs/theory.md.
 
-There is a stress for each Bernstein coefficient of the strain rate or of a jump, and a row of virtual work
-for each freedom of the velocity. The multipliers of those rows are the mechanism.
+The velocity u is a polynomial in each cell, and may jump across each face. With pi the support function of
+the criterion or of the law, P0 and P1 the powers of the permanent and the variable loads, and weights m,
+
+    minimise    sum of m pi(strain_rate(u)) + sum of m pi(jump(u)) - P0(u)    subject to    P1(u) = 1.
+
+The sums run over Bernstein coefficients. The programme is written as the dual of that, which needs no pi:
+
+    maximise    lambda    subject to    each sigma within its criterion, each t within its law, and
+    sum of m sigma : strain_rate(v) + sum of m t . jump(v) = P0(v) + lambda P1(v)    for each freedom v.
+
+The multipliers of those rows of virtual work are the mechanism.
 """
 
 from __future__ import annotations
@@ -18,6 +27,8 @@ from lamodel.families.formulation import Formulation
 from lamodel.families.solid.discrete.faces import BONDED, FREE
 from lamodel.families.solid.discrete.fields import Mechanism
 from lamodel.families.solid.discrete.problem import SolidProblem
+from lamodel.families.solid.formulation.attachments import formulation_of
+from lamodel.families.solid.formulation.operators import jump, normal_traction, strain_rate
 from lamodel.families.solid.formulation.transfer import moved_cells, prolong_mechanism
 from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder
 
@@ -25,184 +36,163 @@ ROWS = "virtual_work"
 
 
 def kinematic(problem: SolidProblem) -> Formulation:
-    builder = _Kinematic(problem)
-    builder.strain()
-    builder.jumps()
-    builder.loads()
-    velocities = builder.finish()
-    dimension, cells, face_velocities = problem.simplices.dimension, builder.cells, builder.face_velocities
+    programme = _Kinematic(problem)
+    programme.cell_work()
+    programme.jump_work()
+    programme.attachment_work()
+    velocities = programme.virtual_work()
+    dimension, cells, on_faces = problem.mesh.dimension, programme.cells, programme.on_faces
 
     def field(_: Array, multipliers: dict[str, Array]) -> Mechanism:
-        values = velocities @ multipliers[ROWS]
-        slots, platens = np.split(values, [(cells.size + face_velocities.size) * dimension])
-        slots = slots.reshape(-1, dimension)
+        values, nodes = np.split(velocities @ multipliers[ROWS], [programme.count * dimension])
+        values = values.reshape(-1, dimension)
         middle = problem.simplices.velocity_factor(problem.mesh.cells, bernstein.lattice(dimension + 1, 0))
-        speed = np.linalg.norm(slots[cells].mean(axis=1) / middle, axis=1).max() or 1.0
-        return Mechanism(
-            problem, slots[cells] / speed, slots[face_velocities] / speed, platens.reshape(-1, 6) / speed
-        )
+        speed = np.linalg.norm(values[cells].mean(axis=1) / middle, axis=1).max() or 1.0
+        values = values / speed
+        return Mechanism(problem, values[cells], values[on_faces], nodes.reshape(-1, 6) / speed)
 
     def start(coarse: Mechanism) -> tuple[Array, dict[str, Array], Array] | None:
         if (found := prolong_mechanism(coarse, problem)) is None:
             return None
-        values = np.concatenate(
-            [part.ravel() for part in (found.cells, found.face_velocities, found.platens)]
-        )
+        values = np.concatenate([part.ravel() for part in (found.cells, found.face_velocities, found.nodes)])
         freedoms = spsolve(sparse.csc_array(velocities.T @ velocities), velocities.T @ values)
-        return (
-            np.zeros(builder.builder.size),
-            {ROWS: freedoms},
-            moved_cells(problem.mesh, coarse.problem.mesh),
-        )
+        moved = moved_cells(problem.mesh, coarse.problem.mesh)
+        return np.zeros(programme.builder.size), {ROWS: freedoms}, moved
 
-    return Formulation(builder.builder, problem.unit, field, start)
+    return Formulation(programme.builder, problem.unit, field, start)
 
 
 class _Kinematic:
-    """A *slot* is a Bernstein coefficient of the velocity of a cell or a skin. Welded slots move as one."""
+    """The *control velocities* are the Bernstein coefficients in the cells, then those on the contact faces.
+
+    Work is gathered on their components, and then on the motions of the attachments' nodes.
+    """
 
     def __init__(self, problem: SolidProblem) -> None:
         self.problem, self.simplices, self.faces = problem, problem.simplices, problem.faces
         self.degree, self.dimension = problem.velocity_degree, problem.simplices.dimension
         self.builder = ProgramBuilder(dense_fill=self.dimension == 3)
-        counts = [bernstein.count(corners, self.degree) for corners in (self.dimension + 1, self.dimension)]
-        self.cells = np.arange(len(problem.mesh) * counts[0]).reshape(-1, counts[0])
-        self.face_velocities = self.cells.size + np.arange(len(problem.contacts) * 2 * counts[1]).reshape(
-            -1, 2, counts[1]
-        )
-        self.slots = self.cells.size + self.face_velocities.size
-        self.work: list[tuple[Array, Array, Array]] = []  # coefficients, slot components, variables
-        self.ties: list[Array] = []
-        self.external = np.zeros((2, self.slots, self.dimension))
+        in_cell, on_face = (bernstein.count(self.dimension + k, self.degree) for k in (1, 0))
+        self.cells = np.arange(len(problem.mesh) * in_cell).reshape(-1, in_cell)
+        self.count = self.cells.size + len(problem.contacts) * 2 * on_face
+        self.on_faces = np.arange(self.cells.size, self.count).reshape(-1, 2, on_face)
+        self.work: list[list[Array]] = []  # coefficients, components of velocity, variables
+        self.ties: list[Array] = []  # (2, n) control velocities that move as one
 
-    def _add_work(self, slots: Array, variables: Array, coefficients: Array) -> None:
-        """Broadcast to (..., dimension, components): what each stress does on each component of a slot."""
-        rows = slots[..., None, None] * self.dimension + np.arange(self.dimension)[:, None]
-        value, row, column = np.broadcast_arrays(coefficients, rows, variables[..., None, :])
-        kept = value != 0
-        self.work.append((value[kept], row[kept], column[kept]))
+    def _components(self, velocities: Array) -> Array:
+        return velocities[..., None] * self.dimension + np.arange(self.dimension)
+
+    def _add_work(self, components: Array, variables: Array | int, coefficients: Array | float) -> None:
+        """What variables do on components of velocity. All broadcast to (..., components, variables)."""
+        entries = np.broadcast_arrays(coefficients, components[..., None], variables)
+        kept = entries[0] != 0
+        self.work.append([entry[kept] for entry in entries])
 
     def _stresses(self, name: str, domain: ConicSet, cells: Array, positions: Array) -> Array:
         """Variables (cells, points, components) in a domain, at sites (cells, points, 4)."""
-        points = positions.shape[1]
+        points, scaled = positions.shape[1], positions.reshape(-1, 4) / self.problem.scale
         columns = self.builder.add_variables(name, cells, points, domain.components)
-        scaled = positions.reshape(-1, 4) / self.problem.scale
-        self.builder.add_domain(
-            f"{name}_strength", domain, columns.reshape(-1, domain.components), cells.repeat(points), scaled
-        )
+        flat = columns.reshape(-1, domain.components)
+        self.builder.add_domain(f"{name}_strength", domain, flat, cells.repeat(points), scaled)
         return columns
 
-    def strain(self) -> None:
-        problem, simplices, degree = self.problem, self.simplices, self.degree
-        basis = problem.state.basis[:, : self.dimension, : self.dimension]
+    def cell_work(self) -> None:
+        """m sigma : strain_rate(v), with a stress for each coefficient of the strain rate."""
+        problem, simplices = self.problem, self.simplices
         for body, criterion, cells in problem.materials(problem.mesh.body):
-            gradient = bernstein.derivative(simplices.gradients[cells], degree)
-            own = np.eye(gradient.shape[2])
-            if simplices.radius is not None:  # r^2 grad u = r grad (r u) - (r u) grad r
-                gradient = bernstein.times_linear(
-                    gradient, simplices.radius[simplices.cells[cells]], degree - 1
-                )
-                gradient[..., 0] -= own
-            rate = np.einsum("cabj,kij->cabik", gradient, basis)
-            if simplices.radius is not None:
-                rate[..., 0, problem.state.components.index("zz")] = own
-            shares, positions = simplices.rate_weights(cells, problem.rate_degree)
+            weights, positions = simplices.rate_weights(cells, problem.rate_degree)
             stress = self._stresses(f"stress_{body}", criterion.domain(problem.state), cells, positions)
-            rate *= (simplices.volume[cells, None] * shares)[..., None, None, None]
-            self._add_work(self.cells[cells, None], stress[:, :, None], rate)
+            work = strain_rate(problem, cells)
+            work *= (simplices.volume[cells, None] * weights)[..., None, None, None]
+            self._add_work(self._components(self.cells[cells, None]), stress[:, :, None, None], work)
 
-    def _slip(
-        self, name: str, domain: ConicSet, faces: Array, cells: Array, pair: Array, tractions: Array
-    ) -> None:
-        """Part the slots `pair` (faces, 2, coefficients); `tractions` is (faces, dimension, components)."""
+    def _slip(self, name: str, domain: ConicSet, faces: Array, cells: Array, pairs: Array, t: Array) -> None:
+        """m t . jump(v), for `t` (faces, dimension, components). What has no limit ties each pair instead."""
         if not domain.cones:
-            self.ties.append(np.moveaxis(pair, 1, 0).reshape(2, -1))
+            self.ties.append(np.moveaxis(pairs, 1, 0).reshape(2, -1))
             return
-        shares, positions = self.simplices.lumped_weights(cells, self.faces.vertices[faces], self.degree)
-        stress = self._stresses(name, domain, cells, positions)
-        work = (self.faces.area[faces, None] * shares)[..., None, None] * tractions[:, None]
-        self._add_work(pair[:, 1], stress, work)
-        self._add_work(pair[:, 0], stress, -work)
+        weights, positions = self.simplices.lumped_weights(cells, self.faces.vertices[faces], self.degree)
+        stress = self._stresses(name, domain, cells, positions)[:, :, None]
+        work = (self.faces.area[faces, None] * weights)[..., None, None] * t[:, None]
+        self._add_work(self._components(pairs[:, 1]), stress, work)
+        self._add_work(self._components(pairs[:, 0]), stress, -work)
 
-    def jumps(self) -> None:
-        problem, faces = self.problem, self.faces
-        contacts, interior_faces = problem.contacts, problem.interior_faces
+    def jump_work(self) -> None:
+        """A jump lies in the material between two cells and on each side of a contact, and in its law."""
+        problem, faces, on_faces = self.problem, self.faces, self.on_faces
+        contacts, interior = problem.contacts, problem.interior_faces
         inner = faces.inner[contacts] & ~faces.far[contacts]
 
         def trace(chosen: Array, side: int) -> Array:
             return self.cells[faces.trace(chosen, side, self.degree)]
 
-        joined = np.stack([trace(interior_faces, 0), trace(interior_faces, 1)], axis=1)
-        chosen = np.concatenate([interior_faces, contacts, contacts[inner]])
-        cells = np.concatenate(
-            [faces.cells[interior_faces, 0], faces.cells[contacts, 0], faces.cells[contacts[inner], 1]]
-        )
-        first = np.stack([trace(contacts, 0), self.face_velocities[:, 0]], axis=1)
-        second = np.stack([self.face_velocities[inner, 1], trace(contacts[inner], 1)], axis=1)
-        pairs = np.concatenate([joined, first, second])
-        basis = problem.state.basis[:, : self.dimension, : self.dimension]
+        layers = [  # the faces, the side whose material slips, and the jump
+            (interior, 0, jump(trace(interior, 0), trace(interior, 1))),
+            (contacts, 0, jump(trace(contacts, 0), on_faces[:, 0])),
+            (contacts[inner], 1, jump(on_faces[inner, 1], trace(contacts[inner], 1))),
+        ]
+        listed = [(own, faces.cells[own, side], pairs) for own, side, pairs in layers]
+        chosen, cells, pairs = map(np.concatenate, zip(*listed, strict=True))
         for body, criterion, own in problem.materials(self.simplices.body[cells]):
             domain = criterion.facet_domain(problem.state, self.dimension)
-            tractions = faces.frames(chosen[own]).transpose(0, 2, 1)
+            t = faces.frames(chosen[own]).transpose(0, 2, 1)
             if domain is None:
                 domain = criterion.domain(problem.state)
-                tractions = np.einsum("kij,fj->fik", basis, faces.normal[chosen[own]])
-            self._slip(f"slip_{body}", domain, chosen[own], cells[own], pairs[own], tractions)
+                t = normal_traction(problem, faces.normal[chosen[own]])
+            self._slip(f"slip_{body}", domain, chosen[own], cells[own], pairs[own], t)
         for index in np.unique(np.r_[BONDED, faces.law[contacts]]):
-            own = faces.law[contacts] == index
-            domain, frames = faces.laws[index].domain(self.dimension), faces.frames(contacts[own])
-            cells = problem.thinner_cell(contacts[own])
-            self._slip(
-                f"law_{index}",
-                domain,
-                contacts[own],
-                cells,
-                self.face_velocities[own],
-                frames.transpose(0, 2, 1),
-            )
+            own, law = faces.law[contacts] == index, faces.laws[index].domain(self.dimension)
+            cells, t = problem.thinner_cell(contacts[own]), faces.frames(contacts[own]).transpose(0, 2, 1)
+            self._slip(f"law_{index}", law, contacts[own], cells, on_faces[own], t)
 
-    def loads(self) -> None:
+    def attachment_work(self) -> None:
+        for attachment, nodes in self.problem.attachments.items():
+            components = self.count * self.dimension + 6 * nodes[:, None] + np.arange(6)
+            for term in formulation_of(self.problem, attachment).add_internal_forces(self.builder):
+                self._add_work(components, *term)
+
+    def _load_powers(self) -> Array:
+        """(2, components): P0 and P1."""
         problem, simplices, faces = self.problem, self.simplices, self.faces
         cells, contacts = np.arange(len(problem.mesh)), problem.contacts
-        shares = (
-            simplices.volume[cells, None]
-            * simplices.lumped_weights(cells, problem.mesh.cells, self.degree)[0]
-        )
-        self.external[:, self.cells] = shares[..., None] * problem.loads.body[:, cells, None]
-        mass = bernstein.mass(self.dimension, self.degree, 1)
+        powers = np.zeros((2, self.count, self.dimension))
+        weights = simplices.lumped_weights(cells, problem.mesh.cells, self.degree)[0]
+        volumes = simplices.volume[cells, None] * weights
+        powers[:, self.cells] = volumes[..., None] * problem.loads.body[:, cells, None]
         for side in (0, 1):
             areas = faces.area[contacts] * simplices.thickness[faces.cells[contacts, side]]
-            applied = mass @ problem.loads.traction[:, contacts, side]
-            self.external[:, self.face_velocities[:, side]] = areas[:, None, None] * applied
+            applied = (
+                bernstein.mass(self.dimension, self.degree, 1) @ problem.loads.traction[:, contacts, side]
+            )
+            powers[:, self.on_faces[:, side]] = areas[:, None, None] * applied
+        return np.hstack([powers.reshape(2, -1), problem.loads.nodal.reshape(2, -1)])
 
     def _freedoms(self) -> sparse.csr_array:
-        """The matrix that takes the freedoms to the slots' components, and then to the platens' motions."""
+        """The matrix that takes the freedoms to the components. Supports, ties and the axis remove some."""
         problem, simplices, dimension = self.problem, self.simplices, self.dimension
         first, second = np.hstack(self.ties)
-        graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(self.slots,) * 2)
-        count, node = connected_components(graph, directed=False)
-        support = self.faces.support[problem.contacts]
+        graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(self.count,) * 2)
+        count, group = connected_components(graph, directed=False)
         free = np.ones(count, dtype=bool)
-        free[node[self.face_velocities[support != FREE, 1]]] = False
-        free[node[self.cells[simplices.on_axis(problem.mesh.cells, self.degree)]]] = False
+        free[group[self.on_faces[self.faces.support[problem.contacts] != FREE, 1]]] = False
+        free[group[self.cells[simplices.on_axis(problem.mesh.cells, self.degree)]]] = False
         on_axis = simplices.on_axis(self.faces.vertices[problem.contacts], self.degree)
-        free[node[self.face_velocities.transpose(0, 2, 1)[on_axis]]] = False
+        free[group[self.on_faces.transpose(0, 2, 1)[on_axis]]] = False
         blocks = [sparse.kron(sparse.eye_array(count, format="csc")[:, free], sparse.eye_array(dimension))]
-        for index, plate in enumerate(problem.plates):
-            motion = np.zeros((count, dimension, plate.allowed.shape[1]))
-            motion[node[self.face_velocities[support == index, 1]]] = (
-                problem.platen_modes(plate) @ plate.allowed
-            )
-            blocks.append(sparse.csr_array(motion.reshape(count * dimension, plate.allowed.shape[1])))
-        rows = (node[:, None] * dimension + np.arange(dimension)).ravel()
-        platens = sparse.block_diag([np.empty((0, blocks[0].shape[1])), *(p.allowed for p in problem.plates)])
-        return sparse.vstack([sparse.hstack(blocks, format="csr")[rows], platens], format="csr")
+        nodal = [np.empty((0, blocks[0].shape[1]))]
+        for attachment in problem.attachments:
+            velocity, nodes = formulation_of(problem, attachment).freedoms()
+            motion = np.zeros((count, dimension, nodes.shape[1]))
+            motion[group[self.on_faces[np.searchsorted(problem.contacts, attachment.faces), 1]]] = velocity
+            blocks.append(sparse.csr_array(motion.reshape(count * dimension, nodes.shape[1])))
+            nodal.append(nodes)
+        of_solid = sparse.hstack(blocks, format="csr")[self._components(group).ravel()]
+        return sparse.vstack([of_solid, sparse.block_diag(nodal)], format="csr")
 
-    def finish(self) -> sparse.csr_array:
+    def virtual_work(self) -> sparse.csr_array:
         """Add the rows of virtual work; return the matrix that takes their multipliers to velocities."""
         problem, freedoms = self.problem, self._freedoms()
-        loads = np.hstack([self.external.reshape(2, -1), problem.loads.resultant.reshape(2, -1)])
-        loads *= np.array([[1], [problem.unit]]) / problem.scale
+        loads = self._load_powers() * (np.array([[1], [problem.unit]]) / problem.scale)
         value, row, column = map(np.concatenate, zip(*self.work, strict=True))
         internal = sparse.csr_array((value, (row, column)), shape=(loads.shape[1], self.builder.size))
         size = (abs(freedoms.T) @ abs(internal)).max(axis=1).toarray()

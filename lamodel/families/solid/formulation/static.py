@@ -1,6 +1,20 @@
-"""The static programme of a solid: a polynomial stress in each cell and zone, in exact equilibrium."""
+"""The static programme of a solid. See "The discrete programmes" in docs/theory.md.
+
+The unknown s = w sigma, the width times the effective stress, is a polynomial in each cell and extension
+element. Each load is its permanent part plus lambda times its variable part. Maximise lambda subject to
+
+    div s + w b = 0                        in each cell
+    sum over both sides of (s n - w t) = 0 on each inner face
+    s n - w t = 0                          on each free face
+    s n - w t = w c,  c within the law     on each interface, roller or attachment
+    s within w K                           for the criterion K
+
+and the equilibrium of each attachment under its tractions c. Every line holds for each Bernstein coefficient.
+"""
 
 from __future__ import annotations
+
+from functools import partial
 
 import numpy as np
 
@@ -10,21 +24,24 @@ from lamodel.cones import ZERO
 from lamodel.criteria.base import Criterion
 from lamodel.criteria.states import StressState
 from lamodel.families.formulation import Formulation
-from lamodel.families.solid.discrete.faces import BONDED, FREE
+from lamodel.families.solid.discrete.faces import ATTACHED, BONDED
 from lamodel.families.solid.discrete.fields import StressField
-from lamodel.families.solid.discrete.platens import rigid_modes
 from lamodel.families.solid.discrete.problem import SolidProblem
+from lamodel.families.solid.formulation.attachments import formulation_of
+from lamodel.families.solid.formulation.operators import balance, divergence, radial_divergence, traction
 from lamodel.families.solid.formulation.transfer import moved_cells, prolong_stress
-from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder, Term
+from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder
 
 
 def static(problem: SolidProblem) -> Formulation:
-    """The variables are the coefficients of breadth times stress, over the cell's breadth and the scale."""
-    builder = _Static(problem)
-    builder.equilibrium()
-    builder.tractions()
-    builder.criteria()
-    columns, unit = builder.stress, problem.scale * problem.simplices.width[:, None, None]
+    """The variables are the coefficients of width times stress, over the cell's width and the scale."""
+    programme = _Static(problem)
+    programme.equilibrium()
+    programme.continuity()
+    programme.contacts()
+    programme.criteria()
+    builder, columns = programme.builder, programme.stress
+    unit = problem.scale * problem.simplices.width[:, None, None]
 
     def field(x: Array, _: dict[str, Array]) -> StressField:
         return StressField(problem, problem.unit * float(x[LOAD_FACTOR]), x[columns] * unit)
@@ -32,144 +49,103 @@ def static(problem: SolidProblem) -> Formulation:
     def start(coarse: StressField) -> tuple[Array, dict[str, Array], Array] | None:
         if (found := prolong_stress(coarse, problem)) is None:
             return None
-        x = np.zeros(builder.builder.size)
+        x = np.zeros(builder.size)
         x[LOAD_FACTOR], x[columns] = found.factor / problem.unit, found.coefficients / unit
-        for rows in builder.builder.rows:
+        for rows in builder.rows:
             if rows.name == "contact":  # it gives the tractions, in frames that are orthonormal
-                traction = builder.builder.variables["traction"].ravel()
+                traction = builder.variables["traction"].ravel()
                 x[traction] = -(rows.matrix @ x + rows.offset) @ rows.matrix[:, traction]
         doubtful = moved_cells(problem.mesh, coarse.problem.mesh)
         doubtful[problem.extension.parent_cell] = True
         return x, {}, doubtful
 
-    return Formulation(builder.builder, problem.unit, field, start)
+    return Formulation(builder, problem.unit, field, start)
 
 
 class _Static:
     def __init__(self, problem: SolidProblem) -> None:
         self.problem, self.simplices, self.faces = problem, problem.simplices, problem.faces
-        self.degree, dimension = problem.stress_degree, problem.simplices.dimension
-        self.builder = ProgramBuilder(dense_fill=dimension == 3)
-        self.basis = problem.state.basis[:, :dimension, :dimension]
-        self.every = np.arange(len(self.simplices.cells))
-        count = bernstein.count(self.simplices.corners, self.degree)
-        self.stress = self.builder.add_variables("stress", self.simplices.owner, count, len(self.basis))
-        self.cases = np.array([1, problem.unit]) / problem.scale
-
-    def _balance(self, name: str, terms: list[Term], loads: Array) -> None:
-        """Rows in which the terms and the loads (2, ...) sum to zero."""
-        variable = (LOAD_FACTOR, self.cases[1] * loads[1][..., None])
-        self.builder.add_rows(name, ZERO, [*terms, variable], self.cases[0] * loads[0])
+        self.degree, self.every = problem.stress_degree, np.arange(len(self.simplices.cells))
+        self.builder = ProgramBuilder(dense_fill=self.simplices.dimension == 3)
+        shape = bernstein.count(self.simplices.corners, self.degree), len(problem.state.basis)
+        self.stress = self.builder.add_variables("stress", self.simplices.owner, *shape)
+        self.balance = partial(balance, self.builder, problem)
 
     def equilibrium(self) -> None:
-        simplices, degree = self.simplices, self.degree
-        gradients = simplices.gradients * simplices.height[:, None, None]
-        force = self.problem.loads.body.transpose(1, 0, 2)[:, None]  # (cells, 1, case, dimension)
+        """div s + w b = 0. In axisymmetry the radial equation is multiplied by r, to be a polynomial."""
+        problem, simplices, degree = self.problem, self.simplices, self.degree
+        force = problem.loads.body.transpose(1, 0, 2)[:, None]  # (cells, 1, case, dimension)
         force = simplices.times_width(force, 0, degree - 1, self.every, simplices.cells)
         force = np.moveaxis(force * (simplices.height / simplices.width)[:, None, None, None], 2, 0)
-        columns = self.stress[:, bernstein.raised(simplices.corners, degree - 1)]
-        columns = columns.reshape(*columns.shape[:2], 1, -1)
-        divergence = np.einsum("cij,kmj->cmik", gradients, self.basis)
-        divergence = divergence.reshape(len(gradients), 1, simplices.dimension, -1) * degree
+        columns, terms = divergence(problem, self.stress)
         if simplices.radius is None:
-            self._balance("equilibrium", [(columns, divergence)], force)
+            self.balance("equilibrium", [(columns, terms)], force)
             return
-        self._balance("axial_equilibrium", [(columns, divergence[:, :, 1:])], force[..., 1:])
-        # The radial equation is a polynomial once it is multiplied by the radius.
+        self.balance("axial_equilibrium", [(columns, terms[:, :, 1:])], force[..., 1:])
         radius = simplices.radius[simplices.cells] / simplices.width[:, None]
-        radial = np.einsum("cabj,kj->cabk", bernstein.derivative(gradients, degree), self.basis[:, 0])
-        radial = bernstein.times_linear(radial, radius, degree - 1)
-        own = np.arange(radial.shape[1])
-        hoop = self.problem.state.components.index("zz")
-        radial[:, own, own, hoop] -= (simplices.height / simplices.width)[:, None]
-        loads = np.array([bernstein.times_linear(case[..., 0], radius, degree - 1) for case in force])
-        terms: list[Term] = [(self.stress.reshape(len(radial), 1, -1), radial.reshape(*radial.shape[:2], -1))]
-        self._balance("radial_equilibrium", terms, loads)
+        radial = np.array([bernstein.times_linear(case[..., 0], radius, degree - 1) for case in force])
+        self.balance("radial_equilibrium", [radial_divergence(problem, self.stress, radius)], radial)
 
-    def _contact(self, chosen: Array, side: int) -> tuple[Term, Array]:
-        """What one side takes from beyond the face, over the first side's breadth: a term, and loads."""
-        simplices, faces = self.simplices, self.faces
-        cells, first = faces.cells[chosen, side], simplices.width[faces.cells[chosen, 0]]
-        outward = faces.normal[chosen] * ((1 - 2 * side) * simplices.width[cells] / first)[:, None]
-        columns = self.stress[faces.trace(chosen, side, self.degree)][:, :, None]
+    def _applied(self, chosen: Array, side: int) -> Array:
+        """(2, faces, coefficients, dimension): w t on one side, over the width of the first side."""
+        cells, vertices = self.faces.cells[chosen], self.faces.vertices[chosen]
         applied = np.moveaxis(self.problem.loads.traction[:, chosen, side], 0, 2)
-        applied = simplices.times_width(applied, 1, self.degree, cells, faces.vertices[chosen])
-        coefficients = np.einsum("kij,fj->fik", self.basis, outward)[:, None]
-        return (columns, coefficients), -np.moveaxis(applied, 2, 0) / first[:, None, None]
+        applied = self.simplices.times_width(applied, 1, self.degree, cells[:, side], vertices)
+        return np.moveaxis(applied, 2, 0) / self.simplices.width[cells[:, 0], None, None]
 
-    def tractions(self) -> None:
-        faces, simplices, builder = self.faces, self.simplices, self.builder
-        inner = np.flatnonzero(faces.inner)
-        (first, loads), (second, more) = self._contact(inner, 0), self._contact(inner, 1)
-        self._balance("continuity", [first, second], loads + more)
-        term, loads = self._contact(
-            np.flatnonzero(~faces.inner & (faces.support == FREE) & ~faces.on_axis), 0
-        )
-        self._balance("boundary", [term], loads)
+    def continuity(self) -> None:
+        """s n - w t sums to zero over the sides of each inner face, and of each free one."""
+        faces = self.faces
+        free = faces.free & ~faces.on_axis
+        for name, mask, sides in (("continuity", faces.inner, (0, 1)), ("boundary", free, (0,))):
+            chosen = np.flatnonzero(mask)
+            terms = [traction(self.problem, self.stress, chosen, side) for side in sides]
+            self.balance(name, terms, -np.sum([self._applied(chosen, side) for side in sides], axis=0))
 
-        held = np.flatnonzero((faces.law != BONDED) | (faces.support >= 0))
-        cells, frames = faces.cells[held, 0], faces.frames(held)
-        count = bernstein.count(simplices.dimension, self.degree)
-        traction = builder.add_variables("traction", simplices.owner[cells], count, simplices.dimension)
-        term, loads = self._contact(held, 0)
-        self._balance("contact", [term, (traction[:, :, None], -frames.transpose(0, 2, 1)[:, None])], loads)
+    def contacts(self) -> None:
+        """s n - w t = w c, with c in the face's own frame, within its law and balanced by its attachment."""
+        problem, faces, simplices, builder = self.problem, self.faces, self.simplices, self.builder
+        held = np.flatnonzero((faces.law != BONDED) | (faces.support == ATTACHED))
+        cells, dimension = faces.cells[held, 0], simplices.dimension
+        count = bernstein.count(dimension, self.degree)
+        contact = builder.add_variables("traction", simplices.owner[cells], count, dimension)
+        exerted = contact[:, :, None], -faces.frames(held).transpose(0, 2, 1)[:, None]
+        self.balance("contact", [traction(problem, self.stress, held, 0), exerted], -self._applied(held, 0))
 
-        positions = self.problem.contact_positions(held, self.degree) / simplices.width[cells, None, None]
+        positions = problem.weighted_positions(problem.thinner_cell(held), faces.vertices[held], self.degree)
+        positions = positions / simplices.width[cells, None, None] / problem.scale
         for index in np.setdiff1d(faces.law[held], BONDED):
-            chosen = faces.law[held] == index
-            builder.add_domain(
-                f"law_{index}",
-                faces.laws[index].domain(simplices.dimension),
-                traction[chosen].reshape(-1, simplices.dimension),
-                simplices.owner[cells[chosen]].repeat(count),
-                positions[chosen].reshape(-1, 4) / self.problem.scale,
-            )
-        for index, plate in enumerate(self.problem.plates):
-            chosen = faces.support[held] == index
-            basis = plate.allowed / np.linalg.norm(plate.allowed.T * np.repeat([1, plate.reach], 3), axis=1)
-            modes = rigid_modes(simplices.points[faces.vertices[plate.faces]] - plate.centre) @ basis
-            shares = faces.area[plate.faces] * simplices.width[cells[chosen]] / plate.area
-            mass = bernstein.mass(simplices.dimension, self.degree, 1)
-            work = np.einsum("f,av,fti,fvim->mfat", shares, mass, frames[chosen], modes)
-            terms: list[Term] = [(traction[chosen].ravel(), -work.reshape(len(work), traction[chosen].size))]
-            self._balance(
-                f"platen_{index}", terms, self.problem.loads.resultant[:, index] @ basis / plate.area
-            )
+            own, law = faces.law[held] == index, faces.laws[index].domain(dimension)
+            columns, owners = contact[own].reshape(-1, dimension), simplices.owner[cells[own]].repeat(count)
+            builder.add_domain(f"law_{index}", law, columns, owners, positions[own].reshape(-1, 4))
+        for attachment in problem.attachments:
+            columns = contact[np.searchsorted(held, attachment.faces)]
+            formulation_of(problem, attachment).add_equilibrium(builder, columns)
 
     def criteria(self) -> None:
+        """Each coefficient of s lies in w K, or is zero where nothing else could."""
         problem, simplices = self.problem, self.simplices
-        positions = simplices.times_width(
-            simplices.positions[simplices.cells], 1, self.degree, self.every, simplices.cells
-        )
+        positions = problem.weighted_positions(self.every, simplices.cells, self.degree)
         positions /= problem.scale * simplices.width[:, None, None]
-        idle = simplices.on_axis(
-            simplices.cells, self.degree
-        )  # a bounded stress times the radius is zero there
+        idle = simplices.on_axis(simplices.cells, self.degree)  # a bounded stress times r is zero there
         exposed, owners = self._exposed(), np.broadcast_to(simplices.owner[:, None], idle.shape)
         for body, criterion, cells in problem.materials(simplices.body):
             own = exposed & (simplices.body == body)[:, None]
             # A cohesion counts as none beside its own body's weight, not beside a load elsewhere.
             weight = np.abs(problem.loads.body[:, cells]).max(axis=(1, 2)) @ (1, problem.unit)
             typical = min(max(problem.strengths.get(body, 0), weight) or np.inf, problem.scale)
-            idle[own] |= _needs_confinement(
-                criterion, positions[own] * (problem.scale / typical), problem.state
-            )
-            kept = ~idle[cells]
-            domain = criterion.domain(problem.state)
-            self.builder.add_domain(
-                f"strength_{body}",
-                domain,
-                self.stress[cells][kept],
-                owners[cells][kept],
-                positions[cells][kept],
-            )
+            scaled = positions[own] * (problem.scale / typical)
+            idle[own] |= _needs_confinement(criterion, scaled, problem.state)
+            kept = (simplices.body == body)[:, None] & ~idle
+            name, domain = f"strength_{body}", criterion.domain(problem.state)
+            self.builder.add_domain(name, domain, self.stress[kept], owners[kept], positions[kept])
         columns = self.stress[idle]
         self.builder.add_rows("idle", ZERO, [(columns[..., None], 1.0)], np.zeros(columns.shape))
 
     def _exposed(self) -> Array:
         """(cells, coefficients): which lie on a boundary that carries nothing."""
         faces, simplices = self.faces, self.simplices
-        bare = ~faces.inner & (faces.support == FREE) & ~self.problem.loads.loaded & ~faces.on_axis
+        bare = faces.free & ~self.problem.loads.loaded & ~faces.on_axis
         labels = np.random.default_rng(0).integers(2**56, size=len(simplices.points))
 
         def nodes(vertices: Array) -> Array:

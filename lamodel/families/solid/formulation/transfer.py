@@ -33,7 +33,7 @@ def prolong_mechanism(field: Mechanism, problem: SolidProblem) -> Mechanism | No
         return None
     corners = _barycentric(field.problem, parent, problem.simplices.points[problem.mesh.cells])
     cells = _restricted(field.cells[parent], corners, problem.velocity_degree)
-    return Mechanism(problem, cells, _face_velocities(field, problem, parent), field.platens)
+    return Mechanism(problem, cells, _face_velocities(field, problem, parent), field.nodes)
 
 
 def moved_cells(mesh: Mesh, ancestor: Mesh) -> Array:

@@ -12,7 +12,8 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, to_rg
 from lamodel.arrays import Array
 from lamodel.criteria.base import Rigid
 from lamodel.errors import ModelError, check_choice, check_number
-from lamodel.families.solid.certificate.kinematic import Dissipation, by_cell, dissipations, strain_rate
+from lamodel.families.solid.certificate.kinematic import Dissipation, by_cell, dissipations
+from lamodel.families.solid.certificate.operators import strain_rate
 from lamodel.families.solid.plots.model import RIGID, draw_section
 from lamodel.model.model import Model
 from lamodel.plotting import surfaces, symbols
