@@ -26,3 +26,8 @@ def padded(values: Array) -> Array:
 def reversed_x(vectors: Array) -> Array:
     """Vectors (..., dimension) with the sign of x changed."""
     return vectors * (-1, 1, 1)[: vectors.shape[-1]]
+
+
+def as_points(values: Array) -> Array:
+    """Complex numbers as points (..., 2)."""
+    return np.stack([values.real, values.imag], axis=-1)

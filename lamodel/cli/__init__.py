@@ -5,12 +5,10 @@ from __future__ import annotations
 import io
 import sys
 from importlib import import_module
-from typing import Any
-
 import click
 
 from lamodel import __version__
-from lamodel.cli.exits import EPILOG, explained
+from lamodel.cli.exits import EPILOG, reporting_errors
 
 COMMANDS = {
     "solve": "Bracket the collapse load of a model.",
@@ -36,15 +34,14 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             ctx.fail(f"No such command {cmd_name!r}. The commands are {', '.join(COMMANDS)}.")
-        command: click.Command = import_module(f"lamodel.cli.{cmd_name.replace('-', '_')}").command
-        return command
+        return import_module(f"lamodel.cli.{cmd_name.replace('-', '_')}").command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))
 
-    def invoke(self, ctx: click.Context) -> Any:
-        with explained(ctx):
+    def invoke(self, ctx: click.Context) -> object:
+        with reporting_errors(ctx):
             return super().invoke(ctx)
 
 
@@ -56,7 +53,6 @@ def main(traceback: bool) -> None:
 
     To begin: lamodel solve vertical_cut --out results
     """
-    if isinstance(
-        sys.stdout, io.TextIOWrapper
-    ):  # a name that the console cannot show must not cost the answer
+    # A name that the console cannot show must not cost the answer.
+    if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Any
 
 import click
 
 import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import json_flag, note, stdout_to_stderr
+from lamodel.model.loading import ModelFile
+from lamodel.table import Record
 
 
 @click.command("check")
 @options.model_file
-@options.elements(None)
+@options.elements()
 @click.option(
     "--out",
     type=click.Path(path_type=Path),
@@ -23,7 +24,7 @@ from lamodel.cli.console import json_flag, note, stdout_to_stderr
     help="A .png, .svg or .pdf file, or a folder for the model and its mesh.  [default: FILE-model.png]",
 )
 @json_flag
-def command(file: Any, elements: int | None, out: Path | None) -> None:
+def command(file: ModelFile, elements: int | None, out: Path | None) -> None:
     """Validate the model in FILE, list its data and draw it. Nothing is solved."""
     from lamodel.output.describe import model_tables
     from lamodel.table import to_json_types
@@ -38,11 +39,15 @@ def command(file: Any, elements: int | None, out: Path | None) -> None:
             la.write(thing, path)
     tables = model_tables(model)
     if click.get_current_context().meta["json"]:
-        facts = {"model": model.name, "setting": model.setting.name, "status": "valid", "sense": sense}
+        facts: Record = {
+            "model": model.name,
+            "setting": model.setting.name,
+            "status": "valid",
+            "sense": sense,
+        }
         facts |= {"elements": mesh.elements, "parameters": file.parameters}
-        click.echo(
-            json.dumps(to_json_types(facts | {table.title.lower(): table.rows for table in tables}), indent=1)
-        )
+        facts |= {table.title.lower(): table.rows for table in tables}
+        click.echo(json.dumps(to_json_types(facts), indent=1))
     else:
         click.echo("\n\n".join(map(str, tables)))
         click.echo(f"\n{model.name} ({model.setting}) is valid; its first mesh has {len(mesh):,} elements.")

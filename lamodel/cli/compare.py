@@ -9,7 +9,8 @@ import click
 
 import lamodel as la
 from lamodel.cli import options
-from lamodel.cli.console import answering, note
+from lamodel.cli.console import note, prints_answer
+from lamodel.model.loading import ModelFile
 
 
 def _separated(texts: tuple[str, ...]) -> list[str]:
@@ -29,25 +30,23 @@ def _separated(texts: tuple[str, ...]) -> list[str]:
     metavar="NAME",
     help="The same as SOLVER. May be repeated, or a list with commas.",
 )
-@options.elements(None)
-@click.option(
-    "--order", type=click.IntRange(min=1), multiple=True, metavar="N", help="A degree. May be repeated."
-)
+@options.elements()
+@click.option("--order", type=options.COUNT, multiple=True, metavar="N", help="A degree. May be repeated.")
 @click.option("--bound", type=click.Choice(["lower", "upper"]), help="Only this bound's programme.")
 @options.regions
 @options.sense
 @click.option(
     "--time-limit",
-    type=click.FloatRange(min=0, min_open=True),
+    type=options.POSITIVE,
     default=60.0,
     show_default=True,
     metavar="SECONDS",
     help="For each solve.",
 )
 @click.option("--exact", type=float, metavar="VALUE", help="Measure errors from this, not the conic optimum.")
-@answering
+@prints_answer
 def command(
-    file: Any,
+    file: ModelFile,
     names: tuple[str, ...],
     more: tuple[str, ...],
     elements: int | None,
@@ -55,7 +54,7 @@ def command(
     bound: str | None,
     sense: str | None,
     **settings: Any,
-) -> Any:
+) -> object:
     """Solve the model in FILE on one mesh with each SOLVER, and set the results side by side.
 
     A SOLVER is a name with any options, such as highs:facets=48,scheme=vertices. With none, the usual

@@ -6,25 +6,27 @@ import functools
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
-from typing import Any
 
 import click
 
 from lamodel.cli.exits import exit_code
+from lamodel.cli.options import Command
 from lamodel.errors import ModelError
 
 
-def _kept(context: click.Context, option: click.Parameter, value: bool) -> None:
+def _store_flag(context: click.Context, option: click.Parameter, value: bool) -> None:
     context.meta[str(option.name)] = value
 
 
-json_flag = click.option("--json", is_flag=True, expose_value=False, callback=_kept, help="Print JSON alone.")
+json_flag = click.option(
+    "--json", is_flag=True, expose_value=False, callback=_store_flag, help="Print JSON alone."
+)
 
 
-def answering(command: Callable[..., Any]) -> Callable[..., Any]:
+def prints_answer(command: Command) -> Command:
     """Add `--json`, `--out` and `--quiet` to a command that returns a result, a table or a study.
 
     The answer is printed, its files are written, and its status sets the exit code.
@@ -37,9 +39,11 @@ def answering(command: Callable[..., Any]) -> Callable[..., Any]:
         metavar="DIR",
         help="Write the report, the pictures and the data to this folder.",
     )
-    @click.option("--quiet", "-q", is_flag=True, expose_value=False, callback=_kept, help="Show no progress.")
+    @click.option(
+        "--quiet", "-q", is_flag=True, expose_value=False, callback=_store_flag, help="Show no progress."
+    )
     @functools.wraps(command)
-    def answered(out: Path | None, **options: Any) -> None:
+    def answered(out: Path | None, **options: object) -> None:
         context = click.get_current_context()
         if out is not None:
             _check_writable(out)
@@ -64,22 +68,17 @@ def note(text: str) -> None:
         click.echo(text, err=True)
 
 
-def progress() -> Callable[[Mapping[str, Any]], None]:
+def progress() -> Callable[[Mapping[str, object]], None]:
     """A callback that prints each row it is given, under a header of the columns' names."""
     from lamodel.table import format_value
 
-    quiet = click.get_current_context().meta.get("quiet")
     columns: list[str] = []
 
-    def line(texts: list[str]) -> None:
-        click.echo(
-            "".join(f"{text:>{max(len(name), 9)}}  " for name, text in zip(columns, texts, strict=True)),
-            err=True,
-        )
+    def line(texts: Iterable[str]) -> None:
+        cells = (f"{text:>{max(len(name), 9)}}  " for name, text in zip(columns, texts, strict=True))
+        note("".join(cells))
 
-    def show(row: Mapping[str, Any]) -> None:
-        if quiet:
-            return
+    def show(row: Mapping[str, object]) -> None:
         if columns != list(row):
             columns[:] = row
             line(columns)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import click
 
 import lamodel as la
 from lamodel.cli import options
-from lamodel.cli.console import answering
+from lamodel.cli.console import prints_answer
+from lamodel.model.loading import ModelFile
 
 
 @click.command("elastic")
@@ -21,8 +20,8 @@ from lamodel.cli.console import answering
     help="elements, edge_forces or membrane. May be repeated.  [default: all three]",
 )
 @click.option("--fineness", type=float, default=1.0, metavar="X", help="Multiply the number of elements.")
-@answering
-def command(file: Any, methods: tuple[str, ...], fineness: float) -> Any:
+@prints_answer
+def command(file: ModelFile, methods: tuple[str, ...], fineness: float) -> object:
     """Find the elastic state and the first yield of the shell in FILE, three ways.
 
     With --out, elastic.png has the methods on one plot and result.csv their values along the meridian.

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
 import click
 
 import lamodel as la
 from lamodel.cli import options
-from lamodel.cli.console import answering, progress
+from lamodel.cli.console import prints_answer, progress
 from lamodel.errors import check_choice, check_number
+from lamodel.model.loading import ModelFile
+from lamodel.table import Record
 
 
-def _named(texts: tuple[str, ...], example: str, ends: int = 1) -> dict[str, Any]:
+def _named(texts: tuple[str, ...], example: str, ends: int = 1) -> Record:
     """The numbers of texts such as "H=0.5,V=2"; with 2 `ends`, the ranges of "V=0:5", either end optional."""
-    found: dict[str, Any] = {}
+    found: Record = {}
     for text in (part for listed in texts for part in listed.split(",")):
         name, _, value = (part.strip() for part in text.rpartition("="))
         try:
@@ -42,21 +44,17 @@ def _named(texts: tuple[str, ...], example: str, ends: int = 1) -> dict[str, Any
 @click.option(
     "--check", multiple=True, metavar="LOAD=VALUE,...", help="Say whether this combination is safe."
 )
-@options.gap("2%")
-@options.solver
-@options.order
-@options.time_limit
-@options.max_elements
-@answering
+@options.search("2%")
+@prints_answer
 def command(
-    file: Any,
+    file: ModelFile,
     loads: tuple[str, ...],
     hold: tuple[str, ...],
     within: tuple[str, ...],
     factor: tuple[str, ...],
     check: tuple[str, ...],
-    **settings: Any,
-) -> Any:
+    **settings: Unpack[options.SearchOptions],
+) -> object:
     """Bracket the domain of safe combinations of two or three LOADs of the model in FILE.
 
     With no LOAD named, all the model's loads are taken. Ctrl-C gives the polygons so far.
@@ -65,15 +63,13 @@ def command(
     names = loads or tuple(model.loads)
     factors = _named(factor, "--factor H=1.5")
     for name, value in factors.items():
-        check_number(
-            value, f"The partial factor on {check_choice(name, 'A load in --factor', names)}", above=0
-        )
+        check_choice(name, "A load in --factor", names)
+        check_number(value, f"The partial factor on {name}", above=0)
     combinations = {text: _named((text,), "--check H=0.5,V=2") for text in check}
     for text, combination in combinations.items():
         if set(combination) != set(names):
-            raise la.ModelError(
-                f"--check {text} must give a value for each of {', '.join(names)}, and no other."
-            )
+            listed = ", ".join(names)
+            raise la.ModelError(f"--check {text} must give a value for each of {listed}, and no other.")
     ranges, held = _named(within, "--within V=0:5", 2), _named(hold, "--hold M=0")
     domain = la.envelope(model, *loads, held=held, within=ranges, progress=progress(), **settings)
     domain = domain.factored(factors) if factors else domain

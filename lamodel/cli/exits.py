@@ -6,11 +6,11 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import Any
 
 import click
 
 from lamodel.errors import ModelError
+from lamodel.table import Table
 
 
 class Exit(IntEnum):
@@ -40,11 +40,11 @@ _BY_STATUS = {
 }
 
 
-def exit_code(answer: Any) -> Exit:
+def exit_code(answer: object) -> Exit:
     """The code for an answer's `ok` or `status`; for a table, that of the worst "status" among its rows."""
     if hasattr(answer, "ok"):
         return Exit.DONE if answer.ok else Exit.FAILED
-    if "status" in getattr(answer, "columns", ()) and not hasattr(answer, "status"):
+    if isinstance(answer, Table) and "status" in answer.columns and not hasattr(answer, "status"):
         statuses = answer["status"]
     else:
         statuses = [getattr(answer, "status", None)]
@@ -53,7 +53,7 @@ def exit_code(answer: Any) -> Exit:
 
 
 @contextmanager
-def explained(context: click.Context) -> Iterator[None]:
+def reporting_errors(context: click.Context) -> Iterator[None]:
     """Turn an error into a sentence and an exit code, and under `--json` into an object as well."""
     try:
         yield
@@ -77,7 +77,5 @@ def _sentence(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "The memory ran out. Ask for a wider gap or fewer elements."
-    return (
-        f"lamodel failed unexpectedly ({type(error).__name__}: {error}). "
-        "`lamodel --traceback ...` shows where."
-    )
+    reason = f"{type(error).__name__}: {error}"
+    return f"lamodel failed unexpectedly ({reason}). `lamodel --traceback ...` shows where."

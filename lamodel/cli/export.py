@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import click
 
 import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import stdout_to_stderr
+from lamodel.model.loading import ModelFile
 
 
 @click.command("export")
@@ -24,12 +24,12 @@ from lamodel.cli.console import stdout_to_stderr
 )
 @click.option("--bound", type=click.Choice(["lower", "upper"]), default="lower", show_default=True)
 @click.option("--facets", type=int, default=24, show_default=True, help="Of each cone, in LP and MPS.")
-@options.elements(None)
+@options.elements()
 @options.order
 @options.regions
 @options.sense
 def command(
-    file: Any,
+    file: ModelFile,
     target: Path | None,
     out: Path | None,
     form: str | None,
@@ -37,7 +37,8 @@ def command(
     facets: int,
     elements: int | None,
     sense: str | None,
-    **settings: Any,
+    order: int | None,
+    regions: int | None,
 ) -> None:
     """Write the programme of one bound of the model in FILE to TARGET, a .lp, .mps or .nl file.
 
@@ -53,6 +54,6 @@ def command(
     with stdout_to_stderr():
         model = file()
         mesh = la.mesh(model, elements=elements)
-        program = la.compile(model, bound, mesh=mesh, sense=sense or file.sense, **settings)
+        program = la.compile(model, bound, mesh=mesh, sense=sense or file.sense, order=order, regions=regions)
         la.export(program, path, facets=facets)
     click.echo(f"Wrote {path}: the {bound}-bound programme of {model.name} on {len(mesh):,} elements.")

@@ -12,12 +12,14 @@ from lamodel.atomic import atomic_write
 from lamodel.errors import ModelError, check_choice
 from lamodel.model.loading import examples
 
-FIRST = "strip_footing"
+DEFAULT_EXAMPLE = "strip_footing"
 
 
 @click.command("new")
 @click.argument("names", nargs=-1, metavar="[EXAMPLE] [FILE]")
-@click.option("--example", "--from", metavar="EXAMPLE", help=f"The example to copy.  [default: {FIRST}]")
+@click.option(
+    "--example", "--from", metavar="EXAMPLE", help=f"The example to copy.  [default: {DEFAULT_EXAMPLE}]"
+)
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 @click.option("--list", "listing", is_flag=True, help="List the examples.")
 def command(names: tuple[str, ...], example: str | None, force: bool, listing: bool) -> None:
@@ -34,7 +36,7 @@ def command(names: tuple[str, ...], example: str | None, force: bool, listing: b
     if len(names) > 1:
         raise ModelError(f"Name one example and one file, not also {' and '.join(names[1:])}.")
     stem = Path(names[0]).stem if names else ""
-    wanted = (example or (stem if stem in shipped else FIRST)).removesuffix(".py").replace("-", "_")
+    wanted = (example or (stem if stem in shipped else DEFAULT_EXAMPLE)).removesuffix(".py").replace("-", "_")
     example = check_choice(wanted, "The example", shipped)
     path = Path(names[0] if names else ".")
     path = path / f"{example}.py" if path.is_dir() else path if path.suffix else Path(f"{path}.py")

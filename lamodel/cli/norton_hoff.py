@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import click
 
 import lamodel as la
 from lamodel.cli import options
-from lamodel.cli.console import answering, progress
+from lamodel.cli.console import prints_answer, progress
+from lamodel.model.loading import ModelFile
 
 
 def _numbers(context: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
@@ -26,10 +25,12 @@ def _numbers(context: click.Context, option: click.Parameter, text: str | None) 
     metavar="M,M,...",
     help="The exponents, above 1 and at most 2.  [default: 2,1.1,1.01,1.001]",
 )
-@options.elements(None)
+@options.elements()
 @options.order
-@answering
-def command(file: Any, exponents: list[float] | None, elements: int | None, order: int | None) -> Any:
+@prints_answer
+def command(
+    file: ModelFile, exponents: list[float] | None, elements: int | None, order: int | None
+) -> object:
     """Run the Norton-Hoff sequence for the von Mises model in FILE, on one mesh.
 
     Each exponent gives a checked upper bound and, with no permanent load, an estimate that is no bound.

@@ -5,11 +5,23 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TypedDict
 
 import click
 
-Command = Callable[..., Any]
+Command = Callable[..., object]
+COUNT = click.IntRange(min=1)
+POSITIVE = click.FloatRange(min=0, min_open=True)
+
+
+class SearchOptions(TypedDict):
+    """What `search` passes to a command, under the names that the studies take."""
+
+    gap: float
+    solver: str | None
+    order: int | None
+    time_limit: float | None
+    max_elements: int | None
 
 
 class Gap(click.ParamType):
@@ -17,7 +29,7 @@ class Gap(click.ParamType):
 
     name = "gap"
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+    def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> float:
         text = str(value).strip()
         try:
             share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
@@ -40,7 +52,7 @@ def model_file(command: Command) -> Command:
         help="Give a parameter of the file's build(). May be repeated.",
     )
     @functools.wraps(command)
-    def with_file(file: str, settings: tuple[str, ...], **options: Any) -> Any:
+    def with_file(file: str, settings: tuple[str, ...], **options: object) -> object:
         from lamodel.cli.console import stdout_to_stderr
         from lamodel.model.loading import ModelFile
 
@@ -51,30 +63,24 @@ def model_file(command: Command) -> Command:
     return with_file
 
 
-def gap(default: str | None = "1%") -> Callable[[Command], Command]:
-    """`--gap`, with the study's own default."""
-    text = "The bounds' difference over their mean, as 1% or 0.01."
-    return click.option("--gap", type=Gap(), default=default, show_default=True, help=text)
+def search(gap: str | None = "1%") -> Callable[[Command], Command]:
+    """The options of a command that refines until it reaches a gap, with that command's default gap."""
+    meaning = "The bounds' difference over their mean, as 1% or 0.01."
+    width = click.option("--gap", type=Gap(), default=gap, show_default=True, help=meaning)
+    return lambda command: width(_solver(order(_time_limit(_max_elements(command)))))
 
 
-solver = click.option(
+_solver = click.option(
     "--solver",
     metavar="NAME",
     help="clarabel (the default), highs, ipopt, dantzig-wolfe, admm or overlap; options as highs:facets=48.",
 )
-time_limit = click.option(
-    "--time-limit",
-    type=click.FloatRange(min=0, min_open=True),
-    metavar="SECONDS",
-    help="Stop after this long, with the best bracket so far.",
+_time_limit = click.option(
+    "--time-limit", type=POSITIVE, metavar="SECONDS", help="Stop after this long, with the bracket so far."
 )
-order = click.option("--order", type=click.IntRange(min=1), metavar="N", help="The degree of the stresses.")
-regions = click.option(
-    "--regions", type=click.IntRange(min=1), metavar="N", help="Cut the mesh into this many regions."
-)
-max_elements = click.option(
-    "--max-elements", type=click.IntRange(min=1), metavar="N", help="Refine no further than this."
-)
+_max_elements = click.option("--max-elements", type=COUNT, metavar="N", help="Refine no further than this.")
+order = click.option("--order", type=COUNT, metavar="N", help="The degree of the stresses.")
+regions = click.option("--regions", type=COUNT, metavar="N", help="Cut the mesh into this many regions.")
 sense = click.option(
     "--sense",
     type=click.Choice(["max", "min"]),
@@ -82,7 +88,6 @@ sense = click.option(
 )
 
 
-def elements(default: int | None, text: str = "About how many elements the mesh has.") -> Callable[..., Any]:
+def elements(text: str = "About how many elements the mesh has.") -> Callable[[Command], Command]:
     """`--elements`, for a command that works on one mesh."""
-    count = click.IntRange(min=1)
-    return click.option("--elements", type=count, default=default, show_default=True, metavar="N", help=text)
+    return click.option("--elements", type=COUNT, metavar="N", help=text)

@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Unpack
 
 import click
 
 import lamodel as la
 from lamodel.cli import options
-from lamodel.cli.console import answering, progress
+from lamodel.cli.console import prints_answer, progress
+from lamodel.model.loading import ModelFile
 
 
 @click.command("safety")
 @options.model_file
-@options.gap()
-@options.solver
-@options.order
-@options.time_limit
-@options.max_elements
-@answering
-def command(file: Any, **settings: Any) -> Any:
+@options.search()
+@prints_answer
+def command(file: ModelFile, **settings: Unpack[options.SearchOptions]) -> object:
     """Bracket the factor of safety of the model in FILE: the divisor of c and tan(phi) that causes collapse.
 
     Every load is taken at face value. This is not the load factor, which `lamodel solve` brackets.

@@ -9,37 +9,28 @@ import click
 
 import lamodel as la
 from lamodel.cli import options
-from lamodel.cli.console import answering, progress
+from lamodel.cli.console import prints_answer, progress
+from lamodel.model.loading import ModelFile
+from lamodel.table import Record
 
 
 @click.command("solve")
 @options.model_file
-@options.gap(default=None)
-@options.solver
-@options.order
+@options.search(gap=None)
 @options.sense
-@options.time_limit
-@options.max_elements
-@click.option(
-    "--memory-limit",
-    type=click.FloatRange(min=0, min_open=True),
-    metavar="GB",
-    help="Need no more than this.",
-)
-@options.elements(None, "Start from a mesh of about this size; without --gap, solve on it alone.")
+@click.option("--memory-limit", type=options.POSITIVE, metavar="GB", help="Need no more than this.")
+@options.elements("Start from a mesh of about this size; without --gap, solve on it alone.")
 @options.regions
-@click.option(
-    "--workers", type=click.IntRange(min=1), metavar="N", help="Solve regions in this many processes."
-)
+@click.option("--workers", type=options.COUNT, metavar="N", help="Solve regions in this many processes.")
 @click.option("--scheduler", metavar="ADDRESS", help="Solve regions on this Dask scheduler's workers.")
 @click.option(
     "--checkpoint",
     type=click.Path(file_okay=False),
     metavar="DIR",
-    help="Save a decomposition's rounds here, and resume from them.",
+    help="Save a decomposition's iterations here, and resume from them.",
 )
-@answering
-def command(file: Any, sense: str | None, elements: int | None, **settings: Any) -> Any:
+@prints_answer
+def command(file: ModelFile, sense: str | None, elements: int | None, **settings: Any) -> object:
     """Bracket the collapse load of the model in FILE, or of the shipped example of that name.
 
     The mesh is refined until the gap, by default 1%, is reached. Ctrl-C gives the best bracket so far.
@@ -47,12 +38,13 @@ def command(file: Any, sense: str | None, elements: int | None, **settings: Any)
     model = file()
     mesh = None if elements is None else la.mesh(model, elements=elements)
     given = {name: value for name, value in settings.items() if value is not None}
-    if running := {name: given.pop(name) for name in ("workers", "scheduler", "checkpoint") if name in given}:
+    running: Record = {key: given.pop(key) for key in ("workers", "scheduler", "checkpoint") if key in given}
+    if running:
         given["solver"] = _decomposition(given.get("solver"), running)
     return la.solve(model, mesh=mesh, sense=sense or file.sense, progress=progress(), **given)
 
 
-def _decomposition(name: str | None, running: dict[Any, Any]) -> Any:
+def _decomposition(name: str | None, running: Record) -> la.Decomposition:
     """The solver of that name, told where to run."""
     from lamodel.solvers.registry import solver_from
 

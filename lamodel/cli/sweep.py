@@ -11,13 +11,15 @@ import click
 
 import lamodel as la
 from lamodel.cli import options
-from lamodel.cli.console import answering, note, progress
+from lamodel.cli.console import note, prints_answer, progress
 from lamodel.limits import MOST_CASES
+from lamodel.model.loading import ModelFile
+from lamodel.table import Record
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
 
 
-def _values(file: Any, assignment: str) -> tuple[str, list[Any]]:
+def _values(file: ModelFile, assignment: str) -> tuple[str, list[object]]:
     """The name and values of "phi=0,10,20" or "phi=0:40:10"."""
     name, _, text = (part.strip() for part in assignment.partition("="))
     if not (name and text):
@@ -46,21 +48,17 @@ def _steps(text: str) -> list[str]:
 @click.option(
     "--safety", is_flag=True, default=None, help="Bracket the factor of safety, not the load factor."
 )
-@click.option("--workers", type=click.IntRange(min=1), metavar="N", help="Run this many cases at a time.")
+@click.option("--workers", type=options.COUNT, metavar="N", help="Run this many cases at a time.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the cases on this Dask scheduler's workers.")
 @click.option(
     "--save",
     type=click.Path(dir_okay=False, path_type=Path),
     help="Append each row to this file.  [default: FILE's name with .sweep.jsonl, here or in DIR]",
 )
-@options.gap()
-@options.solver
-@options.order
+@options.search()
 @options.sense
-@options.time_limit
-@options.max_elements
-@answering
-def command(file: Any, ranges: tuple[str, ...], save: Path | None, **settings: Any) -> Any:
+@prints_answer
+def command(file: ModelFile, ranges: tuple[str, ...], save: Path | None, **settings: Any) -> object:
     """Solve the model in FILE for each combination of values of its parameters.
 
     VALUES is a list, as in phi=0,10,25, or first:last:step, as in phi=0:40:10. Rows are saved as they finish,
@@ -74,7 +72,7 @@ def command(file: Any, ranges: tuple[str, ...], save: Path | None, **settings: A
     note(f"Rows are kept in {save}")
     show = progress()
 
-    def brief(row: dict[str, Any]) -> None:
+    def brief(row: Record) -> None:
         show({name: value for name, value in row.items() if name not in ("quantity", "message")})
 
     return la.sweep(file, varied, save=save, progress=brief, **settings)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from lamodel.families.registry import family_of
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.describe import as_typed
 from lamodel.model.model import Model
 from lamodel.model.parts import Body
-from lamodel.table import Table
+from lamodel.table import Record, Table
 
 
 def model_tables(model: Model) -> list[Table]:
@@ -17,7 +15,7 @@ def model_tables(model: Model) -> list[Table]:
     loads = [(name, action) for name, actions in model.loads.items() for action in actions]
     loads += [("(permanent)", action) for action in model.permanents]
     water = [model.water_line] if model.water_line else []
-    parts: dict[str, list[dict[str, Any]]] = {
+    parts: dict[str, list[Record]] = {
         "Bodies": [_body(body) for body in model.bodies],
         "Platens": [
             {"platen": p.name, "place": str(p.place), "moves": " ".join(p.moves) or "not at all"}
@@ -37,7 +35,7 @@ def model_tables(model: Model) -> list[Table]:
     return [Table(rows, title=title) for title, rows in parts.items() if rows]
 
 
-def _body(body: Body) -> dict[str, Any]:
+def _body(body: Body) -> Record:
     spans = zip("xyz", *body.shape.bounds, strict=False)
     row = {
         "body": body.name,

@@ -1,16 +1,15 @@
-"""Results, tables and studies as files.
-
-A study gives its figures by `summary()`, a mapping, and its rows by `table`, a `Table`.
-"""
+"""Results, tables and studies as files."""
 
 from __future__ import annotations
+from lamodel.table import Record
 
 import inspect
 import json
 import os
+from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Protocol, runtime_checkable
 
 from lamodel.atomic import atomic_write
 from lamodel.errors import ModelError, check_choice
@@ -35,7 +34,15 @@ RESULT_FILES = (".lamodel", ".vtu")
 """The formats that hold a result's fields."""
 
 
-def write(thing: Any, path: str | os.PathLike[str], **options: Any) -> Path:
+@runtime_checkable
+class Study(Protocol):
+    """An answer that can be written as JSON and reported. Its rows, if any, are its `table` or `history`."""
+
+    def summary(self) -> Record:
+        """Its figures by name."""
+
+
+def write(thing: object, path: str | os.PathLike[str], **options: object) -> Path:
     """Write a result, a table, a study or a picture of a model, in the format of the path's suffix.
 
     The file appears whole or not at all. A picture takes `kind=`, `dpi=` and the options of `la.plot`.
@@ -54,12 +61,12 @@ def write(thing: Any, path: str | os.PathLike[str], **options: Any) -> Path:
     return path
 
 
-def write_all(thing: Any, folder: Path) -> list[Path]:
+def write_all(thing: object, folder: Path) -> list[Path]:
     """Write every file that a thing has into a folder. One that is refused does not cost the others."""
     written: list[Path] = []
     faults: list[str] = []
 
-    def attempt(name: str, **options: Any) -> bool:
+    def attempt(name: str, **options: object) -> bool:
         try:
             written.append(write(thing, folder / name, **options))
         except ModelError as error:
@@ -76,7 +83,7 @@ def write_all(thing: Any, folder: Path) -> list[Path]:
     return written
 
 
-def table_of(thing: Any) -> Table | None:
+def table_of(thing: object) -> Table | None:
     """The rows that stand for a thing: its own, a study's table, or a result's rounds."""
     if are_solutions(thing):
         return history_table(thing)
@@ -84,22 +91,22 @@ def table_of(thing: Any) -> Table | None:
     return next((table for table in found if isinstance(table, Table)), None)
 
 
-def as_json(thing: Any) -> str:
+def as_json(thing: object) -> str:
     """A thing's `summary()` as an object, or a table as a list of objects."""
-    if hasattr(thing, "summary"):
+    if isinstance(thing, Study):
         return json.dumps(to_json_types(thing.summary()), indent=1)
     return _table(thing, "JSON").to_json()
 
 
-def write_json(thing: Any, path: Path) -> None:
+def write_json(thing: object, path: Path) -> None:
     path.write_text(as_json(thing) + "\n", encoding="utf-8")
 
 
-def write_csv(thing: Any, path: Path) -> None:
+def write_csv(thing: object, path: Path) -> None:
     path.write_text(_table(thing, "CSV").to_csv(), encoding="utf-8")
 
 
-def _table(thing: Any, form: str) -> Table:
+def _table(thing: object, form: str) -> Table:
     table = table_of(thing)
     if table is None:
         raise ModelError(f"{form} holds a result, a table or a study, not a {subject_of(thing)}.")

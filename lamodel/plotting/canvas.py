@@ -1,16 +1,21 @@
 """Axes on which a solid is painted: flat, or in space as seen from one direction."""
 
 from __future__ import annotations
+from typing import Any
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist, allow_rasterization
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.transforms import ScaledTranslation
+from matplotlib.typing import ColorType
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_choice, check_number, check_vector
@@ -19,22 +24,23 @@ from lamodel.plotting import surfaces, symbols
 from lamodel.plotting.style import FIGURE, INK, PERMANENT
 from lamodel.plotting.surfaces import Surface
 
+View = tuple[float, float]
+"""The azimuth and the elevation, in degrees, from which a model in space is seen."""
 
-class _Blended(Artist):
+
+class _GouraudTriangles(Artist):
     """Triangles (n, 3, 2) whose colours (n, 3, 4) run smoothly between their corners."""
 
-    def __init__(self, triangles: Array, colours: Array) -> None:
+    def __init__(self, corners: Array, colours: Array) -> None:
         super().__init__()
-        self._triangles, self._colours = triangles, colours
+        self._corners, self._colours = corners, colours
         self.set(zorder=1, rasterized=True)
 
     @allow_rasterization
     def draw(self, renderer: Any) -> None:
         context = renderer.new_gc()
         context.set_clip_rectangle(self.axes.bbox if self.axes else None)
-        renderer.draw_gouraud_triangles(
-            context, self._triangles, self._colours, self.get_transform().frozen()
-        )
+        renderer.draw_gouraud_triangles(context, self._corners, self._colours, self.get_transform().frozen())
         context.restore()
 
 
@@ -55,7 +61,7 @@ class Canvas:
         return cls(axes, np.eye(dimension)[["xyz".index(name) for name in names]])
 
     @classmethod
-    def seen_from(cls, axes: Axes, view: Any, mesh: Mesh) -> Canvas:
+    def seen_from(cls, axes: Axes, view: View, mesh: Mesh) -> Canvas:
         """A parallel projection from `view`, an azimuth and an elevation in degrees."""
         azimuth, elevation = np.radians(check_vector(view, "The view, as (azimuth, elevation),", (2,)))
         right = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
@@ -68,14 +74,8 @@ class Canvas:
         corner = canvas.project(mesh.points).min(axis=0) - (size * directions[:, 0].max(), 0)
         symbols.arrows(axes, np.tile(corner, (3, 1)), size * directions, PERMANENT, 0.0016)
         for name, direction in zip("xyz", directions, strict=True):
-            axes.annotate(
-                name,
-                tuple(corner + 1.3 * size * direction),
-                annotation_clip=False,
-                ha="center",
-                va="center",
-                size=8,
-            )
+            tip = tuple(corner + 1.3 * size * direction)
+            axes.annotate(name, tip, annotation_clip=False, ha="center", va="center", size=8)
         return canvas
 
     def project(self, points: Array) -> Array:
@@ -85,7 +85,9 @@ class Canvas:
         """The pieces that face the viewer."""
         return surface if self.eye is None else surface[surface.normals @ self.eye > 1e-9]
 
-    def paint(self, surface: Surface, colours: Array, shift: Any = 0.0, edges: Any = None) -> None:
+    def paint(
+        self, surface: Surface, colours: Array, shift: Array | float = 0.0, edges: ColorType | None = None
+    ) -> None:
         """Fill with RGBA colours, one a piece or one a corner, the corners moved by `shift`.
 
         In space the far pieces go first, shaded by a light beside the viewer, and creases are drawn.
@@ -100,11 +102,11 @@ class Canvas:
                 self._creases(surface.mesh)
         triangles, fills = self.project(corners[order]), fills[order]
         if fills.shape[1] == 1:
-            look: dict[str, Any] = {"edgecolors": fills[:, 0] if edges is None else edges, "linewidths": 0.25}
-            look |= {"joinstyle": "round", "rasterized": len(order) > (3000 if edges is None else 30000)}
-            self.axes.add_collection(PolyCollection(list(triangles), facecolors=fills[:, 0], **look))
+            pieces = PolyCollection(list(triangles), facecolors=fills[:, 0], lw=0.25, joinstyle="round")
+            pieces.set(edgecolor=edges or fills[:, 0], rasterized=len(order) > (30000 if edges else 3000))
+            self.axes.add_collection(pieces)
         else:
-            self.axes.add_artist(_Blended(triangles, fills))
+            self.axes.add_artist(_GouraudTriangles(triangles, fills))
             self.axes.update_datalim(triangles.reshape(-1, 2))
         self.axes.autoscale_view()
 
@@ -114,8 +116,8 @@ class Canvas:
         if self.eye is not None and len(points):
             import shapely
 
-            skin = self.facing(surfaces.boundary(mesh))
-            corners, normals = skin.corners, skin.normals
+            outside = self.facing(surfaces.boundary(mesh))
+            corners, normals = outside.corners, outside.normals
             tree = shapely.STRtree(shapely.polygons(self.project(corners)))
             point, piece = tree.query(shapely.points(self.project(points)), "intersects")
             behind = np.einsum("pd,pd->p", corners[piece, 0] - points[point], normals[piece])
@@ -123,9 +125,9 @@ class Canvas:
         return seen
 
     def _creases(self, mesh: Mesh) -> None:
-        skin = surfaces.boundary(mesh)
-        edges, beside = surfaces.creases(skin)
-        edges = edges[(skin.normals[beside] @ self.eye > 1e-9).any(axis=1)]
+        outside = surfaces.boundary(mesh)
+        edges, beside = surfaces.creases(outside)
+        edges = edges[(outside.normals[beside] @ self.eye > 1e-9).any(axis=1)]
         shares = (np.arange(8)[:, None, None] + np.array([[0], [1]])) / 8
         lengths = (edges[:, None, :1] * (1 - shares) + edges[:, None, 1:] * shares).reshape(-1, 2, 3)
         symbols.lines(self.axes, self.project(lengths[self.in_sight(lengths.mean(axis=1), mesh)]))
@@ -144,41 +146,42 @@ class Canvas:
         whole = self.axes.set_title if self.basis.shape[1] == 2 else self.axes.figure.suptitle
         whole(text, fontsize=10.5)
 
-    def legend(self, handles: list[Any], columns: int = 2) -> None:
+    def legend(self, handles: Sequence[Artist], columns: int = 2) -> None:
         """A legend under the axes; for a model in space, under all its panels."""
+        figure = self.axes.figure
         if self.basis.shape[1] == 3:
-            loc: Any = (
-                "outside lower center" if self.axes.figure.figure.get_constrained_layout() else "lower center"
-            )
-            self.axes.figure.legend(handles=handles, loc=loc, ncols=columns + 1, handlelength=2.4)
-            return
-        drop = ScaledTranslation(0, -0.42, self.axes.figure.dpi_scale_trans)
-        anchor: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": self.axes.transAxes + drop}
-        self.axes.legend(handles=handles, loc="upper center", ncols=columns, handlelength=2.4, **anchor)
+            loc: Any = "outside lower center" if figure.figure.get_constrained_layout() else "lower center"
+            figure.legend(handles=handles, loc=loc, ncols=columns + 1, handlelength=2.4)
+        else:
+            legend = self.axes.legend(handles=handles, loc="upper center", ncols=columns, handlelength=2.4)
+            drop = ScaledTranslation(0, -0.42, figure.dpi_scale_trans)
+            legend.set_bbox_to_anchor((0.5, 0), self.axes.transAxes + drop)
 
 
-def view_of(mesh: Mesh, focus: Array) -> tuple[float, float]:
+def view_of(mesh: Mesh, focus: Array) -> View:
     """The view from above the corner of a model in space that is nearest to a point of interest."""
     x, y = (focus - mesh.outline.origin)[:2] / mesh.outline.size
     return {(0, 0): -125.0, (1, 0): -55.0, (1, 1): 55.0, (0, 1): 125.0}[int(x > 0.01), int(y > 0.01)], 26.0
 
 
-def breadth(mesh: Mesh) -> float:
+def aspect_ratio(mesh: Mesh) -> float:
     """About how many times wider than high a model in space looks."""
     x, y, z = np.ptp(mesh.points, axis=0)
     return float(0.7 * (x + y) / (0.3 * (x + y) + 0.9 * z))
 
 
-def side_by_side(figure: Any, widths: tuple[float, float]) -> Any:
+def side_by_side(figure: FigureBase, widths: tuple[float, float]) -> Array:
     """Two axes, each so many times wider than high. A figure of the default size is reshaped to fit."""
-    if figure.figure is figure and tuple(figure.get_size_inches()) == FIGURE["figsize"]:
+    if isinstance(figure, Figure) and tuple(figure.get_size_inches()) == FIGURE["figsize"]:
         height = min(8 / sum(widths), 3.8)
         figure.set_size_inches(max(height * sum(widths) + 1.6, 7), height + 1)
     return figure.subplots(1, 2, width_ratios=widths)
 
 
-def panels(figure: Any, mesh: Mesh, focus: Array, view: Any, cut: Any) -> list[tuple[Canvas, Surface]]:
-    """Where to show a field: on a plane model itself; in space, on its skin and on a cut through `focus`."""
+def panels(
+    figure: FigureBase, mesh: Mesh, focus: Array, view: View | None, cut: tuple[str, float] | None
+) -> list[tuple[Canvas, Surface]]:
+    """Where to show a field: on a plane model itself; in space, on its surface and on a cut through `focus`."""
     if mesh.dimension == 2:
         if view is not None or cut is not None:
             raise ModelError("`view` and `cut` are for models in 3D.")
@@ -191,7 +194,7 @@ def panels(figure: Any, mesh: Mesh, focus: Array, view: Any, cut: Any) -> list[t
     if not len(section):
         raise ModelError(f"The plane {name} = {level:g} misses the model.")
     width, height = np.delete(np.ptp(mesh.points, axis=0), axis)
-    left, right = side_by_side(figure, (1.2 * breadth(mesh), 0.75 * np.clip(width / height, 0.6, 2.2)))
+    left, right = side_by_side(figure, (1.2 * aspect_ratio(mesh), 0.75 * np.clip(width / height, 0.6, 2.2)))
     whole = Canvas.seen_from(left, view_of(mesh, focus) if view is None else view, mesh)
     flat = Canvas.flat(right, "xyz".replace(name, ""), 3)
     right.set_title(f"cut at {name} = {level:.4g}", size=9, color=INK)

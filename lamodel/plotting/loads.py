@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.lines import Line2D
@@ -14,14 +14,17 @@ from lamodel.meshing.locate import locate
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.actions import Action, Gravity, Hydrostatic, Moment, Pressure, Seismic
 from lamodel.model.model import Model
-from lamodel.model.parts import Platen
+from lamodel.model.parts import Body, Platen
 from lamodel.model.places import Place
 from lamodel.plotting import surfaces, symbols
 from lamodel.plotting.canvas import Canvas
 from lamodel.plotting.style import PERMANENT, VARIABLE, literal
 from lamodel.plotting.surfaces import Surface
 
-PLATEN = 0.014
+if TYPE_CHECKING:
+    from shapely import LineString
+
+PLATEN_THICKNESS = 0.014
 """The thickness at which a platen is drawn, as a share of the model's size."""
 
 _COLOURS = (VARIABLE, "#d98a00", "#8c4bb5", "#1a8f6e")
@@ -35,7 +38,7 @@ class Stations:
     normals: Array
 
 
-def chains(faces: Surface) -> list[Any]:
+def chains(faces: Surface) -> list[LineString]:
     """The segments of a plane boundary joined into shapely lines."""
     import shapely
 
@@ -79,9 +82,12 @@ def draw_loads(model: Model, canvas: Canvas, mesh: Mesh, *, weight: bool = True)
                 _spread(canvas, surfaces.on_place(mesh, action.on), action, colour, length)
             else:
                 _resultant(canvas, mesh, action, colour, 1.8 * length)
-    return [
-        Line2D([], [], color=colour, marker=">", markevery=[1], label=label) for label, _, colour in groups
-    ]
+    return [load_key(label, colour) for label, _, colour in groups]
+
+
+def load_key(label: str, colour: str) -> Line2D:
+    """A load's entry in a legend."""
+    return Line2D([], [], color=colour, marker=">", markevery=[1], label=label)
 
 
 def _unit(vectors: Array) -> Array:
@@ -90,7 +96,7 @@ def _unit(vectors: Array) -> Array:
     return vectors / (np.linalg.norm(vectors, axis=1).max() or 1)
 
 
-def _spread(canvas: Canvas, faces: Surface, action: Any, colour: str, length: float) -> None:
+def _spread(canvas: Canvas, faces: Surface, action: Action, colour: str, length: float) -> None:
     at = stations(faces, 42)
     if isinstance(action, Pressure):
         value, *gradient = coefficients(action.p)
@@ -98,7 +104,7 @@ def _spread(canvas: Canvas, faces: Surface, action: Any, colour: str, length: fl
     elif isinstance(action, Hydrostatic):
         vectors = -np.maximum(action.level - at.points[:, -1:], 0) * action.unit_weight * at.normals
     else:
-        vectors = np.broadcast_to(action.vector, at.points.shape)
+        vectors = np.broadcast_to(vars(action)["vector"], at.points.shape)
     vectors = length * _unit(vectors)
     pushing = np.einsum("pd,pd->p", vectors, at.normals)[:, None] / length
     sliding = np.abs(pushing) < 0.2 * np.linalg.norm(vectors, axis=1, keepdims=True) / length
@@ -128,16 +134,16 @@ def _inside(mesh: Mesh, cells: Array) -> Array:
 
 
 def _resultant(canvas: Canvas, mesh: Mesh, action: Action, colour: str, length: float) -> None:
-    target: Any = action.on
-    normal = np.zeros(mesh.dimension)
+    target, normal = action.on, np.zeros(mesh.dimension)
     if isinstance(target, Platen):
         point, normal = centroid(surfaces.on_place(mesh, target.place))
         if not canvas.in_sight(point[None], mesh)[0]:
             return
     else:
+        assert isinstance(target, Body)
         point = _inside(mesh, mesh.body == target.index)
     given = getattr(action, "at", None)
-    point = (point if given is None else np.array(given)) + PLATEN * mesh.outline.size * normal
+    point = (point if given is None else np.array(given)) + PLATEN_THICKNESS * mesh.outline.size * normal
     if isinstance(action, Moment):
         turn = action.m if canvas.eye is None else np.dot(action.m, canvas.eye) or 1
         symbols.couple(canvas.axes, canvas.project(point), 0.5 * length, float(np.sum(turn)), colour)
@@ -157,5 +163,5 @@ def _weight(
     vector = canvas.project(1.5 * length * _unit(np.array(action.acceleration(mesh.dimension)))[0])
     symbols.arrows(canvas.axes, tail, vector, colour, 0.004)
     name = "weight" if isinstance(action, Gravity) else "seismic"
-    look: dict[str, Any] = {"textcoords": "offset points", "color": colour, "size": 8.5, "zorder": 7}
-    canvas.axes.annotate(name, tuple(tail + 0.6 * vector), (5, 5 * (name == "seismic")), **look)
+    place, offset = tuple(tail + 0.6 * vector), (5, 5 * (name == "seismic"))
+    canvas.axes.annotate(name, place, offset, textcoords="offset points", color=colour, size=8.5, zorder=7)

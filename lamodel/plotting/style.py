@@ -7,7 +7,10 @@ from typing import Any
 
 import matplotlib
 
-FIGURE: dict[str, Any] = {"figsize": (7.0, 4.8), "layout": "compressed"}
+from lamodel.result import Result
+from lamodel.table import Record
+
+FIGURE: Record = {"figsize": (7.0, 4.8), "layout": "compressed"}
 
 INK = "#22272e"
 FAINT = "#9aa3ad"
@@ -46,7 +49,7 @@ def literal(name: str) -> str:
     return ("\u200b" if name.startswith("_") else "") + name.replace("$", r"\$")
 
 
-def heading(result: Any, between: str = ": ") -> str:
+def heading(result: Result, between: str = ": ") -> str:
     """A picture's title: the model's name, and the bracket or why there is none."""
     bracketed = result.status in ("converged", "stopped")
     answer = result.bracket().replace("<=", "≤") if bracketed else result.status.replace("_", " ")

@@ -1,4 +1,4 @@
-"""Triangles to paint: the cells of a plane mesh, and the skin or a plane cut of a mesh in space."""
+"""Triangles to paint: the cells of a plane mesh, and the surface or a plane cut of a mesh in space."""
 
 from __future__ import annotations
 
@@ -91,7 +91,7 @@ def on_place(mesh: Mesh, place: Place) -> Surface:
 
 
 def visible(mesh: Mesh) -> Surface:
-    """Every triangle of a plane mesh, or the skin of one in space."""
+    """Every triangle of a plane mesh, or the surface of one in space."""
     if mesh.dimension == 3:
         return boundary(mesh)
     return Surface(mesh, np.arange(len(mesh)), np.tile(np.eye(3), (len(mesh), 1, 1)))
@@ -120,10 +120,10 @@ def cut(mesh: Mesh, axis: int, level: float) -> Surface:
     return Surface(mesh, np.concatenate(cells), np.concatenate(weights))
 
 
-OFF_CENTRE = (0.5 + 2**0.5 / 100, 0.5 - 3**0.5 / 100)
+GRID_OFFSET = (0.5 + 2**0.5 / 100, 0.5 - 3**0.5 / 100)
 """Where a grid's node lies in its square: off the midlines and diagonals, where edges often run."""
 
-ON_EDGE = 1e-9
+EDGE_TOLERANCE = 1e-9
 """A field may jump across an edge, so a node with a barycentric coordinate this small has no one value."""
 
 
@@ -133,23 +133,22 @@ def scattered(surface: Surface, across: int) -> Surface:
     low, span = mesh.points.min(axis=0), np.ptp(mesh.points, axis=0)
     counts = np.ceil(across * span / span.max()).astype(int)
     if mesh.dimension == 2:
-        cells, weights = locate(
-            mesh, low + span * (np.indices(counts).reshape(2, -1).T + OFF_CENTRE) / counts
-        )
-        return Surface(mesh, cells, weights[:, None])[(cells >= 0) & (weights.min(axis=1) > ON_EDGE)]
+        nodes = np.indices(counts).reshape(2, -1).T + GRID_OFFSET
+        cells, weights = locate(mesh, low + span * nodes / counts)
+        return Surface(mesh, cells, weights[:, None])[(cells >= 0) & (weights.min(axis=1) > EDGE_TOLERANCE)]
     pieces = surface.finer(4 * across)
     steps = np.clip((pieces.corners.mean(axis=1) - low) / span, 0, 1 - 1e-9) * counts
     nearest = np.argsort(np.linalg.norm(steps % 1 - 0.5, axis=1))
     return pieces[nearest[np.unique(np.floor(steps[nearest]), axis=0, return_index=True)[1]]]
 
 
-def creases(skin: Surface, angle: float = 35.0) -> tuple[Array, Array]:
-    """The edges (edges, 2, 3) of a skin where it folds or the body changes, and the triangles beside each."""
-    mesh = skin.mesh
-    triangles = np.take_along_axis(mesh.cells[skin.cells], skin.weights.argmax(axis=2), axis=1)
+def creases(outside: Surface, angle: float = 35.0) -> tuple[Array, Array]:
+    """The edges (edges, 2, 3) of an outer surface where it folds or the body changes, and the triangles beside each."""
+    mesh = outside.mesh
+    triangles = np.take_along_axis(mesh.cells[outside.cells], outside.weights.argmax(axis=2), axis=1)
     edges = np.unique(np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)), axis=0)
     beside = incident_cells(triangles, edges) // 3
-    across, body = skin.normals[beside], mesh.body[skin.cells][beside]
+    across, body = outside.normals[beside], mesh.body[outside.cells][beside]
     folded = np.einsum("ed,ed->e", across[:, 0], across[:, 1]) < np.cos(np.radians(angle))
     sharp = folded | (body[:, 0] != body[:, 1])
     return mesh.points[edges[sharp]], beside[sharp]

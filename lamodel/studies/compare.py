@@ -1,19 +1,22 @@
 """One model on one mesh, under many formulations."""
 
 from __future__ import annotations
+from typing import Any
 
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lamodel.engine.compile import program_of, starting_mesh
 from lamodel.errors import ModelError, check_choice, check_number
 from lamodel.families.registry import family_of
+from lamodel.fields import Problem
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.partition import regions_of
 from lamodel.model.model import Model
@@ -22,9 +25,10 @@ from lamodel.program.program import Program
 from lamodel.solvers.base import Solver
 from lamodel.solvers.clarabel import Clarabel
 from lamodel.solvers.registry import solver_from
-from lamodel.table import Table
+from lamodel.studies.rows import failed_row, row_time_limit
+from lamodel.table import Record, Table
 
-USUAL = (
+DEFAULT_SOLVERS = (
     "clarabel",
     "clarabel(dual=True)",
     "ipopt",
@@ -65,11 +69,11 @@ def compare(
     *,
     order: Iterable[int] | int | None = None,
     bounds: Iterable[str] | str = ("lower", "upper"),
-    regions: Any = None,
+    regions: int | ArrayLike | None = None,
     sense: str = "max",
     time_limit: float | None = 60.0,
     exact: float | None = None,
-    progress: Callable[[dict[str, Any]], None] | None = None,
+    progress: Callable[[Record], None] | None = None,
 ) -> Comparison:
     """Solve the same programmes with each solver, check each field, and tabulate.
 
@@ -82,13 +86,14 @@ def compare(
     progress: called with each row as it is finished. Ctrl-C returns the rows so far.
     """
     check_model(model)
-    labelled = _labelled(solvers)
+    labelled = _labelled(DEFAULT_SOLVERS if solvers is None else solvers)
     sides = [check_choice(bound, "The bound", PROGRAMMES) for bound in _listed(bounds, "bound")]
     model, mesh = model.copy(), starting_mesh(model, mesh)
     problems = [family_of(model).problem(model, mesh, degree) for degree in _listed(order, "order")]
     regions_of(model, mesh, regions)  # a mistake in them is the user's, and no solver's failure
-    limit = None if time_limit in (None, math.inf) else check_number(time_limit, "The time limit", above=0)
-    trial = _Trial(regions, check_choice(sense, "The sense", ("max", "min")), limit)
+    settings = _RowSettings(
+        regions, check_choice(sense, "The sense", ("max", "min")), row_time_limit(time_limit)
+    )
     known = None if exact is None else check_number(exact, "The exact value")
     references: dict[str, float | None] = dict.fromkeys(sides, known)
     finest = max(problems, key=lambda problem: problem.order)
@@ -97,9 +102,9 @@ def compare(
         for bound in sides:
             program_of(finest, bound, sense)  # so that no row is charged with the imports
             if exact is None:
-                references[bound] = _certified(trial.row("", _REFERENCE, finest, bound))
+                references[bound] = _certified(settings.row("", _REFERENCE, finest, bound))
         for (label, solver), problem, bound in product(labelled, problems, sides):
-            row = trial.row(label, solver, problem, bound)
+            row = settings.row(label, solver, problem, bound)
             value, reference = _certified(row), references[bound]
             if value is not None and reference:
                 row["error"] = abs(value / reference - 1)
@@ -115,49 +120,45 @@ def compare(
     return table
 
 
-def _listed(value: Any, name: str) -> list[Any]:
+def _listed(value: object, name: str) -> list[Any]:
     items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     if not items:
         raise ModelError(f"There is nothing to compare: give at least one {name}.")
     return items
 
 
-def _labelled(solvers: Any) -> list[tuple[str, Solver]]:
-    given = _listed(USUAL if solvers is None else solvers, "solver")
+def _labelled(solvers: Iterable[Solver | str] | Solver | str) -> list[tuple[str, Solver]]:
+    given = _listed(solvers, "solver")
     if isinstance(solvers, Mapping):
         return [(str(label), solver_from(solvers[label])) for label in given]
     return [(str(solver), solver) for solver in map(solver_from, given)]
 
 
-def _certified(row: Mapping[str, Any]) -> float | None:
-    value: float | None = row["upper"] if row["lower"] is None else row["lower"]
-    return value
+def _certified(row: Record) -> float | None:
+    return row["upper"] if row["lower"] is None else row["lower"]
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _RowSettings:
     """What all rows share."""
 
-    regions: Any
+    regions: int | ArrayLike | None
     sense: str
     time_limit: float | None
 
-    def row(self, label: str, solver: Solver, problem: Any, bound: str) -> dict[str, Any]:
-        row: dict[str, Any] = dict.fromkeys(COLUMNS)
+    def row(self, label: str, solver: Solver, problem: Problem, bound: str) -> Record:
+        row: Record = dict.fromkeys(COLUMNS)
         row.update(formulation=label, order=problem.order, programme=PROGRAMMES[bound], message="")
         try:
             self._fill(row, solver, problem, bound)
         except Exception as error:  # another's library may fail in any way, and the other rows must go on
-            reason = str(error) if isinstance(error, ModelError) else f"{type(error).__name__}: {error}"
-            row.update(status="failed", message=" ".join(reason.split()))
+            row |= failed_row(error)
         return row
 
-    def _fill(self, row: dict[str, Any], solver: Solver, problem: Any, bound: str) -> None:
-        regions = self.regions
-        if regions is None:
-            regions = min(getattr(solver, "regions", None) or 1, len(problem.mesh))
+    def _fill(self, row: Record, solver: Solver, problem: Problem, bound: str) -> None:
+        own = min(getattr(solver, "regions", None) or 1, len(problem.mesh))
         start = time.perf_counter()
-        program = program_of(problem, bound, self.sense, regions)
+        program = program_of(problem, bound, self.sense, own if self.regions is None else self.regions)
         row["build_seconds"] = time.perf_counter() - start
         self._attempt(row, solver, program)
         while row["status"] == "rejected" and (safer := solver.safer()):  # as `solve` would
@@ -165,7 +166,7 @@ class _Trial:
             self._attempt(row, solver, program)
             row["message"] = row["message"] or f"Solved again by {solver}, as the first field was rejected"
 
-    def _attempt(self, row: dict[str, Any], solver: Solver, program: Program) -> None:
+    def _attempt(self, row: Record, solver: Solver, program: Program) -> None:
         solution = solver.solve(program, time_limit=self.time_limit)
         row.update(zip(("variables", "rows", "nonzeros"), solution.shape, strict=True))
         plain = solution.status == "optimal" and solution.fallback is None

@@ -5,24 +5,25 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_choice, check_number, check_vector
 from lamodel.families.members.discrete.thinness import thick_walls, warn_if_thick
 from lamodel.families.members.elasticity.elements import Elements
-from lamodel.families.members.elasticity.field import Field, Piece
-from lamodel.families.members.elasticity.joints import shown_point
+from lamodel.families.members.elasticity.field import ElasticField, SegmentState
+from lamodel.families.members.elasticity.joints import format_point
 from lamodel.families.members.elasticity.methods import METHODS
 from lamodel.families.members.elasticity.reserve import yield_sentence
 from lamodel.families.members.elasticity.shell import Shell
 from lamodel.model.model import Model
-from lamodel.table import Table, format_value, to_json_types
+from lamodel.model.parts import Body
+from lamodel.table import Record, Table, format_value, to_json_types
 
-FINEST = 100
-NEAR = 1e-3
+MOST_FINENESS = 100
+MERIDIAN_TOLERANCE = 1e-3
 """A point is on the meridian if it is inside the wall, or within this share of the member's radius."""
 
 
@@ -34,15 +35,15 @@ class ElasticState:
     the member is drawn. `equivalent` is the von Mises or Tresca stress on the worse face.
     """
 
-    radial: Any
-    axial: Any
-    rotation: Any
-    n_meridian: Any
-    n_hoop: Any
-    m_meridian: Any
-    m_hoop: Any
-    shear: Any
-    equivalent: Any
+    radial: float | Array
+    axial: float | Array
+    rotation: float | Array
+    n_meridian: float | Array
+    n_hoop: float | Array
+    m_meridian: float | Array
+    m_hoop: float | Array
+    shear: float | Array
+    equivalent: float | Array
 
 
 COLUMNS = [field.name for field in fields(ElasticState)]
@@ -54,7 +55,7 @@ class ElasticResult:
 
     model: Model
     method: str
-    field: Field
+    field: ElasticField
     notes: list[str]  # where the method is out of its range
 
     @property
@@ -70,26 +71,23 @@ class ElasticResult:
         responses = [piece.response for piece in self.field.pieces]
         return sum(len(response.sizes) for response in responses if isinstance(response, Elements))
 
-    def at(self, point: Any, member: Any = None, factor: float = 1.0) -> ElasticState:
+    def at(self, point: ArrayLike, member: Body | str | None = None, factor: float = 1.0) -> ElasticState:
         """The state at a point of the meridian, or at each of a list of points, at a load factor.
 
         Where members meet it is that of the one declared first, unless `member` names another.
         """
-        several = np.iterable(point) and any(np.iterable(item) for item in point)
-        points = np.array(
-            [check_vector(p, "A point of the meridian", (2,)) for p in (point if several else [point])]
-        )
+        listed: list[object] = list(point) if np.iterable(point) and any(map(np.iterable, point)) else []
+        points = np.array([check_vector(p, "A point of the meridian", (2,)) for p in listed or [point]])
         pieces, factor = self.field.pieces, check_number(factor, "The load factor")
         if member is not None:
-            name = check_choice(
-                getattr(member, "name", member), "The member", [b.name for b in self.model.bodies]
-            )
+            names = [body.name for body in self.model.bodies]
+            name = check_choice(getattr(member, "name", member), "The member", names)
             pieces = [piece for piece in pieces if piece.segment.name == name]
-        owner, s = _located(pieces, points)
+        owner, s = _locate(pieces, points)
         values = np.empty((len(points), len(COLUMNS)))
         for index in np.unique(owner):
             values[owner == index] = _values(pieces[index], pieces[index].at(s[owner == index]), factor)
-        return ElasticState(*(values.T if several else values[0].tolist()))
+        return ElasticState(*(values.T if listed else values[0].tolist()))
 
     @cached_property
     def table(self) -> Table:
@@ -98,9 +96,8 @@ class ElasticResult:
         for piece in self.field.pieces:
             segment = piece.segment
             s, state = (part[:: segment.sense] for part in piece.samples)
-            block = np.column_stack(
-                [passed + np.abs(s - s[0]), *segment.position(s), _values(piece, state, 1)]
-            )
+            distance = passed + np.abs(s - s[0])
+            block = np.column_stack([distance, *segment.position(s), _values(piece, state, 1)])
             names = ["distance", "x", "y", *COLUMNS]
             rows += [{"member": segment.name, **dict(zip(names, row, strict=True))} for row in block.tolist()]
             passed += segment.length
@@ -110,7 +107,7 @@ class ElasticResult:
         """For each quantity, the value in `table` that is largest in size."""
         return {name: max(self.table[name], key=abs) for name in COLUMNS}
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Record:
         """The figures, in the types of JSON."""
         names = ("method", "first_yield", "elements", "notes")
         figures = {"model": self.model.name} | {name: getattr(self, name) for name in names}
@@ -120,12 +117,12 @@ class ElasticResult:
         return repr(ElasticComparison(self.model, {self.method: self}, []))
 
 
-def _values(piece: Piece, cases: Array, factor: float) -> Array:
+def _values(piece: SegmentState, cases: Array, factor: float) -> Array:
     state = cases @ (1, factor)
     return np.column_stack([state, piece.equivalent(state)]) + 0.0
 
 
-def _located(pieces: list[Piece], points: Array) -> tuple[Array, Array]:
+def _locate(pieces: list[SegmentState], points: Array) -> tuple[Array, Array]:
     """The piece that is nearest to each point, and the s on it."""
     s = np.array([piece.segment.nearest(points) for piece in pieces])
     feet = np.array([np.transpose(piece.segment.position(own)) for piece, own in zip(pieces, s, strict=True)])
@@ -133,10 +130,10 @@ def _located(pieces: list[Piece], points: Array) -> tuple[Array, Array]:
     owner = (distance <= distance.min(axis=0) + 1e-12 * np.abs(feet).max()).argmax(axis=0)
     for column, index in enumerate(owner):
         segment, foot = pieces[index].segment, feet[index, column]
-        if distance[index, column] > max(segment.section.thickness / 2, NEAR * foot[0]):
+        if distance[index, column] > max(segment.section.thickness / 2, MERIDIAN_TOLERANCE * foot[0]):
             raise ModelError(
-                f"The point {shown_point(points[column])} is not on the meridian. The nearest that is, on "
-                f"{segment.name!r}, is {shown_point(foot)}."
+                f"The point {format_point(points[column])} is not on the meridian. The nearest that is, on "
+                f"{segment.name!r}, is {format_point(foot)}."
             )
     return owner, s[owner, np.arange(len(points))]
 
@@ -162,7 +159,7 @@ class ElasticComparison:
         rows = [{"method": name, **row} for name, result in self.results.items() for row in result.table]
         return Table(rows, title=self.model.name)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Record:
         """The first method's figures, and those of every method under "methods"."""
         methods = {name: result.summary() for name, result in self.results.items()}
         return next(iter(methods.values())) | {"notes": self.notes, "methods": methods}
@@ -184,15 +181,15 @@ def solve_elastic(model: Model, method: str = "elements", *, fineness: float = 1
     `fineness` multiplies the number of elements.
     """
     solve = METHODS[check_choice(method, "The elastic method", METHODS)]
-    if check_number(fineness, "The fineness", above=0) > FINEST:
+    if check_number(fineness, "The fineness", above=0) > MOST_FINENESS:
         raise ModelError(
-            f"The fineness multiplies the number of elements and is at most {FINEST}: {fineness:g}."
+            f"The fineness multiplies the number of elements and is at most {MOST_FINENESS}: {fineness:g}."
         )
     shell = Shell.of(model)
     warn_if_thick(model)
     field, notes = solve(shell, fineness)
-    pricked = [yield_sentence(field)] if field.pricked() else []
-    return ElasticResult(model, method, field, [*thick_walls(model), *notes, *pricked])
+    singular = [yield_sentence(field)] if field.loaded_poles() else []
+    return ElasticResult(model, method, field, [*thick_walls(model), *notes, *singular])
 
 
 def compare_elastic(

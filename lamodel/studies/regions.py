@@ -1,9 +1,9 @@
-"""Tables for research on decomposition: a programme's regions, and the rounds of some solves."""
+"""Tables for research on decomposition: a programme's regions, and the iterations of some solves."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from lamodel.program.form import SHARED
 from lamodel.program.program import Program
 from lamodel.solvers.base import Solution
 from lamodel.table import Table
+
+Solutions = Solution | Sequence[Solution] | Mapping[str, Solution]
 
 
 def region_table(program: Program) -> Table:
@@ -35,24 +37,23 @@ def region_table(program: Program) -> Table:
     return Table(rows, "region", f"{len(rows)} regions, and {linking} linking rows of {len(low)}")
 
 
-def _named(thing: Any) -> Mapping[Any, Any]:
+def _named(thing: object) -> Mapping[str, Any]:
     listed = thing if isinstance(thing, Mapping | list | tuple) else [thing]
     return listed if isinstance(listed, Mapping) else {f"run {i}": item for i, item in enumerate(listed, 1)}
 
 
-def are_solutions(thing: Any) -> bool:
+def are_solutions(thing: object) -> TypeGuard[Solutions]:
     """Whether this is a solver's solution, or a list or a dict of some."""
     items = _named(thing).values()
     return bool(items) and all(isinstance(item, Solution) for item in items)
 
 
-def history_table(solutions: Any) -> Table:
+def history_table(solutions: Solutions) -> Table:
     """A row for each round of a solution, or of each in a list or a dict. The column `run` says whose."""
     if not are_solutions(solutions):
         raise ModelError(
             "Histories come from what solver.solve(program) returns: one, a list, or a dict by name, "
             f"and not {repr(solutions)[:80]}."
         )
-    listed = _named(solutions)
-    rows = [{"run": str(name)} | line for name, solution in listed.items() for line in solution.history]
+    rows = [{"run": str(name)} | line for name, run in _named(solutions).items() for line in run.history]
     return Table(rows, "convergence", "Convergence")

@@ -8,9 +8,9 @@ import os
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, Future, as_completed
+from dataclasses import dataclass
 from functools import partial
 from itertools import islice, product
-from typing import Any
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from lamodel.decomposition.executors import executor_for
 from lamodel.engine.as_written import SUBJECT
 from lamodel.engine.fallbacks import FALLBACK
 from lamodel.engine.solve import DEFAULT_GAP, INTERRUPTED, checked_gap, solve
-from lamodel.errors import ModelError, check_choice, check_integer, check_number
+from lamodel.errors import ModelError, check_choice, check_integer
 from lamodel.limits import MOST_CASES
 from lamodel.model.describe import strength_domains
 from lamodel.model.loading import ModelFile
@@ -28,21 +28,22 @@ from lamodel.model.validation import check_model
 from lamodel.solvers.base import Solver
 from lamodel.solvers.registry import solver_from
 from lamodel.studies.journal import Journal, fingerprint
+from lamodel.studies.rows import failed_row, row_time_limit
 from lamodel.studies.safety.search import safety_factor
-from lamodel.table import Table
+from lamodel.table import Record, Table
 
 FIGURES = ("lower", "upper", "gap", "quantity", "status", "elements", "seconds", "message")
 """The columns that follow the parameters."""
 
-Case = dict[str, Any]
+Cases = Mapping[str, object] | Sequence[Mapping[str, object]] | None
 
 
 def sweep(
     build: Callable[..., Model] | str | os.PathLike[str],
-    cases: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
+    cases: Cases = None,
     /,
     *,
-    executor: Any = None,
+    executor: object = None,
     workers: int | None = None,
     scheduler: str | None = None,
     save: str | os.PathLike[str] | None = None,
@@ -53,8 +54,8 @@ def sweep(
     order: int | None = None,
     max_elements: int | None = None,
     sense: str | None = None,
-    progress: Callable[[dict[str, Any]], None] | None = None,
-    **parameters: Any,
+    progress: Callable[[Record], None] | None = None,
+    **parameters: object,
 ) -> Table:
     """A row for each combination of the parameters' values, as in `sweep(build, phi=[0, 10], c=[1, 2])`.
 
@@ -73,27 +74,25 @@ def sweep(
     settings = {
         "gap": checked_gap(gap),
         "solver": solver_from(solver),
-        "time_limit": None
-        if time_limit in (None, math.inf)
-        else check_number(time_limit, "The time limit", above=0),
+        "time_limit": row_time_limit(time_limit),
         "order": None if order is None else check_integer(order, "The order"),
         "max_elements": None if max_elements is None else check_integer(max_elements, "max_elements"),
         "sense": check_choice(sense or getattr(file, "sense", "max"), "The sense", ("max", "min")),
         "safety": safety,
     }
-    run = _Sweep(file, listed, settings, Journal(save), progress)
+    study = _Sweep(file, listed, settings, Journal(save), progress)
     with executor_for(workers, scheduler, executor) as pool:
-        run.on(pool)
-    return Table(map(run.row, range(len(listed))), "sweep", run.title)
+        study.run(pool)
+    return Table(map(study.row, range(len(listed))), "sweep", study.title)
 
 
-def _cases(build: Callable[..., Model], cases: Any, parameters: Mapping[str, Any]) -> list[Case]:
+def _cases(build: Callable[..., Model], cases: Cases, parameters: Mapping[str, object]) -> list[Record]:
     """Each case listed, with each combination of the values given; the last parameter varies fastest."""
     given = [cases] if isinstance(cases, Mapping) else cases if isinstance(cases, Sequence) else []
     for name in (name for case in given if isinstance(case, Mapping) for name in case if name in parameters):
         raise ModelError(f"The parameter {name!r} is given twice, in the cases and by name. Keep one.")
     if cases is None or isinstance(cases, Mapping):
-        cases, parameters = [{}], {**(cases or {}), **parameters}
+        parameters, cases = {**(cases or {}), **parameters}, [{}]
     if not isinstance(cases, Sequence) or not all(isinstance(case, Mapping) for case in cases):
         raise ModelError("A sweep takes each parameter by name, as phi=[0, 10], or a list of {name: value}.")
     ranges = {name: _values(name, values) for name, values in parameters.items()}
@@ -109,9 +108,10 @@ def _cases(build: Callable[..., Model], cases: Any, parameters: Mapping[str, Any
     return [{**case, **combination} for case in cases for combination in combinations]
 
 
-def _values(name: str, values: Any) -> list[Any]:
-    several = np.iterable(values) and not isinstance(values, str)
-    given = islice(values, MOST_CASES + 1) if several else [values]
+def _values(name: str, values: object) -> list[object]:
+    given = (
+        islice(values, MOST_CASES + 1) if np.iterable(values) and not isinstance(values, str) else [values]
+    )
     listed = [value.tolist() if hasattr(value, "tolist") else value for value in given]
     if len(listed) > MOST_CASES:
         raise ModelError(f"The parameter {name!r} has too many values: a sweep takes at most {MOST_CASES:,}.")
@@ -120,46 +120,38 @@ def _values(name: str, values: Any) -> list[Any]:
     return listed
 
 
-def run_case(
-    source: Model | Callable[[], Model], *, safety: bool | None, sense: str, **settings: Any
-) -> Case:
+def run_case(source: Model | Callable[[], Model], settings: Record) -> Record:
     """The figures of one case. This is what a worker runs."""
-    start = time.perf_counter()
+    start, options = time.perf_counter(), dict(settings)
+    safety, sense = options.pop("safety"), options.pop("sense")
     try:
         model = source() if callable(source) else source
         weaken = not model.loads if safety is None else safety
-        result = safety_factor(model, **settings) if weaken else solve(model, sense=sense, **settings)
+        result = safety_factor(model, **options) if weaken else solve(model, sense=sense, **options)
     except Exception as error:
-        return _failure(error) | {"seconds": time.perf_counter() - start}
-    figures = {name: getattr(result, name) for name in FIGURES}
+        return failed_row(error) | {"seconds": time.perf_counter() - start}
     said = [] if result.status == "converged" else [result.message]
-    return figures | {
-        "message": " ".join(said + [n for n in result.notes if n.startswith((FALLBACK, SUBJECT))])
-    }
+    said += [note for note in result.notes if note.startswith((FALLBACK, SUBJECT))]
+    return {name: getattr(result, name) for name in FIGURES} | {"message": " ".join(said)}
 
 
-def _failure(error: BaseException) -> Case:
-    reason = str(error) if isinstance(error, ModelError) else f"{type(error).__name__}: {error}"
-    return {"status": "failed", "message": " ".join(reason.split())}
-
-
+@dataclass
 class _Sweep:
-    def __init__(
-        self,
-        build: Callable[..., Model],
-        cases: list[Case],
-        settings: dict[str, Any],
-        journal: Journal,
-        progress: Callable[[dict[str, Any]], None] | None,
-    ) -> None:
-        self.build, self.cases, self.settings = build, cases, settings
-        self.journal, self.progress = journal, progress
-        self.names = list(dict.fromkeys(name for case in cases for name in case))
-        self.title = ""
-        self.figures: dict[int, Case] = {}
-        self.running: dict[Future[Case], tuple[int, str]] = {}
+    """The cases, and the figures of those that have finished, by index."""
 
-    def on(self, pool: Executor) -> None:
+    build: Callable[..., Model]
+    cases: list[Record]
+    settings: Record
+    journal: Journal
+    progress: Callable[[Record], None] | None
+
+    def __post_init__(self) -> None:
+        self.names = list(dict.fromkeys(name for case in self.cases for name in case))
+        self.title = ""
+        self.figures: dict[int, Record] = {}
+        self.running: dict[Future[Record], tuple[int, str]] = {}
+
+    def run(self, pool: Executor) -> None:
         """Run every case. After Ctrl-C, the rows that are finished stand."""
         try:
             for index in range(len(self.cases)):
@@ -185,40 +177,38 @@ class _Sweep:
             if figures is None or figures["status"] == "failed":
                 # A worker reads a file for itself, since the model may hold classes defined there.
                 source = partial(self.build, **case) if isinstance(self.build, ModelFile) else model
-                self.running[pool.submit(run_case, source, **self.settings)] = index, key
+                self.running[pool.submit(run_case, source, self.settings)] = index, key
                 return
         except Exception as error:
-            figures = _failure(error)
+            figures = failed_row(error)
             self.journal.add(key, case, figures)
         self._finish(index, figures)
 
-    def _collect(self, future: Future[Case]) -> None:
+    def _collect(self, future: Future[Record]) -> None:
         index, key = self.running.pop(future)
         try:
             figures = future.result()
         except Exception as error:  # the worker died, or the case could not be sent to it
-            figures = _failure(error)
+            figures = failed_row(error)
         if (figures["status"], figures["message"]) == INTERRUPTED:
             self.figures[index] = figures
             raise KeyboardInterrupt
         self.journal.add(key, self.cases[index], figures)
         self._finish(index, figures)
 
-    def _finish(self, index: int, figures: Case) -> None:
+    def _finish(self, index: int, figures: Record) -> None:
         self.figures[index] = figures
         if self.progress:
             self.progress(self.row(index))
 
-    def row(self, index: int) -> Case:
+    def row(self, index: int) -> Record:
         figures = self.figures.get(index, {"status": "stopped", "message": "Interrupted before this case."})
-        values = {
-            f"{name} (parameter)" if name in FIGURES else name: self.cases[index].get(name)
-            for name in self.names
-        }
+        case = self.cases[index]
+        values = {f"{name} (parameter)" if name in FIGURES else name: case.get(name) for name in self.names}
         return values | {name: figures.get(name) for name in FIGURES}
 
 
-def _key(model: Model, settings: Mapping[str, Any]) -> str:
+def _key(model: Model, settings: Record) -> str:
     """What decides a row. A criterion counts by its cones, so that an edit to a user's own is noticed."""
     domains = strength_domains(model)
     return fingerprint([__version__, model, domains, {**settings, "solver": str(settings["solver"])}])

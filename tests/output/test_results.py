@@ -196,7 +196,7 @@ def test_newer_truncated_and_hostile_files_are_refused(path):
         ("result.json", lambda data: data.replace(b'"BeamSection"', b'"os.system"'), "does not know"),
         ("mesh1/local.npy", lambda data: pickled.getvalue(), "not a plain array"),
         ("mesh1/local.npy", lambda data: data[:-8], "not a plain array"),
-        ("result.json", lambda data: b" " * (container.MOST_TEXT + 1), "too large"),
+        ("result.json", lambda data: b" " * (container.MOST_JSON_BYTES + 1), "too large"),
     ):
         rezipped(la.write(solved("frame"), path), member, change)
         with pytest.raises(la.ModelError, match=cause):

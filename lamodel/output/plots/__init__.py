@@ -5,7 +5,8 @@ from __future__ import annotations
 import inspect
 from collections.abc import Mapping
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, TypeVar
 
 from lamodel.errors import ModelError, check_choice, check_number
 from lamodel.families.base import Plot
@@ -18,8 +19,9 @@ from lamodel.studies.regions import are_solutions
 from lamodel.table import Table
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, FigureBase
 
+F = TypeVar("F", bound="FigureBase")
 
 PLOTS: dict[str, dict[str, str]] = {
     "ElasticResult": {"elastic": "elastic:draw"},
@@ -67,33 +69,30 @@ def kinds_of(thing: object) -> list[str]:
     return list(_plots(thing))
 
 
-def plot(thing: Any, kind: str | None = None, *, figure: Any = None, **options: Any) -> Figure:
+def plot(thing: object, kind: str | None = None, *, figure: F | None = None, **options: object) -> Figure | F:
     """A matplotlib figure of a model, a mesh, a result or a study. No display is needed.
 
     `figure` is a figure or a subfigure to draw on; by default pyplot makes one, so `plt.show()` shows it.
     """
     from lamodel.plotting.style import FIGURE, styled
 
-    kinds = kinds_of(thing)
-    if not kinds:
+    if not (plots := _plots(thing)):
         what = f"a {subject_of(thing)}" if isinstance(thing, Table) else repr(thing)[:80]
         raise ModelError(f"la.plot draws a model, a mesh, a result or a study, and has no picture of {what}.")
-    kind = kinds[0] if kind is None else check_choice(kind, "The kind of plot", kinds)
-    draw = _plots(thing)[kind].draw
+    kind = next(iter(plots)) if kind is None else check_choice(kind, "The kind of plot", plots)
+    draw = plots[kind].draw
     known = list(inspect.signature(draw).parameters)[2:]
     for name in options:
         check_choice(name, f"An option of the {kind} plot", ["kind", "figure", *known])
     with styled():
-        if figure is None:
-            from matplotlib import pyplot
-
-            figure = pyplot.figure(**FIGURE)
-        draw(thing, figure, **options)
-    drawn: Figure = figure
+        drawn = import_module("matplotlib.pyplot").figure(**FIGURE) if figure is None else figure
+        draw(thing, drawn, **options)
     return drawn
 
 
-def save(thing: Any, target: Any, kind: str | None = None, *, dpi: float = 200, **options: Any) -> None:
+def save(
+    thing: object, target: Path | IO[bytes], kind: str | None = None, *, dpi: float = 200, **options: object
+) -> None:
     """Draw to a file by its suffix, or to a stream as PNG, and leave no window or pyplot figure behind."""
     from matplotlib.figure import Figure
 

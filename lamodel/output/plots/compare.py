@@ -4,37 +4,37 @@ from __future__ import annotations
 
 import math
 from itertools import cycle
-from typing import Any
 
 from matplotlib import colormaps
+from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from lamodel.plotting.style import FAINT, literal
-from lamodel.table import Table
+from lamodel.table import Record, Row, Table
 
-FLOOR = 1e-8
+LEAST_ERROR = 1e-8
 """Smaller errors are the tolerances of the solvers, and are drawn here."""
 
 
-def draw(table: Table, figure: Any) -> None:
+def draw(table: Table, figure: FigureBase) -> None:
     """A panel for each programme, and a mark for each formulation that proved a bound."""
     programmes = list(dict.fromkeys(table["programme"]))
     panels = figure.subplots(1, len(programmes), sharex=True, sharey=True, squeeze=False)[0]
     several = len(set(table["order"])) > 1
-    series: dict[str, list[Any]] = {}
+    series: dict[str, list[Row]] = {}
     for row in table:
         series.setdefault(row.formulation + (f", order {row.order}" if several else ""), []).append(row)
     handles = []
     looks = zip(cycle(colormaps["tab10"](range(10))), cycle("os^vDP<X>h*"))
     for (label, rows), (colour, marker) in zip(series.items(), looks, strict=False):
-        look: dict[str, Any] = {"color": colour, "marker": marker, "ls": "", "ms": 6.5, "alpha": 0.9}
+        look: Record = {"color": colour, "marker": marker, "ls": "", "ms": 6.5, "alpha": 0.9}
         for row in rows:
             if row.error is None:
                 label += f" [{row.programme}: {row.status}]"
             else:
                 seconds = row.build_seconds + row.solve_seconds
-                panels[programmes.index(row.programme)].plot(seconds, max(row.error, FLOOR), **look)
+                panels[programmes.index(row.programme)].plot(seconds, max(row.error, LEAST_ERROR), **look)
         handles.append(Line2D([], [], label=literal(label), **look))
     drawn = any(axes.lines for axes in panels)
     for programme, axes in zip(programmes, panels, strict=True):

@@ -1,32 +1,36 @@
-"""The rounds of several solves, side by side."""
+"""The iterations of several solves, side by side."""
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
 from lamodel.arrays import Array
 from lamodel.errors import check_choice, check_number
 from lamodel.plotting.style import INK, literal
-from lamodel.studies.regions import history_table
+from lamodel.studies.regions import Solutions, history_table
 from lamodel.table import Row, Table
 
-FLOOR = 1e-7
+LEAST_RESIDUAL = 1e-7
 """The least distance or residual that is drawn: about the solvers' tolerance."""
 
 
-def draw(thing: Any, figure: Any, *, against: str = "rounds", reference: float | None = None) -> None:
+def draw(
+    thing: Table | Solutions,
+    figure: FigureBase,
+    *,
+    against: str = "iterations",
+    reference: float | None = None,
+) -> None:
     """Certified bounds as full lines and estimates as dotted ones, over the residuals.
 
-    against: "rounds" or "seconds".
+    against: "iterations" (or "rounds"), or "seconds".
     reference: the optimum, if it is known. The relative distance from it is then drawn.
     """
     table = thing if isinstance(thing, Table) else history_table(thing)
-    along = (
-        "iteration" if check_choice(against, "`against`", ("rounds", "seconds")) == "rounds" else "seconds"
-    )
+    check_choice(against, "`against`", ("iterations", "rounds", "seconds"))
+    along = "seconds" if against == "seconds" else "iteration"
     optimum = None if reference is None else check_number(reference, "The reference")
     values, residuals = figure.subplots(2, 1, sharex=True, height_ratios=(2, 1))
     handles, late = [], []
@@ -36,20 +40,18 @@ def draw(thing: Any, figure: Any, *, against: str = "rounds", reference: float |
         estimate = _column(rows, "value" if rows[0].get("region_seconds") is None else "estimate")
         late += [*bound[np.isfinite(bound)], *estimate[len(rows) // 4 :]]
         if optimum is not None:
-            bound, estimate = (
-                np.maximum(abs(part - optimum) / (abs(optimum) or 1), FLOOR) for part in (bound, estimate)
-            )
+            distances = abs(np.array([bound, estimate]) - optimum) / (abs(optimum) or 1)
+            bound, estimate = np.maximum(distances, LEAST_RESIDUAL)
         values.plot(x, estimate, ":", color=colour, lw=1.1)
         values.plot(x, bound, ".-", color=colour, lw=1.3, ms=3.5, drawstyle="steps-post")
-        residuals.plot(x, np.maximum(_column(rows, "residual"), FLOOR), color=colour, lw=1.1)
+        residuals.plot(x, np.maximum(_column(rows, "residual"), LEAST_RESIDUAL), color=colour, lw=1.1)
         handles.append(Line2D([], [], color=colour, lw=4, label=literal(run)))
     if optimum is not None:
         values.set(yscale="log", ylabel="distance from the optimum")
     else:
         values.set_ylabel("load factor")
-        if (
-            np.isfinite(late).any() and (spread := np.nanmax(late) - np.nanmin(late)) > 0
-        ):  # early ones are wild
+        # The first estimates are far off, so they do not set the range.
+        if np.isfinite(late).any() and (spread := np.nanmax(late) - np.nanmin(late)) > 0:
             values.set_ylim(np.nanmin(late) - 0.3 * spread, np.nanmax(late) + 0.3 * spread)
     styles = {"-": "certified bound", ":": "estimate: no bound"}
     handles += [Line2D([], [], color=INK, ls=style, label=label) for style, label in styles.items()]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
 from scipy.spatial import ConvexHull
 
 from lamodel.arrays import Array
@@ -20,7 +22,7 @@ MARKS = {"safe": "o", "undecided": "s", "unsafe": "X"}
 SAFE, UNDECIDED = "#dce9f5", "#f3d3ce"
 
 
-def draw(domain: Envelope, figure: Any, *, points: Any = ()) -> None:
+def draw(domain: Envelope, figure: FigureBase, *, points: ArrayLike = ()) -> None:
     """The two polygons, with `points` marked by their verdicts. Three loads get a solid and its sections."""
     count = len(domain.loads)
     try:
@@ -33,7 +35,7 @@ def draw(domain: Envelope, figure: Any, *, points: Any = ()) -> None:
         main.set(xlabel=literal(domain.loads[0]), ylabel=literal(domain.loads[1]))
     else:
         main = _in_space(domain, figure)
-    keys = [
+    keys: list[Artist] = [
         Patch(facecolor=SAFE, edgecolor=LOWER, label="safe: inside the stress fields"),
         Patch(facecolor="none", edgecolor=UPPER, label="unsafe: beyond the mechanisms"),
     ]
@@ -42,24 +44,23 @@ def draw(domain: Envelope, figure: Any, *, points: Any = ()) -> None:
         if (own := verdicts == verdict).any():
             keys += main.plot(*marked[own].T, marker, color=INK, ms=5, label=verdict)
     ending = f"gap {format_value(domain.gap, 'gap')}" if np.isfinite(domain.gap) else domain.status
-    figure.suptitle(
-        literal(f"{domain.model.name}: safe loads, {ending}" + "; open, and cut off" * domain.open)
-    )
+    ending += "; open, and cut off" if domain.open else ""
+    figure.suptitle(literal(f"{domain.model.name}: safe loads, {ending}"))
     figure.legend(handles=keys, loc="outside lower center", ncols=2 if len(keys) < 5 else 3)
 
 
-def _polygons(axes: Any, inner: Array, outer: Array) -> None:
+def _polygons(axes: Axes, inner: Array, outer: Array) -> None:
     axes.fill(*outer.T, facecolor=UNDECIDED, edgecolor=UPPER, lw=1)
     axes.fill(*inner.T, facecolor=SAFE, edgecolor=LOWER, lw=1)
     for line in (axes.axhline, axes.axvline):
         line(0, color=FAINT, lw=0.6, zorder=1.5)
 
 
-def _in_space(domain: Envelope, figure: Any) -> Any:
+def _in_space(domain: Envelope, figure: FigureBase) -> Axes:
     """The inner polyhedron, and beside it the sections of both through the centre."""
     from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-    if figure.figure is figure:
+    if isinstance(figure, Figure):
         figure.set_layout_engine("constrained")
     grid = figure.add_gridspec(3, 2, width_ratios=(2, 1))
     solid, names = figure.add_subplot(grid[:, 0], projection="3d"), [literal(name) for name in domain.loads]
@@ -75,9 +76,8 @@ def _in_space(domain: Envelope, figure: Any) -> Any:
     solid.set_box_aspect(None, zoom=0.88)
     for cut in range(3):
         axes, kept = figure.add_subplot(grid[cut, 1]), [k for k in range(3) if k != cut]
-        _polygons(
-            axes, *(_section(side, domain.centre, scale, kept) for side in (domain.inner, domain.outer))
-        )
+        inner, outer = (_section(side, domain.centre, scale, kept) for side in (domain.inner, domain.outer))
+        _polygons(axes, inner, outer)
         level = round(domain.centre[cut] / scale[cut], 6) * scale[cut] + 0.0
         axes.set(xlabel=names[kept[0]], ylabel=names[kept[1]], title=f"{names[cut]} = {level:.3g}")
     return solid

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+from matplotlib.figure import FigureBase
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from lamodel.arrays import Array
 from lamodel.plotting.style import INK, LOWER, UPPER, heading, literal
 from lamodel.result import Result
+from lamodel.table import Table
 
 
-def draw(result: Result, figure: Any) -> None:
+def draw(result: Result, figure: FigureBase) -> None:
     """The two bounds after each round, and under them their gap."""
     rounds = result.history
     lower, upper, gap = (_finite(rounds, name) for name in ("lower", "upper", "gap"))
@@ -36,6 +37,6 @@ def draw(result: Result, figure: Any) -> None:
         axes.grid(True)
 
 
-def _finite(rounds: Any, column: str) -> Any:
+def _finite(rounds: Table, column: str) -> Array:
     values = np.array([row.get(column) for row in rounds], dtype=float)
     return np.where(np.isfinite(values), values, np.nan)

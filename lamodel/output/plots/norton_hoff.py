@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+from matplotlib.figure import FigureBase
 
 from lamodel.plotting.style import INK, UPPER, literal
 from lamodel.table import Table
 
 
-def draw(table: Table, figure: Any) -> None:
+def draw(table: Table, figure: FigureBase) -> None:
     """The upper bounds, and the estimates if there are any, as m goes to 1 on the right."""
     axes, excess = figure.subplots(), np.array(table["m"]) - 1
     axes.semilogx(excess, table["upper"], "v-", color=UPPER, ms=4.5, lw=1.2, label="upper bound")

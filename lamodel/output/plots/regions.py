@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_rgba
+from matplotlib.figure import FigureBase
 from matplotlib.patches import Patch
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.plotting import surfaces, symbols
-from lamodel.plotting.canvas import Canvas, view_of
+from lamodel.plotting.canvas import Canvas, View, view_of
 from lamodel.plotting.style import INK, PERMANENT, literal
 from lamodel.program.form import SHARED
 from lamodel.program.program import Program
 from lamodel.studies.regions import region_table
 
-NAMED = 12
+MOST_LABELS = 12
 """The most regions that a legend lists."""
 
 PIXELS = 360
@@ -32,24 +31,20 @@ def _colours(count: int) -> Array:
 
 
 def _legend(program: Program, colours: Array) -> list[Patch]:
-    cells = np.bincount(program.region)
-    labels = [
-        f"{literal(str(name))}: {count:,} cells" for name, count in zip(program.names, cells, strict=True)
-    ]
-    handles = [Patch(color=colour, label=label) for colour, label in zip(colours, labels, strict=True)]
-    return handles if len(handles) <= NAMED else []
+    regions = zip(program.names, np.bincount(program.region), colours, strict=True)
+    handles = [Patch(color=c, label=f"{literal(str(name))}: {cells:,} cells") for name, cells, c in regions]
+    return handles if len(handles) <= MOST_LABELS else []
 
 
-def draw(program: Program, figure: Any, *, view: Any = None) -> None:
-    """The mesh, coloured by region. In space, its skin as seen from `view`."""
+def draw(program: Program, figure: FigureBase, *, view: View | None = None) -> None:
+    """The mesh, coloured by region. In space, its surface as seen from `view`."""
     if not program.context:
         raise ModelError("This programme has no mesh to draw. Its matrix is drawn by kind='pattern'.")
     mesh, colours = program.context.problem.mesh, 0.35 + 0.65 * _colours(len(program.names))
     axes = figure.add_subplot(title=region_table(program).title)
     if mesh.dimension == 3:
-        canvas = Canvas.seen_from(
-            axes, view or view_of(mesh, mesh.points[mesh.cells].mean(axis=(0, 1))), mesh
-        )
+        middle = mesh.points[mesh.cells].mean(axis=(0, 1))
+        canvas = Canvas.seen_from(axes, view or view_of(mesh, middle), mesh)
     else:
         canvas = Canvas.flat(axes)
     if mesh.cells.shape[1] == 2:
@@ -62,7 +57,7 @@ def draw(program: Program, figure: Any, *, view: Any = None) -> None:
         canvas.legend(handles, columns=4)
 
 
-def draw_pattern(program: Program, figure: Any) -> None:
+def draw_pattern(program: Program, figure: FigureBase) -> None:
     """The non-zeros of the matrix, with rows and variables sorted by region, and what is shared last."""
     form, count = program.read().form, len(program.names)
     low, high = form.row_regions.T
@@ -86,8 +81,6 @@ def _places(keys: Array, last: int, strip: float) -> Array:
     """The pixel of each item, in order of the keys. Those with the key `last` fill a strip at the end."""
     rank = np.argsort(np.argsort(keys, kind="stable")) + 0.5
     own = int((keys < last).sum())
-    inner, outer = (
-        (1 - strip) * rank / max(own, 1),
-        1 - strip + strip * (rank - own) / max(len(keys) - own, 1),
-    )
+    inner = (1 - strip) * rank / max(own, 1)
+    outer = 1 - strip + strip * (rank - own) / max(len(keys) - own, 1)
     return (PIXELS * np.where(keys < last, inner, outer)).astype(int)

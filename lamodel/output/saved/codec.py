@@ -26,6 +26,7 @@ from lamodel.meshing.mesh import ExtensionElements, Mesh
 from lamodel.model import actions, imported, laws, outline, parts, places, shapes, water
 from lamodel.model.model import Model
 from lamodel.model.settings import Setting
+from lamodel.table import Record
 
 RECORDS: dict[str, type] = {
     "Model": Model,
@@ -77,7 +78,15 @@ RECORDS: dict[str, type] = {
 }
 """Each class by its tag in the file."""
 
-SHARED = (Model, parts.Body, parts.Platen, imported.MeshFile, Mesh, outline.Outline, ExtensionElements)
+SHARED_RECORDS = (
+    Model,
+    parts.Body,
+    parts.Platen,
+    imported.MeshFile,
+    Mesh,
+    outline.Outline,
+    ExtensionElements,
+)
 """Records that stand once, under "objects", and are referred to by name."""
 
 UNSAVED: dict[type, tuple[str, ...]] = {
@@ -91,10 +100,10 @@ def records() -> dict[str, type]:
     return {tag: kind for own in REGISTERED.values() for tag, kind in own.records.items()} | RECORDS
 
 
-def _native(criterion: Any) -> bool:
+def _is_built_in(criterion: base.Criterion) -> bool:
     """Whether a criterion, and each that it is built on, is one of ours."""
     inner = [value for value in vars(criterion).values() if isinstance(value, base.Criterion)]
-    return type(criterion) in records().values() and all(map(_native, inner))
+    return type(criterion) in records().values() and all(map(_is_built_in, inner))
 
 
 class Encoder:
@@ -103,12 +112,12 @@ class Encoder:
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
         self._tags = {kind: tag for tag, kind in records().items()}
-        self.objects: dict[str, Any] = {}
+        self.objects: Record = {}
         self.arrays: dict[str, Array] = {}
-        self._named: dict[Any, str] = {}
+        self._named: dict[object, str] = {}
         self._counts: Counter[str] = Counter()
 
-    def __call__(self, value: Any, name: str) -> Any:
+    def __call__(self, value: object, name: str) -> object:
         value = value.item() if isinstance(value, np.generic) else value
         if isinstance(value, float) and not math.isfinite(value):
             return {"float": str(value)}
@@ -123,20 +132,20 @@ class Encoder:
             return {"entries": {key: self(value[key], f"{name}/{index}") for index, key in enumerate(value)}}
         if isinstance(value, Setting):
             return value.name
-        if isinstance(value, SHARED):
+        if isinstance(value, SHARED_RECORDS):
             return {"object": self._shared(value)}
         return self._record(value, name)
 
-    def _shared(self, value: Any) -> str:
+    def _shared(self, value: object) -> str:
         if value not in self._named:
-            word = next(self._tags[kind] for kind in SHARED if isinstance(value, kind)).lower()
+            word = next(self._tags[kind] for kind in SHARED_RECORDS if isinstance(value, kind)).lower()
             self._counts[word] += 1
             name = self._named[value] = f"{word}{self._counts[word]}"
             self.objects[name] = self._record(value, name)
         return self._named[value]
 
-    def _record(self, value: Any, name: str) -> dict[str, Any]:
-        if isinstance(value, base.Criterion) and not _native(value) and (state := self.setting.state):
+    def _record(self, value: Any, name: str) -> Record:
+        if isinstance(value, base.Criterion) and not _is_built_in(value) and (state := self.setting.state):
             label = repr(value) if is_dataclass(value) else type(value).__name__
             value = stored.Stored(label, state, value.domain(state))
         kind = Model if isinstance(value, Model) else type(value)
@@ -152,19 +161,18 @@ class Encoder:
             members = {member: getattr(value, member) for member in kept}
         if isinstance(where := members.get("where"), str):  # the folders are the writer's own business
             members["where"] = re.split(r"[/\\]", where)[-1]
-        return {"type": self._tags[kind]} | {
-            key: self(item, f"{name}/{key}") for key, item in members.items()
-        }
+        encoded = {key: self(item, f"{name}/{key}") for key, item in members.items()}
+        return {"type": self._tags[kind]} | encoded
 
 
 class Decoder:
     """The inverse of `Encoder`. Lists come back as tuples."""
 
-    def __init__(self, objects: dict[str, Any], arrays: dict[str, Array]) -> None:
+    def __init__(self, objects: Record, arrays: dict[str, Array]) -> None:
         self.objects, self.arrays = objects, arrays
-        self._made: dict[str, Any] = {}
+        self._made: dict[str, object] = {}
 
-    def __call__(self, value: Any) -> Any:
+    def __call__(self, value: object) -> Any:
         match value:
             case list():
                 return tuple(map(self, value))
@@ -184,16 +192,15 @@ class Decoder:
                 raise ModelError(f"It is damaged: it has a record of no type, with {', '.join(value)}.")
         return value
 
-    def _record(self, word: str, members: dict[str, Any]) -> Any:
+    def _record(self, word: str, members: Record) -> object:
         if word not in (known := records()):
             raise ModelError(
                 f"It has a record of the type {word!r}, which this lamodel does not know. "
                 "Upgrade lamodel, or register the family that wrote it."
             )
         if word == "Boolean":
-            return reduce(
-                lambda a, step: shapes.Boolean(step[0], a, step[1]), members["steps"], members["first"]
-            )
+            first, steps = members["first"], members["steps"]
+            return reduce(lambda shape, step: shapes.Boolean(step[0], shape, step[1]), steps, first)
         if word != "Model":
             return known[word](**members)
         model = Model(members.pop("name"), members.pop("setting"))

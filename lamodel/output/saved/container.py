@@ -9,12 +9,12 @@ import math
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
+from lamodel.table import Record
 
 FORMAT = "lamodel result"
 VERSION = 1
@@ -24,13 +24,13 @@ CHECKSUMS = "SHA256SUMS"
 
 MOST_BYTES = 2**31
 """Of all that a file unpacks to."""
-MOST_TEXT = 2**26
+MOST_JSON_BYTES = 2**26
 MOST_MEMBERS = 100_000
 
 
 @dataclass(frozen=True)
 class Contents:
-    document: dict[str, Any]
+    document: Record
     arrays: dict[str, Array]
     altered: tuple[str, ...] = ()  # the members that do not match their checksums
 
@@ -55,10 +55,10 @@ def pack(contents: Contents, path: Path) -> None:
 
 def _check_sizes(sizes: dict[str, int]) -> None:
     text = sizes.get(DOCUMENT, 0) + sizes.get(CHECKSUMS, 0)
-    if sum(sizes.values()) > MOST_BYTES or text > MOST_TEXT or len(sizes) > MOST_MEMBERS:
+    if sum(sizes.values()) > MOST_BYTES or text > MOST_JSON_BYTES or len(sizes) > MOST_MEMBERS:
         raise ModelError(
             f"It is too large for a result file, whose limits are {MOST_BYTES >> 20:,} MiB unpacked, "
-            f"{MOST_TEXT >> 20} MiB of JSON and {MOST_MEMBERS:,} arrays."
+            f"{MOST_JSON_BYTES >> 20} MiB of JSON and {MOST_MEMBERS:,} arrays."
         )
 
 
@@ -72,7 +72,7 @@ def _array(name: str, data: bytes) -> Array:
     return np.lib.format.read_array(stream, allow_pickle=False)
 
 
-def _check_version(document: Any) -> None:
+def _check_version(document: object) -> None:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ModelError("It is not a lamodel result file.")
     if (version := document.get("version")) != VERSION:

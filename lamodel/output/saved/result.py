@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from lamodel import __version__
 from lamodel.errors import ModelError
@@ -18,7 +17,7 @@ from lamodel.output.saved.codec import Decoder, Encoder
 from lamodel.output.saved.container import MOST_BYTES, Contents, pack, unpack
 from lamodel.readers.text import FilePath, file_errors, find_file
 from lamodel.result import Proof, Result
-from lamodel.table import Table
+from lamodel.table import Record, Table
 
 LIBRARIES = ("numpy", "scipy", "pyomo", "clarabel", "highspy", "cyipopt", "cyipopt-wheels", "netgen-mesher")
 
@@ -26,7 +25,7 @@ FIGURES = ("lower", "upper", "status", "message", "quantity", "sense", "solver",
 PROOFS = {"static": "stress", "kinematic": "velocity"}
 """A result's two proofs, and what the file calls them."""
 
-KIND = "a lamodel result file"
+FILE_KIND = "a lamodel result file"
 
 
 @dataclass(eq=False, repr=False)
@@ -45,17 +44,15 @@ def _versions() -> dict[str, str]:
     return found
 
 
-def _encoded(field: Field, name: str, encode: Encoder) -> dict[str, object]:
+def _encode_field(field: Field, name: str, encode: Encoder) -> dict[str, object]:
     problem = field.problem
-    values = {
-        tag: encode(getattr(field, member), f"{name}/{tag}") for tag, member in members_of(field).items()
-    }
+    values = {tag: encode(getattr(field, part), f"{name}/{tag}") for tag, part in members_of(field).items()}
     extension = certifier_of(problem.model).extension(problem)
     laid = {"model": problem.model, "mesh": problem.mesh, "zones": extension, "order": problem.order}
     return {key: encode(value, key) for key, value in laid.items()} | {"field": values}
 
 
-def write_result(result: Any, path: Path) -> None:
+def write_result(result: object, path: Path) -> None:
     if not isinstance(result, Result):
         raise ModelError(f"A .lamodel file holds the result of a solve, not a {type(result).__name__}.")
     if getattr(result, "altered", ()):
@@ -63,22 +60,18 @@ def write_result(result: Any, path: Path) -> None:
     encode = Encoder(result.model.setting)
     document = {name: encode(getattr(result, name), name) for name in (*FIGURES, "notes", "model", "mesh")}
     document["versions"] = getattr(result, "versions", None) or _versions()
-    history = result.history
-    document["history"] = {
-        "kind": history.kind,
-        "title": history.title,
-        "rows": encode(history.rows, "history"),
-    }
+    history, rows = result.history, encode(result.history.rows, "history")
+    document["history"] = {"kind": history.kind, "title": history.title, "rows": rows}
     for side, name in PROOFS.items():
         document[name] = (proof := getattr(result, side)) and (
-            _encoded(proof.field, name, encode) | {"certificate": encode(proof.certificate, name)}
+            _encode_field(proof.field, name, encode) | {"certificate": encode(proof.certificate, name)}
         )
     if result.ray is not None:
-        document["ray"] = _encoded(result.ray, "ray", encode)
+        document["ray"] = _encode_field(result.ray, "ray", encode)
     pack(Contents(document | {"objects": encode.objects}, encode.arrays), path)
 
 
-def _decoded(saved: dict[str, Any], side: str, decode: Decoder) -> Any:
+def _decode_field(saved: Record, side: str, decode: Decoder) -> Field:
     model, mesh, extension, order = (decode(saved[key]) for key in ("model", "mesh", "zones", "order"))
     certifier = certifier_of(model)
     with warnings.catch_warnings():
@@ -96,9 +89,9 @@ def result_of(contents: Contents) -> SavedResult:
     members |= {name: float(members[name]) for name in ("lower", "upper", "seconds")}
     for side, name in PROOFS.items():
         saved = document[name]
-        members[side] = saved and Proof(_decoded(saved, side, decode), decode(saved["certificate"]))
+        members[side] = saved and Proof(_decode_field(saved, side, decode), decode(saved["certificate"]))
     if "ray" in document:
-        members["ray"] = _decoded(document["ray"], "static", decode)
+        members["ray"] = _decode_field(document["ray"], "static", decode)
     history, notes = document["history"], list(document["notes"])
     if contents.altered:
         notes.append("The file has been altered since it was written. Do not rely on these bounds.")
@@ -111,16 +104,16 @@ def result_of(contents: Contents) -> SavedResult:
     )
 
 
-def opened(path: FilePath) -> tuple[Path, Contents]:
+def open_result_file(path: FilePath) -> tuple[Path, Contents]:
     """The file, which may be named by the folder that `--out` wrote, and what it holds."""
     inside = Path(path, "result.lamodel") if isinstance(path, str | Path) else None
     file = find_file(inside if inside and inside.is_file() else path, MOST_BYTES)
-    with file_errors(file, KIND):
+    with file_errors(file, FILE_KIND):
         return file, unpack(file)
 
 
 def read_result(path: FilePath) -> SavedResult:
     """The result that `la.write(result, "name.lamodel")` saved. Nothing in the file is run."""
-    file, contents = opened(path)
-    with file_errors(file, KIND):
+    file, contents = open_result_file(path)
+    with file_errors(file, FILE_KIND):
         return result_of(contents)

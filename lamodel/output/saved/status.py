@@ -13,8 +13,8 @@ from pathlib import Path
 from lamodel.result import LEAST_DIVISOR, MOST_DIVISOR, SAFETY, STATUSES, Result
 
 
-def status_faults(result: Result, overloads: bool, endless: bool, nothing: float) -> Iterator[str]:
-    """`overloads` and `endless` say what the mechanism and the ray prove. Below `nothing`, a factor is 0."""
+def status_faults(result: Result, overloads: bool, unbounded: bool, zero_factor: float) -> Iterator[str]:
+    """`overloads` and `unbounded` say what the mechanism and the ray prove. Below `zero_factor`, a factor is 0."""
     lower, upper, safety = result.lower, result.upper, result.quantity == SAFETY
     if result.status not in STATUSES:
         yield f"Its status is {result.status!r}, which is none of {', '.join(STATUSES)}."
@@ -24,11 +24,11 @@ def status_faults(result: Result, overloads: bool, endless: bool, nothing: float
     holds = {
         "converged": math.isfinite(upper - lower) and result.gap <= widest and (lower > 0 or not safety),
         "stopped": not overloads,
-        "no_collapse": upper == math.inf and lower >= 0.999 * MOST_DIVISOR if safety else endless,
+        "no_collapse": upper == math.inf and lower >= 0.999 * MOST_DIVISOR if safety else unbounded,
         "overloaded": upper <= 1.001 * LEAST_DIVISOR
         if safety
         else overloads or (result.sense == "max" and upper < 0),
-        "unstable": not safety and result.sense == "max" and max(abs(lower), abs(upper)) <= nothing,
+        "unstable": not safety and result.sense == "max" and max(abs(lower), abs(upper)) <= zero_factor,
     }
     if not holds[result.status]:
         yield f"Its status is {result.status!r}, which its fields do not prove: they give {result.bracket()}."
@@ -51,28 +51,27 @@ def companion_faults(result: Result, file: Path) -> Iterator[str]:
                 found = differences(result, path.read_text(encoding="utf-8-sig"))
             except (OSError, ValueError, csv.Error) as error:
                 yield f"{name} cannot be read ({error}). Write it again from {file.name}, with la.write."
-            else:
-                if found:
-                    yield f"{name} does not agree with {file.name}, in: {', '.join(found[:8])}."
+                continue
+            if found:
+                yield f"{name} does not agree with {file.name}, in: {', '.join(found[:8])}."
 
 
-def _once(pairs: list[tuple[str, object]]) -> dict[str, object]:
+def _no_repeated_names(pairs: list[tuple[str, object]]) -> dict[str, object]:
     if len(dict(pairs)) < len(pairs):
         raise ValueError("a name stands twice")
     return dict(pairs)
 
 
 def _json_differences(result: Result, text: str) -> list[str]:
-    written, true = json.loads(text, object_pairs_hook=_once), result.summary()
+    written, true = json.loads(text, object_pairs_hook=_no_repeated_names), result.summary()
     if not isinstance(written, dict):
         raise ValueError("it is not one object")
     return [name for name in true | written if written.get(name, ...) != true.get(name, ...)]
 
 
 def _csv_differences(result: Result, text: str) -> list[str]:
-    written, true = (
-        [row for row in csv.reader(io.StringIO(each)) if row] for each in (text, result.history.to_csv())
-    )
+    texts = text, result.history.to_csv()
+    written, true = ([row for row in csv.reader(io.StringIO(each)) if row] for each in texts)
     if len(written) != len(true):
         return ["the number of rounds"]
     return [f"line {line}" for line, (a, b) in enumerate(zip(written, true, strict=True), 1) if a != b]

@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -20,13 +19,13 @@ from lamodel.families.proofs import carries, fails, safe_divisor
 from lamodel.fields import F, changed
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
-from lamodel.output.saved.result import KIND, opened, result_of
+from lamodel.output.saved.result import FILE_KIND, open_result_file, result_of
 from lamodel.output.saved.status import companion_faults, history_faults, status_faults
 from lamodel.readers.text import FilePath, file_errors
 from lamodel.result import LOAD_FACTOR, SAFETY, ZERO_LOAD_SHARE, Proof, Result
-from lamodel.table import Table, format_value
+from lamodel.table import Record, Table, format_value
 
-WIDEST_REVISION = 0.03
+MOST_REVISION = 0.03
 """A field of the certificate's first edition may prove this share less than its file claims."""
 
 _FIELDS = {"static": "stress field", "kinematic": "mechanism"}
@@ -63,19 +62,17 @@ class Verification:
         ]
         return Table(rows, title=self.name)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Record:
         return {"ok": self.ok} | vars(self)
 
     def __repr__(self) -> str:
-        bracket = (
-            f"{format_value(self.lower, 'lower')} <= {self.quantity} <= {format_value(self.upper, 'upper')}"
-        )
+        lower, upper = format_value(self.lower, "lower"), format_value(self.upper, "upper")
         status = f" ({self.status})" if self.status else ""
-        verdict = f"verified, {bracket}{status}" if self.ok else "NOT verified"
-        residuals = (
-            [repr(self.table), f"A residual may be at most {self.tolerance:g}."] if self.residuals else []
-        )
-        return "\n".join([f"{self.name}: {verdict}", *self.failures, *self.notes, *residuals])
+        verdict = f"verified, {lower} <= {self.quantity} <= {upper}{status}" if self.ok else "NOT verified"
+        lines = [f"{self.name}: {verdict}", *self.failures, *self.notes]
+        if self.residuals:
+            lines += [repr(self.table), f"A residual may be at most {self.tolerance:g}."]
+        return "\n".join(lines)
 
     @contextmanager
     def _checking(self, what: str) -> Iterator[None]:
@@ -96,23 +93,23 @@ def verify(result: Result | FilePath) -> Verification:
     In a folder that `--out` wrote, the JSON and the CSV must agree with the result file too.
     """
     if isinstance(result, Result):
-        return _verified(result)
-    file, contents = opened(result)
+        return _verify_result(result)
+    file, contents = open_result_file(result)
     try:
-        with file_errors(file, KIND):
+        with file_errors(file, FILE_KIND):
             saved = result_of(contents)
     except ModelError as error:
-        return Verification(file.name, failures=[*_altered(contents.altered), error.message])
-    report = _verified(saved)
+        return Verification(file.name, failures=[*_checksum_faults(contents.altered), error.message])
+    report = _verify_result(saved)
     if file.name == "result.lamodel" and not saved.altered:
         with report._checking("The comparison with the files beside it"):
             report.failures += companion_faults(saved, file)
     return report
 
 
-def _verified(result: Result) -> Verification:
+def _verify_result(result: Result) -> Verification:
     report = Verification(result.model.name)
-    report.failures += _altered(getattr(result, "altered", ()))
+    report.failures += _checksum_faults(getattr(result, "altered", ()))
     if not (result.static or result.kinematic):
         report.failures.append("It holds no field, so it proves nothing.")
     if result.quantity not in (LOAD_FACTOR, SAFETY):
@@ -134,21 +131,20 @@ def _verified(result: Result) -> Verification:
     return report
 
 
-def _altered(members: tuple[str, ...]) -> list[str]:
+def _checksum_faults(members: tuple[str, ...]) -> list[str]:
     listed = ", ".join(members[:5])
-    return [f"The file was altered after it was written: {listed} does not match its checksum."] * bool(
-        members
-    )
+    fault = f"The file was altered after it was written: {listed} does not match its checksum."
+    return [fault] if members else []
 
 
 def _prove(result: Result, kind: str, end: str, report: Verification) -> Proof | None:
     """Put what one field proves in the report, and refuse a claim that is something else."""
     saved, claim, safety = getattr(result, kind), getattr(result, end), result.quantity == SAFETY
-    nothing = math.inf if end == "upper" else 0.0 if safety else -math.inf
+    trivial = math.inf if end == "upper" else 0.0 if safety else -math.inf
     if saved is None:
-        if claim != nothing:
+        if claim != trivial:
             raise ModelError(f"It claims {claim:.10g}, and holds no {_FIELDS[kind]}.")
-        setattr(report, end, nothing)
+        setattr(report, end, trivial)
         return None
     early = saved.certificate.edition < EDITION
     tolerance = UNREPAIRED_TOLERANCE if early else TOLERANCE
@@ -162,7 +158,7 @@ def _prove(result: Result, kind: str, end: str, report: Verification) -> Proof |
     certifier = certifier_of(model)
     if not isinstance(saved.field, certifier.stress if kind == "static" else certifier.mechanism):
         raise ModelError(f"Its field is not the {_FIELDS[kind]} of such a model.")
-    field = _relaid(model, saved.field)
+    field = _on_new_problem(model, saved.field)
     proof = Proof(field, certificate := certifier.certify(field, tolerance))
     report.residuals[kind] = dict(certificate.residuals)
     if certificate.failures:
@@ -173,7 +169,7 @@ def _prove(result: Result, kind: str, end: str, report: Verification) -> Proof |
     elif (bound := certificate.bound(result.sense)) is not None:
         proved, margin = bound, certificate.slack
     elif certificate.overloads:
-        proved, margin = nothing, 0.0
+        proved, margin = trivial, 0.0
         report.notes.append("The mechanism proves that no load factor carries the permanent loads.")
     else:
         raise ModelError(f"The {_FIELDS[kind]} proves nothing.")
@@ -194,45 +190,40 @@ def _revise(result: Result, then: Certificate, now: Certificate, end: str, repor
         if bound is None or not abs(bound - claim) <= TOLERANCE * abs(claim) + abs(then.slack) / 2:
             raise ModelError(f"It claims {claim:.10g}, but the {_FIELDS[now.kind]} proves {proved:.10g}.")
     size = max(abs(value) for value in (result.lower, result.upper) if math.isfinite(value))
-    if loss > WIDEST_REVISION * size and result.status != "unstable":
+    if loss > MOST_REVISION * size and result.status != "unstable":
         raise ModelError(f"It claims {claim:.10g}, but the {_FIELDS[now.kind]} proves only {proved:.10g}.")
     if format_value(proved + 0.0, end) != format_value(claim, end) and loss > 0:
         report.notes.append(
             f"The file gives the {end} bound as {format_value(claim, end)}, with the narrower margin of "
-            "an earlier "
-            "lamodel. Use the one above, or solve the model again."
+            "an earlier lamodel. Use the one above, or solve the model again."
         )
 
 
 def _prove_status(result: Result, proofs: dict[str, Proof], report: Verification) -> None:
     certifier, status = certifier_of(result.model), result.status
     early = any(getattr(result, kind).certificate.edition < EDITION for kind in proofs)
-    way = 1 if result.sense == "max" else -1
-    endless = "static" in proofs and "kinematic" not in proofs
-    if endless and result.ray is not None:
-        ray = _relaid(result.model, result.ray)
-        endless = way * ray.factor > 0 and certifier.recession(ray) <= RAY_TOLERANCE
-    elif endless and early and status == "no_collapse" and result.quantity != SAFETY:
+    sign = 1 if result.sense == "max" else -1
+    unbounded = "static" in proofs and "kinematic" not in proofs
+    if unbounded and result.ray is not None:
+        ray = _on_new_problem(result.model, result.ray)
+        unbounded = sign * ray.factor > 0 and certifier.recession(ray) <= RAY_TOLERANCE
+    elif unbounded and early and status == "no_collapse" and result.quantity != SAFETY:
         report.notes.append(
             "The file says that the loads never cause collapse, and holds no proof of that: only of the "
             "bound above. Solve the model again for one."
         )
         return
     else:
-        endless = False
-    nothing = (
-        ZERO_LOAD_SHARE
-        * certifier.least_factor(next(iter(proofs.values())).field.problem)
-        * (1e3 if early else 1)
-    )
-    overloads = (
-        "kinematic" in proofs and proofs["kinematic"].certificate.overloads and result.quantity != SAFETY
-    )
-    report.failures += [*status_faults(result, overloads, endless, nothing), *history_faults(result)]
+        unbounded = False
+    problem = next(iter(proofs.values())).field.problem
+    zero_factor = ZERO_LOAD_SHARE * certifier.least_factor(problem) * (1e3 if early else 1)
+    mechanism = proofs.get("kinematic")
+    overloads = mechanism is not None and mechanism.certificate.overloads and result.quantity != SAFETY
+    report.failures += [*status_faults(result, overloads, unbounded, zero_factor), *history_faults(result)]
     report.status = status if report.ok else None
 
 
-def _relaid(model: Model, given: F) -> F:
+def _on_new_problem(model: Model, given: F) -> F:
     """A field's numbers, on a problem that is laid anew from the model."""
     certifier, mesh = certifier_of(model), given.problem.mesh
     check_model(model, variable=False)

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lamodel.arrays import Array
 from lamodel.display import Displayed
 from lamodel.errors import ModelError, check_choice, check_number, check_vector
 from lamodel.model.model import Model
 from lamodel.studies.envelope.polytopes import in_hull
-from lamodel.table import Table, format_value, to_json_types
+from lamodel.table import Record, Table, format_value, to_json_types
 
-Loads = Mapping[str, float] | Sequence[float] | None
+Combination = Mapping[str, float] | ArrayLike | None
+"""A number for each load: by name, or in the order of the loads."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,21 +45,20 @@ class Envelope(Displayed):
     elements: int  # of the largest mesh
     seconds: float
 
-    def check(self, loads: Loads = None, /, **named: float) -> str:
+    def check(self, loads: Combination = None, /, **named: float) -> str:
         """Whether a combination is "safe", "unsafe" or "undecided", as in `check(H=0.4, V=2)`."""
         point, scale = self._values(loads, named, None), np.ptp(self.window, axis=0)
         if (self.sides[:, :-1] @ point > self.sides[:, -1]).any():
             return "unsafe"
         return "safe" if in_hull(point / scale, self.points / scale) else "undecided"
 
-    def factored(self, factors: Loads = None, /, **named: float) -> Envelope:
+    def factored(self, factors: Combination = None, /, **named: float) -> Envelope:
         """The loads that are safe once each is multiplied by its partial factor, 1 by default."""
         values = self._values(factors, named, 1.0)
         for name, value in zip(self.loads, values, strict=True):
             check_number(value, f"The partial factor on {name!r}", above=0)
-        scaled = {
-            name: getattr(self, name) / values for name in ("inner", "outer", "centre", "window", "points")
-        }
+        arrays = ("inner", "outer", "centre", "window", "points")
+        scaled = {name: getattr(self, name) / values for name in arrays}
         listed = ", ".join(f"{value:g} on {name}" for name, value in zip(self.loads, values, strict=True))
         notes = [*self.notes, f"The loads are those before the partial factors of {listed}."]
         return replace(self, **scaled, sides=self.sides * np.append(values, 1), notes=notes)
@@ -74,21 +74,11 @@ class Envelope(Displayed):
         ]
         return Table(rows, "vertices", self.model.name)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Record:
         """The figures, in the types of JSON."""
-        names = (
-            "loads",
-            "gap",
-            "status",
-            "message",
-            "open",
-            "elements",
-            "seconds",
-            "notes",
-            "centre",
-            "window",
-        )
-        figures = {name: getattr(self, name) for name in (*names, "inner", "outer", "sides")}
+        outcome = ("loads", "gap", "status", "message", "open", "elements", "seconds", "notes")
+        geometry = ("centre", "window", "inner", "outer", "sides")
+        figures = {name: getattr(self, name) for name in outcome + geometry}
         return {"model": self.model.name} | to_json_types(figures | {"history": self.history.rows})
 
     def __repr__(self) -> str:
@@ -103,7 +93,7 @@ class Envelope(Displayed):
                 lines.append(f"{name}: {len(vertices)} vertices; {extent}")
         return "\n".join([*lines, *self.notes])
 
-    def _values(self, given: Loads, named: Mapping[str, float], default: float | None) -> Array:
+    def _values(self, given: Combination, named: Mapping[str, float], default: float | None) -> Array:
         if given is not None and not isinstance(given, Mapping):
             if named:
                 raise ModelError("Give the loads in order or by name, not in both ways.")

@@ -11,7 +11,7 @@ from scipy.spatial import ConvexHull, QhullError
 
 from lamodel.arrays import Array
 
-NEGLIGIBLE = 2e-5
+PRUNING_TOLERANCE = 2e-5
 """A vertex or a side that changes a polytope by less than this fraction is left out of what is shown."""
 
 
@@ -21,7 +21,7 @@ def box(low: Array, high: Array) -> Array:
     return np.vstack([np.column_stack([axes, high]), np.column_stack([-axes, -low])])
 
 
-def deepest(sides: Array) -> tuple[Array, float]:
+def chebyshev_centre(sides: Array) -> tuple[Array, float]:
     """The centre and radius of the largest ball in a bounded polytope; below 0 if it is empty."""
     matrix = np.column_stack([sides[:, :-1], np.linalg.norm(sides[:, :-1], axis=1)])
     found = linprog(-np.eye(sides.shape[1])[-1], matrix, sides[:, -1], bounds=(None, None))
@@ -47,21 +47,21 @@ def gauge(points: Array, sides: Array, centre: Array) -> Array:
     return ((points - centre) @ polar(sides, centre).T).max(axis=1)
 
 
-def vertices_of(sides: Array, centre: Array, tidy: bool = False) -> Array:
-    """The vertices of a bounded polytope, anticlockwise in the plane. `tidy` drops its negligible sides."""
+def vertices_of(sides: Array, centre: Array, pruned: bool = False) -> Array:
+    """The vertices of a bounded polytope, anticlockwise in the plane. `pruned` drops its negligible sides."""
     duals = polar(sides, centre)
-    equations = ConvexHull(pruned(duals) if tidy else duals).equations
+    equations = ConvexHull(prune(duals) if pruned else duals).equations
     points = centre - equations[:, :-1] / equations[:, -1:]
     return points[ConvexHull(points).vertices]
 
 
-def pruned(points: Array) -> Array:
+def prune(points: Array) -> Array:
     """The vertices of the points' hull, less those that hardly stand out from the rest."""
     points = points[ConvexHull(points).vertices]
     for index in reversed(range(len(points))):
         rest = np.delete(points, index, axis=0)
         sides = sides_of(rest)
-        if sides is not None and gauge(points[[index]], sides, rest.mean(axis=0))[0] < 1 + NEGLIGIBLE:
+        if sides is not None and gauge(points[[index]], sides, rest.mean(axis=0))[0] < 1 + PRUNING_TOLERANCE:
             points = rest
     return points
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -21,23 +20,25 @@ from lamodel.model.validation import check_model
 from lamodel.solvers.base import Solver
 from lamodel.studies.envelope import polytopes
 from lamodel.studies.envelope.domain import Envelope
-from lamodel.studies.envelope.probes import Probe, Prober
-from lamodel.table import Table, format_value
+from lamodel.studies.envelope.paths import LoadPath, PathSolver
+from lamodel.table import Record, Table, format_value
 
-WINDOW, HORIZON = 3.0, 200.0
-"""In units of each load's typical size: what is shown of an open domain, and the farthest load tried."""
+WINDOW_SIZE = 3.0
+"""Half the width of what is shown of an open domain, in units of each load's typical size."""
+MOST_LOAD = 200.0
+"""The largest load that is tried, in the same units."""
 
-FLAT = 1e-5
+LEAST_THICKNESS = 1e-5
 """A polytope no thicker than this many units has no inside."""
 
-MOST_ZOOM = 10
+MOST_LOAD_UNIT = 10
 """A limit further off than this many typical sizes sets no unit, for the domain would look flat in it."""
 
-MESH_SHARE = 0.65
+MESH_GAP_SHARE = 0.65
 """The share of the gap that is left to the meshes. The rest is for the corners between two directions."""
 
-NEARER = 0.15
-"""A probe with e times the cells of another counts as nearer by this many radians."""
+FINER_MESH_BONUS = 0.15
+"""A path with e times the cells of another counts as nearer by this many radians."""
 
 MOST_SOLVES = 3000
 
@@ -55,7 +56,7 @@ def envelope(
     mesh: Mesh | None = None,
     order: int | None = None,
     max_elements: int | None = None,
-    progress: Callable[[dict[str, Any]], None] | None = None,
+    progress: Callable[[Record], None] | None = None,
 ) -> Envelope:
     """The combinations of two or three named loads that the model carries, from inside and from outside.
 
@@ -72,14 +73,13 @@ def envelope(
         )
     others = dict.fromkeys((name for name in model.loads if name not in names), 1.0)
     for name, value in (held or {}).items():
-        others[check_choice(name, "A held load", others)] = check_number(
-            value, f"The held multiple of {name!r}"
-        )
+        check_choice(name, "A held load", others)
+        others[name] = check_number(value, f"The held multiple of {name!r}")
     limits = _limits(names, within or {})
     setup = SearchSetup.of(model, gap, solver, time_limit, mesh, order, max_elements)
-    search = _Search(Prober(setup, names, others), limits, progress)
+    search = _Search(PathSolver(setup, names, others), limits, progress)
     wide = "Both sides hold, but are further apart than was asked for"
-    return search.result(run_to_verdict(search.run, lambda: bool(search.probes), wide))
+    return search.result(run_to_verdict(search.run, lambda: bool(search.paths), wide))
 
 
 def _limits(names: tuple[str, ...], within: Mapping[str, Range]) -> Array:
@@ -98,12 +98,12 @@ def _limits(names: tuple[str, ...], within: Mapping[str, Range]) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class _Sandwich:
-    """What the probes show within a window, in units of each load's typical size."""
+class _Polytopes:
+    """The inner and the outer polytope within a window, in units of each load's typical size."""
 
     window: Array
-    fence: Array  # the half-spaces of the outer polytope
-    depth: float  # the radius of the largest ball in it
+    outer_sides: Array  # the half-spaces of the outer polytope
+    inradius: float  # the radius of the largest ball in it
     centre: Array
     inner: Array  # vertices; none while the polytope is flat
     outer: Array
@@ -111,39 +111,42 @@ class _Sandwich:
     holds_origin: bool = False
 
     @staticmethod
-    def of(points: Array, sides: Array, window: Array) -> _Sandwich:
+    def of(points: Array, sides: Array, window: Array) -> _Polytopes:
         frame, none = polytopes.box(*window), points[:0]
-        fence, hull = np.vstack([sides, frame]), polytopes.sides_of(points)
-        centre, depth = polytopes.deepest(fence)
-        if abs(depth) <= FLAT:  # leave room to draw it
-            fence[:, -1] += 2 * FLAT
-        outer = polytopes.vertices_of(fence, centre) if depth >= -FLAT else none
-        if hull is not None and depth > FLAT:
-            walls = np.vstack([hull, frame])
-            middle, thickness = polytopes.deepest(walls)
-            if thickness > FLAT / 2:
-                inner = polytopes.vertices_of(walls, middle)
+        outer_sides, hull = np.vstack([sides, frame]), polytopes.sides_of(points)
+        centre, inradius = polytopes.chebyshev_centre(outer_sides)
+        if abs(inradius) <= LEAST_THICKNESS:  # leave room to draw it
+            outer_sides[:, -1] += 2 * LEAST_THICKNESS
+        outer = polytopes.vertices_of(outer_sides, centre) if inradius >= -LEAST_THICKNESS else none
+        if hull is not None and inradius > LEAST_THICKNESS:
+            inner_sides = np.vstack([hull, frame])
+            middle, thickness = polytopes.chebyshev_centre(inner_sides)
+            if thickness > LEAST_THICKNESS / 2:
+                inner = polytopes.vertices_of(inner_sides, middle)
                 centre = polytopes.centroid(inner)
-                if polytopes.gauge(0 * centre[None], walls, centre)[0] < 0.2:
+                if polytopes.gauge(0 * centre[None], inner_sides, centre)[0] < 0.2:
                     centre = 0 * centre
-                ratios, holds_origin = polytopes.gauge(outer, walls, centre), walls[:, -1].min() > -FLAT / 2
+                ratios, holds_origin = (
+                    polytopes.gauge(outer, inner_sides, centre),
+                    inner_sides[:, -1].min() > -LEAST_THICKNESS / 2,
+                )
                 if holds_origin and centre.any():
-                    loose = walls + FLAT * np.eye(walls.shape[1])[-1]
-                    ratios = np.minimum(ratios, polytopes.gauge(outer, loose, 0 * centre) + FLAT)
+                    loose = inner_sides + LEAST_THICKNESS * np.eye(inner_sides.shape[1])[-1]
+                    ratios = np.minimum(ratios, polytopes.gauge(outer, loose, 0 * centre) + LEAST_THICKNESS)
                 gaps = 2 * np.maximum(ratios - 1, 0) / (ratios + 1)
-                return _Sandwich(window, fence, depth, centre, inner, outer, gaps, holds_origin)
-        return _Sandwich(window, fence, depth, centre, none, outer, np.full(len(outer), np.inf))
+                return _Polytopes(window, outer_sides, inradius, centre, inner, outer, gaps, holds_origin)
+        return _Polytopes(window, outer_sides, inradius, centre, none, outer, np.full(len(outer), np.inf))
 
     @property
     def gap(self) -> float:
         return float(self.gaps.max()) if len(self.gaps) else math.inf
 
-    def shows(self, points: Array) -> Array:
+    def in_window(self, points: Array) -> Array:
         """Whether each point is in the window."""
         return ((points >= self.window[0]) & (points <= self.window[1])).all(axis=1)
 
-    def bearings(self, points: Array) -> Array:
-        """Unit vectors from the centre, in coordinates in which the domain is about round."""
+    def directions(self, points: Array) -> Array:
+        """Unit vectors from the centre, in coordinates in which the domain is about circular."""
         shape = np.linalg.cholesky(np.cov((self.inner if len(self.inner) else self.outer).T))
         vectors = np.linalg.solve(shape, (points - self.centre).T).T
         return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300)
@@ -152,74 +155,72 @@ class _Sandwich:
 class _Search:
     """Each solve takes the mesh of the nearest earlier one, refined if that left too wide a gap."""
 
-    def __init__(
-        self, prober: Prober, limits: Array, progress: Callable[[dict[str, Any]], None] | None
-    ) -> None:
-        self.prober, self.setup, self.limits, self.progress = prober, prober.setup, limits, progress
-        self.count = len(prober.names)
-        self.scale, self.reach, self.open = np.ones(self.count), WINDOW, False
-        self.probes: list[Probe] = []
-        self.history: list[dict[str, Any]] = []
+    def __init__(self, solver: PathSolver, limits: Array, progress: Callable[[Record], None] | None) -> None:
+        self.solver, self.setup, self.limits, self.progress = solver, solver.setup, limits, progress
+        self.count = len(solver.names)
+        self.scale, self.reach, self.open = np.ones(self.count), WINDOW_SIZE, False
+        self.paths: list[LoadPath] = []
+        self.history: list[Record] = []
 
     def run(self) -> Verdict:
         for axis in np.eye(self.count):
             for direction in (axis, -axis):
-                if not any((probe.direction == direction).all() for probe in self.probes):
+                if not any((path.direction == direction).all() for path in self.paths):
                     self._solve(0 * axis, direction, self.setup.mesh, None)
-        for load in np.flatnonzero(np.ptp(self.limits, axis=0) < 100 * FLAT * self.scale):
+        for load in np.flatnonzero(np.ptp(self.limits, axis=0) < 100 * LEAST_THICKNESS * self.scale):
             raise ModelError(
-                f"The range of {self.prober.names[load]!r} is too narrow to draw, for that load is typically "
+                f"The range of {self.solver.names[load]!r} is too narrow to draw, for that load is typically "
                 f"{self.scale[load]:.3g}. Widen it, or hold the load at one value with `held`."
             )
         while True:
-            now = self._sandwich()
+            now = self._polytopes()
             if verdict := self._verdict(now):
                 return verdict
             target = self._target(now)
             direction = (target - now.centre) / np.abs(target - now.centre).max()
-            cap = np.ptp(now.window, axis=0).max() if self.open else HORIZON
+            cap = np.ptp(now.window, axis=0).max() if self.open else MOST_LOAD
             self._solve(now.centre * self.scale, direction * self.scale, self._mesh(now, target), cap)
 
-    def _solve(self, pole: Array, direction: Array, mesh: Mesh, cap: float | None) -> None:
-        found = self.prober.probe(pole, direction, mesh, cap)
-        self.probes += found
+    def _solve(self, start: Array, direction: Array, mesh: Mesh, cap: float | None) -> None:
+        found = self.solver.solve(start, direction, mesh, cap)
+        self.paths += found
         if cap is None:
-            self._measure(int(np.abs(direction).argmax()))
-        gap = math.inf if cap is None else self._sandwich().gap
+            self._set_unit(int(np.abs(direction).argmax()))
+        gap = math.inf if cap is None else self._polytopes().gap
         row = {"solve": len(self.history) + 1, "elements": len(mesh), "gap": gap}
         self.history.append(row | {"seconds": self.setup.options.deadline.seconds})
         if self.progress:
             self.progress(self.history[-1])
         if gap > self.setup.gap:
-            self.setup.check_time(found[0].done.interrupted)
+            self.setup.check_time(found[0].solved.interrupted)
 
-    def _measure(self, axis: int) -> None:
+    def _set_unit(self, axis: int) -> None:
         """A load's typical size: where its axis leaves the domain, else a unit; or a limit not far beyond."""
-        own = [probe.done for probe in self.probes if probe.direction[axis]]
+        own = [path.solved for path in self.paths if path.direction[axis]]
         unit = own[0].kinematic.unit
-        sizes = [abs(done.kinematic.bound("max") or 0) for done in own]
+        sizes = [abs(solved.kinematic.bound("max") or 0) for solved in own]
         sizes = [size for size in sizes if 1e-4 < size / unit < 1e5] or [unit]
-        low, high = np.nan_to_num(self.limits[:, axis]) / WINDOW * 1.5
-        self.scale[axis] = max(*sizes, low, -high, min(max(-low, high), MOST_ZOOM * max(sizes)))
+        low, high = np.nan_to_num(self.limits[:, axis]) / WINDOW_SIZE * 1.5
+        self.scale[axis] = max(*sizes, low, -high, min(max(-low, high), MOST_LOAD_UNIT * max(sizes)))
 
-    def _evidence(self) -> tuple[Array, Array]:
+    def _points_and_sides(self) -> tuple[Array, Array]:
         """The safe points and the half-spaces, in units of `scale`."""
-        points = np.array([p.point for p in self.probes if p.point is not None]).reshape(-1, self.count)
-        cuts = [(p.side, p.doubts) for p in self.probes if p.side is not None and p.doubts is not None]
+        points = np.array([p.point for p in self.paths if p.point is not None]).reshape(-1, self.count)
+        cuts = [(p.side, p.errors) for p in self.paths if p.side is not None and p.errors is not None]
         sides = np.array([side for side, _ in cuts]).reshape(-1, self.count + 1)
-        # A half-space is used far from the line that gave it, so it takes the doubt of the farthest load.
-        sides[:, -1] += [doubts @ (HORIZON * self.scale) for _, doubts in cuts]
+        # A half-space is used far from the line that gave it, so it takes the error of the largest load.
+        sides[:, -1] += [errors @ (MOST_LOAD * self.scale) for _, errors in cuts]
         sides = sides * np.append(self.scale, 1)
-        lengths = np.maximum(np.linalg.norm(sides[:, :-1], axis=1), np.abs(sides[:, -1]) / HORIZON**2)
+        lengths = np.maximum(np.linalg.norm(sides[:, :-1], axis=1), np.abs(sides[:, -1]) / MOST_LOAD**2)
         return points / self.scale, sides[lengths > 0] / lengths[lengths > 0, None]
 
-    def _sandwich(self) -> _Sandwich:
-        """The window widens while the domain nears its edge. If it still does at the horizon, it is open."""
+    def _polytopes(self) -> _Polytopes:
+        """The window widens while the domain nears its edge. If it still does at its widest, it is open."""
         free, signs = np.isnan(self.limits), np.array([[-1], [1]])
 
-        def within(reach: float) -> _Sandwich:
+        def within(reach: float) -> _Polytopes:
             window = np.where(free, reach * signs, np.clip(self.limits / self.scale, -reach, reach))
-            return _Sandwich.of(*self._evidence(), window)
+            return _Polytopes.of(*self._points_and_sides(), window)
 
         while True:
             now = within(self.reach)
@@ -228,24 +229,25 @@ class _Search:
                 self.scale[short] *= 4  # toward a limit that was too far off to set the unit
                 continue
             nears = (free & reached).any()
-            if self.open or not (nears or now.depth < FLAT) or (self.reach * 4 > HORIZON and not nears):
+            if (
+                self.open
+                or not (nears or now.inradius < LEAST_THICKNESS)
+                or (self.reach * 4 > MOST_LOAD and not nears)
+            ):
                 return now
             self.reach *= 4
-            if self.reach > HORIZON:
-                self.open, self.reach = True, WINDOW
-                while self.reach * 4 < HORIZON and not len(within(self.reach / 1.5).inner):
+            if self.reach > MOST_LOAD:
+                self.open, self.reach = True, WINDOW_SIZE
+                while self.reach * 4 < MOST_LOAD and not len(within(self.reach / 1.5).inner):
                     self.reach *= 2
 
-    def _verdict(self, now: _Sandwich) -> Verdict | None:
-        gap = self.setup.gap
-        if now.gap <= gap:
-            return (
-                "converged",
-                f"The two sides are within the gap of {format_value(gap, 'gap')} that was asked for.",
-            )
-        if now.depth < -FLAT:
+    def _verdict(self, now: _Polytopes) -> Verdict | None:
+        if now.gap <= self.setup.gap:
+            gap = format_value(self.setup.gap, "gap")
+            return "converged", f"The two sides are within the gap of {gap} that was asked for."
+        if now.inradius < -LEAST_THICKNESS:
             return "overloaded", "No combination of these loads is safe, in the range that was looked at."
-        if now.depth <= FLAT:
+        if now.inradius <= LEAST_THICKNESS:
             return "unstable", (
                 "The domain is flat: the least change of some combination of these loads causes collapse. "
                 "Check the supports and contacts, or find each load's limit with la.solve."
@@ -256,50 +258,49 @@ class _Search:
             raise LimitReached("refinement has ceased to bring them together")
         return None
 
-    def _target(self, now: _Sandwich) -> Array:
+    def _target(self, now: _Polytopes) -> Array:
         """The outer vertex that is farthest outside; with no inside yet, the one least aimed at."""
         if len(now.inner):
             return now.outer[np.round(now.gaps, 6).argmax()]
-        tried = now.bearings(now.centre + np.array([probe.direction for probe in self.probes]) / self.scale)
-        return now.outer[np.exp(4 * now.bearings(now.outer) @ tried.T).sum(axis=1).argmin()]
+        tried = now.directions(now.centre + np.array([path.direction for path in self.paths]) / self.scale)
+        return now.outer[np.exp(4 * now.directions(now.outer) @ tried.T).sum(axis=1).argmin()]
 
-    def _mesh(self, now: _Sandwich, target: Array) -> Mesh:
-        spots = [p.pole + HORIZON * p.direction if p.point is None else p.point for p in self.probes]
-        apart = np.linalg.norm(
-            now.bearings(np.array(spots) / self.scale) - now.bearings(target[None]), axis=1
+    def _mesh(self, now: _Polytopes, target: Array) -> Mesh:
+        spots = [p.start + MOST_LOAD * p.direction if p.point is None else p.point for p in self.paths]
+        turns = now.directions(np.array(spots) / self.scale) - now.directions(target[None])
+        fineness = np.log([len(path.solved.problem.mesh) for path in self.paths])
+        distances = np.linalg.norm(turns, axis=1) - FINER_MESH_BONUS * fineness
+        source = self.paths[-1 - int(distances[::-1].argmin())]  # the latest of the nearest
+        mesh, excess = (
+            source.solved.problem.mesh,
+            self._own_gap(source, now) / (MESH_GAP_SHARE * self.setup.gap),
         )
-        fineness = np.log([len(probe.done.problem.mesh) for probe in self.probes])
-        source = self.probes[len(spots) - 1 - int((apart - NEARER * fineness)[::-1].argmin())]
-        mesh, excess = source.done.problem.mesh, self._own_gap(source, now) / (MESH_SHARE * self.setup.gap)
         if excess <= 1:
             return mesh
-        return self.setup.allowed(next_mesh(source.done, self.setup.growth(mesh, 1.2 * excess)), mesh)
+        return self.setup.allowed(next_mesh(source.solved, self.setup.growth(mesh, 1.2 * excess)), mesh)
 
-    def _own_gap(self, probe: Probe, now: _Sandwich) -> float:
-        """Between a probe's point and its half-space, as the gap is measured."""
-        if probe.point is None:
-            empty = probe.side is not None and probe.side[:-1] @ probe.pole > probe.side[-1]
+    def _own_gap(self, path: LoadPath, now: _Polytopes) -> float:
+        """Between a path's point and its half-space, as the gap is measured."""
+        if path.point is None:
+            empty = path.side is not None and path.side[:-1] @ path.start > path.side[-1]
             return 0.0 if empty else math.inf
-        if (np.abs(probe.point / self.scale) > self.reach).any():
+        if (np.abs(path.point / self.scale) > self.reach).any():
             return 0.0
-        if probe.side is None:
+        if path.side is None:
             return math.inf
-        behind = probe.side[:-1] @ (now.centre * self.scale)
-        room = probe.side[-1] - (min(behind, 0) if now.holds_origin else behind)
-        return float((probe.side[-1] - probe.side[:-1] @ probe.point) / room)
+        behind = path.side[:-1] @ (now.centre * self.scale)
+        room = path.side[-1] - (min(behind, 0) if now.holds_origin else behind)
+        return float((path.side[-1] - path.side[:-1] @ path.point) / room)
 
     def result(self, verdict: Verdict) -> Envelope:
-        now, (points, sides), model = self._sandwich(), self._evidence(), self.setup.model
+        now, (points, sides), model = self._polytopes(), self._points_and_sides(), self.setup.model
         if len(now.inner):
-            inner, outer = (
-                polytopes.pruned(now.inner),
-                polytopes.vertices_of(now.fence, now.centre, tidy=True),
-            )
+            inner = polytopes.prune(now.inner)
+            outer = polytopes.vertices_of(now.outer_sides, now.centre, pruned=True)
         else:
-            inner, outer = np.unique(points[now.shows(points)], axis=0), now.outer
-        loaded = [p for p in self.probes if p.point is not None and (p.point != p.pole).any()]
-        fields = [(probe.done.static.field, probe.done.kinematic.field) for probe in loaded[-4:]]
-        notes = list(dict.fromkeys(note for pair in fields for note in family_of(model).notes(*pair)))
+            inner, outer = np.unique(points[now.in_window(points)], axis=0), now.outer
+        loaded = [p for p in self.paths if p.point is not None and (p.point != p.start).any()]
+        notes = list(dict.fromkeys(note for p in loaded[-4:] for note in family_of(model).notes(*p.fields)))
         notes += self.setup.options.fallbacks.notes
         if self.open:
             notes.append("The domain is open: it goes on beyond the window at which both sides are cut off.")
@@ -307,7 +308,7 @@ class _Search:
             notes.append("The outer side is not closed yet: it is cut off at the window.")
         return Envelope(
             model,
-            self.prober.names,
+            self.solver.names,
             np.round(inner, 13) * self.scale + 0.0,
             np.round(outer, 13) * self.scale + 0.0,
             now.gap,

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -25,15 +24,15 @@ from lamodel.program.builder import LOAD_FACTOR
 from lamodel.result import Result
 from lamodel.solvers.deadline import Deadline
 from lamodel.studies.norton_hoff.flow import Flow
-from lamodel.table import Table
+from lamodel.table import Record, Table
 
-EXPONENTS = (2.0, 1.1, 1.01, 1.001)
+DEFAULT_EXPONENTS = (2.0, 1.1, 1.01, 1.001)
 
 
-class Sequence(Table):
+class NortonHoffSequence(Table):
     """A row an exponent. `results[i]` holds the mechanism of row i, to plot, save or verify."""
 
-    def __init__(self, rows: list[dict[str, Any]], results: list[Result]) -> None:
+    def __init__(self, rows: list[Record], results: list[Result]) -> None:
         super().__init__(rows, "norton-hoff", results[0].model.name)
         self.results, self.model = results, results[0].model
 
@@ -48,8 +47,8 @@ def norton_hoff(
     mesh: Mesh | None = None,
     order: int | None = None,
     *,
-    progress: Callable[[dict[str, Any]], None] | None = None,
-) -> Sequence:
+    progress: Callable[[Record], None] | None = None,
+) -> NortonHoffSequence:
     """Viscous flows of a von Mises model on one mesh, each started from the last, as the exponent goes to 1.
 
     A row has the exponent `m`; `upper`, the checked bound that its flow proves as a mechanism; and
@@ -58,7 +57,7 @@ def norton_hoff(
     """
     check_model(model)
     _check_materials(model)
-    deadline, listed = Deadline(), _checked(EXPONENTS if exponents is None else exponents)
+    deadline, listed = Deadline(), _check_exponents(DEFAULT_EXPONENTS if exponents is None else exponents)
     problem = SolidProblem(model.copy(), starting_mesh(model, mesh), order)
     family = family_of(model)
     context = Context(family, problem, family.formulate(problem, "upper"), "upper", "max")
@@ -68,23 +67,20 @@ def norton_hoff(
     flow, rows, results = Flow(form, dashpots), [], []
     try:
         for m in listed:
-            steps = flow.relax(m)
+            steps = flow.solve(m)
             results.append(_result(context, flow, m, deadline.seconds))
-            row = {
-                "m": m,
-                "upper": results[-1].upper,
-                "estimate": _estimate(problem, flow, m, results[-1].upper),
-            }
+            upper = results[-1].upper
+            row = {"m": m, "upper": upper, "estimate": _estimate(problem, flow, m, upper)}
             rows.append(row | {"steps": steps, "seconds": deadline.seconds})
             if progress:
                 progress(rows[-1])
     except KeyboardInterrupt:
         if not rows:
             raise
-    return Sequence(rows, results[: len(rows)])
+    return NortonHoffSequence(rows, results[: len(rows)])
 
 
-def _checked(exponents: Iterable[float]) -> list[float]:
+def _check_exponents(exponents: Iterable[float]) -> list[float]:
     given = exponents if np.iterable(exponents) and not isinstance(exponents, str) else [exponents]
     listed = [check_number(m, "An exponent") for m in islice(given, MOST_EXPONENTS + 1)]
     if len(listed) > MOST_EXPONENTS:
@@ -95,9 +91,9 @@ def _checked(exponents: Iterable[float]) -> list[float]:
 
 
 def _is_mises(criterion: Criterion) -> bool:
-    return (
-        _is_mises(criterion.base) if isinstance(criterion, Orthotropic) else isinstance(criterion, VonMises)
-    )
+    if isinstance(criterion, Orthotropic):
+        return _is_mises(criterion.base)
+    return isinstance(criterion, VonMises)
 
 
 def _check_materials(model: Model) -> None:
@@ -113,19 +109,18 @@ def _check_materials(model: Model) -> None:
 
 def _result(context: Context, flow: Flow, m: float, seconds: float) -> Result:
     unused = {group.name: 0 * group.offset for group in context.formulation.builder.rows}
-    proof, problem = context.proof(flow.state.variables, unused | flow.multipliers()), context.problem
+    proof = context.proof(flow.iterate.variables, unused | flow.multipliers())
     upper = proof.certificate.bound()
     if upper is None:
         failures = ", ".join(proof.certificate.failures) or "the work of the loads"
         raise SolverError(f"The flow at m = {m:.10g} failed the check of: {failures}. Use la.solve.")
     message = f"The Norton-Hoff flow at m = {m:.10g} proves the upper bound; nothing proves a lower one."
-    return Result(
-        problem.model, problem.mesh, -math.inf, upper, "stopped", message, None, proof, seconds=seconds
-    )
+    model, mesh = context.problem.model, context.problem.mesh
+    return Result(model, mesh, -math.inf, upper, "stopped", message, None, proof, seconds=seconds)
 
 
 def _estimate(problem: SolidProblem, flow: Flow, m: float, upper: float) -> float | None:
     """The load that the viscous stresses carry, over m and over their greatest ratio to the strength."""
     if problem.loads.intensity[0]:
         return None
-    return min(float(problem.unit * flow.state.variables[LOAD_FACTOR] / (m * flow.utilisation())), upper)
+    return min(float(problem.unit * flow.iterate.variables[LOAD_FACTOR] / (m * flow.utilisation())), upper)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from lamodel.engine.adapt import next_mesh
 from lamodel.engine.rounds import Outcome, Round, prove_all, solve_round
@@ -20,19 +19,19 @@ from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.result import LEAST_DIVISOR, MOST_DIVISOR, SAFETY, Proof, Result, relative_gap
 from lamodel.solvers.base import Solver
-from lamodel.studies.safety.ends import End
-from lamodel.table import Table, format_value
+from lamodel.studies.safety.ends import BracketEnd
+from lamodel.table import Record, Table, format_value
 
-CAP = 30.0
+MOST_LOAD_FACTOR = 30.0
 """A load factor this far above 1 says no more than that the loads are carried."""
 
-NOTHING = 1e-4
+LEAST_LOAD_FACTOR = 1e-4
 """A load factor this small says no more than that they are not."""
 
-MOST_ROUNDS = 30
-"""On one mesh."""
+MOST_TRIALS = 30
+"""The most divisors, or pairs of them, that are tried on one mesh."""
 
-MEANING = (
+DEFINITION = (
     "The factor of safety divides c and tan(phi), with every load at face value. It is not the load factor, "
     "which multiplies the variable loads; with friction the two can differ many times over."
 )
@@ -47,7 +46,7 @@ def safety_factor(
     order: int | None = None,
     *,
     max_elements: int | None = None,
-    progress: Callable[[dict[str, Any]], None] | None = None,
+    progress: Callable[[Record], None] | None = None,
 ) -> Result:
     """Checked bounds on the divisor of c and tan(phi) at which the model collapses, all loads at face value.
 
@@ -65,41 +64,41 @@ def safety_factor(
 class _Search:
     """Locates both ends on a mesh; proves them if they are close enough, and otherwise refines it."""
 
-    def __init__(self, setup: SearchSetup, progress: Callable[[dict[str, Any]], None] | None) -> None:
+    def __init__(self, setup: SearchSetup, progress: Callable[[Record], None] | None) -> None:
         self.setup, self.progress, self.mesh = setup, progress, setup.mesh
-        self.options = replace(setup.options, caps={"lower": CAP, "upper": CAP})
+        self.options = replace(setup.options, caps={"lower": MOST_LOAD_FACTOR, "upper": MOST_LOAD_FACTOR})
         self.wanted = 0.995 * math.log((2 + setup.gap) / (2 - setup.gap))  # the width, in levels
-        self.ends = {"lower": End(1), "upper": End(-1)}
+        self.ends = {"lower": BracketEnd(1), "upper": BracketEnd(-1)}
         self.bounds = {"lower": 0.0, "upper": math.inf}
         self.paired: tuple[float, Round] | None = None  # this mesh's last two fields at one divisor
         self.widths: list[tuple[int, float]] = []  # of each mesh that was left
-        self.history: list[dict[str, Any]] = []
+        self.history: list[Record] = []
         self.timings = Timings()
 
     def run(self) -> Verdict:
         lower, upper = self.ends.values()
         levels, final = {"lower": 0.0, "upper": 0.0}, None
         while True:
-            self._probe(levels)
+            self._solve_at(levels)
             if verdict := self._verdict():
                 return verdict
-            (a, doubt_a), (b, doubt_b) = lower.estimate(upper), upper.estimate(lower)
-            width, doubt = -(a + b), doubt_a + doubt_b
-            spent = sum(row["elements"] == len(self.mesh) for row in self.history) >= MOST_ROUNDS
+            (a, error_a), (b, error_b) = lower.estimate(upper), upper.estimate(lower)
+            width, error = -(a + b), error_a + error_b
+            spent = sum(row["elements"] == len(self.mesh) for row in self.history) >= MOST_TRIALS
             if final:
                 raise final
             if width < 0.95 * self.wanted and not spent:
-                levels = self._closing(a, b, self.wanted)
-            elif doubt > 0.4 * width and not spent:
-                floor = 0.2 * max(doubt_a, doubt_b)
-                levels = {k: z for k, z, d in (("lower", a, doubt_a), ("upper", b, doubt_b)) if d >= floor}
+                levels = self._closing_levels(a, b, self.wanted)
+            elif error > 0.4 * width and not spent:
+                floor = 0.2 * max(error_a, error_b)
+                levels = {k: z for k, z, d in (("lower", a, error_a), ("upper", b, error_b)) if d >= floor}
             else:
                 try:
                     levels = self._refine(a, b)
                 except LimitReached as stop:  # prove what this mesh can
-                    final, levels = stop, self._closing(a, b, 1.1 * width + min(2 * doubt, width))
+                    final, levels = stop, self._closing_levels(a, b, 1.1 * width + min(2 * error, width))
 
-    def _closing(self, a: float, b: float, width: float) -> dict[str, float]:
+    def _closing_levels(self, a: float, b: float, width: float) -> dict[str, float]:
         """Levels that are `width` apart about the estimates, less any that is proved already."""
         lower, upper = self.ends.values()
         spare = (width + a + b) / 2
@@ -112,11 +111,10 @@ class _Search:
         return {"lower": a - spare, "upper": b - spare}
 
     def _refine(self, a: float, b: float) -> dict[str, float]:
-        """Go to a finer mesh from one whose ends are at these levels, and say where to probe it first."""
+        """Go to a finer mesh from one whose ends are at these levels, and say which levels to try first."""
         (lower, upper), width, mesh = self.ends.values(), -(a + b), self.mesh
-        before = [old for cells, old in self.widths if 5 * cells <= len(mesh)] or [
-            w for _, w in self.widths[:-12]
-        ]
+        before = [old for cells, old in self.widths if 5 * cells <= len(mesh)]
+        before = before or [old for _, old in self.widths[:-12]]
         if before and width > 0.85 * before[-1]:
             raise LimitReached("refinement has ceased to narrow it")
         self.widths.append((len(mesh), width))
@@ -124,10 +122,14 @@ class _Search:
         if self.paired is None or not a - width - 0.1 < self.paired[0] < -b + width + 0.1:
             self.paired = None
             if smooth:
-                self._probe({"lower": -b + 0.1 * width, "upper": b - 0.1 * width})
-        done = self.paired[1] if self.paired else self._guide(upper.divisor(max(upper.proved, b - width)))
+                self._solve_at({"lower": -b + 0.1 * width, "upper": b - 0.1 * width})
+        solved = (
+            self.paired[1]
+            if self.paired
+            else self._regularised_round(upper.divisor(max(upper.proved, b - width)))
+        )
         growth = self.setup.growth(mesh, width / (0.8 * self.wanted))
-        self.mesh, self.paired = self.setup.allowed(next_mesh(done, growth), mesh), None
+        self.mesh, self.paired = self.setup.allowed(next_mesh(solved, growth), mesh), None
         lower.forget_mesh()
         upper.forget_mesh()
         if not smooth:
@@ -136,27 +138,26 @@ class _Search:
         level = a + 0.1 * width if a - lower.proved > b - upper.proved else -b - 0.1 * width
         return {"lower": level, "upper": -level}
 
-    def _guide(self, divisor: float) -> Round:
+    def _regularised_round(self, divisor: float) -> Round:
         """A load factor of 0 or infinity leaves no gap to refine on. A little cohesion gives one."""
         model = self.setup.model.weakened(divisor).all_variable()
         model = family_of(model).regularised(self.setup.problem(model, self.mesh))
-        done = solve_round(model, self.mesh, self.setup.options)
-        self.timings.add(done.static.timings, done.kinematic.timings)
-        self.setup.check_time(done.interrupted)
-        return done
+        solved = solve_round(model, self.mesh, self.setup.options)
+        self.timings.add(solved.static.timings, solved.kinematic.timings)
+        self.setup.check_time(solved.interrupted)
+        return solved
 
-    def _probe(self, levels: dict[str, float]) -> None:
+    def _solve_at(self, levels: dict[str, float]) -> None:
         """Solve each bound at its level, with every load variable."""
         levels = {k: min(max(z, self.ends[k].span[0]), self.ends[k].span[1]) for k, z in levels.items()}
         divisors = {bound: self.ends[bound].divisor(level) for bound, level in levels.items()}
         model, outcomes = self.setup.model, {bound: Outcome() for bound in levels}
-        made = {
-            f: self.setup.problem(model.weakened(f).all_variable(), self.mesh) for f in {*divisors.values()}
-        }
+        models = {divisor: model.weakened(divisor).all_variable() for divisor in {*divisors.values()}}
+        made = {divisor: self.setup.problem(weaker, self.mesh) for divisor, weaker in models.items()}
         for problem in made.values():
             family_of(model).rescale(problem, 1.0)
         interrupted = prove_all({bound: made[f] for bound, f in divisors.items()}, self.options, outcomes, {})
-        useful = [self._absorb(bound, levels[bound], outcome) for bound, outcome in outcomes.items()]
+        useful = [self._record(bound, levels[bound], outcome) for bound, outcome in outcomes.items()]
         if len(made) == 1 and sum(useful) == 2:
             self.paired = levels["lower"], Round(made.popitem()[1], outcomes["lower"], outcomes["upper"])
         lower, upper = self.bounds.values()
@@ -166,25 +167,24 @@ class _Search:
                 "A criterion's `weakened` must make it weaker as the divisor grows."
             )
         row = {"round": len(self.history) + 1, "elements": len(self.mesh), "lower": lower, "upper": upper}
-        self.history.append(
-            row | {"gap": relative_gap(lower, upper), "seconds": self.options.deadline.seconds}
-        )
+        row |= {"gap": relative_gap(lower, upper), "seconds": self.options.deadline.seconds}
+        self.history.append(row)
         if self.progress:
             self.progress(self.history[-1])
         if not self._verdict():
             self.setup.check_time(interrupted)
 
-    def _absorb(self, bound: str, level: float, outcome: Outcome) -> bool:
+    def _record(self, bound: str, level: float, outcome: Outcome) -> bool:
         """Prove what a solve allows, and say whether its load factor can steer the search."""
         end, factor = self.ends[bound], outcome.bound("max")
         self.timings.add(outcome.timings)
-        useful = factor is not None and NOTHING < factor < 0.99 * CAP
+        useful = factor is not None and LEAST_LOAD_FACTOR < factor < 0.99 * MOST_LOAD_FACTOR
         if factor is not None:
             divisor = end.divisor(level)
             if useful and end.scales:
-                end.scales = self._prove(bound, divisor * factor * (1 - end.way * 1e-7), outcome)
-            if end.way * (factor - 1) >= 0 and level > end.proved and self._prove(bound, divisor, outcome):
-                level = min(level, end.proved)  # its margin is no miss
+                end.scales = self._prove(bound, divisor * factor * (1 - end.sign * 1e-7), outcome)
+            if end.sign * (factor - 1) >= 0 and level > end.proved and self._prove(bound, divisor, outcome):
+                level = min(level, end.proved)  # the margin does not make the level unproved
         end.record(level, factor if useful else None)
         return useful
 
@@ -196,7 +196,7 @@ class _Search:
             proof = at_face_value(outcome.field, problem, divisor, static)
         if proof is not None:
             proved = safe_divisor(proof, divisor) if static else divisor
-            if end.way * (proved - self.bounds[bound]) > 0:
+            if end.sign * (proved - self.bounds[bound]) > 0:
                 end.proof, self.bounds[bound] = proof, proved
             end.proved = max(end.proved, end.level(proved))
         return proof is not None
@@ -204,10 +204,8 @@ class _Search:
     def _verdict(self) -> Verdict | None:
         (lower, upper), gap = self.bounds.values(), self.setup.gap
         if relative_gap(lower, upper) <= gap:
-            return (
-                "converged",
-                f"The bounds are within the gap of {format_value(gap, 'gap')} that was asked for.",
-            )
+            asked = format_value(gap, "gap")
+            return "converged", f"The bounds are within the gap of {asked} that was asked for."
         if lower >= 0.999 * MOST_DIVISOR:
             return "no_collapse", f"The loads are carried even with the strength divided by {MOST_DIVISOR:g}."
         if upper <= 1.001 * LEAST_DIVISOR:
@@ -220,13 +218,9 @@ class _Search:
     def result(self, verdict: Verdict) -> Result:
         model, (static, kinematic) = self.setup.model, (end.proof for end in self.ends.values())
         if static:  # it was judged by strengths a margin lower
-            mesh = static.field.problem.mesh
-            problem = self.setup.problem(model.weakened(self.bounds["lower"]), mesh)
+            problem = self.setup.problem(model.weakened(self.bounds["lower"]), static.field.problem.mesh)
             static = Proof(replace(static.field, problem=problem), static.certificate)
-        notes = family_of(model).notes(
-            static.field if static else None, kinematic.field if kinematic else None
-        )
-        return Result(
+        result = Result(
             model,
             self.mesh,
             self.bounds["lower"],
@@ -236,8 +230,9 @@ class _Search:
             kinematic,
             quantity=SAFETY,
             history=Table(self.history, "rounds", model.name),
-            notes=[MEANING, *notes, *self.options.fallbacks.notes],
             seconds=self.options.deadline.seconds,
             solver=self.options.fallbacks.solvers(self.options.solver),
             timings=dict(self.timings),
         )
+        result.notes = [DEFINITION, *family_of(model).notes(*result.fields()), *self.options.fallbacks.notes]
+        return result

@@ -11,21 +11,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, as_points
 from lamodel.meshing.geometry.planar import encloses
-from lamodel.studies.slip.ground import Ground, as_points, cross
+from lamodel.studies.slip.ground import Ground, cross
 
-CLEARANCE = 1e-9
+VERTEX_CLEARANCE = 1e-9
 """A line must miss each vertex by this fraction of the model's size, so that its side is never in doubt."""
 
-ROUNDING = 1e-12
+POWER_ROUND_OFF = 1e-12
 """Each power is moved to its safe side by this fraction of the terms that were summed."""
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
 @dataclass(frozen=True, eq=False)
-class Leg:
+class SpiralArc:
     """The stretch of some of the lines that lies in one zone, from turn 0 to turn `turn`."""
 
     lines: Array  # which lines
@@ -61,9 +61,11 @@ class Blocks:
     def __init__(self, ground: Ground, edge: Array, share: Array, centre: Array, spin: Array) -> None:
         self.ground, self.centre, self.spin = ground, centre, spin
         self.first = ground.start[edge] + share * ground.step[edge]
-        self.legs: list[Leg] = []
+        self.arcs: list[SpiralArc] = []
         self.valid = np.zeros(len(edge), bool)
-        self.way = np.ones(len(edge))  # 1 where the line runs anticlockwise, and so has the block on its left
+        self.sense = np.ones(
+            len(edge)
+        )  # 1 where the line runs anticlockwise, and so has the block on its left
         self._crossings = [(np.arange(len(edge)), edge, share, -1)]  # lines, edges, shares, 1 if leaving
         with np.errstate(all="ignore"):
             self._trace(edge)
@@ -73,23 +75,28 @@ class Blocks:
         ground = self.ground
         table = np.array([(spiral.tan, spiral.p, spiral.q) for spiral in ground.spirals])[ground.body]
         lines, start, swept = np.arange(len(entry)), self.first, np.zeros(len(entry))
-        while len(lines) and len(self.legs) <= len(ground.body):
+        while len(lines) and len(self.arcs) <= len(ground.body):
             tan, p, q = table[entry].T
             arm = start - self.centre[lines]
             radius, rate = p * arm - q * np.conj(arm), self.spin[lines] * tan + 1j
             heading = p * rate * radius + q * np.conj(rate * radius)
             inward = cross(np.sign(ground.step[entry]), np.sign(heading))
-            if not self.legs:
-                self.way = np.where(inward > 0, 1.0, -1.0)
-            rate, inward = rate * self.way[lines], inward * self.way[lines]
+            if not self.arcs:
+                self.sense = np.where(inward > 0, 1.0, -1.0)
+            rate, inward = rate * self.sense[lines], inward * self.sense[lines]
             # A line bends where the friction changes, and may be turned back before it has entered.
-            enters = inward * np.abs(inward * arm) > CLEARANCE * ground.outline.size / 10
+            enters = inward * np.abs(inward * arm) > VERTEX_CLEARANCE * ground.outline.size / 10
             turn, edge, share = _next_edge(ground, entry, start, radius, rate, p, q)
             end = ground.start[edge] + share * ground.step[edge]
             swept = swept + np.abs(np.angle((end - self.centre[lines]) / arm))
-            clear = np.minimum(share, 1 - share) * np.abs(ground.step[edge]) > CLEARANCE * ground.outline.size
+            clear = (
+                np.minimum(share, 1 - share) * np.abs(ground.step[edge])
+                > VERTEX_CLEARANCE * ground.outline.size
+            )
             good = enters & np.isfinite(turn) & clear & ~ground.closed[edge] & (swept < 1.5 * math.pi)
-            self.legs.append(Leg(*(part[good] for part in (lines, entry, start, radius, rate, p, q, turn))))
+            self.arcs.append(
+                SpiralArc(*(part[good] for part in (lines, entry, start, radius, rate, p, q, turn)))
+            )
             self._crossings.append((lines[good], edge[good], share[good], 1))
             self.valid[lines[good & (ground.twin[edge] < 0)]] = True
             on = good & (ground.twin[edge] >= 0)
@@ -108,7 +115,7 @@ class Blocks:
         for lines, edge, share, leaving in self._crossings:
             piece, turned = ground.piece[edge], ground.side[edge] == 1
             place = np.where(turned, 1 - share, share)
-            sign = leaving * self.way[lines] * np.where(turned, -1, 1)
+            sign = leaving * self.sense[lines] * np.where(turned, -1, 1)
             steps[:, lines, piece] += sign * place ** np.arange(4)[:, None]
             if leaving < 0:
                 first_piece, first_place, before = piece, place, (sign < 0) * 1.0
@@ -119,20 +126,20 @@ class Blocks:
         at_ends = inside[:, ground.ends]
         self.valid &= (at_ends[..., 1] - at_ends[..., 0] == steps[0]).all(axis=1)
         self.valid &= ((inside == 0) | (inside == 1)).all(axis=1) & ~inside[:, ground.held].any(axis=1)
-        for vertices in ground.wholes:
+        for vertices in ground.rigid_parts:
             self.valid &= np.ptp(inside[:, vertices], axis=1) == 0
         self.inside = inside
         m0, m1, m2 = ((at_ends[..., 1] - steps[1:]) / np.arange(1, 4)[:, None, None])[..., ground.piece]
         turned = ground.side == 1
         self._parts = m0, np.where(turned, m0 - m1, m1), np.where(turned, m0 - 2 * m1 + m2, m2)
 
-    def keep_to_their_bodies(self) -> bool:
-        """A second opinion on the tracing: whether points along each leg lie in the body assumed for it."""
+    def arcs_are_in_their_bodies(self) -> bool:
+        """An independent check of the tracing: whether points along each arc lie in the body assumed for it."""
         outline, shares = self.ground.outline, np.linspace(0, 1, 257)[1::2]
         return all(
             encloses(outline.corners[outline.bounding(body)], as_points(points)).all()
-            for leg in self.legs
-            for body, points in zip(self.ground.body[leg.entry], leg.at(shares)[0], strict=True)
+            for arc in self.arcs
+            for body, points in zip(self.ground.body[arc.entry], arc.at(shares)[0], strict=True)
         )
 
     def powers(self, panels: int = 1) -> Powers:
@@ -158,41 +165,39 @@ class Blocks:
         shares = ((np.arange(panels)[:, None] + (NODES + 1) / 2) / panels).ravel()
         weights = np.tile(WEIGHTS / 2 / panels, panels)
         dissipation = np.zeros(len(self.valid))
-        for leg in self.legs:
-            points, tangents = leg.at(shares)
-            tangents *= self.way[leg.lines, None]
-            offset = points - self.first[leg.lines, None]
-            twice, weight = cross(offset, tangents) * weights, ground.weight[leg.entry]
-            force[leg.lines] += twice.sum(axis=1, keepdims=True) / 2 * weight
-            moment[leg.lines] += (twice * np.conj(offset)).sum(axis=1, keepdims=True) / 3 * weight
-            density = self._dissipation(leg, points, 1j * tangents)
+        for arc in self.arcs:
+            points, tangents = arc.at(shares)
+            tangents *= self.sense[arc.lines, None]
+            offset = points - self.first[arc.lines, None]
+            twice, weight = cross(offset, tangents) * weights, ground.weight[arc.entry]
+            force[arc.lines] += twice.sum(axis=1, keepdims=True) / 2 * weight
+            moment[arc.lines] += (twice * np.conj(offset)).sum(axis=1, keepdims=True) / 3 * weight
+            density = self._dissipation(arc, points, 1j * tangents)
             if panels == 1:
-                dissipation[leg.lines] += density @ weights
+                dissipation[arc.lines] += density @ weights
             else:
                 squares = (density**2 * weights).reshape(len(density), panels, len(NODES)).sum(axis=2)
-                dissipation[leg.lines] += np.sqrt(squares / panels).sum(axis=1)
+                dissipation[arc.lines] += np.sqrt(squares / panels).sum(axis=1)
         arm = (self.first - self.centre)[:, None]
         work = self.spin[:, None] * (moment.imag + cross(arm, force))
-        errors = ROUNDING * terms * (size + np.abs(arm)) * (1 + np.abs(arm) / size / 100)
-        dissipation = np.where(self.valid, dissipation * (1 + 1e3 * ROUNDING), np.inf)
+        errors = POWER_ROUND_OFF * terms * (size + np.abs(arm)) * (1 + np.abs(arm) / size / 100)
+        dissipation = np.where(self.valid, dissipation * (1 + 1e3 * POWER_ROUND_OFF), np.inf)
         return Powers(dissipation, work, errors, np.abs(force * arm) + np.abs(moment))
 
-    def _dissipation(self, leg: Leg, points: Array, normals: Array) -> Array:
+    def _dissipation(self, arc: SpiralArc, points: Array, normals: Array) -> Array:
         """What the criterion itself says of the jump at each point; infinite if it breaks the flow rule."""
         model = self.ground.model
-        jumps = 1j * self.spin[leg.lines, None] * (points - self.centre[leg.lines, None])
+        jumps = 1j * self.spin[arc.lines, None] * (points - self.centre[arc.lines, None])
         rates = np.zeros((*points.shape, 3, 3))
         rates[..., :2, :2] = as_points(jumps)[..., :, None] * as_points(normals)[..., None, :] / 2
         rates += rates.swapaxes(-1, -2)
-        sites = np.zeros((*points.shape, 4))
-        sites[..., 0], sites[..., 1:3] = 1, as_points(points) + self.ground.outline.origin
-        density, bodies = np.zeros(points.shape), self.ground.body[leg.entry]
+        at = np.zeros((*points.shape, 4))
+        at[..., 0], at[..., 1:3] = 1, as_points(points) + self.ground.outline.origin
+        density, bodies = np.zeros(points.shape), self.ground.body[arc.entry]
         for index in np.unique(bodies):
             own = bodies == index
             criterion, state = model.bodies[index].criterion, model.setting.state
-            power, miss = criterion.dissipation(
-                rates[own].reshape(-1, 3, 3), sites[own].reshape(-1, 4), state
-            )
+            power, miss = criterion.dissipation(rates[own].reshape(-1, 3, 3), at[own].reshape(-1, 4), state)
             obeyed = miss <= 1e-9 * np.abs(jumps[own] * normals[own]).ravel()
             density[own] = np.where(obeyed, power, np.inf).reshape(-1, points.shape[1])
         return density
@@ -217,10 +222,9 @@ def _next_edge(
     line, edge = np.nonzero(crosses & (np.arange(len(along)) != ground.twin[entry, None]))
     turn = _root(level[line, edge], wave[line, edge], rate[line], low[line, edge], high[line, edge])
     moved = radius[line] * np.expm1(rate[line] * turn)
-    share = (start[line] - ground.start[edge] + p[line] * moved + q[line] * np.conj(moved)) / ground.step[
-        edge
-    ]
-    slack = CLEARANCE * ground.outline.size / np.abs(ground.step[edge])
+    along_edge = start[line] - ground.start[edge] + p[line] * moved + q[line] * np.conj(moved)
+    share = along_edge / ground.step[edge]
+    slack = VERTEX_CLEARANCE * ground.outline.size / np.abs(ground.step[edge])
     turns, shares = np.full(level.shape, np.inf), np.full(level.shape, np.nan)
     turns[line, edge] = np.where(np.abs(share.real - 0.5) <= 0.5 + slack, turn, np.inf)
     shares[line, edge] = np.where(np.abs(share.imag) <= slack / 100, share.real, np.nan)

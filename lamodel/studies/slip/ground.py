@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, as_points
 from lamodel.criteria.base import Criterion, Rigid
 from lamodel.criteria.coulomb import MohrCoulomb, Tresca
 from lamodel.criteria.linear import coefficients
@@ -29,14 +29,6 @@ from lamodel.model.water import Water
 
 def cross(a: Array, b: Array) -> Array:
     return (np.conj(a) * b).imag
-
-
-def as_complex(points: Array) -> Array:
-    return points[..., 0] + 1j * points[..., 1]
-
-
-def as_points(values: Array) -> Array:
-    return np.stack([values.real, values.imag], axis=-1)
 
 
 @dataclass(frozen=True)
@@ -101,8 +93,10 @@ class Ground:
         self.model = model
         self.spirals = [spiral_of(body) for body in model.bodies]
         self.outline = outline = outline_of(model)
-        self.vertices, ends = np.unique(as_complex(outline.corners), return_inverse=True)
-        self.ends, self.sides = _bridged(outline, self.vertices, ends.reshape(-1, 2))  # (pieces, 2) each
+        self.vertices, ends = np.unique(outline.corners @ [1, 1j], return_inverse=True)
+        self.ends, self.sides = _connect_holes(
+            outline, self.vertices, ends.reshape(-1, 2)
+        )  # (pieces, 2) each
         self.paths = _paths(self.ends, len(self.vertices))
 
         self.piece, self.side = np.nonzero(self.sides >= 0)
@@ -135,12 +129,12 @@ class Ground:
         """Find what stays still, what moves as one, and where a slip line may come to the surface."""
         model = self.model
         rigid = [body for body in model.bodies if math.isnan(self.spirals[body.index].tan)]
-        whole: list[Platen | Body] = [*model.platens, *rigid]
+        as_one: list[Platen | Body] = [*model.platens, *rigid]
         still: list[Place | Platen] = [support.place for support in model.supports]
         still += [platen for platen in model.platens if len(platen.moves) < 3]
-        self.wholes = [self._corners(thing) for thing in whole]
+        self.rigid_parts = [self._corners(thing) for thing in as_one]
         self.held = np.concatenate([np.empty(0, int), *map(self._corners, still)])
-        self.closed = np.any([np.zeros(len(self.body), bool), *map(self.edges, (*whole, *still))], axis=0)
+        self.closed = np.any([np.zeros(len(self.body), bool), *map(self.edges, (*as_one, *still))], axis=0)
         self.surface = np.flatnonzero((self.twin < 0) & ~self.closed)
 
     def _load(self) -> None:
@@ -202,7 +196,7 @@ class Ground:
         return complex(np.average(start + step / 2, weights=np.abs(step)))
 
 
-def _bridged(outline: Outline, vertices: Array, ends: Array) -> tuple[Array, Array]:
+def _connect_holes(outline: Outline, vertices: Array, ends: Array) -> tuple[Array, Array]:
     """The pieces and their bodies, with more pieces that tie each hole and inclusion to the rest."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
@@ -231,8 +225,8 @@ def _paths(ends: Array, count: int) -> Array:
     paths, reached = np.zeros((len(ends), count)), np.arange(count) == 0
     while not reached.all():
         piece = int(np.flatnonzero(reached[ends[:, 0]] != reached[ends[:, 1]])[0])
-        way = 1 if reached[ends[piece, 0]] else -1
-        old, new = ends[piece, ::way]
+        sign = 1 if reached[ends[piece, 0]] else -1
+        old, new = ends[piece, ::sign]
         paths[:, new], reached[new] = paths[:, old], True
-        paths[piece, new] = way
+        paths[piece, new] = sign
     return paths

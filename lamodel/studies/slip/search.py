@@ -7,23 +7,24 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, as_points
 from lamodel.errors import ModelError
 from lamodel.families.solid.checks.meaning import check_meaning
 from lamodel.meshing.geometry.planar import chunks
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model, check_setting
-from lamodel.studies.slip.blocks import CLEARANCE, Blocks, Powers
-from lamodel.studies.slip.ground import Ground, NoSlipLine, as_points
-from lamodel.table import format_value, to_json_types
+from lamodel.studies.slip.blocks import VERTEX_CLEARANCE, Blocks, Powers
+from lamodel.studies.slip.ground import Ground, NoSlipLine
+from lamodel.table import Record, format_value, to_json_types
 
-TRIALS, FAMILIES, MEMBERS, GENERATIONS = 6000, 6, 24, 250
-PANELS = 1024
-RADII = (1e-4, 1e4)
+FIRST_TRIALS, POPULATIONS, POPULATION_SIZE, MOST_GENERATIONS = 6000, 6, 24, 250
+"""Of the random search, and of the differential evolution that follows it."""
+QUADRATURE_PANELS = 1024
+"""Of the quadrature along each arc of the slip line that is reported."""
+RADIUS_RANGE = (1e-4, 1e4)
 """The least and the greatest distance from the start of a line to its centre, over the model's size."""
 
 
@@ -39,7 +40,7 @@ class SlipSurface:
     shape: str  # "circle", "log spiral", ...; through several materials, each in turn
     quantity: str = "load factor"
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Record:
         """The figures, in the types of JSON."""
         names = ("upper", "quantity", "centre", "spin", "shape", "line")
         return {"model": self.model.name} | {name: to_json_types(getattr(self, name)) for name in names}
@@ -70,8 +71,8 @@ def slip_surface(model: Model, *, safety: bool | None = None) -> SlipSurface:
             "symmetric model, or use la.solve, which takes any mechanism."
         )
     ground, shares = blocks.ground, np.linspace(0, 1, 65)[1:]
-    line = np.concatenate([blocks.first, *(leg.at(shares)[0][0] for leg in blocks.legs)])
-    names = dict.fromkeys(ground.spirals[ground.body[leg.entry[0]]].name for leg in blocks.legs)
+    line = np.concatenate([blocks.first, *(arc.at(shares)[0][0] for arc in blocks.arcs)])
+    names = dict.fromkeys(ground.spirals[ground.body[arc.entry[0]]].name for arc in blocks.arcs)
     centre, points = (as_points(part) + ground.outline.origin for part in (blocks.centre[0], line))
     quantity = "factor of safety" if safety else "load factor"
     return SlipSurface(model, upper, centre, points, int(blocks.spin[0]), ", ".join(names), quantity)
@@ -96,8 +97,8 @@ def _best(model: Model, cost: Callable[[Powers], Array]) -> tuple[float, Blocks 
         return math.inf, None
     with np.errstate(all="ignore"):
         blocks = _blocks(ground, _search(ground, cost))
-        value = float(cost(blocks.powers(PANELS))[0])
-    return (value, blocks) if math.isfinite(value) and blocks.keep_to_their_bodies() else (math.inf, None)
+        value = float(cost(blocks.powers(QUADRATURE_PANELS))[0])
+    return (value, blocks) if math.isfinite(value) and blocks.arcs_are_in_their_bodies() else (math.inf, None)
 
 
 def _least_divisor(model: Model) -> tuple[float, Blocks | None]:
@@ -118,8 +119,8 @@ def _least_divisor(model: Model) -> tuple[float, Blocks | None]:
             failed[math.exp(level)] = blocks
         return math.asinh(min(value, 1e9))
 
-    way = 1 if reserve(0.0) > 0 else -1
-    for near, far in pairwise(way * level for level in (0.0, 0.5, 1.5, 3.0, 7.0)):
+    sign = 1 if reserve(0.0) > 0 else -1
+    for near, far in pairwise(sign * level for level in (0.0, 0.5, 1.5, 3.0, 7.0)):
         if (reserve(near) > 0) != (reserve(far) > 0):
             brentq(reserve, near, far, xtol=1e-4, maxiter=20, disp=False)
             break
@@ -132,9 +133,9 @@ def _blocks(ground: Ground, trials: Array) -> Blocks:
     A place beyond an end of the edge stands for that end, where the best line often starts.
     """
     edge, size = ground.surface[trials[:, 0].astype(int)], ground.outline.size
-    margin = 2 * CLEARANCE * size / np.abs(ground.step[edge])
+    margin = 2 * VERTEX_CLEARANCE * size / np.abs(ground.step[edge])
     share = np.clip(trials[:, 1], margin, 1 - margin)
-    arm = size * np.exp(np.clip(trials[:, 3], *np.log(RADII)) + 1j * trials[:, 2])
+    arm = size * np.exp(np.clip(trials[:, 3], *np.log(RADIUS_RANGE)) + 1j * trials[:, 2])
     return Blocks(ground, edge, share, ground.start[edge] + share * ground.step[edge] + arm, trials[:, 4])
 
 
@@ -148,34 +149,33 @@ def _search(ground: Ground, cost: Callable[[Powers], Array]) -> Array:
         found = np.concatenate([cost(_blocks(ground, part).powers()) for part in parts])
         return np.where(np.isnan(found), np.inf, found).reshape(trials.shape[:-1])
 
-    # A kind of trial is an edge and a spin. Each family is of one kind.
+    # A kind of trial is an edge and a spin. Each population is of one kind.
     kinds = 2 * len(ground.surface)
-    count = max(TRIALS // kinds, 2 * MEMBERS)
+    count = max(FIRST_TRIALS // kinds, 2 * POPULATION_SIZE)
     trials = np.empty((kinds, count, 5))
     trials[..., 0], trials[..., 4] = np.arange(kinds)[:, None] // 2, np.arange(kinds)[:, None] % 2 * 2 - 1
     trials[..., 1] = random.uniform(-0.2, 1.2, (kinds, count))
     trials[..., 2] = random.uniform(-math.pi / 2, 3 * math.pi / 2, (kinds, count))
     trials[..., 3] = random.normal(-1.2, 1.5, (kinds, count))
     values = costs(trials)
-    chosen = np.argsort(values.min(axis=1))[:FAMILIES, None]
-    ranks = np.argsort(values[chosen[:, 0]], axis=1)[:, :MEMBERS]
+    chosen = np.argsort(values.min(axis=1))[:POPULATIONS, None]
+    ranks = np.argsort(values[chosen[:, 0]], axis=1)[:, :POPULATION_SIZE]
     trials, values = trials[chosen, ranks], values[chosen, ranks]
     floor = np.abs(values[0][np.isfinite(values[0])]).max(initial=0)  # for a least cost near 0
 
-    for _ in range(GENERATIONS):
+    for _ in range(MOST_GENERATIONS):
         least = values.min(axis=1)
         spread = np.median(values, axis=1) - least
-        # A family goes on until it agrees with itself, or is too far behind to catch up.
-        active = np.flatnonzero(
-            (spread > 1e-7 * (np.abs(least) + floor)) & (least - 30 * spread < least.min())
-        )
+        # A population goes on until it agrees with itself, or is too far behind to catch up.
+        unsettled = spread > 1e-7 * (np.abs(least) + floor)
+        active = np.flatnonzero(unsettled & (least - 30 * spread < least.min()))
         if not len(active):
             break
-        own, family = trials[active], np.arange(len(active))[:, None]
-        leaders = np.argsort(values[active], axis=1)[family, random.integers(4, size=own.shape[:2])]
-        a, b = own[family, random.integers(MEMBERS, size=(2, *own.shape[:2]))]
-        bred = own + random.uniform(0.4, 1, (*own.shape[:2], 1)) * (own[family, leaders] - own + a - b)
-        new = costs(bred)
-        trials[active] = np.where((new <= values[active])[..., None], bred, own)
+        own, population = trials[active], np.arange(len(active))[:, None]
+        leaders = np.argsort(values[active], axis=1)[population, random.integers(4, size=own.shape[:2])]
+        a, b = own[population, random.integers(POPULATION_SIZE, size=(2, *own.shape[:2]))]
+        mutants = own + random.uniform(0.4, 1, (*own.shape[:2], 1)) * (own[population, leaders] - own + a - b)
+        new = costs(mutants)
+        trials[active] = np.where((new <= values[active])[..., None], mutants, own)
         values[active] = np.minimum(new, values[active])
     return trials.reshape(-1, 5)[[values.argmin()]]

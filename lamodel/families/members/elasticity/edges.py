@@ -18,7 +18,7 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.families.members.elasticity.membrane import Membrane
-from lamodel.families.members.elasticity.segment import CASES, OFF_AXIS, Segment
+from lamodel.families.members.elasticity.segment import CASES, POLE_OFFSET, Segment
 
 
 def _cylinder(segment: Segment, mu: complex, s: Array) -> tuple[Array, Array]:
@@ -54,7 +54,7 @@ def _sphere(segment: Segment, mu: complex, s: Array) -> tuple[Array, Array]:
     return waves.T, slopes.T * (last - first) / segment.length
 
 
-TABLES = {"cylinder": _cylinder, "sphere": _sphere}
+EDGE_SOLUTIONS = {"cylinder": _cylinder, "sphere": _sphere}
 
 
 class EdgeForces:
@@ -84,9 +84,9 @@ class EdgeForces:
         Their shear is left out of equilibrium, so the method holds only while they are small.
         """
         segment, poisson = self.segment, self.segment.section.poisson
-        s = np.maximum(s, 2 * OFF_AXIS * segment.length * segment.closed)
+        s = np.maximum(s, 2 * POLE_OFFSET * segment.length * segment.closed)
         r, cos, _ = segment.frame(s)
-        step = np.minimum(OFF_AXIS * segment.length, r / 4)
+        step = np.minimum(POLE_OFFSET * segment.length, r / 4)
         behind, ahead = (self._membrane.rotation(s + way * step)[:, :CASES] for way in (-1, 1))
         bend, hoop_bend = (ahead - behind) / (2 * step[:, None]), (ahead + behind) / 2 * (cos / r)[:, None]
         return segment.bending * np.stack([bend + poisson * hoop_bend, hoop_bend + poisson * bend], axis=1)
@@ -94,9 +94,9 @@ class EdgeForces:
     def _waves(self, s: Array) -> Array:
         """(n, 8, 2 edges) the states with no load and no axial force."""
         segment, poisson, k = self.segment, self.segment.section.poisson, self.segment.curvature
-        s = np.maximum(s, OFF_AXIS * float(segment.decay(0.0)) * segment.closed)
+        s = np.maximum(s, POLE_OFFSET * float(segment.decay(0.0)) * segment.closed)
         mu = cmath.sqrt((poisson * k) ** 2 - segment.stretching / segment.bending)
-        f, slope = (segment.units[3] * value for value in TABLES[segment.kind](segment, mu, s))
+        f, slope = (segment.units[3] * value for value in EDGE_SOLUTIONS[segment.kind](segment, mu, s))
         r, cos, sin = (value[:, None] for value in segment.frame(s))
         meridian, turn = f * cos / r, -(mu + poisson * k) / segment.stretching
         radial = r * (slope - poisson * meridian) / segment.stretching

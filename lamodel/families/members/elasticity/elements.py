@@ -12,22 +12,22 @@ from numpy.polynomial import legendre
 
 from lamodel.arrays import Array
 from lamodel.families.members.elasticity.linear import Block, solve_blocks
-from lamodel.families.members.elasticity.segment import CASES, OFF_AXIS, Segment, gauss
+from lamodel.families.members.elasticity.segment import CASES, POLE_OFFSET, Segment, gauss
 
 TERMS = 7  # in each polynomial
-POINTS = TERMS + 4
-GROWTH = 0.4  # an element is this share of its distance from an edge, or from the axis
+GAUSS_POINTS = TERMS + 4
+GRADING = 0.4  # an element is this share of its distance from an edge, or from the axis
 _SLOPES, _INTEGRALS = legendre.legder(np.eye(TERMS)) * 2, legendre.legint(np.eye(TERMS), lbnd=-1) / 2
 
 
-def graded(segment: Segment, fineness: float) -> Array:
+def graded_rings(segment: Segment, fineness: float) -> Array:
     """The s of the rings: close together in the edge effect at each end, and near the axis."""
     length, thickness = segment.length, segment.section.thickness
     near = np.geomspace(1e-7, 0.5, 150) * length
     s = np.concatenate([[0], near, length - near[-2::-1], [length]])
-    size = np.maximum(segment.decay(s), GROWTH * np.minimum(s, length - s))
+    size = np.maximum(segment.decay(s), GRADING * np.minimum(s, length - s))
     finest = min(thickness, length) / 8 if segment.closed else 0
-    size = np.minimum(size, np.maximum(GROWTH * segment.position(s)[0], finest))
+    size = np.minimum(size, np.maximum(GRADING * segment.position(s)[0], finest))
     count = np.concatenate([[0], np.cumsum(np.diff(s) * (1 / size[1:] + 1 / size[:-1]) / 2)])
     return np.interp(np.linspace(0, count[-1], int(np.ceil(count[-1] * fineness)) + 1), count, s)
 
@@ -42,7 +42,7 @@ class Elements:
     ties = np.ones((2, 3), dtype=bool)
 
     def __init__(self, segment: Segment, fineness: float = 1.0) -> None:
-        self.segment, self.rings = segment, graded(segment, fineness)
+        self.segment, self.rings = segment, graded_rings(segment, fineness)
         self.sizes = np.diff(self.rings)
         unknowns, ends = self._condensed()
         constants = self._chained(ends)
@@ -52,7 +52,7 @@ class Elements:
     def at(self, s: Array) -> Array:
         cell = np.clip(np.searchsorted(self.rings, s, side="right") - 1, 0, len(self.sizes) - 1)
         share = (s - self.rings[cell]) / self.sizes[cell]
-        share = np.maximum(share, OFF_AXIS * (self.segment.closed & (cell == 0)))
+        share = np.maximum(share, POLE_OFFSET * (self.segment.closed & (cell == 0)))
         motion, strain, shear = self._shapes(cell, share)
         shapes = np.concatenate([motion, self._moduli() @ strain, shear[:, None]], axis=1)
         return shapes @ self._unknowns[cell]
@@ -72,7 +72,7 @@ class Elements:
     def _shapes(self, cell: Array, share: Array) -> tuple[Array, Array, Array]:
         """What each unknown gives at these shares (n,) of these elements: motion, strain and shear force."""
         segment, first, size = self.segment, self.rings[cell], self.sizes[cell]
-        points, weights = gauss(POINTS)
+        points, weights = gauss(GAUSS_POINTS)
         behind = np.outer(share, points)
         _, cos, sin = segment.frame(first[:, None] + size[:, None] * behind)
         along = np.stack([cos, sin], axis=1) * np.outer(size * share, weights)[:, None]
@@ -92,9 +92,11 @@ class Elements:
 
     def _condensed(self) -> tuple[Array, Array]:
         """Each element's unknowns and its ends (2, 6), by the load cases and its own six constants."""
-        count, (points, weights) = len(self.sizes), gauss(POINTS)
-        cells, shares = np.repeat(np.arange(count), POINTS + 1), np.tile([*points, 1], count)
-        motion, strain, _ = (a.reshape(count, POINTS + 1, *a.shape[1:]) for a in self._shapes(cells, shares))
+        count, (points, weights) = len(self.sizes), gauss(GAUSS_POINTS)
+        cells, shares = np.repeat(np.arange(count), GAUSS_POINTS + 1), np.tile([*points, 1], count)
+        motion, strain, _ = (
+            a.reshape(count, GAUSS_POINTS + 1, *a.shape[1:]) for a in self._shapes(cells, shares)
+        )
         tip, motion, strain = motion[:, -1], motion[:, :-1, :2], strain[:, :-1]
         s = self.rings[:-1, None] + np.outer(self.sizes, points)
         area = (self.segment.position(s)[0] * np.outer(self.sizes, weights))[..., None, None]

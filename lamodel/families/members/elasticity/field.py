@@ -10,15 +10,15 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.criteria.loci import LOCI
-from lamodel.families.members.elasticity.elements import graded
+from lamodel.families.members.elasticity.elements import graded_rings
 from lamodel.families.members.elasticity.segment import QUANTITIES, Response, Segment
 
-NEGLIGIBLE = 1e-7
+ZERO_FORCE_SHARE = 1e-7
 """A force below this share of the loads is rounding error."""
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class SegmentState:
     """The state of one segment."""
 
     response: Response
@@ -43,7 +43,7 @@ class Piece:
     @cached_property
     def samples(self) -> tuple[Array, Array]:
         """Values of s that resolve every wave, and the state there."""
-        s = graded(self.segment, fineness=16)
+        s = graded_rings(self.segment, fineness=16)
         return s, self.at(s)
 
     def first_yield(self) -> tuple[float, float]:
@@ -80,26 +80,25 @@ class Piece:
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
-    """Pieces in the order of the members, each member's from its start."""
+class ElasticField:
+    """The states of the segments, in the order of the members, each member's from its start."""
 
-    pieces: list[Piece]
+    pieces: list[SegmentState]
     loading: Array  # (cases,) the sum of the sizes of all loads on one radian
 
-    def pricked(self) -> list[Piece]:
+    def loaded_poles(self) -> list[SegmentState]:
         """The pieces with a point force at their pole, where thin-shell theory gives infinite stress."""
-        least = NEGLIGIBLE * self.loading
+        least = ZERO_FORCE_SHARE * self.loading
         return [p for p in self.pieces if p.segment.closed and (np.abs(p.ends[0, 4]) > least).any()]
 
     @cached_property
-    def first_yield(self) -> tuple[float, Piece, float]:
+    def first_yield(self) -> tuple[float, SegmentState, float]:
         """The least load factor at which a face of the wall yields, with the piece and the s where it does.
 
         Between its faces the wall is then elastic, so the resultants lie inside each of the loci. As they
         are in equilibrium too, the static theorem puts the collapse load no lower.
         """
-        found = [(0.0, 0.0, piece) for piece in self.pricked()] or [
-            (*p.first_yield(), p) for p in self.pieces
-        ]
+        singular = [(0.0, 0.0, piece) for piece in self.loaded_poles()]
+        found = singular or [(*piece.first_yield(), piece) for piece in self.pieces]
         factor, s, piece = min(found, key=lambda entry: entry[0])
         return factor, piece, s

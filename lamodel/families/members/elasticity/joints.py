@@ -9,7 +9,7 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.families.members.elasticity.linear import Block, solve_blocks
-from lamodel.families.members.elasticity.segment import CASES, SQUARE, Response
+from lamodel.families.members.elasticity.segment import CASES, ZERO_ANGLE, Response
 
 OUTWARD = (1, -1)  # turns the section force at a start, and at an end, into a force on the joint
 
@@ -32,18 +32,18 @@ class Joint:
         """(3, n) a basis of the motions that are allowed, if only the components `among` (3,) count."""
         from scipy.linalg import null_space
 
-        held = self.held[np.abs(self.held[:, among]).max(axis=1, initial=0) > SQUARE]
-        return null_space(np.vstack([held, np.eye(3)[~among]]), rcond=SQUARE)
+        held = self.held[np.abs(self.held[:, among]).max(axis=1, initial=0) > ZERO_ANGLE]
+        return null_space(np.vstack([held, np.eye(3)[~among]]), rcond=ZERO_ANGLE)
 
     def unbalanced(self, ends: Sequence[Array]) -> Array:
         """(3, cases) the load plus the forces of the segments, whose `ends` are each (2, 6, cases)."""
         return self.load + sum(OUTWARD[side] * ends[index][side, 3:] for index, side in self.ends)
 
     def __str__(self) -> str:
-        return shown_point(self.point)
+        return format_point(self.point)
 
 
-def shown_point(point: Array | tuple[Array, Array]) -> str:
+def format_point(point: Array | tuple[Array, Array]) -> str:
     """A point as the user would write it, without its rounding error."""
     size = np.abs(point).max() or 1
     x, y = np.round(np.divide(point, size), 12) * size + 0.0
@@ -59,9 +59,7 @@ def join(responses: Sequence[Response], joints: Sequence[Joint]) -> list[Array]:
     right: list[Array] = []
     column = firsts[-1]
     for joint in joints:
-        ties = {
-            end: responses[end[0]].ties[end[1]] & [True, True, end not in joint.hinged] for end in joint.ends
-        }
+        ties = {e: responses[e[0]].ties[e[1]] & [True, True, e not in joint.hinged] for e in joint.ends}
         free = joint.freedoms(np.any(list(ties.values()), axis=0))
         balance = len(right)
         right.extend(-free.T @ (joint.unbalanced(loaded) / units[3:]))
@@ -83,6 +81,6 @@ def join(responses: Sequence[Response], joints: Sequence[Joint]) -> list[Array]:
 def _followed(joint: Joint, ties: Array) -> Array:
     """(n, 3) the directions in which an end follows its joint. A membrane follows a sloping roller."""
     normals = joint.held[joint.held[:, 2] == 0]
-    if ties.sum() == 1 and len(normals) == 1 and abs(normals[0, 1]) > SQUARE:
+    if ties.sum() == 1 and len(normals) == 1 and abs(normals[0, 1]) > ZERO_ANGLE:
         return normals
     return np.eye(3)[ties]

@@ -21,9 +21,7 @@ def solve_blocks(blocks: Iterable[Block], right: Array) -> Array:
     for top, left, entries in blocks:
         down, across = np.indices(entries.shape[-2:])
         triples.append([np.add.outer(top, down), np.add.outer(left, across), entries])
-    rows, columns, values = (
-        np.concatenate([part.ravel() for part in parts]) for parts in zip(*triples, strict=True)
-    )
+    rows, columns, values = (np.concatenate(parts, axis=None) for parts in zip(*triples, strict=True))
     matrix = coo_array((values, (rows, columns)), shape=(len(right),) * 2).tocsc()
     factors = splu(matrix)
     solution = factors.solve(right)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.families.members.elasticity.segment import CASES, OFF_AXIS, SQUARE, Segment, gauss
+from lamodel.families.members.elasticity.segment import CASES, POLE_OFFSET, ZERO_ANGLE, Segment, gauss
 
 _STEP = 1e-30  # f(s + i h) = f(s) + i h f'(s), with no cancellation
 
@@ -13,7 +13,7 @@ _STEP = 1e-30  # f(s + i h) = f(s) + i h f'(s), with no cancellation
 def lies_level(segment: Segment) -> bool:
     """Whether the meridian is horizontal anywhere but at a rounded pole, so that no membrane can be there."""
     r, _, sin = segment.frame(np.array([0, segment.length]))
-    return bool(((np.abs(sin) < SQUARE) & (r > 0)).any())
+    return bool(((np.abs(sin) < ZERO_ANGLE) & (r > 0)).any())
 
 
 class Membrane:
@@ -45,7 +45,7 @@ class Membrane:
         return self._state(s)[2]
 
     def _off_axis(self, s: Array) -> Array:
-        return np.maximum(s, OFF_AXIS * self.segment.length * self.segment.closed)
+        return np.maximum(s, POLE_OFFSET * self.segment.length * self.segment.closed)
 
     def _thrust(self, s: Array) -> Array:
         """r Z (..., columns), from the axial equilibrium of the part behind."""

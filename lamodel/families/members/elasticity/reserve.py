@@ -5,18 +5,18 @@ from __future__ import annotations
 import math
 
 from lamodel.errors import ModelError
-from lamodel.families.members.elasticity.field import Field
-from lamodel.families.members.elasticity.joints import shown_point
+from lamodel.families.members.elasticity.field import ElasticField
+from lamodel.families.members.elasticity.joints import format_point
 from lamodel.families.members.elasticity.methods import by_elements
 from lamodel.families.members.elasticity.shell import Shell
 from lamodel.model.model import Model
 
 
-def yield_sentence(field: Field) -> str:
+def yield_sentence(field: ElasticField) -> str:
     """Where and when the shell first yields."""
     factor, piece, s = field.first_yield
-    place = f"in {piece.segment.name!r} at {shown_point(piece.segment.position(s))}"
-    if field.pricked():
+    place = f"in {piece.segment.name!r} at {format_point(piece.segment.position(s))}"
+    if field.loaded_poles():
         return f"First yield is at once, {place}: a force on a pole gives an infinite elastic stress."
     if factor == 0:
         return f"The permanent loads alone bring first yield, {place}."

@@ -25,8 +25,8 @@ from lamodel.arrays import Array
 
 QUANTITIES = ("radial", "axial", "rotation", "n_meridian", "n_hoop", "m_meridian", "m_hoop", "shear")
 CASES = 2
-SQUARE = 1e-6  # a sine or cosine below this is taken as zero
-OFF_AXIS = 1e-4  # the share of a piece by which a ratio to the radius is taken away from a pole
+ZERO_ANGLE = 1e-6  # a sine or cosine below this is taken as zero
+POLE_OFFSET = 1e-4  # the share of a piece by which a ratio to the radius is taken away from a pole
 
 
 @cache
@@ -53,19 +53,19 @@ class Segment:
     traction: Array  # (cases, 2)
     sense: int = 1  # -1 if it runs against the way that its member is drawn
 
-    def position(self, s: Any) -> tuple[Array, Array]:
+    def position(self, s: Array | float) -> tuple[Array, Array]:
         """The radius and the height."""
         half = self.curvature * s / 2
         chord = s * np.sinc(half / np.pi)
         turned = self.bearing + half
         return self.start[0] + chord * np.cos(turned), self.start[1] + chord * np.sin(turned)
 
-    def frame(self, s: Any) -> tuple[Array, Array, Array]:
+    def frame(self, s: Array | float) -> tuple[Array, Array, Array]:
         """The radius, and the cosine and the sine of the tangent's bearing."""
         bearing = self.bearing + self.curvature * s
         return self.position(s)[0], np.cos(bearing), np.sin(bearing)
 
-    def load(self, s: Any) -> tuple[Array, Array]:
+    def load(self, s: Array | float) -> tuple[Array, Array]:
         """The radial and the axial load on a unit of area, each (..., cases)."""
         (r, y), (_, cos, sin) = self.position(s), self.frame(s)
         pressure = np.stack([np.ones_like(r), r, y], axis=-1) @ self.pressure.T
@@ -102,8 +102,8 @@ class Segment:
         """One of "cylinder", "sphere", "plate", "cone" or "torus"."""
         r, cos, sin = self.frame(self.length / 2)
         if self.curvature:
-            return "sphere" if abs(sin - self.curvature * r) < SQUARE else "torus"
-        return "cylinder" if abs(cos) < SQUARE else "plate" if abs(sin) < SQUARE else "cone"
+            return "sphere" if abs(sin - self.curvature * r) < ZERO_ANGLE else "torus"
+        return "cylinder" if abs(cos) < ZERO_ANGLE else "plate" if abs(sin) < ZERO_ANGLE else "cone"
 
     @property
     def stretching(self) -> float:
@@ -115,7 +115,7 @@ class Segment:
         """The flexural rigidity."""
         return float(self.stretching * self.section.thickness**2 / (12 * (1 - self.section.poisson**2)))
 
-    def decay(self, s: Any) -> Array:
+    def decay(self, s: Array | float) -> Array:
         """The length over which the bending at an edge falls by a factor e; at most its own length."""
         r, _, sin = self.frame(s)
         curvature = np.maximum(np.abs(sin) / np.maximum(r, self.section.thickness), abs(self.curvature))

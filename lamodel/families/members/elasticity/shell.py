@@ -14,7 +14,7 @@ from lamodel.errors import ModelError
 from lamodel.families.members.checks.meaning import check_meaning
 from lamodel.families.members.discrete.problem import MemberProblem
 from lamodel.families.members.elasticity.joints import Joint
-from lamodel.families.members.elasticity.segment import CASES, SQUARE, Segment
+from lamodel.families.members.elasticity.segment import CASES, ZERO_ANGLE, Segment
 from lamodel.meshing.generators.members import generate
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
@@ -68,8 +68,7 @@ def _check(model: Model) -> None:
             f"Elastic analysis is for the setting 'shell', and {model.name!r} is in {model.setting.name!r}."
         )
     for body in model.bodies:
-        missing = [name for name in ("young", "poisson") if getattr(body.criterion, name) is None]
-        if missing:
+        if missing := [name for name in ("young", "poisson") if getattr(body.criterion, name) is None]:
             raise ModelError(
                 "Elastic analysis needs Young's modulus and Poisson's ratio, and the section of "
                 f"{body.name!r} has no {' and no '.join(missing)}. Give both, as in "
@@ -103,13 +102,13 @@ def _quadrants(segment: Segment) -> list[float]:
     if not segment.curvature:
         return [0, segment.length]
     turns = math.pi / 2 * np.arange(-4, 5) - segment.bearing
-    s, margin = np.sort(turns / segment.curvature), SQUARE / abs(segment.curvature) / 2
+    s, margin = np.sort(turns / segment.curvature), ZERO_ANGLE / abs(segment.curvature) / 2
     return [0, *s[(s > margin) & (s < segment.length - margin)], segment.length]
 
 
 def _from_pole(segment: Segment) -> Segment:
     """The segment with its start exactly on the axis, and exactly level there if it nearly is."""
-    bearing = segment.bearing if abs(math.sin(segment.bearing)) > SQUARE else 0.0
+    bearing = segment.bearing if abs(math.sin(segment.bearing)) > ZERO_ANGLE else 0.0
     return replace(segment, start=segment.start * (0, 1), bearing=bearing)
 
 

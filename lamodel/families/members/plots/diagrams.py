@@ -3,57 +3,54 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 from matplotlib.collections import PolyCollection
+from matplotlib.figure import FigureBase
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, as_points
+from lamodel.criteria.sections import ShellSection
 from lamodel.errors import check_choice
 from lamodel.families.members.discrete.problem import Forces
-from lamodel.families.members.plots.structure import ALONG, draw_structure, plane, reach_of
+from lamodel.families.members.plots.structure import ALONG, draw_structure, symbol_scale
 from lamodel.plotting import symbols
 from lamodel.plotting.style import FAINT, INK, LOWER, UPPER, literal
 from lamodel.result import Result
 
-AT_YIELD = 0.995
+YIELD_UTILISATION = 0.995
 
 _LABELS = (r"$N_\phi / N_0$", r"$M_\phi / M_0$", r"$N_\theta / N_0$", r"$M_\theta / M_0$")
 
 
 def _forces(result: Result) -> Forces:
-    assert result.static is not None
-    forces: Forces = result.static.field
+    forces = result.fields()[0]
+    assert isinstance(forces, Forces)
     return forces
 
 
-def draw_moments(result: Result, figure: Any, *, quantity: str = "moment") -> None:
+def draw_moments(result: Result, figure: FigureBase, *, quantity: str = "moment") -> None:
     """A frame's "moment", on the side that it stretches; or its "axial" force or its "shear"."""
     forces = _forces(result)
-    chain, column = (
-        forces.problem.chain,
-        forces.names.index(check_choice(quantity, "The quantity", forces.names)),
-    )
-    values = forces.along(ALONG)[..., column]
+    chain, names = forces.problem.chain, forces.names
+    values = forces.along(ALONG)[..., names.index(check_choice(quantity, "The quantity", names))]
     peak = np.abs(values).max()
     name = quantity if quantity == "moment" else f"{quantity} force"
-    title = (
-        f"{literal(result.model.name)}\n{name} at a load factor of {forces.factor:.4g}: at most {peak:.4g}"
-    )
-    canvas = draw_structure(figure.add_subplot(title=title), chain, INK, 1.3)
+    caption = f"{name} at a load factor of {forces.factor:.4g}: at most {peak:.4g}"
+    axes = figure.add_subplot(title=f"{literal(result.model.name)}\n{caption}")
+    canvas = draw_structure(axes, chain, INK, 1.3)
     points, tangents = chain.trace(ALONG)
-    tips = points - 1j * tangents * values * 0.15 * reach_of(chain) / (peak or 1)
-    areas = list(plane(np.hstack([points, tips[:, ::-1]])))
-    canvas.axes.add_collection(PolyCollection(areas, facecolors=LOWER, alpha=0.2, linewidths=0))
-    symbols.lines(canvas.axes, plane(tips), LOWER, 1.0)
+    tips = points - 1j * tangents * values * 0.15 * symbol_scale(chain) / (peak or 1)
+    areas = list(as_points(np.hstack([points, tips[:, ::-1]])))
+    axes.add_collection(PolyCollection(areas, facecolors=LOWER, alpha=0.2, linewidths=0))
+    symbols.lines(axes, as_points(tips), LOWER, 1.0)
     used = np.pad(forces.usage(ALONG), ((0, 0), (1, 1)))
-    yielding = (used[:, 1:-1] >= np.maximum(used[:, :-2], used[:, 2:])) & (used[:, 1:-1] > AT_YIELD)
-    dots = canvas.axes.plot(*plane(tips[yielding]).T, ".", color=UPPER, ms=6, zorder=7, label="at yield")
-    canvas.axes.autoscale_view()
+    yielding = (used[:, 1:-1] >= np.maximum(used[:, :-2], used[:, 2:])) & (used[:, 1:-1] > YIELD_UTILISATION)
+    dots = axes.plot(*as_points(tips[yielding]).T, ".", color=UPPER, ms=6, zorder=7, label="at yield")
+    axes.autoscale_view()
     canvas.legend(dots)
 
 
-def draw_resultants(result: Result, figure: Any) -> None:
+def draw_resultants(result: Result, figure: FigureBase) -> None:
     """A shell's forces, moments and shear along its members, laid end to end in the order declared."""
     forces = _forces(result)
     chain = forces.problem.chain
@@ -82,7 +79,7 @@ def draw_resultants(result: Result, figure: Any) -> None:
     figure.suptitle(f"{literal(result.model.name)}, at a load factor of {forces.factor:.4g}")
 
 
-def draw_profile(result: Result, figure: Any) -> None:
+def draw_profile(result: Result, figure: FigureBase) -> None:
     """The plastic profile: each member's path of stress, in its yield locus.
 
     A wall shows its meridional moment and its hoop force, and a plate its two moments. With no meridional
@@ -100,7 +97,7 @@ def draw_profile(result: Result, figure: Any) -> None:
         axes.fill(*_outline(body.criterion, pair, cut).T, fc="#eef1f4", ec=INK, lw=0.9)
         path = fractions[own][..., pair].reshape(-1, 2)
         axes.plot(*path.T, color=LOWER, lw=1.2, label="path")
-        plastic = np.where(used[own].reshape(-1, 1) > AT_YIELD, path, np.nan)
+        plastic = np.where(used[own].reshape(-1, 1) > YIELD_UTILISATION, path, np.nan)
         axes.plot(*plastic.T, ".-", color=UPPER, lw=2.2, ms=2, label="at yield")
         axes.plot(*path[0], "o", mfc="white", mec=INK, ms=5, label="start of the member")
         axes.set(xlabel=_LABELS[pair[0]], ylabel=_LABELS[pair[1]], xlim=(-1.3, 1.3), ylim=(-1.3, 1.3))
@@ -109,10 +106,10 @@ def draw_profile(result: Result, figure: Any) -> None:
     figure.suptitle(f"{literal(result.model.name)}: plastic profile")
 
 
-def _outline(section: Any, pair: list[int], cut: bool) -> Array:
+def _outline(section: ShellSection, pair: list[int], cut: bool) -> Array:
     """(n, 2) a locus in two components, from its support function; if `cut`, at no meridional force."""
     angles = np.linspace(0, 2 * np.pi, 180, endpoint=False)
-    normals = plane(np.exp(1j * angles))
+    normals = as_points(np.exp(1j * angles))
     rates = np.zeros((2, len(angles), 4))
     rates[..., pair] = normals
     low, high = np.full((2, len(angles)), 3.0 * cut) * [[-1], [1]]

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
-from lamodel.arrays import Array
+from lamodel.arrays import as_points
 from lamodel.errors import check_number
 from lamodel.families.members.certificate import dissipation
 from lamodel.families.members.discrete import series
@@ -20,25 +19,21 @@ from lamodel.meshing.generators.generate import generate
 from lamodel.meshing.generators.members import trace
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
+from lamodel.model.parts import Support
 from lamodel.plotting import symbols
 from lamodel.plotting.canvas import Canvas
-from lamodel.plotting.loads import load_groups
+from lamodel.plotting.loads import load_groups, load_key
 from lamodel.plotting.style import FAINT, INK, UPPER, heading, literal
 from lamodel.result import Result
 
 ALONG = np.linspace(0, 1, 13)
 """The fractions at which a cell is drawn."""
 
-HINGE = 0.02
+LEAST_HINGE_SHARE = 0.02
 """A hinge is marked if it dissipates this share of what the busiest cell or hinge does."""
 
 
-def plane(points: Array) -> Array:
-    """Complex points as (..., 2)."""
-    return np.stack([np.real(points), np.imag(points)], axis=-1)
-
-
-def reach_of(chain: Chain) -> float:
+def symbol_scale(chain: Chain) -> float:
     """A length to size symbols and diagrams by: the size of a shell, or of a frame's typical member."""
     size = chain.layout.size
     if chain.revolved:
@@ -48,10 +43,10 @@ def reach_of(chain: Chain) -> float:
 
 def draw_structure(axes: Axes, chain: Chain, colour: str = INK, width: float = 1.8) -> Canvas:
     """The members with their supports and pins, and the axis of a shell if it is near."""
-    canvas, size = Canvas.flat(axes), 0.035 * reach_of(chain)
+    canvas, size = Canvas.flat(axes), 0.035 * symbol_scale(chain)
     axes.margins(0.06)
     points = chain.trace(ALONG)[0]
-    symbols.lines(axes, plane(points), colour, width)
+    symbols.lines(axes, as_points(points), colour, width)
     ends, tangents = chain.trace(series.ENDS)
     ends, outward = ends.ravel(), (tangents * [-1, 1]).ravel()
     for support in chain.model.supports:
@@ -59,55 +54,52 @@ def draw_structure(axes: Axes, chain: Chain, colour: str = INK, width: float = 1
             if support.kind == "symmetry":
                 along = 1j * complex(*Mirror.at(chain, support, end).normal)
                 mirror = ends[end] + 3 * size * along * np.array([-1, 1])
-                symbols.lines(axes, [plane(mirror)], INK, 0.9, linestyle=(0, (8, 2, 1.5, 2)))
+                symbols.lines(axes, [as_points(mirror)], INK, 0.9, linestyle=(0, (8, 2, 1.5, 2)))
             else:
                 _support(axes, support, ends[end], outward[end], size)
     for place in chain.model.hinges:
         pinned = chain.ends_at(place, "model.hinge")
-        axes.plot(
-            *plane(ends[pinned] - 0.4 * size * outward[pinned]).T, "o", mfc="white", mec=INK, zorder=7, ms=5
-        )
+        pins = as_points(ends[pinned] - 0.4 * size * outward[pinned])
+        axes.plot(*pins.T, "o", mfc="white", mec=INK, zorder=7, ms=5)
     if chain.revolved:
         axes.set_xlabel("radius x")
         axes.locator_params("x", nbins=2, min_n_ticks=1)  # a wall is drawn tall and narrow
         if points.real.min() < chain.layout.size:
             axes.axvline(0, color=INK, lw=0.7, linestyle=(0, (14, 2, 1.5, 2)))
-    # A lone straight member gives the axes no breadth of its own.
-    axes.update_datalim(plane(points.mean() + 0.2 * chain.layout.size * np.array([1 + 1j, -1 - 1j])))
+    # A lone straight member gives the axes no width of its own.
+    axes.update_datalim(as_points(points.mean() + 0.2 * chain.layout.size * np.array([1 + 1j, -1 - 1j])))
     axes.autoscale_view()
     return canvas
 
 
-def _support(axes: Axes, support: Any, point: complex, outward: complex, size: float) -> None:
+def _support(axes: Axes, support: Support, point: complex, outward: complex, size: float) -> None:
     """A wall for a clamp and a triangle for a pin, on a wheel or on the ground."""
     away = outward if support.kind == "fix" else -1j
     if support.normal is not None:
         away = -complex(*support.normal) / abs(complex(*support.normal))
     if support.kind in ("pin", "roller"):
-        symbols.lines(axes, [plane(point + size * away * np.array([0, 1 + 0.7j, 1 - 0.7j, 0]))], INK, 0.9)
+        symbols.lines(axes, [as_points(point + size * away * np.array([0, 1 + 0.7j, 1 - 0.7j, 0]))], INK, 0.9)
         point += size * away
-    symbols.lines(axes, [plane(point + size * away * np.array([1j, -1j]))], INK, 1.1)
+    symbols.lines(axes, [as_points(point + size * away * np.array([1j, -1j]))], INK, 1.1)
     rolls = support.normal is not None
-    feet = plane(point + size * away * 1j * (np.array([-0.5, 0.5]) if rolls else np.linspace(-1, 1, 6)))
-    (symbols.rollers if rolls else symbols.hatching)(axes, feet, plane(np.full(len(feet), away)), size / 2)
+    feet = as_points(point + size * away * 1j * (np.array([-0.5, 0.5]) if rolls else np.linspace(-1, 1, 6)))
+    (symbols.rollers if rolls else symbols.hatching)(
+        axes, feet, as_points(np.full(len(feet), away)), size / 2
+    )
 
 
-def draw_model(thing: Any, figure: Any) -> None:
+def draw_model(thing: Model | Result, figure: FigureBase) -> None:
     """The members, supports and loads of a model, or of the model of a result."""
-    model: Model = getattr(thing, "model", thing)
+    model = thing.model if isinstance(thing, Result) else thing
     chain = Chain(model, generate(model, max(48, 5 * len(model.bodies)), fans=False))
     canvas = draw_structure(figure.add_subplot(title=f"{literal(model.name)} ({model.setting})"), chain)
     handles: list[Line2D] = []
     for label, actions, colour in load_groups(model):
         alone = model.copy()
         alone.loads, alone.permanents = {}, list(actions)
-        _loads(
-            canvas.axes,
-            MemberLoads.on(chain, alone),
-            colour,
-            0.1 * reach_of(chain) * (1 + 0.3 * len(handles)),
-        )
-        handles.append(Line2D([], [], color=colour, marker=">", markevery=[1], label=label))
+        length = 0.1 * symbol_scale(chain) * (1 + 0.3 * len(handles))
+        _loads(canvas.axes, MemberLoads.on(chain, alone), colour, length)
+        handles.append(load_key(label, colour))
     canvas.axes.autoscale_view()
     if handles:
         canvas.legend(handles, 3)
@@ -123,28 +115,26 @@ def _loads(axes: Axes, loads: MemberLoads, colour: str, length: float) -> None:
     ):
         if forces.any():
             vectors = size * forces[forces != 0] / np.abs(forces).max()
-            symbols.arrows(axes, plane(points[forces != 0] - vectors), plane(vectors), colour, width)
+            symbols.arrows(axes, as_points(points[forces != 0] - vectors), as_points(vectors), colour, width)
     for vertex in np.flatnonzero(loads.vertex[0, :, 2]):
         symbols.couple(axes, chain.mesh.points[vertex], 0.6 * length, loads.vertex[0, vertex, 2], colour)
 
 
-def draw_mesh(thing: Any, figure: Any) -> None:
+def draw_mesh(thing: Mesh | Result, figure: FigureBase) -> None:
     """A mesh of members, or the last mesh of a result."""
-    mesh: Mesh = getattr(thing, "mesh", thing)
+    mesh = thing.mesh if isinstance(thing, Result) else thing
     axes = Canvas.flat(figure.add_subplot(title=repr(mesh).strip("<>"))).axes
-    symbols.lines(axes, plane(trace(mesh, ALONG)[0]) + mesh.outline.origin, FAINT, 1.4)
+    symbols.lines(axes, as_points(trace(mesh, ALONG)[0]) + mesh.outline.origin, FAINT, 1.4)
     axes.plot(*mesh.points.T, ".", color=INK, ms=4, zorder=5)
     axes.update_datalim(mesh.outline.origin + 0.2 * mesh.outline.size * np.array([[1], [-1]]))
 
 
-def draw_mechanism(result: Result, figure: Any, *, scale: float = 1.0) -> None:
+def draw_mechanism(result: Result, figure: FigureBase, *, scale: float = 1.0) -> None:
     """The structure moved by its mechanism, with the plastic hinges. `scale` enlarges the motion."""
-    assert result.kinematic is not None
+    motion, scale = result.fields()[1], check_number(scale, "The scale of a mechanism", above=0)
+    assert isinstance(motion, Motion)
     axes = figure.add_subplot(title=heading(result, "\n"))
-    handles = mechanism_on(
-        axes, result.kinematic.field, check_number(scale, "The scale of a mechanism", above=0)
-    )
-    Canvas(axes, np.eye(2)).legend(handles)
+    Canvas(axes, np.eye(2)).legend(mechanism_on(axes, motion, scale))
 
 
 def mechanism_on(axes: Axes, motion: Motion, scale: float = 1.0) -> list[Line2D]:
@@ -155,23 +145,25 @@ def mechanism_on(axes: Axes, motion: Motion, scale: float = 1.0) -> list[Line2D]
     attached = (motion.problem.restraints.ends @ motion.freedoms).reshape(-1, 2, 3)[..., :2] @ [1, 1j]
     velocity = np.hstack([attached[:, :1], velocity, attached[:, 1:]])
     points, tangents = chain.trace(np.r_[0, ALONG, 1])
-    moved = points + velocity * scale * 0.12 * reach_of(chain) / np.abs(velocity).max()
-    symbols.lines(axes, plane(moved), INK, 1.8, zorder=5)
+    moved = points + velocity * scale * 0.12 * symbol_scale(chain) / np.abs(velocity).max()
+    symbols.lines(axes, as_points(moved), INK, 1.8, zorder=5)
 
     inside, at_ends = dissipation(motion)
     vertex = chain.mesh.cells.ravel()
     marks, power = moved[:, [0, -1]].ravel(), at_ends.ravel()
     # Two ends that meet share one hinge. Where more meet, a hinge is set into its own member.
     crowded = np.bincount(vertex)[vertex] > 2
-    marks = marks + crowded * 0.04 * reach_of(chain) * (tangents[:, [0, -1]] * [1, -1]).ravel()
+    marks = marks + crowded * 0.04 * symbol_scale(chain) * (tangents[:, [0, -1]] * [1, -1]).ravel()
     power = np.where(crowded, power, np.bincount(vertex, power)[vertex])
-    hinged = power > HINGE * max(power.max(), inside.max())
+    hinged = power > LEAST_HINGE_SHARE * max(power.max(), inside.max())
     name = "hinge circle" if chain.revolved else "plastic hinge"
-    dots = axes.plot(*plane(marks[hinged]).T, "o", color=UPPER, ms=5.5, zorder=8, label=name)
+    dots = axes.plot(*as_points(marks[hinged]).T, "o", color=UPPER, ms=5.5, zorder=8, label=name)
     handles = dots if hinged.any() else []
-    flowing = inside / chain.lengths > HINGE * (inside.sum() + at_ends.sum()) / chain.lengths.sum()
+    flowing = (
+        inside / chain.lengths > LEAST_HINGE_SHARE * (inside.sum() + at_ends.sum()) / chain.lengths.sum()
+    )
     if flowing.any():
-        symbols.lines(axes, plane(moved[flowing]), UPPER, 1.9, zorder=6)
+        symbols.lines(axes, as_points(moved[flowing]), UPPER, 1.9, zorder=6)
         handles.append(Line2D([], [], color=UPPER, lw=1.9, label="yielding"))
     axes.autoscale_view()
     return handles

@@ -21,8 +21,8 @@ from lamodel.model.model import Model
 from lamodel.model.places import Place
 from lamodel.model.validation import check_places, touching
 from lamodel.plotting import surfaces, symbols
-from lamodel.plotting.canvas import Canvas, breadth, side_by_side, view_of
-from lamodel.plotting.loads import PLATEN, centroid, chains, draw_loads, stations
+from lamodel.plotting.canvas import Canvas, aspect_ratio, side_by_side, view_of
+from lamodel.plotting.loads import PLATEN_THICKNESS, centroid, chains, draw_loads, stations
 from lamodel.plotting.style import FILLS, INK, PERMANENT, WATER, literal
 
 RIGID = "#b4b9bf"
@@ -49,7 +49,7 @@ def draw(thing: Any, figure: Any, *, view: Any = None) -> None:
         handles = draw_section(model, canvas.axes, mesh)
     else:
         azimuth, elevation = view_of(mesh, loaded_point(model, mesh)) if view is None else view
-        front, back = side_by_side(figure, (1.1 * breadth(mesh), 0.7 * breadth(mesh)))
+        front, back = side_by_side(figure, (1.1 * aspect_ratio(mesh), 0.7 * aspect_ratio(mesh)))
         canvas = Canvas.seen_from(front, (azimuth, elevation), mesh)
         handles = _in_space(model, canvas, mesh)
         _in_space(model, Canvas.seen_from(back, (azimuth + 180, -elevation), mesh), mesh, weight=False)
@@ -128,7 +128,7 @@ def _contacts(model: Model, axes: Axes, mesh: Mesh) -> list[Any]:
     keys: list[Any] = []
     for platen in model.platens:
         faces = surfaces.on_place(mesh, platen.place)
-        lifted = faces.corners + PLATEN * mesh.outline.size * faces.normals[:, None]
+        lifted = faces.corners + PLATEN_THICKNESS * mesh.outline.size * faces.normals[:, None]
         plates = list(np.concatenate([faces.corners, lifted[:, ::-1]], axis=1))
         axes.add_collection(PolyCollection(plates, color=PERMANENT, linewidths=0.4, zorder=4))
         keys.append(Patch(color=PERMANENT, label=literal(f"{platen.name}: rigid platen")))

@@ -1,0 +1,114 @@
+"""One straight load path, `start + factor * direction`: the safe point and the half-space proved on it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from lamodel.arrays import Array, reversed_x
+from lamodel.engine.rounds import Round, solve_round
+from lamodel.engine.search import SearchSetup
+from lamodel.families.proofs import recertify
+from lamodel.families.registry import family_of
+from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.result import Proof
+
+
+@dataclass(frozen=True, eq=False)
+class LoadPath:
+    """A path that has been solved. Its coordinates are multiples of the named loads."""
+
+    start: Array
+    direction: Array
+    point: Array | None  # a combination that is carried
+    side: Array | None  # (powers of the loads..., spare power): no combination beyond it is carried
+    solved: Round
+    errors: Array | None = None  # how far the mechanism's residuals could move the power of each load
+
+    @property
+    def fields(self) -> list[Any]:
+        """The stress field and the mechanism, or None for one that was not found."""
+        return [self.solved.static.field, self.solved.kinematic.field]
+
+
+class PathSolver:
+    """Solves load paths, with the model's other loads held."""
+
+    def __init__(self, setup: SearchSetup, names: tuple[str, ...], held: Mapping[str, float]) -> None:
+        self.setup, self.names, self.held = setup, names, held
+        # Each symmetry is tried until a field is met whose image does not hold.
+        self.reversible = True
+        self.family = family_of(setup.model)
+        self.pieces = self.family.reflection(setup.model, setup.mesh)
+        self.signs = list(np.array(list(product((1, -1), repeat=len(names)))))  # of the mirrored loads
+
+    def solve(self, start: Array, direction: Array, mesh: Mesh, cap: float | None) -> list[LoadPath]:
+        """What a round proves along `start + factor * direction`, and what the images of its fields prove."""
+        caps = {} if cap is None else {"lower": cap}
+        solved = solve_round(self._model(start, direction), mesh, replace(self.setup.options, caps=caps))
+        found = [self._path(start, direction, solved)]
+        if self.pieces is not None and (image := self._mirrored(found[0], self.pieces)):
+            found.append(image)
+        for path in list(found):
+            if self.reversible and (image := self._reversed(path)):
+                found.append(image)
+        return found
+
+    def _mirrored(self, path: LoadPath, pieces: Array) -> LoadPath | None:
+        mesh = _mirrored_mesh(path.solved.problem.mesh, pieces)
+        fields = [field and self.family.reflected(field) for field in path.fields]
+        while self.signs:
+            if image := self._image(path, self.signs[0], mesh, fields, 1):
+                return image
+            del self.signs[0]
+        self.pieces = None
+        return None
+
+    def _reversed(self, path: LoadPath) -> LoadPath | None:
+        image = self._image(path, np.array(-1), path.solved.problem.mesh, path.fields, -1)
+        self.reversible = image is not None
+        return image
+
+    def _image(
+        self, path: LoadPath, signs: Array, mesh: Mesh, fields: list[Any], times: float
+    ) -> LoadPath | None:
+        """The path of the loads times `signs`, if `times` these fields hold for them."""
+        start, direction, (stress, mechanism) = signs * path.start, signs * path.direction, fields
+        problem = self.setup.problem(self._model(start, direction), mesh)
+        static = stress and recertify(stress, problem, times, factor=stress.factor)
+        if static and not static.certificate.ok:
+            return None
+        kinematic = mechanism and recertify(mechanism, problem, times)
+        if kinematic and not kinematic.certificate.ok:
+            return None
+        outcomes = replace(path.solved.static, proof=static), replace(path.solved.kinematic, proof=kinematic)
+        return self._path(start, direction, Round(problem, *outcomes))
+
+    def _model(self, start: Array, direction: Array) -> Model:
+        variable, held = (dict(zip(self.names, part, strict=True)) for part in (direction, start))
+        return self.setup.model.combination(variable, {**self.held, **held})
+
+    def _path(self, start: Array, direction: Array, solved: Round) -> LoadPath:
+        factor, mechanism = solved.static.bound("max"), solved.kinematic.proof
+        point = None if factor is None else start + factor * direction
+        side, errors = self._side(start, mechanism) if mechanism else (None, None)
+        return LoadPath(start, direction, point, side, solved, errors)
+
+    def _side(self, start: Array, proof: Proof) -> tuple[Array, Array]:
+        """The mechanism's half-space, from its power under each load in turn; and the errors of those."""
+        mesh = proof.field.problem.mesh
+        problems = [self.setup.problem(self._model(0 * start, unit), mesh) for unit in np.eye(len(start))]
+        checks = [recertify(proof.field, problem).certificate for problem in problems]
+        powers, errors = np.array([c.powers for c in checks]), np.array([c.doubts for c in checks])
+        spare = powers[0, 0] - powers[0, 1] + errors[0, :2].sum()
+        return np.append(powers[:, 2], spare), errors[:, 2]
+
+
+def _mirrored_mesh(mesh: Mesh, pieces: Array) -> Mesh:
+    parent = mesh.parent and _mirrored_mesh(mesh.parent, pieces)
+    return replace(mesh, local=reversed_x(mesh.local), source=pieces[mesh.source], parent=parent)
