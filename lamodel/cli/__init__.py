@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import io
 import sys
-from importlib import import_module
+from pkgutil import resolve_name
+
 import click
 
 from lamodel import __version__
@@ -34,7 +35,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             ctx.fail(f"No such command {cmd_name!r}. The commands are {', '.join(COMMANDS)}.")
-        return import_module(f"lamodel.cli.{cmd_name.replace('-', '_')}").command
+        return resolve_name(f"lamodel.cli.{cmd_name.replace('-', '_')}:command")
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -10,7 +10,6 @@ import click
 import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import json_flag, note, stdout_to_stderr
-from lamodel.model.loading import ModelFile
 from lamodel.table import Record
 
 
@@ -24,7 +23,7 @@ from lamodel.table import Record
     help="A .png, .svg or .pdf file, or a folder for the model and its mesh.  [default: FILE-model.png]",
 )
 @json_flag
-def command(file: ModelFile, elements: int | None, out: Path | None) -> None:
+def command(file: options.ModelFile, elements: int | None, out: Path | None) -> None:
     """Validate the model in FILE, list its data and draw it. Nothing is solved."""
     from lamodel.output.describe import model_tables
     from lamodel.table import to_json_types

@@ -10,7 +10,6 @@ import click
 import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import note, prints_answer
-from lamodel.model.loading import ModelFile
 
 
 def _separated(texts: tuple[str, ...]) -> list[str]:
@@ -46,7 +45,7 @@ def _separated(texts: tuple[str, ...]) -> list[str]:
 @click.option("--exact", type=float, metavar="VALUE", help="Measure errors from this, not the conic optimum.")
 @prints_answer
 def command(
-    file: ModelFile,
+    file: options.ModelFile,
     names: tuple[str, ...],
     more: tuple[str, ...],
     elements: int | None,

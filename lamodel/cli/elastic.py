@@ -7,7 +7,6 @@ import click
 import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import prints_answer
-from lamodel.model.loading import ModelFile
 
 
 @click.command("elastic")
@@ -21,7 +20,7 @@ from lamodel.model.loading import ModelFile
 )
 @click.option("--fineness", type=float, default=1.0, metavar="X", help="Multiply the number of elements.")
 @prints_answer
-def command(file: ModelFile, methods: tuple[str, ...], fineness: float) -> object:
+def command(file: options.ModelFile, methods: tuple[str, ...], fineness: float) -> object:
     """Find the elastic state and the first yield of the shell in FILE, three ways.
 
     With --out, elastic.png has the methods on one plot and result.csv their values along the meridian.

@@ -12,7 +12,6 @@ import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import prints_answer, progress
 from lamodel.errors import check_choice, check_number
-from lamodel.model.loading import ModelFile
 from lamodel.table import Record
 
 
@@ -47,7 +46,7 @@ def _named(texts: tuple[str, ...], example: str, ends: int = 1) -> Record:
 @options.search("2%")
 @prints_answer
 def command(
-    file: ModelFile,
+    file: options.ModelFile,
     loads: tuple[str, ...],
     hold: tuple[str, ...],
     within: tuple[str, ...],

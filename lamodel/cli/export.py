@@ -9,7 +9,6 @@ import click
 import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import stdout_to_stderr
-from lamodel.model.loading import ModelFile
 
 
 @click.command("export")
@@ -29,7 +28,7 @@ from lamodel.model.loading import ModelFile
 @options.regions
 @options.sense
 def command(
-    file: ModelFile,
+    file: options.ModelFile,
     target: Path | None,
     out: Path | None,
     form: str | None,

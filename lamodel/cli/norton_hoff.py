@@ -7,7 +7,6 @@ import click
 import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import prints_answer, progress
-from lamodel.model.loading import ModelFile
 
 
 def _numbers(context: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
@@ -29,7 +28,7 @@ def _numbers(context: click.Context, option: click.Parameter, text: str | None) 
 @options.order
 @prints_answer
 def command(
-    file: ModelFile, exponents: list[float] | None, elements: int | None, order: int | None
+    file: options.ModelFile, exponents: list[float] | None, elements: int | None, order: int | None
 ) -> object:
     """Run the Norton-Hoff sequence for the von Mises model in FILE, on one mesh.
 

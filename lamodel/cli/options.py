@@ -5,9 +5,12 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable
-from typing import TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
 import click
+
+if TYPE_CHECKING:  # so that --help does not wait for NumPy
+    from lamodel.model.loading import ModelFile as ModelFile
 
 Command = Callable[..., object]
 COUNT = click.IntRange(min=1)

@@ -7,13 +7,12 @@ import click
 import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import prints_answer
-from lamodel.model.loading import ModelFile
 
 
 @click.command("slip-surface")
 @options.model_file
 @click.option("--safety", is_flag=True, default=None, help="Bound the factor of safety, not the load factor.")
 @prints_answer
-def command(file: ModelFile, safety: bool | None) -> object:
+def command(file: options.ModelFile, safety: bool | None) -> object:
     """Find the best single rotating block in the plane-strain model in FILE: an upper bound, with no mesh."""
     return la.slip_surface(file(), safety=safety)

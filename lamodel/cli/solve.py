@@ -10,7 +10,6 @@ import click
 import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import prints_answer, progress
-from lamodel.model.loading import ModelFile
 from lamodel.table import Record
 
 
@@ -30,7 +29,7 @@ from lamodel.table import Record
     help="Save a decomposition's iterations here, and resume from them.",
 )
 @prints_answer
-def command(file: ModelFile, sense: str | None, elements: int | None, **settings: Any) -> object:
+def command(file: options.ModelFile, sense: str | None, elements: int | None, **settings: Any) -> object:
     """Bracket the collapse load of the model in FILE, or of the shipped example of that name.
 
     The mesh is refined until the gap, by default 1%, is reached. Ctrl-C gives the best bracket so far.

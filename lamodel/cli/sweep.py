@@ -13,13 +13,12 @@ import lamodel as la
 from lamodel.cli import options
 from lamodel.cli.console import note, prints_answer, progress
 from lamodel.limits import MOST_CASES
-from lamodel.model.loading import ModelFile
 from lamodel.table import Record
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
 
 
-def _values(file: ModelFile, assignment: str) -> tuple[str, list[object]]:
+def _values(file: options.ModelFile, assignment: str) -> tuple[str, list[object]]:
     """The name and values of "phi=0,10,20" or "phi=0:40:10"."""
     name, _, text = (part.strip() for part in assignment.partition("="))
     if not (name and text):
@@ -58,7 +57,7 @@ def _steps(text: str) -> list[str]:
 @options.search()
 @options.sense
 @prints_answer
-def command(file: ModelFile, ranges: tuple[str, ...], save: Path | None, **settings: Any) -> object:
+def command(file: options.ModelFile, ranges: tuple[str, ...], save: Path | None, **settings: Any) -> object:
     """Solve the model in FILE for each combination of values of its parameters.
 
     VALUES is a list, as in phi=0,10,25, or first:last:step, as in phi=0:40:10. Rows are saved as they finish,

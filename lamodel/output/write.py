@@ -1,14 +1,12 @@
 """Results, tables and studies as files."""
 
 from __future__ import annotations
-from lamodel.table import Record
 
 import inspect
 import json
 import os
-from collections.abc import Mapping
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Protocol, runtime_checkable
 
 from lamodel.atomic import atomic_write
@@ -16,7 +14,7 @@ from lamodel.errors import ModelError, check_choice
 from lamodel.output.plots import kinds_of, subject_of
 from lamodel.result import Result
 from lamodel.studies.regions import are_solutions, history_table
-from lamodel.table import Table, to_json_types
+from lamodel.table import Record, Table, to_json_types
 
 WRITERS = {
     ".json": "write:write_json",
@@ -51,8 +49,7 @@ def write(thing: object, path: str | os.PathLike[str], **options: object) -> Pat
         raise ModelError("la.write takes what to write and then a path, as in la.write(result, 'a.html').")
     path = Path(path).expanduser()
     suffix = check_choice(path.suffix.lower(), f"The suffix of {path.name!r}", WRITERS)
-    module, _, function = WRITERS[suffix].partition(":")
-    writer = getattr(import_module(f"lamodel.output.{module}"), function)
+    writer = resolve_name(f"lamodel.output.{WRITERS[suffix]}")
     known = inspect.signature(writer).parameters
     if "options" not in known and (unknown := [name for name in options if name not in known]):
         raise ModelError(f"A {suffix} file has no option {unknown[0]!r}.")

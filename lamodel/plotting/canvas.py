@@ -1,7 +1,6 @@
 """Axes on which a solid is painted: flat, or in space as seen from one direction."""
 
 from __future__ import annotations
-from typing import Any
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +9,6 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist, allow_rasterization
 from matplotlib.axes import Axes
-from matplotlib.backend_bases import RendererBase
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure, FigureBase
@@ -181,7 +179,7 @@ def side_by_side(figure: FigureBase, widths: tuple[float, float]) -> Array:
 def panels(
     figure: FigureBase, mesh: Mesh, focus: Array, view: View | None, cut: tuple[str, float] | None
 ) -> list[tuple[Canvas, Surface]]:
-    """Where to show a field: on a plane model itself; in space, on its surface and on a cut through `focus`."""
+    """Where to show a field: on a plane model; in space, on its surface and on a cut through `focus`."""
     if mesh.dimension == 2:
         if view is not None or cut is not None:
             raise ModelError("`view` and `cut` are for models in 3D.")

@@ -143,7 +143,7 @@ def scattered(surface: Surface, across: int) -> Surface:
 
 
 def creases(outside: Surface, angle: float = 35.0) -> tuple[Array, Array]:
-    """The edges (edges, 2, 3) of an outer surface where it folds or the body changes, and the triangles beside each."""
+    """The edges (edges, 2, 3) where a surface folds or the body changes, and the triangles beside each."""
     mesh = outside.mesh
     triangles = np.take_along_axis(mesh.cells[outside.cells], outside.weights.argmax(axis=2), axis=1)
     edges = np.unique(np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)), axis=0)

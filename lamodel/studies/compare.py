@@ -1,14 +1,13 @@
 """One model on one mesh, under many formulations."""
 
 from __future__ import annotations
-from typing import Any
 
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike

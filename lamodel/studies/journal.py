@@ -1,12 +1,11 @@
 """A file that keeps the rows of a sweep as they finish, one JSON object a line."""
 
 from __future__ import annotations
-from collections.abc import Sequence
 
 import hashlib
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
 from numbers import Real

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Mapping
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import IO, TYPE_CHECKING, TypeVar
 
 from lamodel.errors import ModelError, check_choice, check_number
@@ -60,8 +60,7 @@ def _plots(thing: object) -> Mapping[str, Plot]:
 
 
 def _imported(name: str) -> Plot:
-    module, _, function = name.partition(":")
-    return Plot(getattr(import_module(f"lamodel.output.plots.{module}"), function))
+    return Plot(resolve_name(f"lamodel.output.plots.{name}"))
 
 
 def kinds_of(thing: object) -> list[str]:
@@ -85,9 +84,12 @@ def plot(thing: object, kind: str | None = None, *, figure: F | None = None, **o
     for name in options:
         check_choice(name, f"An option of the {kind} plot", ["kind", "figure", *known])
     with styled():
-        drawn = import_module("matplotlib.pyplot").figure(**FIGURE) if figure is None else figure
-        draw(thing, drawn, **options)
-    return drawn
+        if figure is None:
+            from matplotlib import pyplot
+
+            return plot(thing, kind, figure=pyplot.figure(**FIGURE), **options)
+        draw(thing, figure, **options)
+    return figure
 
 
 def save(

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from itertools import cycle
 
-from matplotlib import colormaps
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
@@ -26,9 +25,8 @@ def draw(table: Table, figure: FigureBase) -> None:
     for row in table:
         series.setdefault(row.formulation + (f", order {row.order}" if several else ""), []).append(row)
     handles = []
-    looks = zip(cycle(colormaps["tab10"](range(10))), cycle("os^vDP<X>h*"))
-    for (label, rows), (colour, marker) in zip(series.items(), looks, strict=False):
-        look: Record = {"color": colour, "marker": marker, "ls": "", "ms": 6.5, "alpha": 0.9}
+    for index, ((label, rows), marker) in enumerate(zip(series.items(), cycle("os^vDP<X>h*"))):
+        look: Record = {"color": f"C{index}", "marker": marker, "ls": "", "ms": 6.5, "alpha": 0.9}
         for row in rows:
             if row.error is None:
                 label += f" [{row.programme}: {row.status}]"

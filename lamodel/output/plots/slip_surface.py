@@ -1,10 +1,9 @@
 """The best rotating block, on its model."""
 
 from __future__ import annotations
-from matplotlib.figure import Figure, SubFigure
 
 import numpy as np
-from matplotlib.figure import FigureBase
+from matplotlib.figure import Figure, SubFigure
 
 from lamodel.families.solid.plots import model
 from lamodel.plotting.style import UPPER, literal

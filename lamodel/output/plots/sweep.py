@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import cycle
-
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.figure import FigureBase
 
 from lamodel.errors import check_choice
@@ -27,16 +24,16 @@ def draw(table: Table, figure: FigureBase, *, x: str | None = None) -> None:
         label = ", ".join(f"{name} = {format_value(row[name])}" for name in others)
         curves.setdefault(label, []).append(row)
     axes = figure.add_subplot()
-    for (label, rows), colour in zip(curves.items(), cycle(colormaps["tab10"](range(10))), strict=False):
+    for index, (label, rows) in enumerate(curves.items()):
         rows = sorted(rows, key=lambda row: row[across]) if numeric else rows
         places = [row[across] if numeric else literal(format_value(row[across])) for row in rows]
         bounds = np.array([(row.lower, row.upper) for row in rows], dtype=float)
         lower, upper = np.where(np.isfinite(bounds), bounds, np.nan).T
-        look: Record = {"color": colour, "ms": 4, "lw": 0.9 if numeric else 0}
+        look: Record = {"color": f"C{index}", "ms": 4, "lw": 0.9 if numeric else 0}
         axes.plot(places, lower, "^-", label=literal(label), **look)
         axes.plot(places, upper, "v-", **look)
         if numeric:
-            axes.fill_between(places, lower, upper, color=colour, alpha=0.25, lw=0)
+            axes.fill_between(places, lower, upper, color=look["color"], alpha=0.25, lw=0)
     quantity = " or ".join(dict.fromkeys(filter(None, table["quantity"])))
     failed = table["status"].count("failed")
     title = f"{table.title}: lower and upper bounds"

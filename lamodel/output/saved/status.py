@@ -14,7 +14,7 @@ from lamodel.result import LEAST_DIVISOR, MOST_DIVISOR, SAFETY, STATUSES, Result
 
 
 def status_faults(result: Result, overloads: bool, unbounded: bool, zero_factor: float) -> Iterator[str]:
-    """`overloads` and `unbounded` say what the mechanism and the ray prove. Below `zero_factor`, a factor is 0."""
+    """`overloads` and `unbounded` are what the mechanism and the ray prove. `zero_factor` counts as 0."""
     lower, upper, safety = result.lower, result.upper, result.quantity == SAFETY
     if result.status not in STATUSES:
         yield f"Its status is {result.status!r}, which is none of {', '.join(STATUSES)}."

@@ -134,7 +134,7 @@ class Blocks:
         self._parts = m0, np.where(turned, m0 - m1, m1), np.where(turned, m0 - 2 * m1 + m2, m2)
 
     def arcs_are_in_their_bodies(self) -> bool:
-        """An independent check of the tracing: whether points along each arc lie in the body assumed for it."""
+        """A check of the tracing: whether points along each arc lie in the body assumed for it."""
         outline, shares = self.ground.outline, np.linspace(0, 1, 257)[1::2]
         return all(
             encloses(outline.corners[outline.bounding(body)], as_points(points)).all()
