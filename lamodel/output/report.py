@@ -62,7 +62,18 @@ def write_report(thing: object, path: Path, drawn: Mapping[str, Path] | None = N
 
 
 def as_html(thing: object) -> str:
-    """A fragment with a thing's first picture and its main table. An unfinished model has no picture."""
+    """Show a thing as a notebook does: its first picture, its figures and its main table.
+
+    Parameters
+    ----------
+    thing : Model, Mesh, Result, Table or study
+        What to show. An unfinished model has no picture, and a table is cut to 200 rows.
+
+    Returns
+    -------
+    str
+        A fragment of HTML with its picture embedded. For a whole page, `write` an ".html" file.
+    """
     pictures, remark = [], ""
     try:
         pictures = [_picture(thing, kind, 100) for kind in kinds_of(thing)[:1]]

@@ -41,9 +41,37 @@ class Study(Protocol):
 
 
 def write(thing: object, path: str | os.PathLike[str], **options: object) -> Path:
-    """Write a result, a table, a study or a picture of a model, in the format of the path's suffix.
+    """Write a result, a table, a study or a picture, in the format of the path's suffix.
 
-    The file appears whole or not at all. A picture takes `kind=`, `dpi=` and the options of `la.plot`.
+    Parameters
+    ----------
+    thing : Result, Table, Model, Mesh or study
+        What to write.
+    path : str or path
+        The file, which appears whole or not at all. Its suffix is one of:
+
+        - ".json": the figures of a result or a study, or the rows of a table;
+        - ".csv": the rows of a table or a study, or a result's history;
+        - ".html": a report in one page;
+        - ".lamodel": a result with its model and fields, for `read_result` and `verify`;
+        - ".vtu": a result's fields, or a mesh, for ParaView;
+        - ".png", ".svg" or ".pdf": a picture.
+    **options
+        For a picture: `kind`, `dpi` (200 by default) and the options of `plot`.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> result = la.solve(la.load("portal"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = la.write(result, f"{folder}/portal.lamodel")
+    ...     la.read_result(path).upper == result.upper
+    True
     """
     if not isinstance(path, str | os.PathLike):
         raise ModelError("la.write takes what to write and then a path, as in la.write(result, 'a.html').")

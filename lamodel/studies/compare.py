@@ -50,7 +50,25 @@ _REFERENCE = Clarabel(tolerance=1e-9, careful=True)
 
 
 class Comparison(Table):
-    """A row for each formulation, order and programme. A row that failed is a finding, and no fault."""
+    """The table that `compare` returns, with a row for each formulation, order and programme.
+
+    Its columns are:
+
+    - `formulation`, `order`, `programme`: what was solved. The programme is "static" or "kinematic".
+    - `status`, `message`: the solver's, or "rejected" if its field failed the certificate.
+    - `optimum`: the solver's own value, which is no bound.
+    - `lower`, `upper`: the certified bound, in the column of its side.
+    - `error`: the relative distance of that bound from the exact value.
+    - `variables`, `rows`, `nonzeros`, `iterations`: the size of what the solver was given, and its work.
+    - `build_seconds`, `solve_seconds`: the time to write the programme, and to solve it.
+
+    Attributes
+    ----------
+    model : Model
+        The model that was solved.
+    status : str
+        "converged", or "stopped" after Ctrl-C. A row that failed changes neither.
+    """
 
     status = "converged"
     model: Model
@@ -74,15 +92,43 @@ def compare(
     exact: float | None = None,
     progress: Callable[[Record], None] | None = None,
 ) -> Comparison:
-    """Solve the same programmes with each solver, check each field, and tabulate.
+    """Solve the same programmes on one mesh with each solver, check each field, and tabulate the results.
 
-    solvers: solvers or their names; a dictionary gives them labels.
-    order: one degree of the stresses, or several to compare.
-    bounds: "lower" for the static programme, "upper" for the kinematic one, or both.
-    time_limit: for each solve. A solver that runs out, or fails, gets a row that says so.
-    exact: what the errors are measured from. By default it is the optimum of each conic programme, at the
-        highest order compared.
-    progress: called with each row as it is finished. Ctrl-C returns the rows so far.
+    Parameters
+    ----------
+    model : Model
+        It needs a variable load.
+    solvers : Solver, str, or a list or dict of them, optional
+        Solvers or their names; a dict gives them labels. By default Clarabel on the primal and on the dual,
+        Ipopt, and HiGHS on five linearisations.
+    mesh : Mesh, optional
+        The mesh that all rows share. By default it is a coarse mesh of the model.
+    order : int or list of int, optional
+        The polynomial degree of the stresses, or several to compare. By default that of `solve`.
+    bounds : str or list of str, default ("lower", "upper")
+        "lower" for the static programme, "upper" for the kinematic one, or both.
+    regions : int or array_like, optional
+        For decompositions: the number of regions, or a label for each cell. By default each solver's own.
+    sense : {"max", "min"}, default "max"
+        Whether the greatest safe load factor is sought, or the least.
+    time_limit : float or None, default 60
+        In seconds, for each solve.
+    exact : float, optional
+        The load factor that errors are measured from. By default it is the optimum of each conic programme,
+        at the highest order compared.
+    progress : callable, optional
+        It is called with each row as it finishes.
+
+    Returns
+    -------
+    Comparison
+        A solver that fails or runs out of time gets a row that says so. Ctrl-C returns the rows so far.
+
+    Examples
+    --------
+    >>> table = la.compare(la.load("portal"), ["clarabel", "highs"], bounds="lower")
+    >>> [(row.formulation, round(row.lower, 3)) for row in table]
+    [('clarabel', 0.6), ('highs', 0.6)]
     """
     check_model(model)
     labelled = _labelled(DEFAULT_SOLVERS if solvers is None else solvers)

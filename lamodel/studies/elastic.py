@@ -29,10 +29,23 @@ MERIDIAN_TOLERANCE = 1e-3
 
 @dataclass(frozen=True)
 class ElasticState:
-    """The state at a point, or arrays of it. Forces and moments are for each unit of length.
+    """The elastic state at a point of a shell's meridian, or arrays of it at several, in the model's units.
 
-    `rotation` is anticlockwise, in radians. A positive moment stretches the face on the right of the way that
-    the member is drawn. `equivalent` is the von Mises or Tresca stress on the worse face.
+    Attributes
+    ----------
+    radial, axial : float or ndarray
+        The displacements along x and y.
+    rotation : float or ndarray
+        Of the meridian, anticlockwise, in radians.
+    n_meridian, n_hoop : float or ndarray
+        Forces on a unit of length. Tension is positive.
+    m_meridian, m_hoop : float or ndarray
+        Moments on a unit of length. A positive one stretches the face on the right of the way that the member
+        is drawn.
+    shear : float or ndarray
+        The force on a unit of length that the part ahead exerts toward that face.
+    equivalent : float or ndarray
+        The von Mises or Tresca stress on the worse face.
     """
 
     radial: float | Array
@@ -51,12 +64,22 @@ COLUMNS = [field.name for field in fields(ElasticState)]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ElasticResult:
-    """The elastic state of a shell with every load at face value."""
+    """The elastic state of a shell that `solve_elastic` returns, with every load at face value.
+
+    Attributes
+    ----------
+    model : Model
+        The shell that was solved.
+    method : str
+        "elements", "edge_forces" or "membrane".
+    notes : list of str
+        Where the method is out of its range.
+    """
 
     model: Model
     method: str
     field: ElasticField
-    notes: list[str]  # where the method is out of its range
+    notes: list[str]
 
     @property
     def first_yield(self) -> float:
@@ -68,13 +91,26 @@ class ElasticResult:
 
     @property
     def elements(self) -> int:
+        """The number of finite elements that the method used."""
         responses = [piece.response for piece in self.field.pieces]
         return sum(len(response.sizes) for response in responses if isinstance(response, Elements))
 
     def at(self, point: ArrayLike, member: Body | str | None = None, factor: float = 1.0) -> ElasticState:
-        """The state at a point of the meridian, or at each of a list of points, at a load factor.
+        """The state at a point of the meridian, or at each of a list of points.
 
-        Where members meet it is that of the one declared first, unless `member` names another.
+        Parameters
+        ----------
+        point : array_like of shape (2,) or (points, 2)
+            The radius and the height. It may lie anywhere within the wall.
+        member : Body or str, optional
+            Whose state to give where members meet. By default that of the one declared first.
+        factor : float, default 1
+            The load factor on the variable loads.
+
+        Returns
+        -------
+        ElasticState
+            Of numbers for one point, and of arrays for a list.
         """
         listed: list[object] = list(point) if np.iterable(point) and any(map(np.iterable, point)) else []
         points = np.array([check_vector(p, "A point of the meridian", (2,)) for p in listed or [point]])
@@ -104,11 +140,23 @@ class ElasticResult:
         return Table(rows, title=self.model.name)
 
     def extremes(self) -> dict[str, float]:
-        """For each quantity, the value in `table` that is largest in size."""
+        """The value of each quantity in `table` that is largest in size.
+
+        Returns
+        -------
+        dict of str to float
+            With their signs, by the names in `ElasticState`.
+        """
         return {name: max(self.table[name], key=abs) for name in COLUMNS}
 
     def summary(self) -> Record:
-        """The figures, in the types of JSON."""
+        """The figures, in the types of JSON.
+
+        Returns
+        -------
+        dict
+            The model's name, `method`, `first_yield`, `elements`, `notes` and `extremes`.
+        """
         names = ("method", "first_yield", "elements", "notes")
         figures = {"model": self.model.name} | {name: getattr(self, name) for name in names}
         return dict(to_json_types(figures | {"extremes": self.extremes()}))
@@ -140,17 +188,28 @@ def _locate(pieces: list[SegmentState], points: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ElasticComparison:
-    """Several methods on one shell: `comparison["membrane"]` is that method's result."""
+    """Several methods on one shell, from `compare_elastic`. `comparison["membrane"]` is that method's result.
+
+    Attributes
+    ----------
+    model : Model
+        The shell that was solved.
+    results : dict of str to ElasticResult
+        By method, in the order asked for.
+    refusals : list of str
+        Why each missing method does not hold for this shell.
+    """
 
     model: Model
     results: dict[str, ElasticResult]
-    refusals: list[str]  # why a method is missing
+    refusals: list[str]
 
     def __getitem__(self, method: str) -> ElasticResult:
         return self.results[check_choice(method, "The method", self.results)]
 
     @property
     def notes(self) -> list[str]:
+        """The notes of every result, and then the refusals."""
         return [*dict.fromkeys(n for result in self.results.values() for n in result.notes), *self.refusals]
 
     @property
@@ -160,7 +219,13 @@ class ElasticComparison:
         return Table(rows, title=self.model.name)
 
     def summary(self) -> Record:
-        """The first method's figures, and those of every method under "methods"."""
+        """The figures, in the types of JSON.
+
+        Returns
+        -------
+        dict
+            The summary of the first method, and those of every method under "methods".
+        """
         methods = {name: result.summary() for name, result in self.results.items()}
         return next(iter(methods.values())) | {"notes": self.notes, "methods": methods}
 
@@ -176,9 +241,30 @@ class ElasticComparison:
 
 
 def solve_elastic(model: Model, method: str = "elements", *, fineness: float = 1.0) -> ElasticResult:
-    """The elastic state of a shell, by "elements", "edge_forces" or "membrane" theory.
+    """Find the linear elastic state of a thin shell of revolution, and the load factor at first yield.
 
-    `fineness` multiplies the number of elements.
+    Parameters
+    ----------
+    model : Model
+        In the setting "shell", with `young` and `poisson` given in every section.
+    method : {"elements", "edge_forces", "membrane"}, default "elements"
+        Finite elements; the membrane state with the closed-form bending at the edges of cylinders and
+        spheres; or membrane theory alone.
+    fineness : float, default 1
+        The factor on the number of finite elements, at most 100.
+
+    Returns
+    -------
+    ElasticResult
+        No figure in it is a checked bound. Its `notes` say where the method is out of its range.
+
+    Examples
+    --------
+    The moment at the clamped base of a full tank, in pound-inches for each inch:
+
+    >>> tank = la.solve_elastic(la.load("elastic_tank"))
+    >>> round(tank.at((360, 0)).m_meridian)
+    -13961
     """
     solve = METHODS[check_choice(method, "The elastic method", METHODS)]
     if check_number(fineness, "The fineness", above=0) > MOST_FINENESS:
@@ -195,7 +281,28 @@ def solve_elastic(model: Model, method: str = "elements", *, fineness: float = 1
 def compare_elastic(
     model: Model, methods: Iterable[str] | str = tuple(METHODS), *, fineness: float = 1.0
 ) -> ElasticComparison:
-    """`solve_elastic` by each method. One that does not hold for this shell is left out, with the reason."""
+    """Run `solve_elastic` by several methods, to set them side by side.
+
+    Parameters
+    ----------
+    model : Model
+        In the setting "shell", with `young` and `poisson` given in every section.
+    methods : str or list of str, optional
+        Of "elements", "edge_forces" and "membrane". All three by default.
+    fineness : float, default 1
+        The factor on the number of finite elements, at most 100.
+
+    Returns
+    -------
+    ElasticComparison
+        A method that does not hold for this shell is left out, with the reason.
+
+    Examples
+    --------
+    >>> tank = la.compare_elastic(la.load("elastic_tank"))
+    >>> round(tank["elements"].first_yield, 2), round(tank["membrane"].first_yield, 2)
+    (7.79, 10.35)
+    """
     names = [methods] if isinstance(methods, str) else list(methods) or list(METHODS)
     results, errors = {}, []
     for method in dict.fromkeys(check_choice(name, "The elastic method", METHODS) for name in names):

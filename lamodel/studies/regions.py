@@ -17,7 +17,26 @@ Solutions = Solution | Sequence[Solution] | Mapping[str, Solution]
 
 
 def region_table(program: Program) -> Table:
-    """A row a region, with its sizes and its linking rows. Its balance is its cells over the mean."""
+    """Tabulate the regions of a programme, to judge how well it will decompose.
+
+    Parameters
+    ----------
+    program : Program
+        From `compile`, whose `regions` says how the mesh is cut.
+
+    Returns
+    -------
+    Table
+        A row a `region`: its `cells`; its `balance`, which is those over the mean; its own `variables` and
+        `rows`; the number of its `neighbours`; and the `linking_rows` that it shares with them.
+
+    Examples
+    --------
+    >>> model = la.load("vertical_cut")
+    >>> program = la.compile(model, "lower", mesh=la.mesh(model, elements=20), regions=2)
+    >>> la.region_table(program)["neighbours"]
+    [1, 1]
+    """
     form = Program.required(program, "la.region_table").read().form
     low, high = form.row_regions.T
     cells = np.bincount(program.region, minlength=len(program.names))
@@ -49,7 +68,19 @@ def are_solutions(thing: object) -> TypeGuard[Solutions]:
 
 
 def history_table(solutions: Solutions) -> Table:
-    """A row for each round of a solution, or of each in a list or a dict. The column `run` says whose."""
+    """Join the iteration histories of some solves in one table.
+
+    Parameters
+    ----------
+    solutions : Solution, or a list or dict of them
+        What `solver.solve(program)` returned. The keys of a dict name the runs.
+
+    Returns
+    -------
+    Table
+        A row for each iteration of each solution: the name of its `run`, then that line of its `history`.
+        `plot` draws it as the convergence of the runs.
+    """
     if not are_solutions(solutions):
         raise ModelError(
             "Histories come from what solver.solve(program) returns: one, a list, or a dict by name, "

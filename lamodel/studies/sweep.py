@@ -57,15 +57,56 @@ def sweep(
     progress: Callable[[Record], None] | None = None,
     **parameters: object,
 ) -> Table:
-    """A row for each combination of the parameters' values, as in `sweep(build, phi=[0, 10], c=[1, 2])`.
+    """Solve a model for each combination of its parameters, as in `sweep(build, phi=[0, 10], c=[1, 2])`.
 
-    build: a function that returns a model, or the path of a model file.
-    cases: a list of the combinations wanted; or a mapping, for parameters named like an argument here.
-    executor, workers, scheduler: where the cases run: an executor or Dask client, a number of local
-        processes, or the address of a Dask scheduler. By default they run here, in turn.
-    save: a file that takes each row as it finishes. A case that is there already is not run again.
-    safety: whether to bracket the factor of safety; by default, only for a model with no variable load.
-    The other arguments are those of `solve`, for each case. A case that fails is a row with its reason.
+    Parameters
+    ----------
+    build : callable, str or path
+        A function that returns a model, the path of a model file, or the name of a shipped example.
+    cases : list of dict, or dict, optional
+        The combinations that are wanted, each by name. A single dict is read as `**parameters` is, and serves
+        for a parameter that is named like an argument of this function.
+    executor : Executor or dask Client, optional
+        Where the cases run. With none of `executor`, `workers` and `scheduler` they run here, in turn.
+    workers : int, optional
+        The number of local processes to run them in.
+    scheduler : str, optional
+        The address of a Dask scheduler to run them on.
+    save : str or path, optional
+        A file that takes each row as it finishes. A case that is there already is not run again, unless it
+        failed.
+    safety : bool, optional
+        Whether to bracket the factor of safety, not the load factor. By default, only for a model with no
+        variable load.
+    gap : float, default 0.01
+        The width at which each case stops, as a fraction of the bounds' mean.
+    solver : Solver or str, optional
+        A solver, or its name with any options, as in "highs(facets=48)". Clarabel by default.
+    time_limit : float, optional
+        In seconds, for each case. There is none by default.
+    order : int, optional
+        The polynomial degree of the stresses, with the default of `solve`.
+    max_elements : int, optional
+        The most cells in a mesh: 100,000 in the plane and 10,000 in 3D by default.
+    sense : {"max", "min"}, optional
+        Whether the greatest safe load factor is sought, or the least. By default the file's, or "max".
+    progress : callable, optional
+        It is called with each row as it finishes.
+    **parameters : iterable or value
+        The values of each parameter of `build`. The last varies fastest.
+
+    Returns
+    -------
+    Table
+        A row a case: its parameters, then `lower`, `upper`, `gap`, `quantity`, `status`, `elements`,
+        `seconds` and `message`. A case that fails has the status "failed", and its reason. After Ctrl-C the
+        finished rows stand, and the others are "stopped".
+
+    Examples
+    --------
+    >>> table = la.sweep("portal", moment=[1, 2])
+    >>> [round(row.lower, 3) for row in table]
+    [0.6, 1.2]
     """
     file = ModelFile.read(build) if isinstance(build, str | os.PathLike) else build
     if not callable(file):

@@ -69,9 +69,35 @@ def kinds_of(thing: object) -> list[str]:
 
 
 def plot(thing: object, kind: str | None = None, *, figure: F | None = None, **options: object) -> Figure | F:
-    """A matplotlib figure of a model, a mesh, a result or a study. No display is needed.
+    """Draw a model, a mesh, a result or a study with matplotlib. No display is needed.
 
-    `figure` is a figure or a subfigure to draw on; by default pyplot makes one, so `plt.show()` shows it.
+    Parameters
+    ----------
+    thing : Model, Mesh, Result, Program, Solution or study
+        What to draw. A study is what `envelope`, `sweep`, `compare`, `slip_surface`, `norton_hoff`,
+        `solve_elastic`, `compare_elastic` or `history_table` returns.
+    kind : str, optional
+        Which picture; by default the first. A result has "mechanism", "velocity" (solids only), "stress",
+        "mesh", "model" and "history". A programme has "regions" and "pattern". An unknown kind is refused
+        with a list of those that the thing has.
+    figure : Figure or SubFigure, optional
+        What to draw on. By default pyplot makes a figure, so `plt.show()` shows it.
+    **options
+        Those of the kind of picture. A solid's mechanism takes `colour` and `slip`. In 3D, `view` is
+        (azimuth, elevation) in degrees and `cut` is a plane such as ("y", 0.5). An envelope takes `points`, a
+        sweep `x`, an elastic state `quantities`, and a history of iterations `against` and `reference`.
+
+    Returns
+    -------
+    Figure or SubFigure
+        The one that was drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> figure = la.plot(la.load("portal"), figure=Figure())
+    >>> figure.axes[0].get_title()
+    'Portal frame (frame)'
     """
     from lamodel.plotting.style import FIGURE, styled
 

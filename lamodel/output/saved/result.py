@@ -113,7 +113,24 @@ def open_result_file(path: FilePath) -> tuple[Path, Contents]:
 
 
 def read_result(path: FilePath) -> SavedResult:
-    """The result that `la.write(result, "name.lamodel")` saved. Nothing in the file is run."""
+    """Read a result that `write` saved as a ".lamodel" file. Nothing in the file is run.
+
+    Parameters
+    ----------
+    path : str or path
+        The file, or the folder that the command's `--out` wrote.
+
+    Returns
+    -------
+    Result
+        With its model, meshes and fields. Its bounds are claims until `verify` has proved them. It also has
+        `versions`, of the software that wrote it, and `altered`, the parts that fail their checksums.
+
+    Raises
+    ------
+    ModelError
+        If the file is missing, damaged, or in a newer format.
+    """
     file, contents = open_result_file(path)
     with file_errors(file, FILE_KIND):
         return result_of(contents)

@@ -33,17 +33,37 @@ _FIELDS = {"static": "stress field", "kinematic": "mechanism"}
 
 @dataclass(eq=False, repr=False)
 class Verification:
-    """What `la.verify` found. `lower` and `upper` are what the fields prove, and infinite if nothing."""
+    """What `verify` found. It is true if `ok` is.
+
+    Attributes
+    ----------
+    name : str
+        The model's name, or the file's if it could not be read.
+    quantity : str
+        What is bounded: "load factor" or "factor of safety".
+    lower, upper : float
+        What the fields prove. A side that nothing proves is infinite, or 0 below a factor of safety.
+    residuals : dict of str to dict
+        The relative residual of each condition, under "static" and "kinematic".
+    failures : list of str
+        Each claim that was not proved, as a sentence.
+    notes : list of str
+        What else to know, such as that the file is from an earlier version.
+    status : str or None
+        The result's status, if its fields prove it.
+    tolerance : float
+        The most that a residual may be.
+    """
 
     name: str
     quantity: str = LOAD_FACTOR
     lower: float = -math.inf
     upper: float = math.inf
-    residuals: dict[str, dict[str, float]] = field(default_factory=dict)  # by field, then by condition
+    residuals: dict[str, dict[str, float]] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    status: str | None = None  # the result's, if its fields prove it
-    tolerance: float = TOLERANCE  # on the residuals
+    status: str | None = None
+    tolerance: float = TOLERANCE
 
     @property
     def ok(self) -> bool:
@@ -55,6 +75,7 @@ class Verification:
 
     @property
     def table(self) -> Table:
+        """The residuals, with a row for each field and condition."""
         rows = [
             {"field": _FIELDS[kind], "condition": condition, "residual": residual}
             for kind, found in self.residuals.items()
@@ -63,6 +84,13 @@ class Verification:
         return Table(rows, title=self.name)
 
     def summary(self) -> Record:
+        """The findings by name.
+
+        Returns
+        -------
+        dict
+            `ok` and the attributes.
+        """
         return {"ok": self.ok} | vars(self)
 
     def __repr__(self) -> str:
@@ -88,9 +116,29 @@ class Verification:
 
 
 def verify(result: Result | FilePath) -> Verification:
-    """Prove the bounds and the status of a result or a result file again, with no model file and no solver.
+    """Prove the bounds and the status of a result again, with no model file and no solver.
 
-    In a folder that `--out` wrote, the JSON and the CSV must agree with the result file too.
+    Parameters
+    ----------
+    result : Result, str or path
+        A result, a ".lamodel" file, or the folder that the command's `--out` wrote. In such a folder the JSON
+        and the CSV must agree with the result file too.
+
+    Returns
+    -------
+    Verification
+        A claim that the fields do not prove is listed in its `failures`, and raises no error.
+
+    Raises
+    ------
+    ModelError
+        If the file is missing, or cannot be unpacked as a result file.
+
+    Examples
+    --------
+    >>> report = la.verify(la.solve(la.load("portal")))
+    >>> report.ok, round(report.lower, 3)
+    (True, 0.6)
     """
     if isinstance(result, Result):
         return _verify_result(result)

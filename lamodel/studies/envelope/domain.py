@@ -22,38 +22,99 @@ Combination = Mapping[str, float] | ArrayLike | None
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Envelope(Displayed):
-    """Every combination in `inner` is carried; of those in `window`, none outside `outer` is.
+    """The domain of safe loads that `envelope` returns, between an inner and an outer polytope.
 
-    Coordinates are multiples of the named `loads`. `gap` says how much larger `outer` is than `inner`: the
-    greatest difference of their distances over the mean, along lines from `centre` or from a safe origin.
+    Every combination in `inner` is carried. Of those in `window`, none outside `outer` is. Coordinates are
+    multiples of the named loads.
+
+    Attributes
+    ----------
+    model : Model
+        The model that was solved.
+    loads : tuple of str
+        The names of the two or three loads, in the order of the coordinates.
+    inner, outer : ndarray of shape (vertices, loads)
+        The vertices of the two polytopes, anticlockwise for two loads.
+    gap : float
+        How much larger `outer` is than `inner`: the greatest difference of their distances over the mean,
+        along lines from `centre` or from a safe origin.
+    centre : ndarray of shape (loads,)
+        The point from which the gap is measured.
+    status : str
+        "converged", "stopped" (a limit was reached, and both polytopes still hold), "overloaded" (no
+        combination is safe) or "unstable" (the domain is flat).
+    message : str
+        The status as a sentence.
+    open : bool
+        Whether the domain goes on beyond any window.
+    window : ndarray of shape (2, loads)
+        The least and the greatest multiple of each load that was looked at.
+    points : ndarray of shape (points, loads)
+        Combinations that are each carried by a checked stress field.
+    sides : ndarray of shape (mechanisms, loads + 1)
+        The half-spaces of the mechanisms: a safe combination q has `sides[:, :-1] @ q <= sides[:, -1]`.
+    history : Table
+        A row for each solve.
+    notes : list of str
+        What to know before relying on the domain.
+    elements : int
+        The number of cells in the largest mesh.
+    seconds : float
+        The time that the search took.
     """
 
     model: Model
     loads: tuple[str, ...]
-    inner: Array  # (vertices, loads), anticlockwise for two loads
+    inner: Array
     outer: Array
     gap: float
     centre: Array
-    status: str  # "converged", "stopped", "overloaded" (no combination is safe) or "unstable" (it is flat)
+    status: str
     message: str
-    open: bool  # whether the domain goes on beyond any window
-    window: Array  # (2, loads): the least and the greatest of each load that was looked at
-    points: Array  # (points, loads): each is carried by a checked stress field
-    sides: Array  # (mechanisms, loads + 1): a safe combination q has sides[:, :-1] @ q <= sides[:, -1]
+    open: bool
+    window: Array
+    points: Array
+    sides: Array
     history: Table
     notes: list[str]
-    elements: int  # of the largest mesh
+    elements: int
     seconds: float
 
     def check(self, loads: Combination = None, /, **named: float) -> str:
-        """Whether a combination is "safe", "unsafe" or "undecided", as in `check(H=0.4, V=2)`."""
+        """Say whether a combination of the loads is carried, as in `check(H=0.4, V=2)`.
+
+        Parameters
+        ----------
+        loads : dict or array_like, optional
+            The multiple of each load, by name or in the order of `self.loads`.
+        **named : float
+            The same, as keywords. Every load needs a value.
+
+        Returns
+        -------
+        str
+            "safe" if stress fields carry it, "unsafe" if a mechanism rules it out, or else "undecided".
+        """
         point, scale = self._values(loads, named, None), np.ptp(self.window, axis=0)
         if (self.sides[:, :-1] @ point > self.sides[:, -1]).any():
             return "unsafe"
         return "safe" if in_hull(point / scale, self.points / scale) else "undecided"
 
     def factored(self, factors: Combination = None, /, **named: float) -> Envelope:
-        """The loads that are safe once each is multiplied by its partial factor, 1 by default."""
+        """Apply partial factors to the loads, as in `factored(H=1.5)`.
+
+        Parameters
+        ----------
+        factors : dict or array_like, optional
+            The factor on each load, above 0, by name or in the order of `self.loads`.
+        **named : float
+            The same, as keywords. A load that is not named has the factor 1.
+
+        Returns
+        -------
+        Envelope
+            The combinations that are safe once each load is multiplied by its factor.
+        """
         values = self._values(factors, named, 1.0)
         for name, value in zip(self.loads, values, strict=True):
             check_number(value, f"The partial factor on {name!r}", above=0)
@@ -75,7 +136,13 @@ class Envelope(Displayed):
         return Table(rows, "vertices", self.model.name)
 
     def summary(self) -> Record:
-        """The figures, in the types of JSON."""
+        """The figures, in the types of JSON.
+
+        Returns
+        -------
+        dict
+            The model's name and the attributes, but for `points`.
+        """
         outcome = ("loads", "gap", "status", "message", "open", "elements", "seconds", "notes")
         geometry = ("centre", "window", "inner", "outer", "sides")
         figures = {name: getattr(self, name) for name in outcome + geometry}

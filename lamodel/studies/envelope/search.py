@@ -58,11 +58,46 @@ def envelope(
     max_elements: int | None = None,
     progress: Callable[[Record], None] | None = None,
 ) -> Envelope:
-    """The combinations of two or three named loads that the model carries, from inside and from outside.
+    """Bracket the domain of the combinations of two or three loads that a model carries.
 
-    held: the multiple at which each other load stays; 1 by default.
-    within: the (least, greatest) multiple of a load that is of interest; either may be None.
-    The other arguments are those of `solve`; `mesh` is where refinement starts.
+    Stress fields prove an inner polygon or polyhedron, and mechanisms an outer one. Each solve aims where the
+    two are farthest apart. Coordinates are multiples of the loads as the model declares them.
+
+    Parameters
+    ----------
+    model : Model
+        It needs at least two named loads.
+    *loads : str
+        The names of two or three of them. By default, all the model's loads.
+    gap : float, default 0.02
+        How much larger the outer polytope may be than the inner, as a fraction.
+    held : dict of str to float, optional
+        The multiple at which each other load stays: 1 by default.
+    within : dict of str to tuple, optional
+        The (least, greatest) multiple of a load that is of interest. Either end may be None.
+    solver : Solver or str, optional
+        A solver, or its name with any options, as in "highs(facets=48)". Clarabel by default.
+    time_limit : float, optional
+        In seconds, for the whole search. There is none by default.
+    mesh : Mesh, optional
+        Where refinement starts. By default it is a coarse mesh of the model.
+    order : int, optional
+        The polynomial degree of the stresses, with the default of `solve`.
+    max_elements : int, optional
+        The most cells in a mesh: 100,000 in the plane and 10,000 in 3D by default.
+    progress : callable, optional
+        It is called with each solve's row of the history.
+
+    Returns
+    -------
+    Envelope
+        At a limit, or on Ctrl-C, it holds the polytopes so far, with the status "stopped".
+
+    Examples
+    --------
+    >>> domain = la.envelope(la.load("portal"), "H", "V")
+    >>> domain.check(H=0.5, V=0.3), domain.check(H=1.1, V=0)
+    ('safe', 'unsafe')
     """
     check_model(model)
     names = tuple(check_choice(name, "The name of a load", model.loads) for name in loads or model.loads)

@@ -30,7 +30,15 @@ DEFAULT_EXPONENTS = (2.0, 1.1, 1.01, 1.001)
 
 
 class NortonHoffSequence(Table):
-    """A row an exponent. `results[i]` holds the mechanism of row i, to plot, save or verify."""
+    """The table that `norton_hoff` returns, with a row for each exponent.
+
+    Attributes
+    ----------
+    model : Model
+        The model that was solved.
+    results : list of Result
+        The mechanism of each row, to plot, save or verify.
+    """
 
     def __init__(self, rows: list[Record], results: list[Result]) -> None:
         super().__init__(rows, "norton-hoff", results[0].model.name)
@@ -49,11 +57,36 @@ def norton_hoff(
     *,
     progress: Callable[[Record], None] | None = None,
 ) -> NortonHoffSequence:
-    """Viscous flows of a von Mises model on one mesh, each started from the last, as the exponent goes to 1.
+    """Bound the collapse load from above by viscous flows whose exponent goes to 1, on one mesh.
 
-    A row has the exponent `m`; `upper`, the checked bound that its flow proves as a mechanism; and
-    `estimate`, a figure from the viscous stresses that is no bound, or None if the model has permanent loads.
-    After Ctrl-C the rows that were finished are returned.
+    Each flow starts from the last, and is checked as a mechanism.
+
+    Parameters
+    ----------
+    model : Model
+        A solid whose bodies are von Mises, orthotropic von Mises or rigid. It needs a variable load.
+    exponents : list of float, optional
+        Each above 1 and at most 2. By default 2, 1.1, 1.01 and 1.001.
+    mesh : Mesh, optional
+        By default it is a coarse mesh of the model. It is not refined.
+    order : int, optional
+        The polynomial degree of the stresses, with the default of `solve`.
+    progress : callable, optional
+        It is called with each row as it finishes.
+
+    Returns
+    -------
+    NortonHoffSequence
+        A row has the exponent `m`; `upper`, the checked bound on the load factor; `estimate`, a figure from
+        the viscous stresses that is no bound, or None if there are permanent loads; the Newton `steps`; and
+        the `seconds` so far. Ctrl-C returns the finished rows.
+
+    Examples
+    --------
+    >>> model = la.load("ssnv124_block")
+    >>> sequence = la.norton_hoff(model, [2, 1.1], la.mesh(model, elements=8))
+    >>> round(sequence[-1].upper, 2)
+    14.68
     """
     check_model(model)
     _check_materials(model)

@@ -48,10 +48,44 @@ def safety_factor(
     max_elements: int | None = None,
     progress: Callable[[Record], None] | None = None,
 ) -> Result:
-    """Checked bounds on the divisor of c and tan(phi) at which the model collapses, all loads at face value.
+    """Bracket the factor of safety: the divisor of c and tan(phi) at which the model collapses.
 
-    The result's stress field carries the loads in `model.weakened(lower)`, and its mechanism is one of
-    `model.weakened(upper)`. `mesh` is where refinement starts; the other arguments are those of `solve`.
+    Every load, permanent or variable, is taken at face value. This is not the load factor that `solve`
+    brackets; with friction the two can differ many times over.
+
+    Parameters
+    ----------
+    model : Model
+        It needs a load, which may be permanent.
+    gap : float, default 0.01
+        The width at which to stop, as a fraction of the bounds' mean.
+    solver : Solver or str, optional
+        A solver, or its name with any options, as in "highs(facets=48)". Clarabel by default.
+    time_limit : float, optional
+        In seconds, for the whole search. There is none by default.
+    mesh : Mesh, optional
+        Where refinement starts. By default it is a coarse mesh of the model.
+    order : int, optional
+        The polynomial degree of the stresses, with the default of `solve`.
+    max_elements : int, optional
+        The most cells in a mesh: 100,000 in the plane and 10,000 in 3D by default.
+    progress : callable, optional
+        It is called with each row of the history, after each trial of a divisor.
+
+    Returns
+    -------
+    Result
+        Its stress field carries the loads in `model.weakened(lower)`, and its mechanism is one of
+        `model.weakened(upper)`. Divisors from 0.01 to 1000 are tried. At a limit, or on Ctrl-C, it holds the
+        best bracket so far, with the status "stopped".
+
+    Examples
+    --------
+    A vertical cut in clay with c = gamma H has a factor of safety of 3.776.
+
+    >>> result = la.safety_factor(la.load("vertical_cut"), gap=0.2)
+    >>> result.status, result.lower < 3.776 < result.upper
+    ('converged', True)
     """
     check_model(model, variable=False)
     if not (model.loads or model.permanents):

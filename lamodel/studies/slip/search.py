@@ -30,18 +30,42 @@ RADIUS_RANGE = (1e-4, 1e4)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SlipSurface:
-    """A block that turns about `centre` and slides on `line` rules out any factor above `upper`."""
+    """The rotating block that `slip_surface` returns, and the upper bound that it proves.
+
+    Attributes
+    ----------
+    model : Model
+        The model that was searched.
+    upper : float
+        The bound: the block fails at any greater factor.
+    centre : ndarray of shape (2,)
+        The point that the block turns about, in the model's coordinates.
+    line : ndarray of shape (points, 2)
+        The slip line, from the surface to the surface.
+    spin : int
+        1 if the block turns anticlockwise, and -1 if clockwise.
+    shape : str
+        "circle", "log spiral", "ellipse" or "stretched log spiral"; through several materials, each in turn.
+    quantity : str
+        What is bounded: "load factor" or "factor of safety".
+    """
 
     model: Model
     upper: float
-    centre: Array  # (2,)
-    line: Array  # (points, 2), from the surface to the surface
-    spin: int  # 1 if the block turns anticlockwise, -1 if clockwise
-    shape: str  # "circle", "log spiral", ...; through several materials, each in turn
+    centre: Array
+    line: Array
+    spin: int
+    shape: str
     quantity: str = "load factor"
 
     def summary(self) -> Record:
-        """The figures, in the types of JSON."""
+        """The figures, in the types of JSON.
+
+        Returns
+        -------
+        dict
+            The model's name and the other attributes.
+        """
         names = ("upper", "quantity", "centre", "spin", "shape", "line")
         return {"model": self.model.name} | {name: to_json_types(getattr(self, name)) for name in names}
 
@@ -54,10 +78,29 @@ class SlipSurface:
 
 
 def slip_surface(model: Model, *, safety: bool | None = None) -> SlipSurface:
-    """The least upper bound that a search among single rotating blocks finds.
+    """Find the least upper bound among single rotating blocks, with no mesh and no solver.
 
     The slip line is a circle, a log spiral or their orthotropic image, piece by piece through the layers.
-    The bound is on the load factor; with `safety`, or if no load is variable, it is on the factor of safety.
+
+    Parameters
+    ----------
+    model : Model
+        In plane strain, and drawn whole: a block must leave behind every support and plane of symmetry.
+    safety : bool, optional
+        Whether to bound the factor of safety, not the load factor. By default, only if no load is variable.
+
+    Returns
+    -------
+    SlipSurface
+        The best block that the search found. Its bound holds even if a better block exists.
+
+    Examples
+    --------
+    Taylor's circle gives a vertical cut in clay the stability number 3.83.
+
+    >>> slip = la.slip_surface(la.load("vertical_cut", unbounded=True))
+    >>> slip.shape, round(slip.upper, 2)
+    ('circle', 3.83)
     """
     check_model(model, variable=safety is False)
     check_setting(model, "plane_strain", "slip_surface treats plane strain only")
