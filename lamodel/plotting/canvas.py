@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.artist import Artist, allow_rasterization
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -112,8 +113,6 @@ class Canvas:
         """(points,) whether no part of the body stands between each point and the viewer."""
         seen = np.ones(len(points), dtype=bool)
         if self.eye is not None and len(points):
-            import shapely
-
             outside = self.facing(surfaces.boundary(mesh))
             corners, normals = outside.corners, outside.normals
             tree = shapely.STRtree(shapely.polygons(self.project(corners)))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 from matplotlib.lines import Line2D
 
 from lamodel.arrays import Array
@@ -21,9 +21,6 @@ from lamodel.plotting.canvas import Canvas
 from lamodel.plotting.style import PERMANENT, VARIABLE, literal
 from lamodel.plotting.surfaces import Surface
 
-if TYPE_CHECKING:
-    from shapely import LineString
-
 PLATEN_THICKNESS = 0.014
 """The thickness at which a platen is drawn, as a share of the model's size."""
 
@@ -38,10 +35,8 @@ class Stations:
     normals: Array
 
 
-def chains(faces: Surface) -> list[LineString]:
+def chains(faces: Surface) -> list[shapely.LineString]:
     """The segments of a plane boundary joined into shapely lines."""
-    import shapely
-
     return list(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(faces.corners))))
 
 
@@ -50,8 +45,6 @@ def stations(faces: Surface, across: int) -> Stations:
     if faces.mesh.dimension == 3:
         points = surfaces.scattered(faces, across // 4)
         return Stations(points.middles().corners[:, 0], points.normals)
-    import shapely
-
     found = []
     for chain in chains(faces):
         count = max(round(chain.length * across / faces.mesh.outline.size), 2)
