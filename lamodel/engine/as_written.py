@@ -39,7 +39,7 @@ class AsWritten:
     trials: int = 0
 
     def __post_init__(self) -> None:
-        water = self.model.water_line
+        water = self.model.groundwater
         held = any(multiples[0] for _, multiples in self.model.actions()) or (water and not water.variable)
         self.carried = not held or self.options.sense != "max"
 

@@ -14,9 +14,10 @@ from lamodel.display import Displayed
 from lamodel.errors import ModelError, caller, check_choice, check_number, check_vector
 from lamodel.model.actions import Action, Hydrostatic
 from lamodel.model.laws import Law
-from lamodel.model.outline import Outline, tolerance_of
+from lamodel.model.outline import Outline
 from lamodel.model.parts import FREEDOMS, Body, Interface, Platen, Support, freedoms
 from lamodel.model.places import Place
+from lamodel.model.pore_pressure import PorePressure
 from lamodel.model.settings import SETTINGS, Setting
 from lamodel.model.shapes import Member, Shape
 from lamodel.model.water import Water, ordered
@@ -35,14 +36,14 @@ class Model(Displayed):
     hinges: list[Place]
     loads: dict[str, tuple[Action, ...]]
     permanents: list[Action]
-    water_line: Water | None
+    groundwater: PorePressure | None = field(metadata={"tag": "water_line"})
     factors: dict[str, tuple[float, float]] = field(default_factory=dict)  # a load's held and variable parts
 
     def __init__(self, name: str, setting: str | Setting = "plane_strain") -> None:
         self.name = _name(name, "A model")
         self.setting = SETTINGS[check_choice(getattr(setting, "name", setting), "The setting", SETTINGS)]
         self.bodies, self.platens, self.interfaces, self.supports, self.hinges = [], [], [], [], []
-        self.loads, self.permanents, self.water_line, self.factors = {}, [], None, {}
+        self.loads, self.permanents, self.groundwater, self.factors = {}, [], None, {}
 
     def body(
         self,
@@ -157,10 +158,19 @@ class Model(Displayed):
         Beyond its ends it is level, but it runs straight on along an endless slope.
         """
         self._require_solid("model.water")
-        if self.water_line is not None:
+        if self.groundwater is not None:
             raise ModelError("The model already has a water line. Join the two into one.")
         weight = check_number(unit_weight, "The unit weight of water", above=0)
-        self.water_line = Water(ordered(points), weight, caller(), beyond=None)
+        self.groundwater = Water(ordered(points), weight, caller(), beyond=None)
+
+    @property
+    def water_line(self) -> Water | None:
+        """The piezometric line that `water` set, or None. `groundwater` is the pore pressure of any kind."""
+        return self.groundwater if isinstance(self.groundwater, Water) else None
+
+    @water_line.setter
+    def water_line(self, line: Water | None) -> None:
+        self.groundwater = line
 
     def combination(self, variable: Mapping[str, float], held: Mapping[str, float] | None = None) -> Model:
         """A copy in which each load is `held[name] + load factor * variable[name]` times itself."""
@@ -182,7 +192,7 @@ class Model(Displayed):
         for name, actions in self.loads.items():
             other.loads[f"load {name}"] = actions
             other.factors[f"load {name}"] = (0.0, sum(self.factors.get(name, (0.0, 1.0))))
-        other.water_line = self.water_line and replace(self.water_line, variable=True)
+        other.groundwater = self.groundwater and self.groundwater.as_variable()
         return other
 
     def weakened(self, divisor: float) -> Model:
@@ -219,13 +229,11 @@ class Model(Displayed):
 
     def inner_lines(self) -> list[Array]:
         """Broken lines of (x, height) that the mesh follows, to keep pore pressure linear in each cell."""
-        if self.water_line is None:
+        if self.groundwater is None:
             return []
         bounds = np.array([body.shape.bounds for body in self.bodies])
         low, high = bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0)
-        line = self.water_line.between(low[0], high[0], tolerance_of((low + high) / 2, (high - low).max()))
-        feet = [(x, line[line[:, 0] == x, 1].min()) for x in np.unique(line[:, 0])[1:-1]]
-        return [line, *(np.array([top, (top[0], low[-1])]) for top in feet if top[1] > low[-1])]
+        return [chain for line in self.groundwater.lines for chain in line.chains(low, high)]
 
     def signature(self, outline: Outline) -> Array:
         """(pieces,) labels that are equal where the boundary conditions are, and 0 where there is none."""

@@ -15,6 +15,7 @@ def model_tables(model: Model) -> list[Table]:
     loads = [(name, action) for name, actions in model.loads.items() for action in actions]
     loads += [("(permanent)", action) for action in model.permanents]
     water = [model.water_line] if model.water_line else []
+    others = [{"pore pressure": model.groundwater.description}] if model.groundwater and not water else []
     parts: dict[str, list[Record]] = {
         "Bodies": [_body(body) for body in model.bodies],
         "Platens": [
@@ -31,6 +32,7 @@ def model_tables(model: Model) -> list[Table]:
         "Hinges": [{"hinge": str(place)} for place in model.hinges],
         "Loads": [{"load": name, "action": as_typed(action)} | _share(model, name) for name, action in loads],
         "Water": [{"piezometric line": as_typed(w.points), "unit weight": w.unit_weight} for w in water],
+        "Pore pressure": others,
     }
     return [Table(rows, title=title) for title, rows in parts.items() if rows]
 

@@ -38,7 +38,7 @@ def test_every_record_keeps_its_members_and_a_new_member_has_a_default():
     for word, saved in json.loads((KEPT / "records.json").read_text()).items():
         members = [member for member in fields(RECORDS[word]) if member.init]
         needed = {m.name for m in members if m.default is m.default_factory is MISSING and word != "Model"}
-        assert needed <= set(saved.split()) <= {member.name for member in members}, word
+        assert needed <= set(saved.split()) <= {m.metadata.get("tag", m.name) for m in members}, word
 
 
 def test_a_kept_file_with_a_false_bound_opens_and_does_not_verify():

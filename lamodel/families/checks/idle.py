@@ -22,7 +22,7 @@ def _weights(model: Model, actions: list[Action]) -> list[str]:
     found = [
         f"The saturated weight of {body.name!r} is not used, for the model has no water line."
         for body in model.bodies
-        if body.saturated_weight not in (None, body.unit_weight) and model.water_line is None
+        if body.saturated_weight not in (None, body.unit_weight) and model.groundwater is None
     ]
     shaken = any(isinstance(action, Seismic) and (action.kh or action.kv) for action in actions)
     if shaken and not any(body.unit_weight or body.saturated_weight for body in model.bodies):
@@ -31,13 +31,13 @@ def _weights(model: Model, actions: list[Action]) -> list[str]:
 
 
 def _liquids(model: Model, outline: Outline, actions: list[Action]) -> list[str]:
-    found, dry, water = [], [], model.water_line
+    found, dry, water = [], [], model.groundwater
     for action in (action for action in actions if isinstance(action, Hydrostatic)):
         target = action.place
         if isinstance(target, Place) and not model.setting.members:
             corners = outline.corners[target.pieces(outline) & (outline.bodies[:, 1] < 0)] + outline.origin
             middles = corners.mean(axis=1)
-            if water and (np.minimum(water.head(middles), action.level - middles[:, -1]) > 0).any():
+            if water and ((water.pressure(middles) > 0) & (middles[:, -1] < action.level)).any():
                 found.append(
                     f"The water line already presses on {target}, and the Hydrostatic load there is added to "
                     "it. If both are the same water, leave that load out."

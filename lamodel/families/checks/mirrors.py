@@ -56,11 +56,11 @@ def check_directions(model: Model, support: Support, normals: Array) -> None:
                 f"not upright. {upright}",
                 action.where,
             )
-    if model.water_line and tilted:
+    if model.groundwater and tilted:
         raise ModelError(
             f"Pore pressure grows with depth, so the water is not symmetric about {mirror}, which is not "
             f"upright. {upright}",
-            model.water_line.where,
+            model.groundwater.where,
         )
 
 

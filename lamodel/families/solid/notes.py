@@ -68,13 +68,13 @@ def _heavy_soil(problem: SolidProblem) -> bool:
 
 
 def _submerged_platen_notes(problem: SolidProblem) -> list[str]:
-    water, faces, tolerance = problem.model.water_line, problem.faces, problem.mesh.outline.tolerance
+    water, faces, tolerance = problem.model.groundwater, problem.faces, problem.mesh.outline.tolerance
     if water is None:
         return []
 
     def depth_outside(own: Array) -> float:
         corners = problem.mesh.points[faces.vertices[own]]
-        return float(water.head(corners, tolerance * faces.normal[own, :1]).max())
+        return float(water.pressure(corners, tolerance * faces.normal[own, :1]).max()) / water.unit_weight
 
     return [
         f"The platen {each.platen.name!r} has water up to the piezometric line on its outer side too. If "
@@ -126,6 +126,6 @@ def assumptions(model: Model, mesh: Mesh | None) -> list[str]:
         said.append("The model is bounded: the bounds hold for the body as drawn, on the supports listed.")
     if mesh is None or (mesh.outline.curve >= 0).any():
         said.append("Curved boundaries, if any, are faceted, and the bounds are for the faceted body.")
-    if model.water_line:
-        said.append("Strength is in effective stress, with hydrostatic pore pressure under the water line.")
+    if model.groundwater:
+        said.append(f"Strength is in effective stress, with {model.groundwater.description}.")
     return said

@@ -132,7 +132,8 @@ def cuts_of(model: Model, origin: Array) -> Iterator[Cut]:
     for place, height in model.levels():
         yield from (Cut(up * height - origin, up, -everywhere, everywhere, p.body) for p in place.parts)
     across = np.eye(len(origin))[0]
-    for x, *heights in model.water_line.steps if model.water_line else ():  # which may lie on a boundary
+    lines = model.groundwater.lines if model.groundwater else ()
+    for x, *heights in (step for line in lines for step in line.steps):  # which may lie on a boundary
         for point, body in product((across * x + up * h - origin for h in heights), model.bodies):
             yield Cut(point, up, -everywhere, everywhere, body.index, (across,))
     yield from water_cuts(model, origin)

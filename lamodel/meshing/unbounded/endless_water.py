@@ -1,4 +1,4 @@
-"""How the water line goes on beyond its ends: level, or straight on along an endless slope."""
+"""How the lines of a pore pressure go on beyond their ends: level, or along an endless slope."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.meshing.faces import normals
 from lamodel.model.outline import Outline
-from lamodel.model.water import Water
+from lamodel.model.pore_pressure import BrokenLine, PorePressure
 
 if TYPE_CHECKING:
     from lamodel.model.model import Model
@@ -22,27 +22,28 @@ SLOPE_TOLERANCE = 0.01
 """Two slopes that differ by less than this share were meant to be one."""
 
 
-def continued(model: Model, outline: Outline) -> Water | None:
-    """The model's water line, with the slopes that it has beyond its ends.
-
-    Where sloping ground is unbounded, the line runs straight on if it ends past the drawn region, or ends at
-    its side and is parallel to the ground there.
-    """
-    water = model.water_line
-    if water is None or water.beyond is not None:
-        return water
+def continued(model: Model, outline: Outline) -> PorePressure | None:
+    """The model's pore pressure, with the slopes that its lines have beyond their ends."""
+    water = model.groundwater
     places = [support.place.pieces(outline) for support in model.supports if support.kind == "unbounded"]
-    if not places or len(water.points) < 2:
+    if water is None or not places:
         return water
-    far, beyond = np.any(places, axis=0), []
-    ends = water.points[0][0], water.points[-1][0]
-    for way, end, slope in zip((-1, 1), ends, water.slopes[[1, -2]], strict=True):
+    return water.continued([_continued_line(line, outline, np.any(places, axis=0)) for line in water.lines])
+
+
+def _continued_line(line: BrokenLine, outline: Outline, far: Array) -> BrokenLine:
+    """Where sloping ground is unbounded, a line runs straight on if it ends past the drawn region, or ends at
+    its side and is parallel to the ground there."""
+    if line.beyond is not None or len(line.points) < 2:
+        return line
+    ends, beyond = (line.points[0][0], line.points[-1][0]), []
+    for way, end, slope in zip((-1, 1), ends, line.slopes[[1, -2]], strict=True):
         ground = _ground_slopes(outline, far, way)
         past = way * (end - outline.origin[0]) - (way * outline.corners[..., 0]).max()
         parallel = (np.abs(ground - slope) <= SLOPE_TOLERANCE * np.abs(ground)).any()
         runs_on = len(ground) and past > (-outline.tolerance if parallel else outline.tolerance)
         beyond.append(float(slope) if runs_on else 0.0)
-    return replace(water, beyond=(beyond[0], beyond[1]))
+    return replace(line, beyond=(beyond[0], beyond[1]))
 
 
 def _ground_slopes(outline: Outline, far: Array, way: int) -> Array:

@@ -7,6 +7,7 @@ between two layers, a water line) runs straight on for ever. The zones fill what
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -21,7 +22,7 @@ from lamodel.meshing.geometry.planar import cross
 from lamodel.meshing.mesh import ExtensionElements, Mesh
 from lamodel.meshing.refine import edge_ends, edge_keys
 from lamodel.meshing.unbounded.endless_water import continued
-from lamodel.model.water import Water
+from lamodel.model.pore_pressure import BrokenLine
 
 if TYPE_CHECKING:
     from lamodel.model.model import Model
@@ -48,7 +49,7 @@ class _Tiling:
     mesh: Mesh
     far: Array  # (facets,) bool
     where: str | None
-    water: Water | None
+    lines: Sequence[BrokenLine]  # of the pore pressure
     directions: list[Array] = field(default_factory=list)
     elements: list[list[int]] = field(default_factory=list)
     parents: list[int] = field(default_factory=list)
@@ -117,10 +118,10 @@ def _boundary_direction(tiling: _Tiling, vertex: int) -> Array | None:
     along = tiling.outward[arriving[0], ::-1] * (1, -1)
     along *= np.sign(along @ (mesh.local[vertex] - mesh.local[mesh.facets[arriving[0]]].mean(axis=0)))
     left, right = mesh.outline.bodies[mesh.source[arriving[0]]]
-    if (
-        tiling.water and left == right and abs(along[0]) > ANGLE_TOLERANCE
-    ):  # the water line, which may bend here
-        slope = float(tiling.water.slope(mesh.points[vertex, 0] + np.sign(along[0]) * mesh.outline.tolerance))
+    if tiling.lines and left == right and abs(along[0]) > ANGLE_TOLERANCE:  # a water line may bend here
+        point = mesh.points[vertex]
+        line = min(tiling.lines, key=lambda line: float(abs(line.head(point))))
+        slope = float(line.slope(point[0] + np.sign(along[0]) * mesh.outline.tolerance))
         return np.sign(along[0]) * np.array([1, slope]) / math.hypot(1, slope)
     return along
 
@@ -290,7 +291,7 @@ def _lowest(x: Array, up: Array, run: Array, rise: Array, at: float) -> float:
     return float(np.r_[up[x == at], on_edges, on_rays].min(initial=np.inf))
 
 
-def _check_one_side(tiling: _Tiling, simplices: Array, line: Water, fault: str) -> None:
+def _check_one_side(tiling: _Tiling, simplices: Array, line: BrokenLine, fault: str) -> None:
     """Refuse an endless simplex that a water line crosses, or bends above."""
     mesh, kinks = tiling.mesh, line.kinks
     tolerance = 10 * mesh.outline.tolerance
@@ -326,7 +327,8 @@ def extend(model: Model, mesh: Mesh) -> ExtensionElements:
             np.empty((0, dimension)), none, none[:, 0], none[:, 1:], none[:, 0], np.empty((0, dimension))
         )
     far = np.any([support.place.pieces(mesh.outline) for support in supports], axis=0)[mesh.source]
-    tiling = _Tiling(mesh, far, supports[0].where, continued(model, mesh.outline))
+    water = continued(model, mesh.outline)
+    tiling = _Tiling(mesh, far, supports[0].where, water.lines if water else ())
     for facet in np.flatnonzero(far & ~tiling.outer).tolist():
         raise tiling.refusal(
             mesh.facets[facet, 0], "another body lies there. Only an outer face is unbounded"
@@ -337,11 +339,11 @@ def extend(model: Model, mesh: Mesh) -> ExtensionElements:
         inward = len(mesh.local) + np.flatnonzero(elements.directions[:, 0] < -ANGLE_TOLERANCE)
         for zone in elements.cells[np.isin(elements.cells, inward).any(axis=1)]:
             raise tiling.refusal(zone.min(), "it would cross the axis. Draw the region up to the axis")
-    if tiling.water:
+    for line in tiling.lines:
         fault = "the water line would bend, or meet the surface or a layer,"
-        _check_one_side(tiling, elements.cells, tiling.water, fault)
+        _check_one_side(tiling, elements.cells, line, fault)
     for place, height in model.levels():
         loaded = elements.facets[place.pieces(mesh.outline)[elements.source]]
-        level = Water(((0, height),), 1)
+        level = BrokenLine(((0, height),))
         _check_one_side(tiling, loaded, level, "the loaded face would pass the liquid's level")
     return elements

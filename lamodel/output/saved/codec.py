@@ -157,8 +157,8 @@ class Encoder:
             first, steps = value.chain()
             members = {"first": first, "steps": [(step.operation, step.second) for step in steps]}
         else:
-            kept = [f.name for f in fields(kind) if f.init and f.name not in UNSAVED.get(kind, ())]
-            members = {member: getattr(value, member) for member in kept}
+            kept = [f for f in fields(kind) if f.init and f.name not in UNSAVED.get(kind, ())]
+            members = {f.metadata.get("tag", f.name): getattr(value, f.name) for f in kept}
         if isinstance(where := members.get("where"), str):  # the folders are the writer's own business
             members["where"] = re.split(r"[/\\]", where)[-1]
         encoded = {key: self(item, f"{name}/{key}") for key, item in members.items()}
@@ -204,7 +204,9 @@ class Decoder:
         if word != "Model":
             return known[word](**members)
         model = Model(members.pop("name"), members.pop("setting"))
-        for name, member in members.items():
+        names = {f.metadata.get("tag", f.name): f.name for f in fields(Model)}
+        for tag, member in members.items():
+            name = names[tag]
             vars(model)[name] = list(member) if isinstance(vars(model)[name], list) else member
         for listed in (model.bodies, model.platens):
             if [part.index for part in listed] != list(range(len(listed))):

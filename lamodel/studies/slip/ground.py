@@ -139,6 +139,11 @@ class Ground:
 
     def _load(self) -> None:
         model, water = self.model, self.model.water_line
+        if model.groundwater and not water:
+            raise ModelError(
+                f"A slip surface takes a water line, not {model.groundwater.description}. Use la.solve.",
+                model.groundwater.where,
+            )
         weight = np.array([body.unit_weight for body in model.bodies])[self.body]
         if water is not None:
             beside = self.start + self.step / 2 + 1j * np.sign(self.step) * self.outline.tolerance

@@ -95,12 +95,12 @@ def _check_on_pieces(mesh: Mesh) -> None:
 
 def _check_water(model: Model, mesh: Mesh) -> None:
     """The pore pressure must be linear in each cell."""
-    if model.water_line is None:
+    if model.groundwater is None:
         return
-    corners, water = mesh.points[mesh.cells], model.water_line
-    steepest = 1 + np.abs(water.slope(corners[..., 0].mean(axis=1))).max()
+    corners, water = mesh.points[mesh.cells], model.groundwater
+    steepest = water.unit_weight + np.abs(water.gradient(corners.mean(axis=1))[:, :-1]).max()
     inward = (corners.mean(axis=1, keepdims=True) - corners)[..., 0]  # on a step, take the cell's own side
     aside = np.clip(inward, -mesh.outline.tolerance, mesh.outline.tolerance)
     bend = water.pressure(corners, aside).mean(axis=1) - water.pressure(corners.mean(axis=1))
-    allowed = steepest * VERTEX_TOLERANCES * mesh.outline.tolerance * water.unit_weight
+    allowed = steepest * VERTEX_TOLERANCES * mesh.outline.tolerance
     require(np.abs(bend) <= allowed, "a cell lies across the water line")

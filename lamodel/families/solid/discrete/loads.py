@@ -13,7 +13,7 @@ from lamodel.families.solid.discrete.attachments import Attachment
 from lamodel.families.solid.discrete.faces import BONDED, GROUND, Faces
 from lamodel.families.solid.discrete.rigid import resultant, rigid_modes
 from lamodel.families.solid.discrete.simplices import Simplices
-from lamodel.families.solid.discrete.water import WaterLoads
+from lamodel.families.solid.discrete.water import pore_gradients, pore_jumps
 from lamodel.meshing.unbounded.endless_water import continued
 from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Pressure, Seismic, Traction
 from lamodel.model.model import Model
@@ -34,9 +34,9 @@ class SolidLoads:
         self.body = np.zeros((2, len(simplices.cells), dimension))
         self.traction = np.zeros((2, len(faces), 2, dimension, dimension))  # by face, side and vertex
         self.loaded = np.zeros(len(faces), dtype=bool)  # whether an action names the face, at any factor
-        line = continued(model, outline)
-        water = line and WaterLoads.of(line, outline, simplices, faces)
-        self.wet = water.wet if water else np.zeros(len(simplices.cells), dtype=bool)
+        water, self.wet = continued(model, outline), np.zeros(len(simplices.cells), dtype=bool)
+        if water:
+            self.wet, gradient = pore_gradients(water, simplices)
         weights = [
             (b.unit_weight, b.unit_weight if b.saturated_weight is None else b.saturated_weight)
             for b in model.bodies
@@ -60,13 +60,15 @@ class SolidLoads:
                 self.body[:, cells] += np.multiply.outer(multiples, self._spread(action, cells))
         fixed = (faces.support == GROUND) & (faces.law == BONDED)
         self.traction[:, faces.far | fixed] = 0
-        if line and water:
-            case, acting = int(line.variable), faces.inner | ~fixed
-            self.body[case] += water.body
-            self.traction[case, acting] += water.traction[acting]
+        if water:
+            case, jumps = int(water.variable), pore_jumps(water, simplices, faces)
             for attachment in attached:
-                attachment.add_pressure(case, water.outside[attachment.faces])
-            self.loaded |= water.traction.any(axis=(1, 2, 3))
+                attachment.add_pressure(case, jumps[attachment.faces, 1])
+            jumps[~faces.inner, 1] = 0
+            traction = (jumps * np.array([[-1], [1]]))[..., None] * faces.normal[:, None, None]
+            self.body[case] -= outline.size * gradient
+            self.traction[case, faces.inner | ~fixed] += traction[faces.inner | ~fixed]
+            self.loaded |= traction.any(axis=(1, 2, 3))
         self.nodal = np.hstack([np.empty((2, 0, 6)), *(attachment.loads for attachment in attached)])
         intensities = [self._intensities(case) for case in (0, 1)]
         self.intensity = np.array([found.max() for found in intensities])  # of the most intense load

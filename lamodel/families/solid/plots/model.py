@@ -141,8 +141,9 @@ def _contacts(model: Model, axes: Axes, mesh: Mesh) -> list[Any]:
 
 
 def _water(model: Model, axes: Axes, mesh: Mesh, fill: bool) -> list[Line2D]:
-    if model.water_line is None:
-        return []
+    if model.water_line is None:  # only a piezometric line is drawn; another kind is named in the legend
+        water = model.groundwater
+        return [Line2D([], [], lw=0, label=literal(f"not drawn: {water.description}"))] if water else []
     x, height = model.inner_lines()[0].T
     base = mesh.points[:, 1].min()
     if fill:
