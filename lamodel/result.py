@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from lamodel.errors import ModelError
 from lamodel.fields import Field, StaticField
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
-from lamodel.table import Table, format_value, to_json_types
+from lamodel.table import Record, Table, format_value, to_json_types
 
 LOAD_FACTOR, SAFETY = "load factor", "factor of safety"
 """The quantities that a result can bracket."""
@@ -39,36 +39,79 @@ def relative_gap(lower: float, upper: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """A field and its certificate. The field knows the model and the mesh that it belongs to."""
+    """A field and its certificate.
 
-    field: Any
+    Attributes
+    ----------
+    field : Field
+        A stress field or a mechanism. Its `problem` holds the model and the mesh that it belongs to.
+    certificate : Certificate
+        Its residuals, and the bound that it proves.
+    """
+
+    field: Field
     certificate: Certificate
+
+    @property
+    def stress(self) -> StaticField:
+        """The field of a static proof, with the load factor that it carries."""
+        assert self.certificate.kind == "static"
+        return cast(StaticField, self.field)
 
 
 @dataclass(eq=False, repr=False)
 class Result(Displayed):
-    """`lower <= exact <= upper`. A side that nothing proves is infinite.
+    """A checked bracket, ``lower <= exact <= upper``, and the two fields that prove it.
 
-    `status` is "converged", "stopped" (a limit was reached, and the bracket still holds), "no_collapse",
-    "overloaded" or "unstable"; `message` says it in a sentence.
+    Attributes
+    ----------
+    model : Model
+        A copy of the model, as it was solved.
+    mesh : Mesh
+        The last mesh that was solved.
+    lower, upper : float
+        The bounds on `quantity`. A side that nothing proves is infinite.
+    status : str
+        "converged", "stopped" (a limit was reached, and the bracket still holds), "no_collapse",
+        "overloaded" or "unstable".
+    message : str
+        The status, in a sentence.
+    static, kinematic : Proof or None
+        The stress field and the mechanism, each with its certificate.
+    sense : str
+        "max", or "min" for the least load factor, whose upper bound the stress field proves.
+    quantity : str
+        "load factor" or "factor of safety".
+    history : Table
+        A row for each round of refinement.
+    notes : list of str
+        What to know before leaning on the bounds.
+    seconds : float
+        The time on the clock.
+    solver : str
+        The solver, and any other that stood in for it.
+    timings : dict
+        Seconds by stage, summed over both bounds.
+    ray : Field or None
+        With the status "no_collapse", a stress field that holds at any multiple of itself.
     """
 
     model: Model
-    mesh: Mesh  # the last one solved
+    mesh: Mesh
     lower: float
     upper: float
     status: str
     message: str
     static: Proof | None = None
     kinematic: Proof | None = None
-    sense: str = "max"  # with "min" the stress field proves the upper bound, and the mechanism the lower
+    sense: str = "max"
     quantity: str = LOAD_FACTOR
-    history: Table = field(default_factory=lambda: Table([]))  # a row a round
+    history: Table = field(default_factory=lambda: Table([]))
     notes: list[str] = field(default_factory=list)
     seconds: float = 0.0
     solver: str = ""
-    timings: dict[str, float] = field(default_factory=dict)  # seconds by stage, summed over both bounds
-    ray: Any = None  # with the status "no_collapse": a stress field that holds at any multiple of itself
+    timings: dict[str, float] = field(default_factory=dict)
+    ray: StaticField | None = None
 
     @property
     def gap(self) -> float:
@@ -77,25 +120,49 @@ class Result(Displayed):
 
     @property
     def elements(self) -> int:
+        """The number of cells in the last mesh."""
         return self.mesh.elements
 
     def stress(self, points: ArrayLike) -> Array:
-        """The stresses that prove the safe bound, at points (n, dimension); NaN outside the model."""
+        """The stresses that prove the safe bound.
+
+        Parameters
+        ----------
+        points : array_like, shape (n, dimension)
+            In the model's coordinates.
+
+        Returns
+        -------
+        ndarray
+            A solid's total stress tensors, or a member's forces and moments, in the model's units.
+            NaN outside the model.
+        """
         return self._field(self.static, "stress field").at(self._points(points))
 
     def velocity(self, points: ArrayLike) -> Array:
-        """The mechanism's velocities at points (n, dimension); NaN outside the model."""
+        """The mechanism's velocities.
+
+        Parameters
+        ----------
+        points : array_like, shape (n, dimension)
+            In the model's coordinates.
+
+        Returns
+        -------
+        ndarray
+            Of shape (n, dimension), to an arbitrary scale. NaN outside the model.
+        """
         return self._field(self.kinematic, "mechanism").at(self._points(points))
 
     def fields(self) -> tuple[StaticField | None, Field | None]:
         """The stress field and the mechanism; None for one that the result lacks."""
-        return self.static.field if self.static else None, self.kinematic.field if self.kinematic else None
+        return self.static.stress if self.static else None, self.kinematic.field if self.kinematic else None
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Record:
         """The figures, in the types of JSON."""
         names = ("lower", "upper", "gap", "status", "message", "elements", "seconds", "quantity", "sense")
         proofs = [proof.certificate for proof in (self.static, self.kinematic) if proof]
-        figures: dict[str, Any] = to_json_types(
+        figures: Record = to_json_types(
             {"model": self.model.name, "setting": self.model.setting.name}
             | {name: getattr(self, name) for name in (*names, "solver", "notes")}
             | {"residuals": {proof.kind: proof.residuals for proof in proofs}, "history": self.history.rows}
@@ -112,12 +179,12 @@ class Result(Displayed):
         figures = f"gap {format_value(self.gap, 'gap')}, {self.elements:,} elements, {self.seconds:.1f} s"
         return "\n".join([f"{self.model.name}: {self.bracket()}", f"{self.message} ({figures})", *self.notes])
 
-    def _field(self, proof: Proof | None, name: str) -> Any:
+    def _field(self, proof: Proof | None, name: str) -> Field:
         if proof is None:
             raise ModelError(f"This result has no {name}. {self.message}")
         return proof.field
 
-    def _points(self, points: Any) -> Array:
+    def _points(self, points: ArrayLike) -> Array:
         dimension = self.model.setting.dimension
         try:
             array = np.atleast_2d(np.asarray(points, dtype=float))

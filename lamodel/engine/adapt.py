@@ -58,16 +58,16 @@ def indicator(done: Round) -> Array:
     The local gap sees only where the mechanism deforms. A stress field can also be held back by coarse cells
     in ground that the mechanism leaves rigid, and the static programme's multipliers show those.
     """
-    mesh, stress, mechanism = done.problem.mesh, done.static.field, done.kinematic.field
+    mesh, (stress, mechanism) = done.problem.mesh, done.fields()
     family, cells = family_of(done.problem.model), len(mesh)
-    gaps = _shares(mechanism and family.local_gap(stress, mechanism), cells)
-    unseen = np.maximum(
+    gaps = _shares(family.local_gap(stress, mechanism) if mechanism else None, cells)
+    outside = np.maximum(
         _shares(done.static.activity, cells) - 3 * _shares(done.kinematic.activity, cells),
         0,
     )
     width = 1.0 if done.gap is None else done.gap
-    gaps = gaps + unseen * (
-        RIGID_CELL_WEIGHT / max(unseen.sum(), width, 1e-12) + RIGID_CELL_EXTRA_WEIGHT * unseen.sum() ** 2
+    gaps = gaps + outside * (
+        RIGID_CELL_WEIGHT / max(outside.sum(), width, 1e-12) + RIGID_CELL_EXTRA_WEIGHT * outside.sum() ** 2
     )
     return gaps if gaps.max() > 0 else mesh.volumes
 
@@ -75,15 +75,15 @@ def indicator(done: Round) -> Array:
 def next_mesh(done: Round, growth: float = 1.0) -> Mesh:
     """The round's mesh refined once, and again until it has about `growth` times the cells."""
     mesh, family = done.problem.mesh, family_of(done.problem.model)
-    stress, mechanism, gaps = done.static.field, done.kinematic.field, indicator(done)
+    (stress, mechanism), gaps = done.fields(), indicator(done)
     if not family.refines_repeatedly:
         return family.refine(mesh, marked(gaps), stress, mechanism)
-    wanted, finer, pinch = growth * len(mesh), mesh, _pinch(done)
+    wanted, finer, limiting_fan = growth * len(mesh), mesh, _limiting_fan(done)
     origin, moved, steps = np.arange(len(mesh)), False, 0
-    while steps <= RINGS_A_ROUND * len(pinch) or len(finer) < 0.97 * wanted:
+    while steps <= RINGS_A_ROUND * len(limiting_fan) or len(finer) < 0.97 * wanted:
         coarser, steps = finer, steps + 1
-        if steps <= RINGS_A_ROUND * len(pinch):
-            finer = bisect_around(coarser, pinch[0])
+        if steps <= RINGS_A_ROUND * len(limiting_fan):
+            finer = bisect_around(coarser, limiting_fan[0])
         else:
             chosen = marked(gaps, MARKED_SHARE_A_STEP)
             if steps > 1 and 3 * chosen.sum() > wanted - len(finer):
@@ -96,7 +96,7 @@ def next_mesh(done: Round, growth: float = 1.0) -> Mesh:
     return replace(finer, parent=mesh, parent_cell=origin, moved=moved)
 
 
-def _pinch(done: Round) -> list[int]:
+def _limiting_fan(done: Round) -> list[int]:
     """The vertex of a fan, if the stress at that one point caps the lower bound.
 
     Collapse is then a vanishingly small mechanism there, as at the edge of a pressure on heavy soil, and the

@@ -20,10 +20,10 @@ from lamodel.table import format_value
 
 SUBJECT = "The loads as written"
 
-TRIAL = 0.9
+TRIAL_FACTOR = 0.9
 """The factor tried on a coarse mesh. It is short of 1, for that mesh's facets may not be the last one's."""
 
-COARSE = 1_000
+MOST_TRIAL_CELLS = 1_000
 """A mesh with more cells is not solved for the trial, if the model has a coarser one."""
 
 MOST_TRIALS = 2
@@ -53,12 +53,12 @@ class AsWritten:
         elif self.trials < MOST_TRIALS and not self.options.deadline.expired:
             self.trials += 1
             problem = done.problem
-            if len(problem.mesh) > COARSE and self.trials == 1:
+            if len(problem.mesh) > MOST_TRIAL_CELLS and self.trials == 1:
                 problem = family_of(self.model).problem(self.model, generate(self.model), problem.order)
             trial = prove(
                 problem,
                 "lower",
-                Options(default_solver(), deadline=self.options.deadline, caps={"lower": TRIAL}),
+                Options(default_solver(), deadline=self.options.deadline, caps={"lower": TRIAL_FACTOR}),
             ).proof
             self.carried = trial is not None and trial.certificate.value + trial.certificate.slack <= 1
 

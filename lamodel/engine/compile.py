@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.certificate.bounds import RAY_MULTIPLE, RAY_TOLERANCE, TOLERANCE, UNREPAIRED_TOLERANCE
 from lamodel.errors import check_choice
-from lamodel.families.base import Family
+from lamodel.families.base import AnyFamily
 from lamodel.families.formulation import Formulation
 from lamodel.families.registry import family_of
-from lamodel.fields import Field, scale_field
+from lamodel.fields import Field, Problem, StaticField, scale_field
 from lamodel.meshing.generators.generate import check_fit, generate
 from lamodel.meshing.mesh import Mesh
-from lamodel.meshing.partition import regions_of
+from lamodel.meshing.partition import Regions, regions_of
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.program.builder import LOAD_FACTOR
@@ -33,12 +33,12 @@ REPAIRED_RESIDUAL = 1e-14
 class Context:
     """What a programme stands for. It is `program.context`."""
 
-    family: Family
-    problem: Any
+    family: AnyFamily
+    problem: Problem
     formulation: Formulation
     bound: str
     sense: str
-    previous: Any = None  # in an adaptive run, this bound's certified field from the last round
+    previous: Field | None = None  # in an adaptive run, this bound's certified field from the last round
 
     def proof(self, x: Array, duals: dict[str, Array]) -> Proof:
         """The field of a solution, put back on its equations, and what the certificate says of it."""
@@ -56,13 +56,13 @@ class Context:
         points = project_variables(builder, x, anchor), project_variables(builder, anchor, x)
         return self._proof(pull_inside(builder, *points), {})
 
-    def ray(self, direction: Array) -> Any:
+    def ray(self, direction: Array) -> StaticField | None:
         """The stress field of a direction, if it carries the variable loads at any multiple of itself."""
         builder, idle = self.formulation.builder, np.zeros_like(direction)
         idle[LOAD_FACTOR] = direction[LOAD_FACTOR]  # variable loads that come to nothing need no stress
         for ray in (project_ray(builder, direction), idle):
             far = ray * (RAY_MULTIPLE / (abs(ray[LOAD_FACTOR]) or 1))
-            field = scale_field(self.formulation.field(far, {}), 1 / RAY_MULTIPLE)
+            field = scale_field(cast(StaticField, self.formulation.field(far, {})), 1 / RAY_MULTIPLE)
             if field.factor and self.family.recession(field) <= RAY_TOLERANCE:
                 return field
         return None
@@ -80,14 +80,14 @@ class Context:
 
     def _proof(self, x: Array, duals: dict[str, Array], tolerance: float = TOLERANCE) -> Proof:
         field = self.formulation.field(x, duals)
-        field = self.family.scale_to_yield(field) if self.bound == "lower" else field
+        field = self.family.scale_to_yield(cast(StaticField, field)) if self.bound == "lower" else field
         return Proof(field, self.family.certify(field, tolerance))
 
     def certified(self, x: Array, duals: dict[str, Array]) -> float | None:
         """The bound that a solution proves as it stands, or None. A repair would factorise the whole."""
         return self._proof(x, duals, UNREPAIRED_TOLERANCE).certificate.bound(self.sense)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         """A formulation holds closures, so a pickle makes it again."""
         return _context, (self.problem, self.bound, self.sense, self.previous)
 
@@ -103,13 +103,13 @@ class Context:
         return program_of(problem, self.bound, self.sense)
 
 
-def _context(problem: Any, bound: str, sense: str, previous: Any) -> Context:
+def _context(problem: Problem, bound: str, sense: str, previous: Field | None) -> Context:
     family = family_of(problem.model)
     return Context(family, problem, family.formulate(problem, bound), bound, sense, previous)
 
 
 def program_of(
-    problem: Any, bound: str, sense: str = "max", regions: Any = None, previous: Any = None
+    problem: Problem, bound: str, sense: str = "max", regions: Regions = None, previous: Field | None = None
 ) -> Program:
     """The programme of a model that is already laid on its mesh."""
     family = family_of(problem.model)
@@ -137,9 +137,26 @@ def starting_mesh(model: Model, given: Mesh | None = None) -> Mesh:
 
 
 def mesh(model: Model, elements: int | None = 1000, *, fans: bool = True) -> Mesh:
-    """A mesh of about `elements` cells, graded and fanned at singular points unless `fans` is False.
+    """Mesh a model, and check the whole of it without solving it.
 
-    It checks the whole model too, without solving it.
+    Parameters
+    ----------
+    model : Model
+        It needs no variable load.
+    elements : int or None
+        About how many cells to make. None gives the coarse mesh that `solve` starts from.
+    fans : bool
+        Whether the mesh is graded, with fans at singular points. If not, it is uniform.
+
+    Returns
+    -------
+    Mesh
+
+    Examples
+    --------
+    >>> model = la.load("vertical_cut")
+    >>> 150 < len(la.mesh(model, elements=200)) < 250
+    True
     """
     check_model(model, variable=False)
     made = generate(model, elements, fans=fans)
@@ -153,13 +170,36 @@ def compile(
     bound: str,
     mesh: Mesh | None = None,
     order: int | None = None,
-    regions: Any = None,
+    regions: Regions = None,
     sense: str = "max",
 ) -> Program:
-    """The static programme for the bound "lower", or the kinematic one for "upper", as Pyomo blocks.
+    """Write one of a model's two programmes as Pyomo blocks, one a region.
 
-    `regions` is a number of regions or a label for each cell; by default each body is one. With `sense` "min"
-    the load factor is minimised, and the static programme then bounds it from above.
+    Parameters
+    ----------
+    model : Model
+        It needs a variable load.
+    bound : {"lower", "upper"}
+        "lower" gives the static programme, and "upper" the kinematic one.
+    mesh : Mesh, optional
+        A coarse one by default.
+    order : int, optional
+        The polynomial degree of the stresses, as for `solve`.
+    regions : int or array_like, optional
+        The number of regions, or a label for each cell. By default each body is one.
+    sense : {"max", "min"}
+        With "min" the load factor is minimised, and the static programme then bounds it from above.
+
+    Returns
+    -------
+    Program
+        Its `pyomo` model may be edited before any solver takes it.
+
+    Examples
+    --------
+    >>> program = la.compile(la.load("portal"), "lower")
+    >>> la.Clarabel().solve(program).status
+    'optimal'
     """
     check_model(model)
     check_choice(bound, "The bound", ("lower", "upper"))

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,15 +16,18 @@ from lamodel.certificate.bounds import RAY_TOLERANCE
 from lamodel.engine.compile import program_of
 from lamodel.engine.fallbacks import Fallbacks
 from lamodel.engine.timings import Timings
+from lamodel.errors import check_choice, check_number
 from lamodel.families.registry import family_of
+from lamodel.fields import Field, Problem, StaticField
 from lamodel.meshing.mesh import Mesh
+from lamodel.meshing.partition import Regions
 from lamodel.model.model import Model
 from lamodel.program.form import StandardForm
 from lamodel.program.program import Program
 from lamodel.result import Proof, relative_gap
 from lamodel.solvers.base import Solution, Solver
 from lamodel.solvers.deadline import Deadline, Interrupt, Overdue
-from lamodel.solvers.registry import default_solver
+from lamodel.solvers.registry import default_solver, solver_from
 
 FACTOR_CAPS = (1e2, 1e5)
 """Load factors, in the programme's unit, at which a field is sought when the factor has no limit."""
@@ -45,12 +48,27 @@ class Options:
 
     solver: Solver = field(default_factory=default_solver)
     order: int | None = None
-    regions: Any = None
+    regions: Regions = None
     sense: str = "max"
     deadline: Deadline = field(default_factory=Deadline)
     caps: Mapping[str, float] = field(default_factory=dict)  # by bound: no greater load factor is of interest
     careful: tuple[str, ...] = ()  # the bounds that go straight to the safer solver
     fallbacks: Fallbacks = field(default_factory=Fallbacks)  # of all rounds
+
+    @staticmethod
+    def of(
+        solver: Solver | str | None,
+        time_limit: float | None,
+        order: int | None,
+        regions: Regions = None,
+        sense: str = "max",
+    ) -> Options:
+        """From a user's arguments, checked. The clock starts before the solver's slow import."""
+        timed = time_limit not in (None, math.inf)
+        deadline = Deadline(check_number(time_limit, "The time limit", above=0) if timed else None)
+        return Options(
+            solver_from(solver), order, regions, check_choice(sense, "The sense", ("max", "min")), deadline
+        )
 
     def in_time(self, mesh: Mesh, step: Callable[[], T]) -> T:
         """The result of a step on this mesh; or Overdue, if the mesh is large and the time runs out."""
@@ -65,14 +83,14 @@ class Outcome:
     message: str = ""
     proof: Proof | None = None
     solution: Solution | None = None
-    ray: Any = None  # a checked stress field, without which "unbounded" proves nothing
+    ray: StaticField | None = None  # a checked stress field, without which "unbounded" proves nothing
     unit: float = 1.0
     careful: bool = False  # whether it took the safer solver
     activity: Array | None = None  # (cells,) where the criteria hold this programme back
     timings: Timings = field(default_factory=Timings)
 
     @property
-    def field(self) -> Any:
+    def field(self) -> Field | None:
         return self.proof.field if self.proof else None
 
     def bound(self, sense: str) -> float | None:
@@ -81,10 +99,14 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Round:
-    problem: Any
+    problem: Problem
     static: Outcome
     kinematic: Outcome
     interrupted: bool = False  # by Ctrl-C
+
+    def fields(self) -> tuple[StaticField | None, Field | None]:
+        """The stress field and the mechanism, where they passed."""
+        return self.static.proof.stress if self.static.proof else None, self.kinematic.field
 
     @property
     def gap(self) -> float | None:
@@ -105,7 +127,7 @@ def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None =
         options = replace(options, careful=tuple(b for b in before if before[b].careful and before[b].proof))
         if last.gap is not None:
             options = replace(options, solver=options.solver.for_gap(last.gap))
-    previous = {"lower": last and last.static.field, "upper": last and last.kinematic.field}
+    previous = {"lower": last.static.field, "upper": last.kinematic.field} if last else {}
     interrupted = prove_all(dict.fromkeys(outcomes, problem), options, outcomes, previous)
     done = Round(problem, outcomes["lower"], outcomes["upper"], interrupted)
     again = last is None and not interrupted and not options.deadline.expired and done.gap is None
@@ -115,7 +137,10 @@ def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None =
 
 
 def prove_all(
-    problems: dict[str, Any], options: Options, outcomes: dict[str, Outcome], previous: dict[str, Any]
+    problems: Mapping[str, Problem],
+    options: Options,
+    outcomes: dict[str, Outcome],
+    previous: Mapping[str, Field | None],
 ) -> bool:
     """Fill in the outcome of each bound's problem, and say whether Ctrl-C cut that short."""
     cancel = Interrupt()
@@ -151,12 +176,12 @@ def prove_all(
 
 
 def prove(
-    problem: Any,
+    problem: Problem,
     bound: str,
     options: Options,
     outcome: Outcome | None = None,
     cancel: threading.Event | None = None,
-    previous: Any = None,
+    previous: Field | None = None,
 ) -> Outcome:
     """Solve one programme and check its field; try again more carefully if that fails."""
     outcome = outcome or Outcome()
@@ -168,25 +193,25 @@ def prove(
     outcome.unit = program.unit
     if bound in options.caps:
         program.pyomo.load_factor.bounds = (None, options.caps[bound])
-    attempt = _Attempt(program, outcome, options.deadline, cancel)
+    prover = _Prover(program, outcome, options.deadline, cancel)
     outcome.careful = bound in options.careful
-    attempt.run((outcome.careful and options.solver.safer()) or options.solver)
+    prover.run((outcome.careful and options.solver.safer()) or options.solver)
     options.fallbacks.record(options.solver, bound, outcome.solution, refining=previous is not None)
     if outcome.status in ("infeasible", "unbounded") and not options.solver.returns_rays:
-        attempt.run(default_solver())  # which returns the ray that proves it
+        prover.run(default_solver())  # which returns the ray that proves it
     if outcome.solution is not None and outcome.solution.duals:
         outcome.activity = program.builder.activity(
             outcome.solution.x, outcome.solution.duals, len(problem.mesh)
         )
     if outcome.status == "unbounded" and bound not in options.caps:
-        attempt.cap()
+        prover.solve_capped()
     if bound == "lower" and outcome.status != "unbounded":
-        attempt.rest()
+        prover.prove_zero()
     return outcome
 
 
 @dataclass(frozen=True)
-class _Attempt:
+class _Prover:
     program: Program
     outcome: Outcome
     deadline: Deadline
@@ -209,7 +234,7 @@ class _Attempt:
                 return  # the cap holds it back, and no mechanism does
             elif not math.isnan(solution.value):
                 outcome.proof = self._checked(solution.x, solution.duals)
-            if solution.status == "stopped" or self._at_rest(solution):
+            if solution.status == "stopped" or self._carries_nothing(solution):
                 return
             if outcome.proof is None and (safer := solver.safer()):
                 solver, outcome.careful = safer, True
@@ -224,11 +249,11 @@ class _Attempt:
         caps = [cap for cap in self.program.pyomo.load_factor.bounds if cap]
         return solution.status == "optimal" and any(solution.value / cap > 0.999 for cap in caps)
 
-    def _at_rest(self, solution: Solution) -> bool:
+    def _carries_nothing(self, solution: Solution) -> bool:
         """Whether the static optimum is no load at all, which no care would turn into a field."""
         return self.program.bound == "lower" and solution.status == "optimal" and abs(solution.x[0]) < 1e-9
 
-    def _checked(self, x: Any, duals: dict[str, Any]) -> Proof | None:
+    def _checked(self, x: Array, duals: dict[str, Array]) -> Proof | None:
         with self.outcome.timings.stage("certificate"), np.errstate(all="ignore"):
             proof: Proof = self.program.context.proof(x, duals)
             if self._outside(proof) and (anchor := self._anchor()) is not None:
@@ -255,7 +280,7 @@ class _Attempt:
         found = default_solver().run(form, Deadline(self.deadline.left, self.cancel))
         return found.x if found.status in ("optimal", "inaccurate") else None
 
-    def cap(self) -> None:
+    def solve_capped(self) -> None:
         """The factor has no limit, if the permanent loads can be carried at all. Cap it, and find out."""
         program, outcome = self.program, self.outcome
         for cap in FACTOR_CAPS if program.bound == "lower" else FACTOR_CAPS[:1]:
@@ -268,7 +293,7 @@ class _Attempt:
         elif outcome.status != "infeasible":
             outcome.status, outcome.proof = "unbounded", None
 
-    def rest(self) -> None:
+    def prove_zero(self) -> None:
         """With no permanent load, the field of no stress proves a factor of zero."""
         outcome, sense = self.outcome, self.program.sense
         found = outcome.bound(sense)

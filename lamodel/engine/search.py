@@ -5,18 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from lamodel.engine.compile import starting_mesh
 from lamodel.engine.rounds import Options
-from lamodel.engine.solve import INTERRUPTED, MEMORY_LIMIT, MOST_ELEMENTS, Verdict, checked_gap
-from lamodel.errors import SolverError, check_integer, check_number
+from lamodel.engine.solve import INTERRUPTED, MEMORY_LIMIT, Verdict, checked_gap, most_elements
+from lamodel.errors import SolverError
 from lamodel.families.registry import family_of
+from lamodel.fields import Problem
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.solvers.base import Solver
-from lamodel.solvers.deadline import Deadline, Overdue
-from lamodel.solvers.registry import solver_from
+from lamodel.solvers.deadline import Overdue
 
 
 class LimitReached(Exception):
@@ -44,18 +43,13 @@ class SearchSetup:
         max_elements: int | None,
     ) -> SearchSetup:
         """From a user's arguments, checked."""
-        seconds = (
-            None if time_limit in (None, math.inf) else check_number(time_limit, "The time limit", above=0)
-        )
-        deadline = Deadline(seconds)  # before the solver is found, which may take a slow import
-        options = Options(solver_from(solver), order, deadline=deadline)
-        most = MOST_ELEMENTS[model.setting.dimension] if max_elements is None else max_elements
-        gap, most = checked_gap(gap), check_integer(most, "max_elements")
+        options, gap = Options.of(solver, time_limit, order), checked_gap(gap)
+        most = most_elements(model, max_elements)
         return SearchSetup(
             model.copy(), replace(starting_mesh(model, mesh), faceted=True), gap, options, most
         )
 
-    def problem(self, model: Model, mesh: Mesh) -> Any:
+    def problem(self, model: Model, mesh: Mesh) -> Problem:
         return self.options.in_time(mesh, lambda: family_of(model).problem(model, mesh, self.options.order))
 
     def check_time(self, interrupted: bool) -> None:

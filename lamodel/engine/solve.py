@@ -6,23 +6,23 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 from lamodel.engine.adapt import next_mesh
 from lamodel.engine.as_written import AsWritten
 from lamodel.engine.compile import starting_mesh
 from lamodel.engine.rounds import Options, Round, solve_round
 from lamodel.engine.timings import Timings
-from lamodel.errors import ModelError, SolverError, check_choice, check_integer, check_number
+from lamodel.errors import ModelError, SolverError, check_integer, check_number
 from lamodel.families.registry import family_of
+from lamodel.fields import StaticField
 from lamodel.meshing.mesh import Mesh
+from lamodel.meshing.partition import Regions
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.result import ZERO_LOAD_SHARE, Proof, Result, relative_gap
 from lamodel.solvers.base import Solver
-from lamodel.solvers.deadline import Deadline, Overdue
-from lamodel.solvers.registry import solver_from
-from lamodel.table import Table, format_value
+from lamodel.solvers.deadline import Overdue
+from lamodel.table import Record, Table, format_value
 
 DEFAULT_GAP = 0.01
 MEMORY_LIMIT = 8.0
@@ -46,38 +46,72 @@ def solve(
     time_limit: float | None = None,
     mesh: Mesh | None = None,
     order: int | None = None,
-    regions: Any = None,
+    regions: Regions = None,
     sense: str = "max",
     *,
     max_elements: int | None = None,
     memory_limit: float = MEMORY_LIMIT,
-    progress: Callable[[dict[str, Any]], None] | None = None,
+    progress: Callable[[Record], None] | None = None,
 ) -> Result:
-    """Checked bounds on the greatest load factor that the model carries, or with `sense` "min" on the least.
+    """Bracket the collapse load factor, refining the mesh until the two checked bounds meet.
 
-    gap: the relative width at which to stop; 1% by default, but with `mesh` alone that mesh is solved once.
-    time_limit, max_elements, memory_limit: in seconds, cells and gigabytes. At a limit, or on Ctrl-C, the
-        best bracket so far is returned with the status "stopped".
-    progress: called with each round's row of the history.
+    Parameters
+    ----------
+    model : Model
+        It needs a variable load. The load factor multiplies all of those, and no permanent one.
+    gap : float, optional
+        The width at which to stop, as a fraction of the bounds' mean: 0.01 by default. With `mesh` and no
+        `gap`, that mesh is solved once.
+    solver : Solver or str, optional
+        A solver, or its name with any options, as in "highs(facets=48)". Clarabel by default.
+    time_limit : float, optional
+        In seconds. There is none by default.
+    mesh : Mesh, optional
+        Where refinement starts, from `mesh`.
+    order : int, optional
+        The polynomial degree of the stresses; the velocities have one more. For solids it is 2 in the plane
+        and 1 in 3D by default.
+    regions : int or array_like, optional
+        For a decomposition: the number of regions, or a label for each cell.
+    sense : {"max", "min"}
+        Whether the greatest safe factor is sought, or the least, as for an active thrust.
+    max_elements : int, optional
+        The most cells: 100,000 in the plane and 10,000 in 3D by default.
+    memory_limit : float
+        In gigabytes. A mesh that would need more is not solved.
+    progress : callable, optional
+        It is called with each round's row of the history.
+
+    Returns
+    -------
+    Result
+        At a limit, or on Ctrl-C, it holds the best bracket so far, with the status "stopped".
+
+    Raises
+    ------
+    ModelError
+        If the model or an argument is refused. The message says where, and how to mend it.
+
+    Examples
+    --------
+    A block of clay fails under a pressure of twice its cohesion.
+
+    >>> model = la.Model("Block", "plane_strain")
+    >>> clay = model.body("clay", la.rectangle((0, 0), (1, 1)), la.Tresca(c=10))
+    >>> model.roller(clay.at(y=0) | clay.at(x=0))
+    >>> model.load("q", la.Pressure(clay.at(y=1), 1))
+    >>> result = la.solve(model)
+    >>> result.status, result.lower <= 20 <= result.upper
+    ('converged', True)
     """
     check_model(model)
-    seconds = (
-        None
-        if time_limit is None or time_limit == math.inf
-        else check_number(time_limit, "The time limit", above=0)
-    )
-    deadline = Deadline(seconds)  # before the solver is found, which may take a slow import
-    options = Options(
-        solver_from(solver), order, regions, check_choice(sense, "The sense", ("max", "min")), deadline
-    )
-    run = _Run(
+    options = Options.of(solver, time_limit, order, regions, sense)
+    run = _Refinement(
         model.copy(),
         options,
         starting_mesh(model, mesh),
         None if gap is None and mesh is not None else checked_gap(DEFAULT_GAP if gap is None else gap),
-        MOST_ELEMENTS[model.setting.dimension]
-        if max_elements is None
-        else check_integer(max_elements, "max_elements"),
+        most_elements(model, max_elements),
         check_number(memory_limit, "The memory limit", above=0),
     )
     run.timings["meshing"] = options.deadline.seconds
@@ -103,13 +137,18 @@ def checked_gap(gap: float) -> float:
     return float(gap)
 
 
+def most_elements(model: Model, given: int | None) -> int:
+    """The limit on cells that was given, or the default."""
+    return MOST_ELEMENTS[model.setting.dimension] if given is None else check_integer(given, "max_elements")
+
+
 def _overloads(proof: Proof | None) -> bool:
     """Whether a mechanism shows that no factor carries the permanent loads."""
     return proof is not None and proof.certificate.overloads
 
 
 @dataclass(eq=False)
-class _Run:
+class _Refinement:
     """The best proofs so far."""
 
     model: Model
@@ -120,14 +159,14 @@ class _Run:
     memory_limit: float
     static: Proof | None = None
     kinematic: Proof | None = None
-    ray: Any = None
-    history: list[dict[str, Any]] = field(default_factory=list)
+    ray: StaticField | None = None
+    history: list[Record] = field(default_factory=list)
     timings: Timings = field(default_factory=Timings)
 
     def __post_init__(self) -> None:
         self.as_written = AsWritten(self.model, self.options)
 
-    def rounds(self, progress: Callable[[dict[str, Any]], None] | None) -> Verdict:
+    def rounds(self, progress: Callable[[Record], None] | None) -> Verdict:
         mesh, done = self.mesh, None
         while True:
             done = solve_round(self.model, mesh, self.options, done)
@@ -288,10 +327,11 @@ class _Run:
         )
 
     def result(self, verdict: Verdict) -> Result:
-        fields = [proof.field if proof else None for proof in (self.static, self.kinematic)]
         family, notes = family_of(self.model), []
         if verdict[0] in ("converged", "stopped"):
-            notes = family.notes(*fields)
+            notes = family.notes(
+                self.static.stress if self.static else None, self.kinematic.field if self.kinematic else None
+            )
             notes += family.reserve_notes(self.model, self.bounds[0]) if self.options.sense == "max" else []
         notes[:0] = self.as_written.notes(self.bounds[0], self.mesh, verdict == INTERRUPTED)
         return Result(

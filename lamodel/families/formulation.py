@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from lamodel.arrays import Array
+from lamodel.fields import Field
 from lamodel.program.builder import ProgramBuilder
 
 
@@ -20,7 +20,7 @@ class Formulation:
 
     builder: ProgramBuilder
     unit: float  # the load factor at x[0] = 1
-    field: Callable[[Array, dict[str, Array]], Any]  # (variables, multipliers by group) -> field
+    field: Callable[[Array, dict[str, Array]], Field]  # (variables, multipliers by group) -> field
     # A field of a coarser mesh -> its variables or multipliers here, as far as it settles them, and a mask of
     # the cells where it may not hold; or None if it cannot be carried over.
-    start: Callable[[Any], tuple[Array, dict[str, Array], Array] | None] = lambda _: None
+    start: Callable[..., tuple[Array, dict[str, Array], Array] | None] = lambda _: None

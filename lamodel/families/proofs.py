@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from lamodel.certificate.bounds import TOLERANCE
 from lamodel.families.certifiers import certifier_of
-from lamodel.fields import scale_field
+from lamodel.fields import Field, Problem, changed, scale_field
 from lamodel.result import Proof
 
 
 def carries(proof: Proof) -> bool:
     """Whether a stress field carries all its model's loads at face value."""
-    return proof.certificate.ok and proof.field.factor == 1
+    return proof.certificate.ok and proof.stress.factor == 1
 
 
 def fails(proof: Proof, tolerance: float = TOLERANCE) -> bool:
     """Whether, in a mechanism, all its model's loads at face value do more work than is dissipated."""
     problem, family = proof.field.problem, certifier_of(proof.field.problem.model)
     together = family.problem(problem.model.all_variable(), problem.mesh, problem.order)
-    bound = family.certify(replace(proof.field, problem=together), tolerance).bound()
+    bound = family.certify(changed(proof.field, problem=together), tolerance).bound()
     return not proof.certificate.failures and bound is not None and bound <= 1
 
 
@@ -31,16 +30,21 @@ def safe_divisor(proof: Proof, divisor: float) -> float:
     return divisor / (1 + proof.certificate.overstress)
 
 
-def at_face_value(field: Any, problem: Any, divisor: float, static: bool) -> Proof | None:
+def at_face_value(found: Proof, problem: Problem, divisor: float) -> Proof | None:
     """What a field that was found with every load variable proves at this divisor, if anything."""
-    proof = recertify(field, problem, 1 / field.factor, factor=1.0) if static else recertify(field, problem)
+    field, static = found.field, found.certificate.kind == "static"
+    proof = (
+        recertify(field, problem, 1 / found.stress.factor, factor=1.0)
+        if static
+        else recertify(field, problem)
+    )
     if not (carries if static else fails)(proof):
         return None
     return Proof(proof.field, replace(proof.certificate, divisor=divisor))
 
 
-def recertify(field: Any, problem: Any, times: float = 1.0, **exactly: float) -> Proof:
+def recertify(field: Field, problem: Problem, times: float = 1.0, **exactly: float) -> Proof:
     """A multiple of a field, checked afresh on another problem that has the same mesh."""
-    moved = replace(scale_field(field, times), problem=problem, **exactly)
+    moved = changed(scale_field(field, times), problem=problem, **exactly)
     with np.errstate(all="ignore"):
         return Proof(moved, certifier_of(problem.model).certify(moved))

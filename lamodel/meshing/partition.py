@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse import csgraph
 
@@ -21,6 +22,10 @@ EXCHANGE_LAYERS = 3
 
 BORDER_PENALTY = 20.0
 """How much dearer it is to cut near an earlier border."""
+
+
+Regions = int | ArrayLike | None
+"""A number of regions, or a label for each cell; None for a region a body."""
 
 
 def regions_of(model: Model, mesh: Mesh, regions: Any = None) -> tuple[Array, tuple[Any, ...]]:

@@ -42,7 +42,7 @@ class MemberFamily(MemberCertifier, Family[MemberProblem, Forces, Motion]):
         if not over.any() or not np.isfinite(used).all():
             return stress
         statics, permanent = statics_of(stress.problem), np.array([1.0, 0.0])
-        rest = statics.coefficients(statics.gentlest(permanent), permanent)
+        rest = statics.coefficients(statics.least_squares_states(permanent), permanent)
         base = utilisation(replace(stress, factor=0.0, coefficients=rest, layers=0 * stress.layers))
         if base.max() > 0.99:
             return stress

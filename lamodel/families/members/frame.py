@@ -16,7 +16,7 @@ from lamodel.model.model import Model
 
 SAMPLES = np.linspace(0, 1, 33)
 
-NEAREST = 0.03
+LEAST_END_FRACTION = 0.03
 """A new vertex keeps this fraction of its cell from the ends."""
 
 
@@ -56,4 +56,6 @@ def _peaks(forces: Forces) -> Array:
     bend = 2 * middle - before - after
     shift = np.divide(after - before, 2 * bend, out=np.full(len(bend), np.inf), where=bend > 0)
     peaks = SAMPLES[best] + shift * SAMPLES[1]
-    return np.where((peaks > 0) & (peaks < 1), np.clip(peaks, NEAREST, 1 - NEAREST), 0.5)
+    return np.where(
+        (peaks > 0) & (peaks < 1), np.clip(peaks, LEAST_END_FRACTION, 1 - LEAST_END_FRACTION), 0.5
+    )

@@ -313,6 +313,6 @@ def _divisor_proved(proof: Proof, divisor: float, tolerance: float) -> float:
     if not carries(proof):
         raise ModelError(
             f"The stress field does not carry the loads as they stand, "
-            f"but {proof.field.factor:.10g} times them."
+            f"but {proof.stress.factor:.10g} times them."
         )
     return safe_divisor(proof, divisor)

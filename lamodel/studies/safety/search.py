@@ -227,7 +227,7 @@ class _Search:
         end, static = self.ends[bound], bound == "lower"
         with outcome.timings.stage("certificate"):
             problem = self.setup.problem(self.setup.model.weakened(divisor), self.mesh)
-            proof = at_face_value(outcome.field, problem, divisor, static)
+            proof = outcome.proof and at_face_value(outcome.proof, problem, divisor)
         if proof is not None:
             proved = safe_divisor(proof, divisor) if static else divisor
             if end.sign * (proved - self.bounds[bound]) > 0:

@@ -10,11 +10,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from lamodel.arrays import Array
+from lamodel.criteria.sections import BeamSection, ShellSection
 from lamodel.errors import ModelError
 from lamodel.families.members.discrete import series
 from lamodel.meshing.generators import members
@@ -142,7 +142,7 @@ class Chain:
         couple = self.capacities[:, 1] * width
         return np.column_stack([couple / spans, couple])
 
-    def kinds(self) -> Iterator[tuple[Any, Array]]:
+    def kinds(self) -> Iterator[tuple[BeamSection | ShellSection, Array]]:
         """A section of each kind, with the cells of that kind."""
         sections = [body.criterion for body in self.model.bodies]
         kinds = np.array([section.kind for section in sections])

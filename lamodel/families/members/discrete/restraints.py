@@ -72,7 +72,7 @@ class Restraints:
             )
         if not chain.revolved:
             self._check_frame()
-        for cells, vertices in self.adrift:
+        for cells, vertices in self.floating:
             net = loads.resultants()[:, cells].imag.sum(axis=1) + loads.vertex[:, vertices, 1].sum(axis=1)
             for force in net[np.abs(net) > 1e-10 * loads.sizes]:
                 body = chain.model.bodies[chain.mesh.body[cells[0]]]
@@ -84,7 +84,7 @@ class Restraints:
                 )
 
     @cached_property
-    def adrift(self) -> list[tuple[Array, Array]]:
+    def floating(self) -> list[tuple[Array, Array]]:
         """The cells and the vertices of each part of a shell that can slide along the axis."""
         if not self.chain.revolved:
             return []

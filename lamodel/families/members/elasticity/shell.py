@@ -119,7 +119,7 @@ def _held(problem: MemberProblem) -> list[Array]:
     """
     restraints, joints = problem.restraints, problem.chain.layout.points
     held = [axes[~free] for axes, free in zip(restraints.axes, restraints.free, strict=True)]
-    for _, vertices in restraints.adrift:
+    for _, vertices in restraints.floating:
         lowest = min(vertices[vertices < len(joints)], key=lambda i: joints[i, 1])
         held[lowest] = np.vstack([held[lowest], (0, 1, 0)])
     return held

@@ -1,5 +1,10 @@
 """The kinematic programme of a frame or a shell, written as its dual: virtual power, over forces.
 
+    maximise    λ
+    subject to  Σ Q · q(v) + Σ Q · jump(v) = P0(v) + λ P1(v)     for each mode or freedom v
+                Q in the section's domain                        on every coefficient, and at every hinge
+
+Q is (N, M, N_hoop, M_hoop), q its rates of stretch and curvature, and P0 and P1 the powers of the loads.
 A cell's *modes* are the velocity of its start, and the coefficients of its rates of turning and of stretch.
 Its velocity follows by integrating along the true curve, so it never shears, and a rigid motion is free.
 """
@@ -13,7 +18,14 @@ from lamodel.arrays import Array
 from lamodel.families.formulation import Formulation
 from lamodel.families.members.discrete import series
 from lamodel.families.members.discrete.problem import MemberProblem, Motion
-from lamodel.families.members.formulation.rows import balance, groups, hold, layers_for, least, scattered
+from lamodel.families.members.formulation.rows import (
+    add_equalities,
+    add_section_rows,
+    assemble_blocks,
+    constrained_least_squares,
+    layers_for,
+    section_groups,
+)
 from lamodel.families.members.formulation.statics import freedom_scales, statics_of
 from lamodel.program.builder import ProgramBuilder
 
@@ -38,7 +50,7 @@ def kinematic(problem: MemberProblem) -> Formulation:
     unbounded = [np.ones(len(ends), dtype=bool)]
     degrees = problem.degrees if chain.revolved else np.full(count, problem.order - 1)
     held = []
-    for section, degree, cells in groups(problem, degrees):
+    for section, degree, cells in section_groups(problem, degrees):
         name, components = f"{section.kind}_{degree}", units.shape[1]
         columns = builder.add_variables(f"{name}_forces", cells, degree + 3, components)
         rows = columns - columns.min()  # a cell's coefficients, then its two hinges
@@ -46,11 +58,11 @@ def kinematic(problem: MemberProblem) -> Formulation:
             degree + 1
         )
         blocks = inside.reshape(len(cells), -1, modes.shape[1])
-        power = scattered(rows[:, :-2].reshape(len(cells), -1), modes[cells], blocks, (rows.size, size))
+        power = assemble_blocks(rows[:, :-2].reshape(len(cells), -1), modes[cells], blocks, (rows.size, size))
         ends = (2 * cells[:, None] + [0, 1]).ravel()
         hinges = chain.hinge_rates[cells].reshape(len(ends), components, 3)
         own = rows[:, -2:].reshape(-1, components), ends[:, None] + 2 * count * np.arange(3)
-        power += scattered(*own, hinges, (rows.size, 6 * count)) @ jumps
+        power += assemble_blocks(*own, hinges, (rows.size, 6 * count)) @ jumps
         owners = np.repeat(cells, degree + 3)
         powers.append(sparse.diags_array(units[owners].ravel()) @ power)
         unbounded.append(np.isinf(chain.capacities[owners]).ravel())
@@ -58,15 +70,17 @@ def kinematic(problem: MemberProblem) -> Formulation:
     virtual = sparse.vstack(powers, format="csr")
     permanent, variable = _load_powers(problem, motions, freedoms)
     matrix = sparse.hstack([sparse.csr_array(-unit * variable[:, None]), virtual.T])
-    balance(builder, "virtual_power", matrix, -permanent)
+    add_equalities(builder, "virtual_power", matrix, -permanent)
     for name, section, owners, columns in held:
         terms = (units / chain.capacities)[owners, :, None] * np.eye(units.shape[1])
         domain = section.domain(layers_for(problem.mesh), False)
-        hold(builder, name, domain, owners, columns, terms, np.zeros(columns.shape))
+        add_section_rows(builder, name, domain, owners, columns, terms, np.zeros(columns.shape))
 
     def field(_: Array, multipliers: dict[str, Array]) -> Motion:
         found, forbidden = multipliers["virtual_power"][:size], virtual[np.concatenate(unbounded)]
-        found = found + least(sparse.eye_array(size), forbidden)(np.zeros(size), -(forbidden @ found))
+        found = found + constrained_least_squares(sparse.eye_array(size), forbidden)(
+            np.zeros(size), -(forbidden @ found)
+        )
         # The variable loads do unit power, if they do any.
         found /= max(abs(variable @ found), 1e-9 * np.abs(found).max() / unit) or 1
         return _centred(
@@ -106,7 +120,7 @@ def _jumps(
     """The stretch, the turn and the slip at each end, going forward: (3 * ends, modes and freedoms)."""
     count = len(modes)
     rows = np.arange(6 * count).reshape(count, 6)
-    own = scattered(rows, modes, motions[:, [0, -1]].reshape(count, 6, -1), (rows.size, modes.size))
+    own = assemble_blocks(rows, modes, motions[:, [0, -1]].reshape(count, 6, -1), (rows.size, modes.size))
     apart = sparse.hstack([-own, problem.restraints.ends @ freedoms], format="csr")
     forward = np.tile([-1.0, 1.0], count)
     tangents = problem.chain.trace(series.ENDS)[1].ravel() * forward
@@ -126,8 +140,8 @@ def _load_powers(problem: MemberProblem, motions: Array, freedoms: sparse.sparra
 
 
 def _centred(problem: MemberProblem, coefficients: Array, freedoms: Array) -> Motion:
-    """The mechanism in which each part that is adrift stays, on the whole, where it is."""
-    for cells, vertices in problem.restraints.adrift:
+    """The mechanism in which each part that floats stays, on the whole, where it is."""
+    for cells, vertices in problem.restraints.floating:
         drift = np.average(coefficients[cells, :, 1].mean(axis=1), weights=problem.chain.lengths[cells])
         coefficients[cells, :, 1] -= drift
         freedoms -= drift * problem.restraints.vertices[3 * vertices + 1].sum(axis=0)

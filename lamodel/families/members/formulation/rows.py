@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +10,7 @@ from scipy.sparse import linalg
 
 from lamodel.arrays import Array
 from lamodel.cones import ZERO, ConicSet
+from lamodel.criteria.sections import BeamSection, ShellSection
 from lamodel.families.members.discrete.problem import MemberProblem
 from lamodel.meshing.mesh import Mesh
 from lamodel.program.builder import ProgramBuilder
@@ -24,14 +24,16 @@ def layers_for(mesh: Mesh) -> int:
     return 2 * round(min(8 * 1.25**depth, 64))
 
 
-def groups(problem: MemberProblem, degrees: Array) -> Iterator[tuple[Any, int, Array]]:
+def section_groups(
+    problem: MemberProblem, degrees: Array
+) -> Iterator[tuple[BeamSection | ShellSection, int, Array]]:
     """A section of each kind with each degree, and the cells that have both."""
     for section, cells in problem.chain.kinds():
         for degree in np.unique(degrees[cells]).tolist():
             yield section, degree, cells[degrees[cells] == degree]
 
 
-def hold(
+def add_section_rows(
     builder: ProgramBuilder,
     name: str,
     domain: ConicSet,
@@ -51,7 +53,7 @@ def hold(
         constant = offset @ own.T + np.concatenate([domain.constants[i][:, 0] for i in alike])
         used = np.flatnonzero(own.any(axis=1))
         rows = np.arange(constant.size).reshape(constant.shape)[:, used]
-        matrix = scattered(rows, columns, own[used] @ terms, (constant.size, builder.size))
+        matrix = assemble_blocks(rows, columns, own[used] @ terms, (constant.size, builder.size))
         if extra.size:
             beside = sparse.kron(sparse.eye_array(len(cells)), sparse.coo_array(auxiliary))
             matrix += sparse.hstack([sparse.coo_array((constant.size, extra[0, 0])), beside])
@@ -59,14 +61,14 @@ def hold(
     return extra
 
 
-def scattered(rows: Array, columns: Array, blocks: Array, shape: tuple[int, int]) -> sparse.csr_array:
+def assemble_blocks(rows: Array, columns: Array, blocks: Array, shape: tuple[int, int]) -> sparse.csr_array:
     """The sum of dense blocks (n, a, b) placed on rows (n, a) and columns (n, b)."""
     row, column, value = np.broadcast_arrays(rows[:, :, None], columns[:, None], blocks)
     kept = value != 0
     return sparse.csr_array((value[kept], (row[kept], column[kept])), shape=shape)
 
 
-def balance(builder: ProgramBuilder, name: str, matrix: sparse.sparray, offset: Array) -> None:
+def add_equalities(builder: ProgramBuilder, name: str, matrix: sparse.sparray, offset: Array) -> None:
     """Add equalities so that none joins more than two cells, and each lies in a region or on a link.
 
     Where more cells meet, each passes its part of the sum to the first, as a variable of that one.
@@ -88,7 +90,9 @@ def balance(builder: ProgramBuilder, name: str, matrix: sparse.sparray, offset: 
     builder.add_matrix(name, ZERO, whole, np.pad(offset, (0, len(passed))))
 
 
-def least(metric: sparse.sparray, matrix: sparse.sparray) -> Callable[[Array, Array], Array]:
+def constrained_least_squares(
+    metric: sparse.sparray, matrix: sparse.sparray
+) -> Callable[[Array, Array], Array]:
     """From `slope` and `target`, the x with `matrix @ x = target` and the least `x' metric x / 2 + slope' x`.
 
     The equations may repeat one another.

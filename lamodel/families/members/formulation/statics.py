@@ -1,7 +1,9 @@
 """The forces in a cell, from the few numbers that determine them; and the scales of both programmes.
 
 A cell's *state* is the force, shear and couple at its start and, in a shell, the coefficients of its hoop
-force and moment. The rest follows by integrating equilibrium along the true curve, so it always holds.
+force and moment. The rest follows by integrating equilibrium along the true curve, so it always holds:
+
+    dF/ds = N_hoop - f,        dC/ds = w Q + M_hoop dx/ds,        F = w (N - i Q) T,    C = w M.
 """
 
 from __future__ import annotations
@@ -16,9 +18,9 @@ from scipy import sparse
 from lamodel.arrays import Array
 from lamodel.families.members.discrete import series
 from lamodel.families.members.discrete.problem import MemberProblem
-from lamodel.families.members.formulation.rows import least, scattered
+from lamodel.families.members.formulation.rows import assemble_blocks, constrained_least_squares
 
-MEMBRANE = 100.0
+MOST_AXIAL_SCALE = 100.0
 """An axial force is scaled by its capacity, or by this many times the force that bends the cell if less."""
 
 
@@ -32,7 +34,7 @@ class Statics:
         chain, count = problem.chain, len(problem.mesh)
         shear, couple = chain.bending.T
         squash = chain.capacities[:, 0] * couple / chain.capacities[:, 1]
-        axial = np.where(np.isinf(squash), shear, np.minimum(squash, MEMBRANE * shear))
+        axial = np.where(np.isinf(squash), shear, np.minimum(squash, MOST_AXIAL_SCALE * shear))
         strengths = np.column_stack([axial, couple, shear])
         self.problem = problem
         self.kept = _kept_freedoms(problem)
@@ -46,20 +48,20 @@ class Statics:
         self._slopes = products[:, :-2, -2:]
         self.shape = self._slopes.shape[:2]  # of all the states
         index = np.arange(math.prod(self.shape)).reshape(self.shape)
-        metric = scattered(
+        metric = assemble_blocks(
             index, index, products[:, :-2, :-2] + 1e-6 * np.eye(self.shape[1]), (index.size,) * 2
         )
-        self._least = least(metric, self.equations[:, :-2])
+        self._least = constrained_least_squares(metric, self.equations[:, :-2])
 
-        # The unit of the load factor brings the gentlest forces to yield, so collapse is a few units on.
-        states = self.gentlest(np.array([0.0, 1.0]))
+        # The unit of the load factor brings the least-squares forces to yield, so collapse is a few units on.
+        states = self.least_squares_states(np.array([0.0, 1.0]))
         used = np.einsum("cps,cs->cp", terms[..., :-2], states) + terms[..., -1]
         peak = max(np.abs(used).max(), 1e-4 * np.abs(states).max())
         self.unit = float(1 / peak) if peak else 1.0
         # A member far stronger than such loads need is scaled by the loads.
-        self.shrink = np.minimum(1, (problem.loads.sizes @ [1, self.unit] or np.inf) / shear)
+        self.load_scale = np.minimum(1, (problem.loads.sizes @ [1, self.unit] or np.inf) / shear)
         self.scales = (
-            strengths * self.shrink[:, None]
+            strengths * self.load_scale[:, None]
         )  # of the axial force, couple and shear, times the width
 
     def resultants(self, degree: int, cells: Array) -> tuple[Array, Array]:
@@ -81,7 +83,7 @@ class Statics:
         left = self.equations @ np.r_[states.ravel(), multiples]
         return states + self._least(np.zeros(states.size), -left).reshape(self.shape)
 
-    def gentlest(self, multiples: Array) -> Array:
+    def least_squares_states(self, multiples: Array) -> Array:
         """The states in equilibrium whose forces, as fractions of yield, have the least sum of squares."""
         left = self.equations @ np.r_[np.zeros(math.prod(self.shape)), multiples]
         return self._least((self._slopes @ multiples).ravel(), -left).reshape(self.shape)
@@ -97,9 +99,11 @@ def statics_of(problem: MemberProblem) -> Statics:
 
 
 def _kept_freedoms(problem: MemberProblem) -> Array:
-    """The freedoms, less an axial one of each part that is adrift: the others imply its equation."""
+    """The freedoms, less an axial one of each part that floats: the others imply its equation."""
     restraints = problem.restraints
-    implied = [abs(restraints.vertices[[3 * vertices[0] + 1]]).argmax() for _, vertices in restraints.adrift]
+    implied = [
+        abs(restraints.vertices[[3 * vertices[0] + 1]]).argmax() for _, vertices in restraints.floating
+    ]
     return np.delete(np.arange(restraints.ends.shape[1]), np.array(implied, dtype=int))
 
 
@@ -139,11 +143,13 @@ def _equations(problem: MemberProblem, scales: Array, forces: Array, kept: Array
     ends = forces[:, [0, -1]] * np.array([1, -1])[:, None, None]
     force = (ends[:, :, 0] - 1j * ends[:, :, -1]) * chain.trace(series.ENDS)[1][..., None]
     blocks = np.stack([force.real, force.imag, ends[:, :, 1]], axis=2).reshape(count, 6, width)
-    exerted = scattered(np.arange(6 * count).reshape(count, 6), columns, blocks, (6 * count, size))
+    exerted = assemble_blocks(np.arange(6 * count).reshape(count, 6), columns, blocks, (6 * count, size))
     applied = restraints.vertices.T @ problem.loads.vertex.reshape(2, -1).T
     loaded = sparse.hstack([sparse.csr_array((len(applied), size - 2)), sparse.csr_array(applied)])
     joints = sparse.diags_array(1 / freedom_scales(problem, scales)) @ (restraints.ends.T @ exerted + loaded)
     cell, end = np.nonzero(chain.poles)
     rows = np.arange(2 * len(cell)).reshape(-1, 2)
-    poles = scattered(rows, columns[cell], ends[cell, end, :2] / scales[cell, :2, None], (rows.size, size))
+    poles = assemble_blocks(
+        rows, columns[cell], ends[cell, end, :2] / scales[cell, :2, None], (rows.size, size)
+    )
     return sparse.vstack([sparse.csr_array(joints)[kept], poles], "csr")

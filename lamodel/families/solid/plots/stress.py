@@ -9,6 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.lines import Line2D
 
+from lamodel.families.solid.discrete.fields import StressField
 from lamodel.families.solid.plots.mechanism import paint_field
 from lamodel.families.solid.plots.model import loaded_point
 from lamodel.plotting import surfaces, symbols
@@ -31,8 +32,8 @@ _SIGNS = {"compression": (-1, "#173a63"), "tension": (1, "#c0152f")}
 
 def draw(result: Result, figure: Any, *, view: Any = None, cut: Any = None) -> None:
     """The utilisation, 1 at yield, under crosses of the principal stresses in the picture's plane."""
-    assert result.static is not None
-    stress = result.static.field
+    stress = result.fields()[0]
+    assert isinstance(stress, StressField)
     mesh = stress.problem.mesh
     scale = ScalarMappable(Normalize(0, 1, clip=True), _NEARNESS)
     for canvas, coarse in panels(figure, mesh, loaded_point(result.model, mesh), view, cut):
