@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Vector = Sequence[float] | Array
+"""A point or a vector as a user may give it."""
 
 CANCELLED = 1e-14
 """A load below this share of the greatest is what rounding leaves of two that cancel."""
@@ -31,3 +34,11 @@ def reversed_x(vectors: Array) -> Array:
 def as_points(values: Array) -> Array:
     """Complex numbers as points (..., 2)."""
     return np.stack([values.real, values.imag], axis=-1)
+
+
+def components(count: int, a: Array, b: Array) -> Array:
+    """(count,) the connected component of each vertex of the graph with the edges (a, b)."""
+    from scipy.sparse import coo_array, csgraph
+
+    graph = coo_array((np.ones(len(a), bool), (a, b)), shape=(count, count))
+    return csgraph.connected_components(graph, directed=False)[1]

@@ -17,7 +17,7 @@ from typing import Literal, NoReturn
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, Vector
 from lamodel.errors import ModelError, check_vector
 
 Kind = Literal["zero", "nonnegative", "second_order", "semidefinite", "power"]
@@ -148,11 +148,9 @@ def nonnegative(entry: Affine | float) -> Condition:
 def second_order(limit: Affine | float, *entries: Affine | float) -> Condition:
     """The Euclidean norm of `entries` is at most `limit`."""
     tail = tuple(entry for entry in map(Affine.of, entries) if entry.terms)
-    return (
-        Condition(Cone("second_order", 1 + len(tail)), (Affine.of(limit), *tail))
-        if tail
-        else (nonnegative(limit))
-    )
+    if not tail:
+        return nonnegative(limit)
+    return Condition(Cone("second_order", 1 + len(tail)), (Affine.of(limit), *tail))
 
 
 def semidefinite(matrix: Sequence[Sequence[Affine | float]]) -> Condition:
@@ -174,7 +172,7 @@ def power(a: Affine | float, b: Affine | float, entry: Affine | float, exponent:
     return Condition(Cone("power", 3, float(exponent)), tuple(map(Affine.of, (a, b, entry))))
 
 
-def within_polygon(a: Affine, b: Affine, corners: Iterable[Sequence[float]]) -> list[Condition]:
+def within_polygon(a: Affine, b: Affine, corners: Iterable[Vector]) -> list[Condition]:
     """The point (a, b) lies in the polygon with these corners, in order either way round.
 
     It serves a strength that is known at points, as from tests. A polygon that is not convex is refused.
@@ -216,21 +214,14 @@ class ConicSet:
         """Any symbol that is neither one of `components` nor in POSITION_SYMBOLS is an auxiliary variable."""
         listed = [part for condition in conditions for part in _simplify(condition)]
         used = dict.fromkeys(name for c in listed for entry in c.entries for name in entry.terms)
-        columns = [
-            *components,
-            *(name for name in used if name not in components and name not in POSITION_SYMBOLS),
-        ]
+        auxiliaries = [name for name in used if name not in (*components, *POSITION_SYMBOLS)]
 
         def table(names: Sequence[str]) -> tuple[Array, ...]:
-            return tuple(
-                np.array([[entry.terms.get(name, 0.0) for name in names] for entry in c.entries])
-                for c in listed
-            )
+            return tuple(np.array([[e.terms.get(n, 0.0) for n in names] for e in c.entries]) for c in listed)
 
         cones = tuple(condition.cone for condition in listed)
-        return ConicSet(
-            len(components), len(columns) - len(components), cones, table(columns), table(POSITION_SYMBOLS)
-        )
+        matrices, constants = table([*components, *auxiliaries]), table(POSITION_SYMBOLS)
+        return ConicSet(len(components), len(auxiliaries), cones, matrices, constants)
 
     def balanced(self) -> ConicSet:
         """The same set with every entry and auxiliary in units of stress, however its author scaled them."""

@@ -9,4 +9,4 @@ class Displayed:
     """Shows as a picture and a table. The drawing is reached by its public name, and only when asked for."""
 
     def _repr_html_(self) -> str:
-        return str(lamodel.as_html(self))
+        return lamodel.as_html(self)

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Real
 from types import FrameType
-from typing import Any
 
 
 class ModelError(ValueError):
@@ -38,14 +37,12 @@ def caller() -> str | None:
     return None
 
 
-def _finite(value: Any) -> bool:
-    """Unlike `math.isfinite`, it takes an integer that no float can hold."""
-    return bool(abs(value) <= sys.float_info.max)
-
-
-def check_number(value: Any, name: str, *, least: float | None = None, above: float | None = None) -> float:
+def check_number(
+    value: object, name: str, *, least: float | None = None, above: float | None = None
+) -> float:
     """`value` as a finite float, at least `least` and more than `above`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not _finite(value):
+    largest = sys.float_info.max  # math.isfinite would raise on an integer that no float can hold
+    if isinstance(value, bool) or not isinstance(value, Real) or value < -largest or not value <= largest:
         raise ModelError(f"{name} must be a finite number, not {value!r}.")
     result = float(value)
     if least is not None and result < least:
@@ -55,7 +52,7 @@ def check_number(value: Any, name: str, *, least: float | None = None, above: fl
     return result
 
 
-def check_integer(value: Any, name: str, *, least: int = 1, most: int | None = None) -> int:
+def check_integer(value: object, name: str, *, least: int = 1, most: int | None = None) -> int:
     """`value` as an integer from `least` to `most`."""
     result = check_number(value, name, least=least)
     if most is not None and result > most:
@@ -65,7 +62,7 @@ def check_integer(value: Any, name: str, *, least: int = 1, most: int | None = N
     return int(result)
 
 
-def check_vector(value: Any, name: str, sizes: tuple[int, ...] = (2, 3)) -> tuple[float, ...]:
+def check_vector(value: object, name: str, sizes: tuple[int, ...] = (2, 3)) -> tuple[float, ...]:
     """`value` as a tuple of finite floats, of one of the given lengths."""
     items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
     if len(items) not in sizes:
@@ -74,7 +71,7 @@ def check_vector(value: Any, name: str, sizes: tuple[int, ...] = (2, 3)) -> tupl
     return tuple(check_number(item, f"Each entry of {name}") for item in items)
 
 
-def check_choice(value: Any, name: str, options: Iterable[str]) -> str:
+def check_choice(value: object, name: str, options: Iterable[str]) -> str:
     """`value` if it is one of `options`; otherwise an error that lists them."""
     known = list(options)
     if isinstance(value, str) and value in known:

@@ -16,7 +16,7 @@ Record = dict[str, Any]
 """Named figures of mixed types: a row of a table or of a history, or an object of JSON."""
 
 
-class Row(dict[str, Any]):
+class Row(Record):
     """One row. `row.lower` is `row["lower"]`."""
 
     def __getattr__(self, name: str) -> Any:
@@ -29,7 +29,7 @@ class Row(dict[str, Any]):
 class Table(Displayed):
     """`table[i]` is a row and `table["lower"]` a column. `kind` names the study, and so its plot."""
 
-    def __init__(self, rows: Iterable[Mapping[str, Any]], kind: str = "table", title: str = "") -> None:
+    def __init__(self, rows: Iterable[Mapping[str, object]], kind: str = "table", title: str = "") -> None:
         listed = list(rows)
         self.columns = list(dict.fromkeys(name for row in listed for name in row))
         self.rows = [Row({name: row.get(name) for name in self.columns}) for row in listed]
@@ -41,7 +41,7 @@ class Table(Displayed):
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: int | slice | str) -> Any:
         if isinstance(key, str):
             return [row[check_choice(key, "The column", self.columns)] for row in self.rows]
         return self.rows[key]
@@ -62,18 +62,16 @@ class Table(Displayed):
     def to_csv(self) -> str:
         """A header and the rows. Text that a spreadsheet would run as a formula gets an apostrophe."""
         text = io.StringIO()
-        lines = [self.columns, *(row.values() for row in self.rows)]
-        csv.writer(text, lineterminator="\n").writerows(
-            [_escape_formula(value) for value in line] for line in lines
-        )
+        lines = [map(_escape_formula, line) for line in (self.columns, *(row.values() for row in self.rows))]
+        csv.writer(text, lineterminator="\n").writerows(lines)
         return text.getvalue()
 
 
-def _escape_formula(value: Any) -> Any:
+def _escape_formula(value: object) -> object:
     return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@\t\r") else value
 
 
-def to_json_types(value: Any) -> Any:
+def to_json_types(value: object) -> Any:
     """`value` in the types of strict JSON, where a number that is not finite is null."""
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, Mapping):
@@ -85,7 +83,7 @@ def to_json_types(value: Any) -> Any:
     return value if isinstance(value, str | int | float | None) else str(value)
 
 
-def format_value(value: Any, column: str = "", digits: int = 6) -> str:
+def format_value(value: object, column: str = "", digits: int = 6) -> str:
     """A value for the eye. In a column "lower" or "upper" it is rounded outward, so that it stays a bound."""
     if not isinstance(value, float):
         return "" if value is None else str(value)

@@ -11,7 +11,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.cones import Affine, Condition, ConicSet, nonnegative, second_order, semidefinite
 from lamodel.criteria.base import Criterion, principal
-from lamodel.criteria.linear import Linear, as_affine, check_scalar, coefficients, set_fields
+from lamodel.criteria.linear import Linear, as_affine, check_field, check_scalar, coefficients
 from lamodel.criteria.states import Stress, StressState
 from lamodel.errors import ModelError, check_number
 
@@ -76,12 +76,10 @@ class _Coulomb(Criterion):
             yield from (nonnegative(cap - radius) for cap in caps)
 
     def _spatial(self, s: Stress, limit: Affine) -> Iterator[Condition]:
-        largest = s.auxiliary()
+        largest, axes = s.auxiliary(), range(3)
         least = ((1 + self._sin) * largest - 2 * limit) / (1 - self._sin)
         for sign, level in ((-1, largest), (1, least)):
-            yield semidefinite(
-                [[sign * (s.matrix[i][j] - level * (i == j)) for j in range(3)] for i in range(3)]
-            )
+            yield semidefinite([[sign * (s.matrix[i][j] - level * (i == j)) for j in axes] for i in axes])
         if self.tension is not None:
             yield nonnegative(self.tension - largest)
 
@@ -129,10 +127,9 @@ class MohrCoulomb(_Coulomb):
     tension: float | None = None
 
     def __post_init__(self) -> None:
-        set_fields(self, c=check_scalar(self.c, "The cohesion c of MohrCoulomb", least=0))
-        set_fields(self, phi=check_friction_angle(self.phi, "The friction angle phi of MohrCoulomb"))
-        if self.tension is not None:
-            set_fields(self, tension=check_number(self.tension, "The tension of MohrCoulomb", least=0))
+        check_field(self, "c", check_scalar, "The cohesion c of MohrCoulomb", least=0)
+        check_field(self, "phi", check_friction_angle, "The friction angle phi of MohrCoulomb")
+        check_field(self, "tension", check_number, "The tension of MohrCoulomb", least=0)
 
     def weakened(self, divisor: float) -> Criterion:
         return MohrCoulomb(self.c / divisor, reduced_angle(self.phi, divisor), self.tension)
@@ -147,7 +144,7 @@ class Tresca(_Coulomb):
     tension = None
 
     def __post_init__(self) -> None:
-        set_fields(self, c=check_scalar(self.c, "The cohesion c of Tresca", least=0))
+        check_field(self, "c", check_scalar, "The cohesion c of Tresca", least=0)
 
     def weakened(self, divisor: float) -> Criterion:
         return Tresca(self.c / divisor)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, Vector
 from lamodel.cones import POSITION_SYMBOLS, Affine
 from lamodel.errors import check_number, check_vector
 
@@ -17,25 +17,23 @@ class Linear:
     """`value + gradient . (point - origin)`."""
 
     value: float
-    gradient: tuple[float, ...]
-    origin: tuple[float, ...] = (0.0, 0.0)
+    gradient: Vector
+    origin: Vector = (0.0, 0.0)
 
     def __post_init__(self) -> None:
-        set_fields(
-            self,
-            value=check_number(self.value, "The value of a Linear field"),
-            gradient=check_vector(self.gradient, "The gradient of a Linear field"),
-            origin=check_vector(self.origin, "The origin of a Linear field"),
-        )
+        check_field(self, "value", check_number, "The value of a Linear field")
+        check_field(self, "gradient", check_vector, "The gradient of a Linear field")
+        check_field(self, "origin", check_vector, "The origin of a Linear field")
 
     def __truediv__(self, divisor: float) -> Linear:
         return Linear(self.value / divisor, tuple(g / divisor for g in self.gradient), self.origin)
 
 
-def set_fields(frozen: object, **values: Any) -> None:
-    """Store checked values on a frozen dataclass."""
-    for name, value in values.items():
-        object.__setattr__(frozen, name, value)
+def check_field(owner: object, field: str, check: Callable[..., object], name: str, **limits: object) -> None:
+    """Replace a field of a frozen dataclass by `check(value, name, **limits)`. A default of None may stay."""
+    value = getattr(owner, field)
+    if value is not None or getattr(type(owner), field, "required") is not None:
+        object.__setattr__(owner, field, check(value, name, **limits))
 
 
 def check_scalar(value: float | Linear, name: str, least: float | None = None) -> float | Linear:

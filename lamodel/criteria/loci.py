@@ -69,12 +69,9 @@ class Locus:
 
     def domain(self, layers: int, inside: bool) -> ConicSet:
         """The locus as cones. A layered one's auxiliaries are its sheets' stresses, two by two."""
-        n_meridian, m_meridian, n_hoop, m_hoop = resultants = [Affine({name: 1}) for name in COMPONENTS]
+        n1, m1, n2, m2 = resultants = [Affine({name: 1}) for name in COMPONENTS]
         if not self.layered:
-            sheets = [
-                (a * n_meridian + b * m_meridian, a * n_hoop + b * m_hoop)
-                for a, b in np.linalg.inv(self.pair.T)
-            ]
+            sheets = [(a * n1 + b * m1, a * n2 + b * m2) for a, b in np.linalg.inv(self.pair.T)]
             return ConicSet.of([c for sheet in sheets for c in self.sheet.conditions(*sheet)], COMPONENTS)
         shares = midpoint_rule(layers) if inside else trapezoidal_rule(layers)
         names = [(f"meridian_{i}", f"hoop_{i}") for i in range(len(shares))]

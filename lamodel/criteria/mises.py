@@ -12,7 +12,7 @@ from lamodel.arrays import Array
 from lamodel.cones import Condition, ConicSet, second_order
 from lamodel.criteria.base import Criterion, principal
 from lamodel.criteria.coulomb import check_friction_angle, friction_cone, reduced_angle
-from lamodel.criteria.linear import Linear, as_affine, check_scalar, coefficients, set_fields
+from lamodel.criteria.linear import Linear, as_affine, check_field, check_scalar, coefficients
 from lamodel.criteria.states import Stress, StressState
 from lamodel.errors import ModelError, check_choice, check_number
 
@@ -88,9 +88,7 @@ class VonMises(_DeviatoricCone):
     yield_stress: float | Linear
 
     def __post_init__(self) -> None:
-        set_fields(
-            self, yield_stress=check_scalar(self.yield_stress, "The yield stress of VonMises", least=0)
-        )
+        check_field(self, "yield_stress", check_scalar, "The yield stress of VonMises", least=0)
 
     def constants(self) -> tuple[float, float | Linear]:
         return 0.0, self.yield_stress / ROOT3
@@ -115,14 +113,13 @@ class DruckerPrager(_DeviatoricCone):
 
     def __post_init__(self) -> None:
         check_choice(self.match, "The match of DruckerPrager", ("plane_strain", "compression", "extension"))
-        if self.c is not None and self.phi is not None and self.alpha is None and self.k is None:
-            set_fields(self, c=check_scalar(self.c, "The cohesion c of DruckerPrager", least=0))
-            set_fields(self, phi=check_friction_angle(self.phi, "The friction angle phi of DruckerPrager"))
-        elif self.alpha is not None and self.k is not None and self.c is None and self.phi is None:
-            set_fields(self, alpha=check_number(self.alpha, "The alpha of DruckerPrager", least=0))
-            set_fields(self, k=check_scalar(self.k, "The k of DruckerPrager", least=0))
-        else:
+        given = [name for name in ("c", "phi", "alpha", "k") if getattr(self, name) is not None]
+        if given not in (["c", "phi"], ["alpha", "k"]):
             raise ModelError("DruckerPrager takes c and phi, or alpha and k: give one pair, whole.")
+        check_field(self, "c", check_scalar, "The cohesion c of DruckerPrager", least=0)
+        check_field(self, "phi", check_friction_angle, "The friction angle phi of DruckerPrager")
+        check_field(self, "alpha", check_number, "The alpha of DruckerPrager", least=0)
+        check_field(self, "k", check_scalar, "The k of DruckerPrager", least=0)
 
     def constants(self) -> tuple[float, float | Linear]:
         if self.c is None or self.phi is None:

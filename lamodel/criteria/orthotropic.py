@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, Vector
 from lamodel.cones import Condition
 from lamodel.criteria.base import ORIGIN, Criterion, Rigid
-from lamodel.criteria.linear import set_fields
+from lamodel.criteria.linear import check_field
 from lamodel.criteria.states import AXISYMMETRIC, PLANE_STRESS, SPATIAL, Stress, StressState
 from lamodel.errors import ModelError, check_number, check_vector
 
@@ -28,23 +28,20 @@ class Orthotropic(Criterion):
     alpha: float
     beta: float
     gamma: float
-    axis: tuple[float, ...] | None = None
+    axis: Vector | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.base, Criterion) or isinstance(self.base, Rigid):
             raise ModelError(f"The base of Orthotropic must be a criterion that yields, not {self.base!r}.")
         for name in ("alpha", "beta", "gamma"):
-            set_fields(
-                self, **{name: check_number(getattr(self, name), f"The {name} of Orthotropic", above=0)}
-            )
-        if self.axis is not None:
-            set_fields(self, axis=check_vector(self.axis, "The axis of Orthotropic"))
-            if not any(self.axis):
-                raise ModelError("The axis of Orthotropic is a direction and cannot be zero.")
+            check_field(self, name, check_number, f"The {name} of Orthotropic", above=0)
+        check_field(self, "axis", check_vector, "The axis of Orthotropic")
+        if self.axis is not None and not any(self.axis):
+            raise ModelError("The axis of Orthotropic is a direction and cannot be zero.")
 
     @classmethod
     def from_strengths(
-        cls, base: Criterion, r0: float, r45: float, r90: float, axis: tuple[float, ...] | None = None
+        cls, base: Criterion, r0: float, r45: float, r90: float, axis: Vector | None = None
     ) -> Orthotropic:
         """The material whose strengths in compression at 0, 45 and 90 degrees to the axis are those given."""
         from scipy.optimize import brentq

@@ -14,7 +14,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.cones import Affine, ConicSet, second_order
 from lamodel.criteria.base import Section
-from lamodel.criteria.linear import set_fields
+from lamodel.criteria.linear import check_field
 from lamodel.criteria.loci import LOCI
 from lamodel.errors import ModelError, check_choice, check_number
 
@@ -36,11 +36,8 @@ class BeamSection(Section):
     area: ClassVar[float] = 1.0  # a beam's unit weight is for each unit of length
 
     def __post_init__(self) -> None:
-        set_fields(self, moment=check_number(self.moment, "The plastic moment of a BeamSection", above=0))
-        if self.axial is not None:
-            set_fields(
-                self, axial=check_number(self.axial, "The squash load `axial` of a BeamSection", above=0)
-            )
+        check_field(self, "moment", check_number, "The plastic moment of a BeamSection", above=0)
+        check_field(self, "axial", check_number, "The squash load `axial` of a BeamSection", above=0)
         check_choice(self.interaction, "The interaction of a BeamSection", ("parabolic", "linear"))
 
     @property
@@ -98,20 +95,13 @@ class ShellSection(Section):
     setting: ClassVar[str] = "shell"
 
     def __post_init__(self) -> None:
-        set_fields(self, thickness=check_number(self.thickness, "The thickness of a ShellSection", above=0))
-        set_fields(
-            self, yield_stress=check_number(self.yield_stress, "The yield stress of a ShellSection", above=0)
-        )
+        check_field(self, "thickness", check_number, "The thickness of a ShellSection", above=0)
+        check_field(self, "yield_stress", check_number, "The yield stress of a ShellSection", above=0)
         check_choice(self.locus, "The locus of a ShellSection", LOCI)
-        if self.young is not None:
-            set_fields(
-                self, young=check_number(self.young, "Young's modulus `young` of a ShellSection", above=0)
-            )
-        if self.poisson is not None:
-            ratio = check_number(self.poisson, "Poisson's ratio `poisson` of a ShellSection", above=-1)
-            if ratio > 0.5:
-                raise ModelError(f"Poisson's ratio `poisson` of a ShellSection cannot exceed 0.5: {ratio:g}.")
-            set_fields(self, poisson=ratio)
+        check_field(self, "young", check_number, "Young's modulus `young` of a ShellSection", above=0)
+        check_field(self, "poisson", check_number, "Poisson's ratio `poisson` of a ShellSection", above=-1)
+        if (ratio := self.poisson or 0) > 0.5:
+            raise ModelError(f"Poisson's ratio `poisson` of a ShellSection cannot exceed 0.5: {ratio:g}.")
 
     @property
     def area(self) -> float:

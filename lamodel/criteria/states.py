@@ -33,8 +33,7 @@ class StressState:
 
     def values(self, tensors: Array) -> Array:
         """The components (..., components) of tensors (..., 3, 3)."""
-        basis = self.basis
-        return np.tensordot(tensors, basis, axes=([-2, -1], [1, 2])) / basis.sum(axis=(1, 2))
+        return np.tensordot(tensors, self.basis, axes=([-2, -1], [1, 2])) / self.basis.sum(axis=(1, 2))
 
     def symbols(self) -> Stress:
         named = (*self.components, "zz") if self.free_stress else self.components

@@ -7,7 +7,6 @@ returned is then worked out from the proposal, so a poor one loosens a bound and
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -94,7 +93,7 @@ def _solve(cones: Sequence[Cone], matrix: Array, offsets: Array, costs: Array) -
     """At each point, the least cost . x with matrix @ x + offset in the cones, and its multipliers."""
     import clarabel
 
-    def translated(cone: Cone) -> Any:
+    def translated(cone: Cone) -> object:
         if cone.kind == "semidefinite":
             return clarabel.PSDTriangleConeT(cone.side)
         if cone.kind == "power":

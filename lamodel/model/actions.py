@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from lamodel.criteria.linear import Linear, check_scalar, set_fields
-from lamodel.errors import ModelError, caller, check_number
-from lamodel.errors import check_vector as checked
+from lamodel.arrays import Vector
+from lamodel.criteria.linear import Linear, check_field, check_scalar
+from lamodel.errors import ModelError, caller, check_number, check_vector
 from lamodel.model.parts import Body, Platen
 from lamodel.model.places import Place
 
@@ -41,7 +41,7 @@ class Pressure(Action):
 
     def __post_init__(self) -> None:
         self._check_target(self.place)
-        set_fields(self, p=check_scalar(self.p, "A Pressure"))
+        check_field(self, "p", check_scalar, "A Pressure")
 
 
 @dataclass(frozen=True)
@@ -49,11 +49,11 @@ class Traction(Action):
     """A force for each unit of area; on a beam, for each unit of length."""
 
     place: Target
-    vector: tuple[float, ...]
+    vector: Vector
 
     def __post_init__(self) -> None:
         self._check_target(self.place)
-        set_fields(self, vector=checked(self.vector, "The vector of a Traction"))
+        check_field(self, "vector", check_vector, "The vector of a Traction")
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,8 @@ class Hydrostatic(Action):
 
     def __post_init__(self) -> None:
         self._check_target(self.place)
-        set_fields(self, level=check_number(self.level, "The level of Hydrostatic"))
-        set_fields(self, unit_weight=check_number(self.unit_weight, "The unit weight of Hydrostatic"))
+        check_field(self, "level", check_number, "The level of Hydrostatic")
+        check_field(self, "unit_weight", check_number, "The unit weight of Hydrostatic")
 
 
 @dataclass(frozen=True)
@@ -75,14 +75,13 @@ class Force(Action):
     """A force on a platen or a rigid body, through `at` or else its centroid; or spread evenly on a place."""
 
     target: Target
-    vector: tuple[float, ...]
-    at: tuple[float, ...] | None = None
+    vector: Vector
+    at: Vector | None = None
 
     def __post_init__(self) -> None:
         self._check_target(self.target)
-        set_fields(self, vector=checked(self.vector, "The vector of a Force"))
-        if self.at is not None:
-            set_fields(self, at=checked(self.at, "The point `at` of a Force"))
+        check_field(self, "vector", check_vector, "The vector of a Force")
+        check_field(self, "at", check_vector, "The point `at` of a Force")
 
 
 @dataclass(frozen=True)
@@ -90,14 +89,14 @@ class Moment(Action):
     """A couple, anticlockwise in the plane; in 3D, a vector."""
 
     target: Target
-    m: float | tuple[float, ...]
+    m: float | Vector
 
     def __post_init__(self) -> None:
         self._check_target(self.target)
-        several = hasattr(self.m, "__len__")
-        set_fields(
-            self, m=checked(self.m, "A Moment in 3D", (3,)) if several else check_number(self.m, "A Moment")
-        )
+        if hasattr(self.m, "__len__"):
+            check_field(self, "m", check_vector, "A Moment in 3D", sizes=(3,))
+        else:
+            check_field(self, "m", check_number, "A Moment")
 
 
 @dataclass(frozen=True)
@@ -117,9 +116,8 @@ class Seismic(Action):
     kv: float = 0.0
 
     def __post_init__(self) -> None:
-        set_fields(
-            self, kh=check_number(self.kh, "The kh of Seismic"), kv=check_number(self.kv, "The kv of Seismic")
-        )
+        check_field(self, "kh", check_number, "The kh of Seismic")
+        check_field(self, "kv", check_number, "The kv of Seismic")
 
     def acceleration(self, dimension: int) -> tuple[float, ...]:
         """The force on each unit of weight."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import fields, is_dataclass
-from typing import Any
 
 from lamodel.cones import ConicSet
 from lamodel.model.model import Model
@@ -11,7 +10,7 @@ from lamodel.model.parts import Body, Platen
 from lamodel.model.places import Place
 
 
-def as_typed(thing: Any) -> str:
+def as_typed(thing: object) -> str:
     """A criterion, a law or an action much as it was typed, less the arguments left at their defaults."""
     if isinstance(thing, Body | Platen):
         return thing.name

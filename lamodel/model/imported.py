@@ -94,11 +94,7 @@ class MeshFile:
         return f"<{self.name}: {len(self.cells):,} {kind}; groups {quote_all(self.groups) or 'none'}>"
 
 
-_SET_OPERATIONS: dict[str, Callable[[Array, Array], Array]] = {
-    "-": np.setdiff1d,
-    "|": np.union1d,
-    "&": np.intersect1d,
-}
+_SET_OPERATIONS: dict[str, Callable[..., Array]] = {"-": np.setdiff1d, "|": np.union1d, "&": np.intersect1d}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -13,7 +13,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.cones import ConicSet
 from lamodel.criteria.coulomb import check_friction_angle, friction_cone, reduced_angle
-from lamodel.criteria.linear import Linear, check_scalar, coefficients, set_fields
+from lamodel.criteria.linear import Linear, check_field, check_scalar, coefficients
 from lamodel.errors import ModelError
 
 
@@ -104,8 +104,8 @@ class Friction(_Sliding):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        set_fields(self, phi=check_friction_angle(self.phi, "The friction angle phi of Friction"))
-        set_fields(self, adhesion=check_scalar(self.adhesion, "The adhesion of Friction", least=0))
+        check_field(self, "phi", check_friction_angle, "The friction angle phi of Friction")
+        check_field(self, "adhesion", check_scalar, "The adhesion of Friction", least=0)
 
     def weakened(self, divisor: float) -> Law:
         return replace(self, phi=reduced_angle(self.phi, divisor), adhesion=self.adhesion / divisor)

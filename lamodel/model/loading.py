@@ -19,7 +19,6 @@ from importlib.util import decode_source
 from numbers import Real
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from lamodel.errors import ModelError, check_choice
 from lamodel.model.model import Model
@@ -45,7 +44,7 @@ def _fingerprint(model: Model) -> str:
     return re.sub(r"0x[0-9a-fA-F]+", "", repr([vars(model), bodies, platens]))
 
 
-def load(path: str | os.PathLike[str], /, **parameters: Any) -> Model:
+def load(path: str | os.PathLike[str], /, **parameters: object) -> Model:
     """The model in a file, or the shipped example of that name. The file is run, so it must be trusted."""
     return ModelFile.read(path)(**parameters)
 
@@ -56,7 +55,7 @@ class ModelFile:
 
     path: Path
     source: str = field(repr=False)
-    values: Mapping[str, Any] = field(default_factory=dict)  # in place of the defaults of `build`
+    values: Mapping[str, object] = field(default_factory=dict)  # in place of the defaults of `build`
 
     @classmethod
     def read(cls, name: str | os.PathLike[str]) -> ModelFile:
@@ -73,7 +72,7 @@ class ModelFile:
         sys.modules.pop(file._module_name, None)  # the data that it reads may have changed since its last run
         return file
 
-    def __call__(self, **values: Any) -> Model:
+    def __call__(self, **values: object) -> Model:
         values = {**self.values, **values}
         for name in values:
             self._parameter(name)
@@ -104,7 +103,7 @@ class ModelFile:
         return inspect.signature(build) if callable(build) else inspect.Signature()
 
     @property
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, object]:
         """The parameters of `build`, with the values that they will have."""
         listed = self.__signature__.parameters.values()
         named = {p.name: p.default for p in listed if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
@@ -126,7 +125,7 @@ class ModelFile:
             values[name] = self.value(name, text)
         return replace(self, values=values)
 
-    def value(self, name: str, text: str) -> Any:
+    def value(self, name: str, text: str) -> object:
         """What this text means for a parameter. It must be of the same kind as the default."""
         default = self._parameter(name)
         try:
@@ -143,7 +142,7 @@ class ModelFile:
             raise ModelError(f"The parameter {name!r} is a number, such as {default} or 2.5e3, not {text!r}.")
         return value
 
-    def _parameter(self, name: str) -> Any:
+    def _parameter(self, name: str) -> object:
         """The default of the parameter of this name."""
         known, listed = self.parameters, self.__signature__.parameters.values()
         if name not in known and any(p.kind is p.VAR_KEYWORD for p in listed):
@@ -178,7 +177,7 @@ class ModelFile:
                     raise
             return sys.modules[name]
 
-    def _model(self, value: Any, what: str) -> Model:
+    def _model(self, value: object, what: str) -> Model:
         if not isinstance(value, Model):
             hint = " Does it end with `return model`?" if value is None else ""
             raise ModelError(f"{what} a la.Model, not {value!r}.{hint}", str(self.path))

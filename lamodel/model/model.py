@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, Vector
 from lamodel.criteria.base import Criterion, Section
 from lamodel.display import Displayed
 from lamodel.errors import ModelError, caller, check_choice, check_number, check_vector
@@ -16,10 +15,10 @@ from lamodel.model.actions import Action, Hydrostatic
 from lamodel.model.laws import Law
 from lamodel.model.outline import Outline
 from lamodel.model.parts import FREEDOMS, Body, Interface, Platen, Support, freedoms
-from lamodel.model.places import Place
+from lamodel.model.places import Part, Place
 from lamodel.model.pore_pressure import PorePressure
 from lamodel.model.settings import SETTINGS, Setting
-from lamodel.model.shapes import Member, Shape
+from lamodel.model.shapes import Member, Point, Shape
 from lamodel.model.water import Water, ordered
 
 
@@ -64,10 +63,8 @@ class Model(Displayed):
         if saturated_weight is not None:
             saturated_weight = check_number(saturated_weight, f"The saturated weight of {name!r}", least=0)
         depth = 1.0 if thickness is None else check_number(thickness, f"The thickness of {name!r}", above=0)
-        dimension = self.setting.dimension
-        body = Body(
-            len(self.bodies), name, shape, criterion, dimension, weight, saturated_weight, depth, caller()
-        )
+        index, dimension, where = len(self.bodies), self.setting.dimension, caller()
+        body = Body(index, name, shape, criterion, dimension, weight, saturated_weight, depth, where)
         self.bodies.append(body)
         return body
 
@@ -77,9 +74,8 @@ class Model(Displayed):
         self._require_solid("model.rigid")
         possible = ("y",) if self.setting.revolved else ("x", "y", "rz")
         free = freedoms(moves, FREEDOMS if self.setting.dimension == 3 else possible, name)
-        self.platens.append(
-            Platen(len(self.platens), name, self._check_place(place, "model.rigid"), free, caller())
-        )
+        self._check_place(place, "model.rigid")
+        self.platens.append(Platen(len(self.platens), name, place, free, caller()))
         return self.platens[-1]
 
     def interface(self, a: Body | Platen, b: Body | Platen, law: Law) -> None:
@@ -108,7 +104,7 @@ class Model(Displayed):
         """Hold a member or a platen in place and let it turn. On a solid's boundary it is `fix`."""
         self._support("pin", place, keeps=("rx", "ry", "rz"))
 
-    def roller(self, place: Place, normal: Sequence[float] | None = None, *, turns: bool = True) -> None:
+    def roller(self, place: Place, normal: Vector | None = None, *, turns: bool = True) -> None:
         """Let a boundary slide along itself alone.
 
         Under a member, `normal` is the direction held, and with `turns` False it is a sliding clamp.
@@ -120,7 +116,7 @@ class Model(Displayed):
         held = _direction((0, 1) if normal is None else normal, "a roller")
         self._support("roller" if turns else "guide", place, normal=held if self.setting.members else None)
 
-    def symmetry(self, place: Place, normal: Sequence[float] | None = None) -> None:
+    def symmetry(self, place: Place, normal: Vector | None = None) -> None:
         """The model is mirrored here. It also binds any platen that touches it.
 
         In a frame, `normal` is the direction square to the mirror: (1, 0) for an upright one.
@@ -152,7 +148,7 @@ class Model(Displayed):
         """Add actions that the load factor does not multiply."""
         self.permanents.extend(self._check_actions(actions, "model.permanent"))
 
-    def water(self, points: Iterable[Sequence[float]], unit_weight: float = 9.81) -> None:
+    def water(self, points: Iterable[Vector], unit_weight: float = 9.81) -> None:
         """Set the piezometric line by (x, height) points. It may step vertically.
 
         Beyond its ends it is level, but it runs straight on along an endless slope.
@@ -179,9 +175,7 @@ class Model(Displayed):
             check_choice(name, "The name of a load", self.loads)
             check_number(multiple, f"The multiple of the load {name!r}")
         other = self.copy()
-        other.factors = {
-            name: (float(held.get(name, 0)), float(variable.get(name, 0))) for name in self.loads
-        }
+        other.factors = {n: (float(held.get(n, 0)), float(variable.get(n, 0))) for n in self.loads}
         return other
 
     def all_variable(self) -> Model:
@@ -251,8 +245,8 @@ class Model(Displayed):
         self,
         kind: str,
         place: Place | Platen,
-        keeps: tuple[str, ...] | None = None,
-        normal: tuple[float, ...] | None = None,
+        keeps: Sequence[str] | None = None,
+        normal: Point | None = None,
     ) -> None:
         if isinstance(place, Platen) and keeps is not None:
             self._check_owner(place)
@@ -261,7 +255,7 @@ class Model(Displayed):
         else:
             self.supports.append(Support(kind, self._check_place(place, f"model.{kind}"), normal, caller()))
 
-    def _check_place(self, place: Any, verb: str) -> Place:
+    def _check_place(self, place: object, verb: str) -> Place:
         if not isinstance(place, Place):
             raise ModelError(f"{verb} takes a place, such as soil.at(y=0), not {place!r}.")
         self._check_owner(place)
@@ -269,16 +263,12 @@ class Model(Displayed):
 
     def _check_owner(self, thing: Place | Body | Platen) -> None:
         known: Sequence[Body | Platen] = self.platens if isinstance(thing, Platen) else self.bodies
-        named = (
-            [(p.body, p.name) for p in thing.parts]
-            if isinstance(thing, Place)
-            else [(thing.index, thing.name)]
-        )
-        for index, name in named:
-            if index >= len(known) or known[index].name != name:
-                raise ModelError(f"{name!r} belongs to another model, not to {self.name!r}.")
+        for part in thing.parts if isinstance(thing, Place) else [thing]:
+            index = part.body if isinstance(part, Part) else part.index
+            if index >= len(known) or known[index].name != part.name:
+                raise ModelError(f"{part.name!r} belongs to another model, not to {self.name!r}.")
 
-    def _check_actions(self, actions: tuple[Any, ...], owner: str) -> tuple[Action, ...]:
+    def _check_actions(self, actions: tuple[Action, ...], owner: str) -> tuple[Action, ...]:
         if not actions:
             raise ModelError(f"{owner} needs at least one action, such as la.Pressure(place, 1).")
         for action in actions:
@@ -298,15 +288,14 @@ class Model(Displayed):
         if self.setting.members:
             raise ModelError(f"{verb} is for solids; the setting {self.setting.name!r} has only members.")
 
-    def _check_material(self, name: str, shape: Any, criterion: Any) -> None:
+    def _check_material(self, name: str, shape: object, criterion: object) -> None:
         setting = self.setting
         if setting.state is None:
             if not isinstance(shape, Member):
                 raise ModelError(f"In a {setting}, the body {name!r} must be a la.line or a la.arc.")
             if not isinstance(criterion, Section) or criterion.setting != setting.name:
-                wanted = {"shell": "la.ShellSection", "frame": "la.BeamSection"}.get(
-                    setting.name, "section of its own"
-                )
+                sections = {"shell": "la.ShellSection", "frame": "la.BeamSection"}
+                wanted = sections.get(setting.name, "section of its own")
                 raise ModelError(f"In a {setting}, the body {name!r} takes a {wanted}, not {criterion!r}.")
             return
         if not isinstance(shape, Shape) or shape.dimension != setting.dimension:
@@ -320,14 +309,14 @@ class Model(Displayed):
             raise ModelError(f"The body {name!r}: {error.message}") from None
 
 
-def _direction(normal: Sequence[float], owner: str) -> tuple[float, ...]:
+def _direction(normal: Vector, owner: str) -> tuple[float, ...]:
     direction = check_vector(normal, f"The normal of {owner}", (2,))
     if not any(direction):
         raise ModelError(f"The normal of {owner} is a direction and cannot be zero.")
     return direction
 
 
-def _name(value: Any, owner: str) -> str:
+def _name(value: object, owner: str) -> str:
     if not isinstance(value, str) or not value.strip():
         raise ModelError(f"{owner} needs a name in quotes first, not {value!r}.")
     return value

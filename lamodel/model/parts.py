@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from lamodel.arrays import Vector
 from lamodel.errors import ModelError, caller, check_number, check_vector
 from lamodel.model.laws import Law
 from lamodel.model.places import Along, Around, Named, Part, Place, Selector, Within
 from lamodel.model.shapes import Shape
 
-Range = float | tuple[float, float] | None
+Range = float | Vector | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,7 +26,7 @@ class Body:
 
     index: int
     name: str
-    shape: Any
+    shape: Any  # a Shape or a Member, and a Criterion or a Section: the family knows which
     criterion: Any
     dimension: int
     unit_weight: float = 0.0
@@ -39,23 +40,19 @@ class Body:
             raise ModelError(f"{self.name}.at() needs a coordinate, such as y=0 or x=(0, 1).")
         if z is not None and self.dimension == 2:
             raise ModelError(f"{self.name}.at(z=...): a plane model has only x and y, and y is up.")
-        limits = [
-            _limits(value, f"{name} in {self.name}.at") for name, value in zip("xyz", (x, y, z), strict=True)
-        ]
-        low, high = zip(*limits[: self.dimension], strict=True)
+        given = zip("xyz"[: self.dimension], (x, y, z), strict=False)
+        low, high = zip(*(_limits(value, f"{name} in {self.name}.at") for name, value in given), strict=True)
         return self._place(Within(low, high))
 
-    def along(self, *points: Sequence[float]) -> Place:
+    def along(self, *points: Vector) -> Place:
         """The boundary on the broken line through the points; in 3D, on the plane polygon through them."""
-        checked = [
-            check_vector(point, f"A point of {self.name}.along", (self.dimension,)) for point in points
-        ]
+        checked = [check_vector(p, f"A point of {self.name}.along", (self.dimension,)) for p in points]
         distinct = checked[:1] + [b for a, b in pairwise(checked) if a != b]
         if len(distinct) < self.dimension:
             raise ModelError(f"{self.name}.along needs at least {self.dimension} different points.")
         return self._place(Along(tuple(distinct)))
 
-    def around(self, centre: Sequence[float], radius: float) -> Place:
+    def around(self, centre: Vector, radius: float) -> Place:
         """The boundary on a circle; in 3D, on a cylinder along z."""
         middle = check_vector(centre, f"The centre in {self.name}.around", (2, self.dimension))
         return self._place(Around(middle, check_number(radius, f"The radius in {self.name}.around", above=0)))
@@ -79,9 +76,7 @@ def _limits(value: Any, name: str) -> tuple[float, float]:
     ends = list(value)
     if len(ends) != 2 or any(map(np.iterable, ends)):
         raise ModelError(f"{name} must be a number or a (low, high) range, not {value!r}.")
-    low, high = sorted(
-        float(end) if end in (-math.inf, math.inf) else check_number(end, name) for end in ends
-    )
+    low, high = sorted(float(e) if e in (-math.inf, math.inf) else check_number(e, name) for e in ends)
     return low, high
 
 

@@ -34,10 +34,8 @@ class Within(Selector):
     high: tuple[float, ...]
 
     def holds(self, outline: Outline) -> Array:
-        low, high = (
-            self.low - outline.origin - outline.tolerance,
-            self.high - outline.origin + outline.tolerance,
-        )
+        low = self.low - outline.origin - outline.tolerance
+        high = self.high - outline.origin + outline.tolerance
         return np.asarray(((outline.corners >= low) & (outline.corners <= high)).all(axis=(1, 2)))
 
     def __str__(self) -> str:
@@ -127,9 +125,8 @@ class Around(Selector):
                 taken = corners[np.isin(outline.curve, chosen)]
                 middles = taken.mean(axis=1, keepdims=True)
                 spans = np.abs(np.angle(taken / middles)).max(axis=1, keepdims=True)
-                if not (
-                    np.abs(np.angle(corners[outline.curve == curve].mean(axis=1) / middles)) < spans
-                ).any():
+                bearings = np.abs(np.angle(corners[outline.curve == curve].mean(axis=1) / middles))
+                if not (bearings < spans).any():
                     chosen.append(curve)
         return chosen
 
@@ -164,9 +161,8 @@ class Part:
 
     def select(self, outline: Outline) -> Array:
         """(pieces, 2) whether each side of each piece is selected."""
-        return (outline.bodies == self.body) & (self.selector.holds(outline) & outline.bounding(self.body))[
-            :, None
-        ]
+        chosen = self.selector.holds(outline) & outline.bounding(self.body)
+        return (outline.bodies == self.body) & chosen[:, None]
 
     def __str__(self) -> str:
         return f"{self.name}.{self.selector}"

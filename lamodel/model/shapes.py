@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, Vector
 from lamodel.errors import ModelError, check_choice, check_number, check_vector
 
 Point = tuple[float, ...]
@@ -22,6 +23,12 @@ RADIUS_MISMATCH = 1e-3
 def _bounding_box(points: Iterable[Point]) -> Bounds:
     columns = list(zip(*points, strict=True))
     return tuple(map(min, columns)), tuple(map(max, columns))
+
+
+def _compass(centre: Point, r: float) -> list[Point]:
+    """The points of a circle due east, north, west and south of its centre."""
+    x, y = centre
+    return [(x + r, y), (x, y + r), (x - r, y), (x, y - r)]
 
 
 def _coincide(p: Point, q: Point, size: float) -> bool:
@@ -47,7 +54,7 @@ class Member:
         """The lowest and the highest corner of the box round it."""
         return _bounding_box([self.start, self.end])
 
-    def points(self, fractions: Array) -> Array:
+    def points(self, fractions: ArrayLike) -> Array:
         """The points (..., 2) at these fractions of its length."""
         return np.add(self.start, np.multiply.outer(fractions, np.subtract(self.end, self.start)))
 
@@ -85,17 +92,12 @@ class Arc(Member):
 
     @property
     def bounds(self) -> Bounds:
-        (x, y), r = self.centre, self.radius
-        compass = [(x + r, y), (x, y + r), (x - r, y), (x, y - r)]
-        way = math.copysign(1, self.sweep)
-        passed = [
-            point
-            for quarter, point in enumerate(compass)
-            if (way * (quarter * math.pi / 2 - self.first_angle)) % math.tau < abs(self.sweep)
-        ]
+        compass, way = _compass(self.centre, self.radius), math.copysign(1, self.sweep)
+        turns = [(way * (quarter * math.pi / 2 - self.first_angle)) % math.tau for quarter in range(4)]
+        passed = [point for point, turn in zip(compass, turns, strict=True) if turn < abs(self.sweep)]
         return _bounding_box([self.start, self.end, *passed])
 
-    def points(self, fractions: Array) -> Array:
+    def points(self, fractions: ArrayLike) -> Array:
         angle = self.first_angle + self.sweep * np.asarray(fractions)
         return np.add(self.centre, self.radius * np.stack([np.cos(angle), np.sin(angle)], axis=-1))
 
@@ -223,7 +225,7 @@ class Boolean(Shape):
         return inside
 
 
-def line(p: Sequence[float], q: Sequence[float]) -> Line:
+def line(p: Vector, q: Vector) -> Line:
     """The straight member from `p` to `q`."""
     start, end = check_vector(p, "The start of a line", (2,)), check_vector(q, "The end of a line", (2,))
     if _coincide(start, end, 0):
@@ -231,7 +233,7 @@ def line(p: Sequence[float], q: Sequence[float]) -> Line:
     return Line(start, end)
 
 
-def arc(p: Sequence[float], q: Sequence[float], centre: Sequence[float]) -> Arc:
+def arc(p: Vector, q: Vector, centre: Vector) -> Arc:
     """The arc from `p` to `q`, the shorter way round `centre`. A half circle runs anticlockwise."""
     start, end = check_vector(p, "The start of an arc", (2,)), check_vector(q, "The end of an arc", (2,))
     middle = check_vector(centre, "The centre of an arc", (2,))
@@ -255,7 +257,7 @@ def arc(p: Sequence[float], q: Sequence[float], centre: Sequence[float]) -> Arc:
     return made
 
 
-def polygon(points: Iterable[Sequence[float] | Member]) -> Polygon:
+def polygon(points: Iterable[Vector | Member]) -> Polygon:
     """The figure inside these points and arcs, joined in turn by straight sides and closed."""
     if isinstance(points, str) or not isinstance(points, Iterable):
         raise ModelError(f"A polygon takes a list of points and arcs, not {points!r}.")
@@ -273,31 +275,28 @@ def polygon(points: Iterable[Sequence[float] | Member]) -> Polygon:
     return Polygon(tuple(sides))
 
 
-def _corners(p: Sequence[float], q: Sequence[float], name: str, dimension: int) -> Bounds:
-    low, high = _bounding_box(
-        check_vector(corner, f"A corner of a {name}", (dimension,)) for corner in (p, q)
-    )
+def _corners(p: Vector, q: Vector, name: str, dimension: int) -> Bounds:
+    low, high = _bounding_box(check_vector(c, f"A corner of a {name}", (dimension,)) for c in (p, q))
     for axis, a, b in zip("xyz", low, high, strict=False):
         if a == b:
             raise ModelError(f"A {name} takes two opposite corners, but both of these have {axis} = {a:g}.")
     return low, high
 
 
-def rectangle(p: Sequence[float], q: Sequence[float]) -> Polygon:
+def rectangle(p: Vector, q: Vector) -> Polygon:
     """The rectangle with opposite corners `p` and `q`."""
     (x0, y0), (x1, y1) = _corners(p, q, "rectangle", 2)
     return polygon([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
 
 
-def circle(centre: Sequence[float], radius: float) -> Polygon:
+def circle(centre: Vector, radius: float) -> Polygon:
     """The disc of this centre and radius."""
-    x, y = check_vector(centre, "The centre of a circle", (2,))
-    r = check_number(radius, "The radius of a circle", above=0)
-    compass = [(x + r, y), (x, y + r), (x - r, y), (x, y - r)]
-    return Polygon(tuple(Arc(compass[i - 1], compass[i], (x, y)) for i in range(4)))
+    middle = check_vector(centre, "The centre of a circle", (2,))
+    compass = _compass(middle, check_number(radius, "The radius of a circle", above=0))
+    return Polygon(tuple(Arc(compass[i - 1], compass[i], middle) for i in range(4)))
 
 
-def box(p: Sequence[float], q: Sequence[float]) -> Extrusion:
+def box(p: Vector, q: Vector) -> Extrusion:
     """The box with opposite corners `p` and `q`."""
     low, high = _corners(p, q, "box", 3)
     return Extrusion(rectangle(low[:2], high[:2]), 2, low[2], high[2])

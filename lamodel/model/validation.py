@@ -160,28 +160,16 @@ def check_places(model: Model, outline: Outline) -> None:
         held |= support.place.pieces(outline) & (support.kind in FIXED_SUPPORTS)
     on_axis = (outline.corners[..., 0] + outline.origin[0] <= outline.tolerance).all(axis=1)
     for action, _ in model.actions():
-        if (
-            model.setting.revolved
-            and isinstance(action.on, Place)
-            and on_axis[action.on.pieces(outline)].all()
-        ):
-            raise ModelError(
-                f"This {type(action).__name__} acts on {action.on}, which lies on the axis and has no area. "
-                "Load a boundary off the axis.",
-                action.where,
-            )
-        if isinstance(action.on, Place) and held[action.on.pieces(outline)].all():
-            raise ModelError(
-                f"This {type(action).__name__} acts on {action.on}, all of which is fixed or unbounded, so "
-                "it can do no work. Load a boundary that can move.",
-                action.where,
-            )
-        if isinstance(action.on, Platen) and not model.platens[action.on.index].moves:
-            raise ModelError(
-                f"This {type(action).__name__} acts on the platen {action.on.name!r}, which is fixed, so it "
-                "can do no work. Let the platen move.",
-                action.where,
-            )
+        target, fault = action.on, None
+        if isinstance(target, Place) and model.setting.revolved and on_axis[target.pieces(outline)].all():
+            fault = f"{target}, which lies on the axis and has no area. Load a boundary off the axis."
+        elif isinstance(target, Place) and held[target.pieces(outline)].all():
+            fault = f"{target}, all of which is fixed or unbounded, so it can do no work. "
+            fault += "Load a boundary that can move."
+        elif isinstance(target, Platen) and not model.platens[target.index].moves:
+            fault = f"the platen {target.name!r}, which is fixed, so it can do no work. Let the platen move."
+        if fault:
+            raise ModelError(f"This {type(action).__name__} acts on {fault}", action.where)
 
 
 def touching(interface: Interface, outline: Outline) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, Vector
 from lamodel.errors import ModelError, check_vector
 from lamodel.model.outline import COINCIDENCE_TOLERANCE
 from lamodel.model.pore_pressure import NOT_FOLLOWED, BrokenLine
@@ -54,7 +54,7 @@ class Water(BrokenLine):
         return replace(self, variable=True)
 
 
-def ordered(points: Iterable[Sequence[float]]) -> tuple[tuple[float, ...], ...]:
+def ordered(points: Iterable[Vector]) -> tuple[tuple[float, ...], ...]:
     """A user's points from left to right, with no repeats and at most two at one x."""
     given = list(points) if np.iterable(points) else []
     if not given:

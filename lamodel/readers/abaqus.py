@@ -49,6 +49,10 @@ class _Scope:
     unusable: dict[str, str] = field(default_factory=dict)  # surfaces that are not read, and why
 
 
+def _numbers(data: str, what: str, dtype: type = float) -> Array:
+    return parse_numbers(data.replace(",", " "), what, dtype)
+
+
 def _kind(name: str) -> tuple[CellType, int]:
     if line := re.match(r"(?:B[23]|PIPE[23]|SAX|MAX)(\d)", name):
         return kinds.LINE, 3 if line[1] == "2" else 2
@@ -61,7 +65,7 @@ def _kind(name: str) -> tuple[CellType, int]:
 
 def _node_table(data: str) -> Array:
     lines = [line for line in data.split("\n") if line.strip()]
-    values = parse_numbers(data.replace(",", " "), "*Node")
+    values = _numbers(data, "*Node")
     commas = {line.count(",") for line in lines}
     table = np.zeros((check_count(len(lines), "nodes"), 4))
     if len(commas) == 1 and len(values) == len(lines) * (1 + max(commas)):
@@ -94,7 +98,7 @@ def _spans(data: str) -> list[Array]:
     """The labels that the lines of a set with `generate` stand for."""
     spans = []
     for line in filter(items, data.split("\n")):
-        given = parse_numbers(line.replace(",", " "), "a set with `generate`", int).tolist()
+        given = _numbers(line, "a set with `generate`", int).tolist()
         first, last, step = [*given, 1, 1][:3]
         if len(given) not in (2, 3) or last < first or step < 1:
             raise ModelError(f"The line {line.strip()!r} of a set with `generate` is not: first, last, step.")
@@ -180,9 +184,7 @@ class _Deck:
         elif re.search(r"[^\d\s,]", card.data):
             members += [part for item in items(card.data) for part in self._members(what, item, within)]
         else:
-            members.append(
-                (within, parse_numbers(card.data.replace(",", " "), f"*{what.title()}", int), level)
-            )
+            members.append((within, _numbers(card.data, f"*{what.title()}", int), level))
         self._extend(what, card.options[what], members)
 
     def surface(self, card: Card) -> None:
@@ -230,12 +232,11 @@ def _place_instance(points: Array, data: str) -> Array:
     from scipy.spatial.transform import Rotation
 
     for line in filter(str.strip, data.split("\n")):
-        values = parse_numbers(line.replace(",", " "), "*Instance")
+        values = _numbers(line, "*Instance")
         if len(values) == 7:
             axis = (values[3:6] - values[:3]) / np.linalg.norm(values[3:6] - values[:3])
-            points = values[:3] + Rotation.from_rotvec(axis * values[6], degrees=True).apply(
-                points - values[:3]
-            )
+            rotation = Rotation.from_rotvec(axis * values[6], degrees=True)
+            points = values[:3] + rotation.apply(points - values[:3])
         else:
             points = points + np.pad(values, (0, 3 - len(values)))
     return points
@@ -248,9 +249,7 @@ class _Instance:
         table, self.first = np.vstack([np.empty((0, 4)), *scope.nodes]), len(mesh.points)
         self.nodes = Labels(table[:, 0], "node")
         mesh.points = np.vstack([mesh.points, _place_instance(table[:, 1:], moves)])
-        self.blocks = [
-            (kind, rows[:, 0], self.first + self.nodes(rows[:, 1:])) for kind, rows in scope.elements
-        ]
+        self.blocks = [(k, rows[:, 0], self.first + self.nodes(rows[:, 1:])) for k, rows in scope.elements]
         self.added = np.hstack([np.empty(0, int), *(mesh.add(kind, rows) for kind, _, rows in self.blocks)])
         self.elements = Labels(np.hstack([np.empty(0), *(labels for _, labels, _ in self.blocks)]), "element")
 

@@ -74,9 +74,8 @@ def _gather(file: Path, encoding: str | None, found: list[Card], opened: list[in
         elif "input" not in card.options:
             raise ModelError("An *Include names no file. Give it input=.")
         if card.keyword in ("include", "node", "element") and "input" in card.options:
-            _gather(
-                find_file(file.parent / card.options["input"].replace("\\", "/")), encoding, found, opened
-            )
+            included = find_file(file.parent / card.options["input"].replace("\\", "/"))
+            _gather(included, encoding, found, opened)
         found[-1].data += data + "\n"
 
 
@@ -88,10 +87,10 @@ def _continues(line: str) -> bool:
 
 def _card(line: str) -> Card:
     word, _, rest = line.partition(",")
-    if not _expansions(word, _PARAMETERS) and "=" in word:
+    keywords = _expansions(word, _PARAMETERS)
+    if not keywords and "=" in word:
         for meant in (k for k in _PARAMETERS if re.match(rf"\s*{k}[\s;]+\w+\s*=", word, re.I)):
             raise ModelError(f"The line *{line.strip()} needs a comma after *{meant.title()}.")
-    keywords = _expansions(word, _PARAMETERS)
     if keywords and (len(keywords) > 1 or len(squeeze(word)) < SHORTEST_KEYWORD):
         raise ModelError(f"*{word.strip()} could be more than one keyword. Write it in full.")
     card = Card(keywords[0] if keywords else squeeze(word), {}, "")

@@ -39,9 +39,8 @@ def columns_of(table: TextTable, wanted: Sequence[str | int] | None, depths: boo
         chosen = tuple(sorted(free, key=lambda index: fold_name(names[index])))
     elif len(free) == 2 and len(along) < 2 and len(up + down) < 2:
         if free[0] in up and not role(names[free[0]], weak=False) and roles[free[1]] is None:
-            raise _order_error(
-                table, free, f"Its first heading, {names[free[0]]!r}, could be that of a height"
-            )
+            sign = f"Its first heading, {names[free[0]]!r}, could be that of a height"
+            raise _order_error(table, free, sign)
         chosen = tuple(free[::-1] if free[0] in up + down or free[1] in along else free)
     else:
         raise _ambiguity_error(table, held, roles)
@@ -112,15 +111,12 @@ def check_order(table: TextTable) -> None:
     """Refuse columns that no heading explains, if the second runs as a distance would and the first not."""
     if any(role(table.names[index]) for index in table.chosen if index < len(table.names)):
         return
-    x, y = (
-        lenient_values([row for row in table.rows if row.is_data], column, table.mark)
-        for column in table.chosen
-    )
+    data = [row for row in table.rows if row.is_data]
+    x, y = (lenient_values(data, column, table.mark) for column in table.chosen)
     steady = len(y) > 1 and monotonic(y) and bool(np.diff(y).all())
     if steady and np.ptp(y) > np.ptp(x) and (len(table.names) > 1 or not monotonic(x)):
-        raise _order_error(
-            table, table.chosen, "Its second column runs like a distance and its first like a height"
-        )
+        sign = "Its second column runs like a distance and its first like a height"
+        raise _order_error(table, table.chosen, sign)
 
 
 def _order_error(table: TextTable, chosen: Sequence[int], sign: str) -> ModelError:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, Vector
 from lamodel.errors import ModelError, check_vector
 from lamodel.meshing.geometry.outline import format_point
 from lamodel.meshing.geometry.planar import CHORD_ANGLE, meetings
@@ -39,7 +39,7 @@ class Drawing:
     def __getitem__(self, layer: str | int) -> Shape:
         return self.shape(layer)
 
-    def shape(self, layer: str | int, holes: Iterable[Sequence[float]] | None = None) -> Shape:
+    def shape(self, layer: str | int, holes: Iterable[Vector] | None = None) -> Shape:
         """The shape inside a layer's outlines.
 
         `holes` has a point in each hole. It is needed only where other lines meet an inner outline, so that
@@ -50,9 +50,7 @@ class Drawing:
         name = self._layer(layer)
         if holes is not None and not isinstance(holes, Iterable):
             raise ModelError(f"`holes` takes a list of points, as in [(5, 2)], not {holes!r}.")
-        points = (
-            None if holes is None else np.array([check_vector(p, "A point of `holes`", (2,)) for p in holes])
-        )
+        points = None if holes is None else [check_vector(p, "A point of `holes`", (2,)) for p in holes]
         if name not in self._closed:
             raise self._unclosed(name, heal(self.strokes[name]))
         self._check_lone_lines(name)
@@ -81,9 +79,8 @@ class Drawing:
         found = [points[chain[0]]]
         for a, b in pairwise(chain):
             side = sides[min(a, b), max(a, b)]
-            inner = side.points(
-                np.linspace(0, 1, 1 + math.ceil(abs(getattr(side, "sweep", 0)) / CHORD_ANGLE))[1:-1]
-            )
+            chords = math.ceil(abs(getattr(side, "sweep", 0)) / CHORD_ANGLE)
+            inner = side.points(np.linspace(0, 1, 1 + chords)[1:-1])
             found += [*(inner if side.start == tuple(points[a]) else inner[::-1]), points[b]]
         return [(float(x), float(y)) for x, y in found]
 

@@ -47,9 +47,7 @@ def read_dxf(
         layers = _layers(load(file, encoding))
         drawn = {name: np.vstack(layer.curves) for name, layer in layers.items() if layer.curves}
         faults = {name: layer.fault for name, layer in layers.items() if layer.fault}
-        planes = {
-            name: planes_of(curves, GAP_TOLERANCE) for name, curves in drawn.items() if name not in faults
-        }
+        planes = {name: planes_of(drawn[name], GAP_TOLERANCE) for name in drawn if name not in faults}
         settled = {own[0] for own in planes.values() if len(own) == 1}
         strokes = {}
         for name, own in planes.items():
@@ -163,9 +161,8 @@ def _enter_block(copy: Insert, insert: Insert, outer: _Context) -> _Context:
         return inner
     boundary = np.array([tuple(point) for point in clip.get_block_clipping_path().vertices])
     if clip.is_inverted_clip or len(boundary) < 3:
-        return replace(
-            inner, fault=f"the block {insert.dxf.name!r} has an inverted clip. Explode and trim it"
-        )
+        fault = f"the block {insert.dxf.name!r} has an inverted clip. Explode and trim it"
+        return replace(inner, fault=fault)
     back = np.linalg.pinv(np.array(list(insert.matrix44().rows())) @ around)
     return replace(inner, clips=(*outer.clips, (back, boundary)))
 
@@ -178,17 +175,15 @@ def _add(layer: _Layer, entity: DXFGraphic, context: _Context) -> None:
         if not np.abs(curves).max(initial=0) < MOST_COORDINATE:
             raise ValueError("a coordinate is not a finite number")
     except Exception as error:  # whatever ezdxf raises on an entity that makes no sense
-        layer.fault = (
-            f"it holds a {entity.dxftype()} that cannot be read ({error}). Draw that again, or erase it"
-        )
+        kind = entity.dxftype()
+        layer.fault = f"it holds a {kind} that cannot be read ({error}). Draw that again, or erase it"
         return
     for back, boundary in context.clips:
         shares = _shares_inside(transform(curves, back), boundary)
         for cut in curves[(shares > GAP_TOLERANCE) & (shares < 1 - GAP_TOLERANCE)]:
             layer.fault = (
                 f"the boundary of a clipped block cuts the line that starts at {format_point(cut[:2])}. "
-                "Explode the "
-                "block and trim it, or turn the clipping off"
+                "Explode the block and trim it, or turn the clipping off"
             )
         layer.hidden |= bool(len(curves))
         curves = curves[shares > 0.5]

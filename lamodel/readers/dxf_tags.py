@@ -126,9 +126,8 @@ def _entity(group: list[Tags]) -> list[Tags]:
         return [_placeholder(group[0], unread if _UNREAD.fullmatch(kind) else stray)]
     own = [_reorder(record) for record in group if record[0][1] == kind or record[0][1] == "VERTEX"]
     for damage in filter(None, map(_damage, own)):
-        return [
-            _placeholder(own[0], f"it holds a damaged {kind}, which {damage}. Draw that again, or erase it")
-        ]
+        fault = f"it holds a damaged {kind}, which {damage}. Draw that again, or erase it"
+        return [_placeholder(own[0], fault)]
     if kind == "POLYLINE":
         return [*own, [(0, "SEQEND")]]
     return [[tag for tag in own[0] if tag[0] != 66]]  # which says that attributes follow

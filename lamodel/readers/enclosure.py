@@ -14,7 +14,7 @@ from lamodel.errors import ModelError
 from lamodel.meshing.geometry.outline import format_point, frame_of
 from lamodel.meshing.geometry.planar import Arrangement, arrange
 from lamodel.model.outline import tolerance_of
-from lamodel.model.shapes import Line, Member, Polygon, Shape, arc
+from lamodel.model.shapes import Line, Member, Point, Polygon, Shape, arc
 from lamodel.readers.healing import Strokes
 
 MOST_LONE_LINES = 2000
@@ -22,7 +22,8 @@ MOST_LONE_LINES = 2000
 NEAR_MISS_RATIO = 1 / 3
 """A lone line that ends within this share of its length from another may have been meant to meet it."""
 
-Edge = frozenset[tuple[float, ...]]
+Edge = frozenset[Point]
+Holes = list[Point] | None
 
 
 def nearly_closing(lone: Strokes, others: Strokes) -> Array:
@@ -50,10 +51,10 @@ def nearly_closing(lone: Strokes, others: Strokes) -> Array:
     return kept
 
 
-def enclosed_shape(strokes: Strokes, title: str, holes: Array | None) -> Shape:
+def enclosed_shape(strokes: Strokes, title: str, holes: Holes) -> Shape:
     """All that the outlines enclose, less the outlines inside others, and with any inside those again.
 
-    `holes` (holes, 2) has a point in each hole that the drawing leaves in doubt.
+    `holes` has a point in each hole that the drawing leaves in doubt.
     """
     corners = set(map(tuple, strokes.ends.reshape(-1, 2).tolist()))
     drawing = arrange(strokes.members(), np.empty((0, 2)), tolerance_of(*frame_of(strokes.ends)))
@@ -62,8 +63,7 @@ def enclosed_shape(strokes: Strokes, title: str, holes: Array | None) -> Shape:
         if tuple(point) not in of_lines:
             raise ModelError(
                 f"Outlines on the {title} cross at {format_point(point)}, so its inside is unclear. Trim "
-                "them, "
-                "or put them on two layers and combine the shapes with `-` or `|`."
+                "them, or put them on two layers and combine the shapes with `-` or `|`."
             )
     faces = _faces(drawing, np.arange(len(drawing.segments)))
     if not len(faces):
@@ -75,8 +75,7 @@ def enclosed_shape(strokes: Strokes, title: str, holes: Array | None) -> Shape:
         reduce(operator.sub, [_polygon(ring, drawing, corners) for ring in (part.exterior, *part.interiors)])
         for part in shapely.get_parts(shapely.normalize(shapely.union_all(faces[solid])))
     ]
-    shape: Shape = reduce(operator.or_, parts)
-    return shape
+    return reduce(operator.or_, parts)
 
 
 def _faces(drawing: Arrangement, segments: Array) -> Array:
@@ -88,21 +87,21 @@ def _edges(ring: shapely.LinearRing) -> set[Edge]:
     return set(map(frozenset, pairwise(ring.coords)))
 
 
-def _solid(faces: Array, strokes: Strokes, drawing: Arrangement, title: str, holes: Array | None) -> Array:
+def _solid(faces: Array, strokes: Strokes, drawing: Arrangement, title: str, holes: Holes) -> Array:
     """Whether each face is solid."""
     marks, shells = shapely.point_on_surface(faces), shapely.polygons(shapely.get_exterior_ring(faces))
     tree = shapely.STRtree(marks)
     rings = np.array([shapely.Polygon(ring) for face in faces for ring in face.interiors], object)
     depth = np.bincount(tree.query(rings, "contains")[1], minlength=len(faces))
-    envelopes = [
-        part for k in set(depth) for part in shapely.get_parts(shapely.union_all(shells[depth == k]))
-    ]
+    envelopes = np.hstack([shapely.get_parts(shapely.union_all(shells[depth == k])) for k in set(depth)])
     rim = set().union(*(_edges(part.exterior) for part in envelopes))
     inner = [index for index, face in enumerate(faces) if rim.isdisjoint(_edges(face.exterior))]
     named = np.zeros(len(faces), bool)
-    for point in np.empty((0, 2)) if holes is None else holes:
+    for point in holes or ():
         if not (within := shapely.contains_xy(faces, *point)).any():
-            raise ModelError(f"The hole at {format_point(point)} is inside no outline of the {title}.")
+            raise ModelError(
+                f"The hole at {format_point(np.array(point))} is inside no outline of the {title}."
+            )
         named |= within
     solid = depth % 2 == 0
     outlines = _Outlines(strokes, drawing, rim) if inner else None
@@ -164,7 +163,6 @@ def _polygon(ring: shapely.LinearRing, drawing: Arrangement, corners: set[tuple[
     sides: list[Member] = []
     for start, stop in pairwise([*stops, stops[0]]):
         middle = centre.get(frozenset((points[start], points[(start + 1) % len(points)])))
-        sides.append(
-            arc(points[start], points[stop], middle) if middle else Line(points[start], points[stop])
-        )
+        a, b = points[start], points[stop]
+        sides.append(arc(a, b, middle) if middle else Line(a, b))
     return Polygon(tuple(sides))

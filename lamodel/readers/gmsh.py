@@ -27,9 +27,10 @@ _NODES = {  # for each kind of element, Gmsh's numbers for it and how many nodes
 _TYPES = {code: (kind, count) for kind, codes in _NODES.items() for code, count in codes.items()}
 _OPENING = re.compile(rb"\$(\w+)[ \t]*\r?\n")
 
-GroupEntries = list[
-    tuple[int, int, Array]
-]  # a physical group's dimension and number, and some of its elements
+GroupEntries = list[tuple[int, int, Array]]  # a physical group's dimension and number, and elements of it
+
+
+EntityGroups = dict[tuple[int, int], list[int]]  # physical groups, by the dimension and number of an entity
 
 
 def _type(code: int) -> tuple[CellType, int]:
@@ -44,9 +45,8 @@ class _Section:
     def __init__(self, name: str, body: bytes, types: dict[str, str] | None) -> None:
         self.name, self.body, self.types, self.at = name, body, types, 0
         if types is None:
-            self.values = parse_numbers(
-                body.replace(b",", b"."), f"${name}", int if name == "Elements" else float
-            )
+            dtype = int if name == "Elements" else float
+            self.values = parse_numbers(body.replace(b",", b"."), f"${name}", dtype)
 
     def damaged(self) -> ModelError:
         return ModelError(f"It is truncated or damaged: ${self.name} does not hold what it declares.")
@@ -135,7 +135,7 @@ def _elements_2(section: _Section, mesh: RawMesh, position: Labels) -> GroupEntr
     return members
 
 
-def _entities_4(section: _Section) -> dict[tuple[int, int], list[int]]:
+def _entities_4(section: _Section) -> EntityGroups:
     """The physical groups of each point, curve, surface and volume."""
     groups = {}
     for dimension, count in enumerate(section.integers("size", 4)):
@@ -160,9 +160,7 @@ def _nodes_4(section: _Section) -> tuple[Array, Array]:
     return np.hstack(labels), np.vstack(points)
 
 
-def _elements_4(
-    section: _Section, mesh: RawMesh, position: Labels, groups: dict[tuple[int, int], list[int]]
-) -> GroupEntries:
+def _elements_4(section: _Section, mesh: RawMesh, position: Labels, groups: EntityGroups) -> GroupEntries:
     blocks, total, _, _ = section.integers("size", 4)
     check_count(total, "elements")
     members: GroupEntries = []

@@ -37,10 +37,8 @@ _UNIT = re.compile(r"(?:[(\[_ ]|^)(mm|cm|km|m|ft|feet|yd)(?:[)\] ]|$)")
 
 def words(text: str) -> list[str]:
     """The words of a cell, in lower case and without accents."""
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    bare = "".join(
-        c for c in unicodedata.normalize("NFKD", fold_name(parted)) if not unicodedata.combining(c)
-    )
+    letters = unicodedata.normalize("NFKD", fold_name(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
+    bare = "".join(c for c in letters if not unicodedata.combining(c))
     return re.findall(r"[^\W\d_]+", bare.replace("ł", "l"))
 
 
@@ -71,9 +69,8 @@ def title_words(cells: list[str]) -> set[str]:
 
 def names_a_line(cells: list[str]) -> bool:
     """Whether words are one name, such as "water table" or "ground level", and no heading each."""
-    return (
-        ALONG not in map(role, cells) and role(cells[0]) == UP and fold_name(cells[-1]).rstrip(":") in _LINES
-    )
+    last = fold_name(cells[-1]).rstrip(":")
+    return ALONG not in map(role, cells) and role(cells[0]) == UP and last in _LINES
 
 
 def unit(heading: str) -> str | None:

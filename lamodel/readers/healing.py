@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, components
 from lamodel.model.shapes import Arc, Line, Member
 
 GAP_TOLERANCE = 2e-4
@@ -53,21 +53,16 @@ class Strokes:
         return self.ends.mean(axis=1) + left
 
     def members(self) -> list[Member]:
-        return [
-            Arc(tuple(a), tuple(b), tuple(centre)) if bulge else Line(tuple(a), tuple(b))
-            for (a, b), bulge, centre in zip(
-                self.ends.tolist(), self.bulge, self.centres.tolist(), strict=True
-            )
-        ]
+        rows = zip(self.ends.tolist(), self.bulge, self.centres.tolist(), strict=True)
+        return [Arc(tuple(a), tuple(b), tuple(c)) if k else Line(tuple(a), tuple(b)) for (a, b), k, c in rows]
 
     def offsets(self, points: Array) -> tuple[Array, Array]:
         """For one point to each stroke: the unit normal of the stroke there, and the distance along it."""
         normal = self.chords[:, ::-1] * (1, -1) / self.lengths[:, None]
         distance = ((points - self.ends[:, 0]) * normal).sum(axis=1)
         arcs = self.bulge != 0
-        outward, radius = (
-            np.linalg.norm(p - self.centres[arcs], axis=1) for p in (points[arcs], self.ends[arcs, 0])
-        )
+        outward = np.linalg.norm((points - self.centres)[arcs], axis=1)
+        radius = np.linalg.norm((self.ends[:, 0] - self.centres)[arcs], axis=1)
         normal[arcs], distance[arcs] = (points - self.centres)[arcs] / outward[:, None], outward - radius
         return normal, distance
 
@@ -150,15 +145,13 @@ def _meeting_point(strokes: Strokes, stroke: Array, end: Array) -> list[float]:
 
 
 def _merge_ends(strokes: Strokes) -> Strokes:
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+
     from scipy.spatial import KDTree
 
     points, index, reach = strokes.vertices()
     a, b = KDTree(points).query_pairs(reach.max(), output_type="ndarray").T
     close = np.linalg.norm(points[a] - points[b], axis=1) <= np.minimum(reach[a], reach[b])
-    links = coo_array((close[close], (a[close], b[close])), shape=(len(points),) * 2)
-    label = connected_components(links, directed=False)[1]
+    label = components(len(points), a[close], b[close])
     ends, of_end = strokes.ends.copy(), label[index]
     for cluster in np.flatnonzero(np.bincount(label) > 1):
         stroke, end = np.nonzero(of_end == cluster)

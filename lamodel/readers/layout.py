@@ -50,9 +50,7 @@ def _transpose(rows: list[TextRow]) -> list[TextRow]:
     labels = [row[0] for row in data]
     if len(data) > 4 or not _is_header(TextRow(0, labels, False, False)) or ALONG not in map(role, labels):
         return rows
-    if not all(
-        role(label) and all(map(is_number, row.cells[1:])) for label, row in zip(labels, data, strict=True)
-    ):
+    if not all(role(row[0]) and all(map(is_number, row.cells[1:])) for row in data):
         return rows
     width = max(len(row.cells) for row in data)
     return [TextRow(data[0].line, [row[i] for row in data], False, False) for i in range(width)]
@@ -90,12 +88,8 @@ def _table(rows: list[TextRow], delimiter: str, mark: str) -> TextTable:
         rows, data = rows[rows.index(data[0]) + 1 :], data[1:]
     first = rows.index(data[0])
     above = rows[:first]
-    texts = [
-        row
-        for row in above
-        if not row.comment and len(row.cells) > 1 and not any(map(is_quantity, row.cells))
-    ]
-    texts = [row for row in texts if not _is_caption(row.cells, delimiter)]
+    texts = [row for row in above if not row.comment and not any(map(is_quantity, row.cells))]
+    texts = [row for row in texts if len(row.cells) > 1 and not _is_caption(row.cells, delimiter)]
     told = [row for row in texts if any(role(cell, weak=False) for cell in row.cells)]
     names = header.cells if header else [*texts[-1:], *told[-1:]][-1].cells if texts else []
     if delimiter == " " and len(names) > len(data[0].cells):  # headings of several words, or a title
@@ -189,9 +183,8 @@ def _is_mistyped(row: TextRow, table: TextTable, headed: bool, count: int) -> bo
     some = any(map(is_quantity, cells)) or all(garbled) or all(map(_MISSING.fullmatch, cells))
     if fits and some and not headings.title_words(row.cells):
         return True
-    return all(
-        map(is_quantity, re.split(r"[,;\t]| (?=[-\d])", ",".join(row.cells)))
-    )  # parted by another mark
+    resplit = re.split(r"[,;\t]| (?=[-\d])", ",".join(row.cells))  # by another delimiter
+    return all(map(is_quantity, resplit))
 
 
 def _check_row(row: TextRow, chosen: tuple[int, ...], most: int) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from lamodel.model.imported import quote_all
 from lamodel.readers import raw_mesh as kinds
 from lamodel.readers.raw_mesh import Labels, RawMesh
 from lamodel.readers.text import MOST_BYTES, check_count, decode
+
+if TYPE_CHECKING:
+    from h5py import Dataset, Group
 
 _NODES = {
     kinds.POINT: {"PO1": 1},
@@ -28,13 +31,13 @@ _TYPES = {code: (kind, count) for kind, codes in _NODES.items() for code, count 
 _POLAR = (1, 2)  # MED's numbers for cylindrical and spherical axes
 
 
-def _table(dataset: Any, width: int, what: str) -> Array:
+def _table(dataset: Dataset, width: int, what: str) -> Array:
     """(rows, width) from a data set that is stored a column after another."""
     check_count(dataset.size // width, what)
     return np.asarray(dataset[()]).reshape(width, -1).T
 
 
-def _families(folder: Any, encoding: str | None) -> dict[int, list[str]]:
+def _families(folder: Group, encoding: str | None) -> dict[int, list[str]]:
     """The groups that each family of nodes or elements belongs to."""
     found = {}
     for family in folder.values():
@@ -45,7 +48,9 @@ def _families(folder: Any, encoding: str | None) -> dict[int, list[str]]:
     return found
 
 
-def _add_to_groups(folder: Any, numbers: Array, families: dict[int, list[str]], sets: dict[str, Any]) -> None:
+def _add_to_groups(
+    folder: Group, numbers: Array, families: dict[int, list[str]], sets: dict[str, list[Array]]
+) -> None:
     family = _table(folder["FAM"], 1, "entries")[:, 0] if "FAM" in folder else np.zeros(len(numbers))
     for number, names in families.items():
         for name in names:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, components
 from lamodel.errors import ModelError
 from lamodel.meshing.conformity import merge_points
 from lamodel.meshing.faces import row_ids
@@ -111,29 +111,24 @@ def _vertices(mesh: RawMesh, solids: Elements) -> tuple[Array, Array]:
     row[np.flatnonzero(used)[order]] = np.arange(len(order))
     points = points[order]
 
-    def rims() -> tuple[Array, Array]:
-        """Each element's faces, a quadrilateral standing as its three lowest vertices, and their owners."""
-        parts = [
-            (np.sort(row[nodes[:, face]])[:, : kind.dimension], index)
-            for kind, nodes, index in solids
-            for face in kind.faces
-        ]
-        return np.vstack([faces for faces, _ in parts]), np.hstack([index for _, index in parts])
-
-    same = merge_points(points, tolerance_of(origin, size), lambda: _connected_parts(len(points), *rims()))
+    same = merge_points(
+        points, tolerance_of(origin, size), lambda: _connected_parts(len(points), row, solids)
+    )
     kept, same = np.unique(same, return_inverse=True)
     return points[kept], np.where(row < 0, -1, same[row])
 
 
-def _connected_parts(count: int, faces: Array, owners: Array) -> Array:
+def _connected_parts(count: int, row: Array, solids: Elements) -> Array:
     """For each of `count` vertices, a label of the piece of mesh, joined face to face, that it belongs to."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
 
+    sides = [(kind, nodes[:, face], index) for kind, nodes, index in solids for face in kind.faces]
+    # A quadrilateral stands as its three lowest vertices.
+    faces = np.vstack([np.sort(row[nodes])[:, : kind.dimension] for kind, nodes, _ in sides])
+    owners = np.hstack([index for _, _, index in sides])
     ends = owners.max() + 1 + row_ids(faces)
-    links = coo_array((np.ones(len(ends), bool), (owners, ends)), shape=(ends.max() + 1,) * 2)
+
     part = -1 - np.arange(count)
-    part[faces] = connected_components(links, directed=False)[1][owners, None]
+    part[faces] = components(ends.max() + 1, owners, ends)[owners, None]
     return part
 
 

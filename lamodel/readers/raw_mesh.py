@@ -148,8 +148,7 @@ def simplices_of(kind: CellType, nodes: Array, points: Array) -> tuple[Array, Ar
     for tangled in np.flatnonzero(_worst_share(points, parts) <= 0):
         raise ModelError(
             f"The element at {format_point(points[nodes[tangled]].mean(axis=0))} is flat or twisted: its "
-            "corners are "
-            "not in order round it. Mend it in the mesher."
+            "corners are not in order round it. Mend it in the mesher."
         )
     kept = distinct(parts)
     return parts[kept], np.nonzero(kept)[0], points

@@ -18,6 +18,7 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(r"[-+]?(?=[.,]?\d)[\d.,' ]*(?:e[-+]?\d+)?", re.I)
 _STATION = re.compile(r"(?:(?:sta|ch|pk|km|k)\.? ?)?(-?\d+) ?\+ ?(\d{2,3})([.,]\d*)?", re.I)
 _QUANTITY = re.compile(r"""[-+~]?[.,]?\d[\d.,]* ?(?:[mck]?m|ft|in|['"][-\d ."]*|\+[\d.,]+)""", re.I)
+_QUOTED = re.compile(r'(?<![^,;\t\n])"(?:[^"]|"")*"(?![^,;\t\n])')
 _COMMENT = re.compile(r'[ \t"]*(?:#(?!N/?[ADV]\b|[^\s,;]+[!?]|#*[,;\t])|//|%)')  # and not #DIV/0! or #N/A
 
 
@@ -60,10 +61,8 @@ def _is_data(cells: list[str]) -> bool:
 
 
 def _split(line: str, delimiter: str) -> list[str]:
-    cells = next(
-        csv.reader([line.strip() if delimiter == " " else line], delimiter=delimiter, skipinitialspace=True)
-    )
-    cells = [cell.strip() for cell in cells]
+    line = line.strip() if delimiter == " " else line
+    cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     while cells and not cells[-1]:
         cells.pop()
     for index in range(len(cells) - 1, 0, -1) if delimiter == " " else ():
@@ -87,9 +86,7 @@ def _delimiter(lines: list[str]) -> str:
 def rows_of(text: str) -> tuple[str, list[TextRow]]:
     """The delimiter, and the rows that are not blank."""
     plain = text.translate({0x2212: "-", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2019: "'", 0x200B: None})
-    plain = re.sub(
-        r'(?<![^,;\t\n])"(?:[^"]|"")*"(?![^,;\t\n])', lambda cell: cell[0].replace("\n", "\v"), plain
-    )
+    plain = _QUOTED.sub(lambda cell: cell[0].replace("\n", "\v"), plain)
     texts = plain.split("\n")  # a line break within quotes stays in its cell, and still counts as one
     starts = accumulate((1 + line.count("\v") for line in texts), initial=1)
     blank = [not line.strip(' \t;,|"') for line in texts]
@@ -140,10 +137,7 @@ def lenient_values(rows: list[TextRow], column: int, mark: str) -> Array:
     found = np.full(len(rows), np.nan)
     for index, row in enumerate(rows):
         with suppress(ModelError):
-            station = _STATION.fullmatch(row[column])
-            found[index] = _parse_cell(
-                "".join(station.groups("")) if station else row[column], mark, row.line
-            )
+            found[index] = _parse_cell(row[column], mark, row.line)
     return found
 
 
@@ -161,13 +155,11 @@ def parse_column(rows: list[TextRow], column: int, mark: str) -> list[float]:
                 f"Line {row.line} has the station {station[0]}, after {first[0]}, so a station could be "
                 "100 or 1000. Give them all two digits after the plus, or all three."
             )
-    return [
-        _parse_cell("".join(station.groups("")) if station else row[column], mark, row.line)
-        for row, station in zip(rows, stations, strict=True)
-    ]
+    return [_parse_cell(row[column], mark, row.line) for row in rows]
 
 
 def _parse_cell(cell: str, mark: str, line: int) -> float:
+    cell = "".join(station.groups("")) if (station := _STATION.fullmatch(cell)) else cell
     whole, point, rest = cell.partition(mark)
     for separator in " '.,":
         whole = whole.replace(separator, "") if _has_thousands(whole, separator) else whole

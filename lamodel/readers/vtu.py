@@ -147,12 +147,14 @@ def _groups(arrays: dict[str, Array], by_meshio: bool, mesh: RawMesh) -> dict[st
         for label, value in short.items():
             rows, meaning = members.get(value, np.empty(0, np.int64)), f"{name}={value}"
             if label in groups and not np.array_equal(groups[label][0], rows):
-                mesh.unusable[label] = (
-                    f"it could be {quote_all([meanings[label], meaning])}. Use one of those"
-                )
+                mesh.unusable[label] = _ambiguous(meanings[label], meaning)
             groups[label], meanings[label] = [rows], meaning
         groups |= {f"{name}={value}": [rows] for value, rows in members.items()}
     return groups
+
+
+def _ambiguous(*meanings: str) -> str:
+    return f"it could be {quote_all(meanings)}. Use one of those"
 
 
 def _names(name: str, found: list[int], by_meshio: bool, mesh: RawMesh) -> dict[str, int]:
@@ -166,8 +168,7 @@ def _names(name: str, found: list[int], by_meshio: bool, mesh: RawMesh) -> dict[
         fitting = [words for words in splits if len(words) > max(found[-1] + 1, 1)][:1]
     for words in fitting:
         if len(words) == 1 and not by_meshio:
-            options = quote_all([f"{name}=0", f"{name}=-1"])
-            mesh.unusable[name] = f"its array holds 0 and -1, so it could be {options}. Use one of those"
+            mesh.unusable[name] = f"its array holds 0 and -1, so {_ambiguous(f'{name}=0', f'{name}=-1')}"
         elif not re.fullmatch(r"[^-]*[^-\d][^-]*-\d+", name) or len(words) == 1:  # "Set-1" is one name
             names |= {word: value for value, word in enumerate(words)}
     return names

@@ -56,8 +56,7 @@ class Document:
         name, kind = array.get("Name", "Points"), array.get("type", "")
         stored = np.dtype("u1") if kind in ("String", "Bit") else self._type(kind)
         if written := array.get("format", "ascii") == "ascii":
-            text = " ".join([array.text or "", *(child.tail or "" for child in array)])
-            found = parse_numbers(text.replace(",", "."), f"the array {name!r}")
+            found = parse_numbers(_text(array).replace(",", "."), f"the array {name!r}")
         else:
             found = np.frombuffer(self._bytes(array), stored)
         if kind == "String":
@@ -85,9 +84,7 @@ class Document:
             data = self.appended[start : next((later for later in self.starts if later > start), None)]
             data = data if self.raw else _decode_base64(data)
         else:
-            data = _decode_base64(
-                " ".join([array.text or "", *(child.tail or "" for child in array)]).encode()
-            )
+            data = _decode_base64(_text(array).encode())
         step = self.word.itemsize
         if not self.compressor:
             return data[step : step + int(np.frombuffer(data, self.word, 1)[0])]
@@ -102,6 +99,10 @@ class Document:
             blocks.append(_UNPACKERS[self.compressor](data[start : start + length], max(whole, 1)))
             start += length
         return b"".join(blocks)
+
+
+def _text(array: Element) -> str:
+    return " ".join([array.text or "", *(child.tail or "" for child in array)])
 
 
 def _decode_base64(text: bytes) -> bytes:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, Vector
 from lamodel.errors import ModelError
 from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Moment, Pressure, Seismic, Traction
 from lamodel.model.model import Model
@@ -26,7 +26,7 @@ def acting(model: Model) -> Iterator[Action]:
     return (action for action, multiples in model.actions() if multiples.any())
 
 
-def _crosses(vector: tuple[float, ...], normals: Array) -> bool:
+def _crosses(vector: Vector, normals: Array) -> bool:
     """Whether a vector has a part square to any of the mirrors."""
     return bool((np.abs(normals @ vector) > SQUARE * np.linalg.norm(vector)).any())
 

@@ -209,7 +209,9 @@ def _selectors(model: Model) -> Iterator[tuple[int, Selector]]:
             level = Within((-math.inf, action.level), (math.inf, action.level))
             yield from ((index, level) for index in bodies_of(action.place))
         elif isinstance(action, Force) and action.at is not None:
-            yield from ((index, Within(action.at, action.at)) for index in bodies_of(action.target))
+            yield from (
+                (index, Within(tuple(action.at), tuple(action.at))) for index in bodies_of(action.target)
+            )
 
 
 def bodies_of(target: Target) -> list[int]:

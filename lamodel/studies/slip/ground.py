@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamodel.arrays import Array, as_points
+from lamodel.arrays import Array, Vector, as_points
 from lamodel.criteria.base import Criterion, Rigid
 from lamodel.criteria.coulomb import MohrCoulomb, Tresca
 from lamodel.criteria.linear import coefficients
@@ -177,7 +177,7 @@ class Ground:
         upright = np.abs(self.step.real) <= self.outline.tolerance
         return np.where(self.twin < 0, jump, np.maximum(jump, 0)) * upright * 1j * self.step
 
-    def local(self, point: tuple[float, ...]) -> complex:
+    def local(self, point: Vector) -> complex:
         return complex(*(point - self.outline.origin))
 
     def _traction(self, action: Action, edges: Array) -> Array:
