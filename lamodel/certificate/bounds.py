@@ -43,19 +43,44 @@ class Certificate:
     beyond `value` can: none above it if `side` is 1, none below it if `side` is -1. With `side` 0 the
     variable loads do no work in the mechanism, and a negative `value` proves that no factor carries the
     permanent ones.
+
+    Attributes
+    ----------
+    kind : {"static", "kinematic"}
+        Whether it is of a stress field or of a mechanism.
+    value : float
+        The load factor of the field, before the margin is taken. It is not a bound: see `bound`.
+    residuals : mapping
+        The greatest relative residual of each condition.
+    side : {1, 0, -1}
+        The sign of the power of the variable loads in a mechanism.
+    slack : float
+        The margin: how far the residuals could move `value`.
+    powers : tuple of float
+        Of a mechanism: the dissipation, and the powers of the permanent and of the variable loads.
+    doubts : tuple of float
+        How far the residuals could move each of those powers.
+    overstress : float
+        Of a stress field: the share by which its residuals could exceed the strength.
+    tolerance : float
+        The greatest residual that passes.
+    edition : int
+        Of the rules that judged the field.
+    divisor : float or None
+        For a factor of safety: the divisor of the strengths that the field was judged by.
     """
 
-    kind: str  # "static" or "kinematic"
+    kind: str
     value: float
-    residuals: Mapping[str, float]  # by condition, relative
+    residuals: Mapping[str, float]
     side: int = 1
-    slack: float = 0.0  # the margin: how far the residuals could move `value`
-    powers: tuple[float, ...] = ()  # of a mechanism: dissipated, of the permanent loads, of the variable ones
-    doubts: tuple[float, ...] = ()  # how far the residuals could move each of those powers
-    overstress: float = 0.0  # of a stress field: the share by which its residuals could exceed the strength
+    slack: float = 0.0
+    powers: tuple[float, ...] = ()
+    doubts: tuple[float, ...] = ()
+    overstress: float = 0.0
     tolerance: float = TOLERANCE
     edition: int = 1
-    divisor: float | None = None  # for a factor of safety: of the strengths that the field was judged by
+    divisor: float | None = None
 
     @property
     def failures(self) -> list[str]:
@@ -64,6 +89,7 @@ class Certificate:
 
     @property
     def ok(self) -> bool:
+        """Whether the field meets every condition, and has a finite margin."""
         return not self.failures and math.isfinite(self.value) and math.isfinite(self.slack)
 
     @property
@@ -72,7 +98,18 @@ class Certificate:
         return self.ok and self.side == 0 and self.value < 0
 
     def bound(self, sense: str = "max") -> float | None:
-        """The bound that the field proves on the greatest factor, or with "min" on the least; or None."""
+        """The bound that the field proves, with the margin taken.
+
+        Parameters
+        ----------
+        sense : {"max", "min"}
+            Whether it is to bound the greatest safe load factor or the least.
+
+        Returns
+        -------
+        float or None
+            None if the field proves no such bound.
+        """
         way = 1 if sense == "max" else -1
         if not self.ok or (self.kind == "kinematic" and self.side != way):
             return None

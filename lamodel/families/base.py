@@ -58,22 +58,64 @@ class Certifier(ABC, Generic[P, S, M]):
 
     @abstractmethod
     def problem(self, model: Model, mesh: Mesh, order: int | None) -> P:
-        """Lay the model on the mesh, or refuse it. An order of None picks the default."""
+        """Lay the model on the mesh, or refuse it. An order of None picks the default.
+
+        Parameters
+        ----------
+        model : Model
+            The model, in one of the family's settings.
+        mesh : Mesh
+            A mesh of the model.
+        order : int or None
+            The polynomial degree of the stresses; None for the default.
+        """
 
     @abstractmethod
     def check_mesh(self, model: Model, mesh: Mesh) -> None:
-        """Refuse a mesh that does not cover this model exactly once."""
+        """Refuse a mesh that does not cover this model exactly once.
+
+        Parameters
+        ----------
+        model : Model
+            The model, in one of the family's settings.
+        mesh : Mesh
+            A mesh of the model.
+        """
 
     @abstractmethod
     def certify_stress(self, stress: S, tolerance: float) -> Certificate:
-        """Check equilibrium and the criterion."""
+        """Check equilibrium and the criterion.
+
+        Parameters
+        ----------
+        stress : stress field
+            Of this family.
+        tolerance : float
+            The greatest relative residual that passes.
+        """
 
     @abstractmethod
     def certify_mechanism(self, mechanism: M, tolerance: float) -> Certificate:
-        """Check compatibility and the flow rule, and add up the powers."""
+        """Check compatibility and the flow rule, and add up the powers.
+
+        Parameters
+        ----------
+        mechanism : mechanism
+            Of this family.
+        tolerance : float
+            The greatest relative residual that passes.
+        """
 
     def certify(self, field: S | M, tolerance: float = TOLERANCE) -> Certificate:
-        """The certificate of a field of either kind."""
+        """The certificate of a field of either kind.
+
+        Parameters
+        ----------
+        field : stress field or mechanism
+            Of this family.
+        tolerance : float
+            The greatest relative residual that passes.
+        """
         if isinstance(field, self.stress):
             return self.certify_stress(field, tolerance)
         return self.certify_mechanism(cast(M, field), tolerance)
@@ -82,23 +124,60 @@ class Certifier(ABC, Generic[P, S, M]):
         """Refuse a model that could be solved, but not as the one that its author meant.
 
         Every study and `verify` call it. Opening a result does not, so that a saved one always opens.
+
+        Parameters
+        ----------
+        model : Model
+            The model, in one of the family's settings.
+        mesh : Mesh
+            A mesh of the model.
         """
         return
 
     def recession(self, ray: S) -> float:
-        """How far, relatively, a stress field is from holding at any multiple of itself."""
+        """How far, relatively, a stress field is from holding at any multiple of itself.
+
+        Parameters
+        ----------
+        ray : stress field
+            It balances the variable loads alone.
+        """
         return float("inf")
 
     def least_factor(self, problem: P) -> float:
-        """The load factor at which the loads first match a strength or a permanent load."""
+        """The load factor at which the loads first match a strength or a permanent load.
+
+        Parameters
+        ----------
+        problem : problem
+            As the method `problem` made it.
+        """
         return 1.0
 
     def extension(self, problem: P) -> ExtensionElements | None:
-        """The elements that continue the mesh to infinity, which a result file keeps."""
+        """The elements that continue the mesh to infinity, which a result file keeps.
+
+        Parameters
+        ----------
+        problem : problem
+            As the method `problem` made it.
+        """
         return None
 
     def saved_problem(self, model: Model, mesh: Mesh, order: int, extension: ExtensionElements | None) -> P:
-        """The problem of a field in a result file."""
+        """The problem of a field in a result file.
+
+        Parameters
+        ----------
+        model : Model
+            The model, in one of the family's settings.
+        mesh : Mesh
+            A mesh of the model.
+        order : int
+            The polynomial degree of the stresses.
+        extension : ExtensionElements or None
+            As the file holds them.
+        """
         return self.problem(model, mesh, order)
 
 
@@ -114,66 +193,190 @@ class Family(Certifier[P, S, M]):
 
     @abstractmethod
     def static(self, problem: P) -> Formulation:
-        """The programme whose variables are a stress field."""
+        """The programme whose variables are a stress field.
+
+        Parameters
+        ----------
+        problem : problem
+            As the method `problem` made it.
+        """
 
     @abstractmethod
     def kinematic(self, problem: P) -> Formulation:
-        """The programme whose multipliers are a mechanism."""
+        """The programme whose multipliers are a mechanism.
+
+        Parameters
+        ----------
+        problem : problem
+            As the method `problem` made it.
+        """
 
     @abstractmethod
     def local_gap(self, stress: S | None, mechanism: M) -> Array:
-        """(cells,) the dissipation in each, less the power of the stresses in the mechanism."""
+        """(cells,) the dissipation in each, less the power of the stresses in the mechanism.
+
+        Parameters
+        ----------
+        stress : stress field or None
+            None if the round found none.
+        mechanism : mechanism
+            Of this family.
+        """
 
     @abstractmethod
     def refine(self, mesh: Mesh, marked: Array, stress: S | None, mechanism: M | None) -> Mesh:
-        """The mesh with the marked cells (cells,) divided."""
+        """The mesh with the marked cells (cells,) divided.
+
+        Parameters
+        ----------
+        mesh : Mesh
+            A mesh of the model.
+        marked : ndarray of bool, shape (cells,)
+            The cells to divide.
+        stress : stress field or None
+            None if the round found none.
+        mechanism : mechanism or None
+            None if the round found none.
+        """
 
     def formulate(self, problem: P, bound: str) -> Formulation:
-        """The static programme for "lower", the kinematic one for "upper"."""
+        """The static programme for "lower", the kinematic one for "upper".
+
+        Parameters
+        ----------
+        problem : problem
+            As the method `problem` made it.
+        bound : {"lower", "upper"}
+            Which programme.
+        """
         return self.static(problem) if bound == "lower" else self.kinematic(problem)
 
     def memory(self, model: Model, mesh: Mesh, order: int | None) -> float:
-        """The bytes that solving one bound will take."""
+        """The bytes that solving one bound will take.
+
+        Parameters
+        ----------
+        model : Model
+            The model, in one of the family's settings.
+        mesh : Mesh
+            A mesh of the model.
+        order : int or None
+            The polynomial degree of the stresses; None for the default.
+        """
         return 0.0
 
     def scale_to_yield(self, stress: S) -> S:
-        """A solver's stress field, brought inside the criterion."""
+        """A solver's stress field, brought inside the criterion.
+
+        Parameters
+        ----------
+        stress : stress field
+            Of this family.
+        """
         return stress
 
     def rescale(self, problem: P, factor: float) -> bool:
-        """Move the problem's units to this load factor if they are far from it, and say whether they were."""
+        """Move the problem's units to this load factor if they are far from it, and say whether they were.
+
+        Parameters
+        ----------
+        problem : problem
+            As the method `problem` made it.
+        factor : float
+            A load factor near the answer.
+        """
         return False
 
     def regularised(self, problem: P) -> Model:
-        """A model like the problem's whose load factor is neither zero nor infinite, to refine a mesh on."""
+        """A model like the problem's whose load factor is neither zero nor infinite, to refine a mesh on.
+
+        Parameters
+        ----------
+        problem : problem
+            As the method `problem` made it.
+        """
         return problem.model
 
     def reflection(self, model: Model, mesh: Mesh) -> Array | None:
-        """The piece of the outline that each becomes when x is reversed, if fields can be reflected so."""
+        """The piece of the outline that each becomes when x is reversed, if fields can be reflected so.
+
+        Parameters
+        ----------
+        model : Model
+            The model, in one of the family's settings.
+        mesh : Mesh
+            A mesh of the model.
+        """
         return None
 
     def reflected(self, field: S | M) -> S | M:
-        """A field as it lies on the reflected mesh. It is only called where `reflection` finds one."""
+        """A field as it lies on the reflected mesh. It is only called where `reflection` finds one.
+
+        Parameters
+        ----------
+        field : stress field or mechanism
+            Of this family.
+        """
         raise NotImplementedError
 
     def notes(self, stress: S | None, mechanism: M | None) -> list[str]:
-        """What a user should know before leaning on the bounds, in sentences."""
+        """What a user should know before leaning on the bounds, in sentences.
+
+        Parameters
+        ----------
+        stress : stress field or None
+            None if the round found none.
+        mechanism : mechanism or None
+            None if the round found none.
+        """
         return []
 
     def reserve_notes(self, model: Model, lower: float) -> list[str]:
-        """Sentences on first yield, and on the reserve between it and collapse."""
+        """Sentences on first yield, and on the reserve between it and collapse.
+
+        Parameters
+        ----------
+        model : Model
+            The model, in one of the family's settings.
+        lower : float
+            The lower bound on the load factor.
+        """
         return []
 
     def assumptions(self, model: Model, mesh: Mesh | None) -> list[str]:
-        """What its bounds take for granted beyond perfect plasticity, for the report."""
+        """What its bounds take for granted beyond perfect plasticity, for the report.
+
+        Parameters
+        ----------
+        model : Model
+            The model, in one of the family's settings.
+        mesh : Mesh or None
+            A mesh of the model.
+        """
         return []
 
     def plots(self, subject: Subject) -> Mapping[str, Plot]:
-        """The pictures of a model, a mesh or a result by kind, the default first."""
+        """The pictures of a model, a mesh or a result by kind, the default first.
+
+        Parameters
+        ----------
+        subject : {"model", "mesh", "result"}
+            What is to be drawn.
+        """
         return {}
 
     def samples(self, mesh: Mesh, stress: S | None, mechanism: M | None) -> Samples:
-        """The arrays of a VTU file, on the finer of the two fields' meshes. The velocity is added to them."""
+        """The arrays of a VTU file, on the finer of the two fields' meshes. The velocity is added to them.
+
+        Parameters
+        ----------
+        mesh : Mesh
+            A mesh of the model.
+        stress : stress field or None
+            None if the round found none.
+        mechanism : mechanism or None
+            None if the round found none.
+        """
         raise ModelError(f"{type(self).__name__} has no arrays for a .vtu file. Write .lamodel or .html.")
 
 
