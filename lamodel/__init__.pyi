@@ -79,7 +79,6 @@ from lamodel.readers.mesh import read_mesh as read_mesh
 from lamodel.readers.points import read_points as read_points
 from lamodel.result import Proof as Proof
 from lamodel.result import Result as Result
-from lamodel.solvers.base import Session as Session
 from lamodel.solvers.base import Solution as Solution
 from lamodel.solvers.base import Solver as Solver
 from lamodel.solvers.clarabel import Clarabel as Clarabel

@@ -1,4 +1,4 @@
-"""A form as regions that only equalities join.
+"""The block-angular form: regions that only equalities, the links, join.
 
     minimise  sum of cost_k @ x_k   with   x_k in region k   and   sum of border_k @ x_k + offset = 0
 
@@ -30,17 +30,25 @@ class Region:
 class BlockAngularForm:
     """`form`, with row i given to the region `owner[i]`, or made a link where that is SHARED.
 
-    links[k]: the links in which region k has a part. Its border values come in this order.
-    offset: the constant of each link.
-    parties: the number of regions in each link.
-    rows: the row of the form that each link is, or -1 where it ties a copy.
-    ties: the variable whose copy each link ties, or -1.
+    Attributes
+    ----------
+    links : list of ndarray
+        For each region, the links in which it has a part. Its border values come in this order.
+    offset : ndarray (links,)
+        The constant of each link.
+    parties : ndarray (links,)
+        The number of regions in each link.
+    rows : ndarray (links,)
+        The row of the form that each link is, or -1 where it ties a copy.
+    ties : ndarray (links,)
+        The variable whose copy each link ties, or -1.
     """
 
     def __init__(self, form: StandardForm, owner: Array) -> None:
         self.size = form.size
-        owner = np.where((owner == SHARED) & _idle(form), max(owner.max(), 0), owner)
-        self._loose = np.flatnonzero((owner == SHARED) & ~form.rows_of("zero"))
+        empty = ~whole_cones(form, np.diff(form.matrix.indptr) > 0)
+        owner = np.where((owner == SHARED) & empty, max(owner.max(), 0), owner)
+        self._slackened = np.flatnonzero((owner == SHARED) & ~form.rows_of("zero"))
         self.form, owner, self._slack = _with_slacks(form, owner)
         self._owner = owner.astype(np.int32)
         matrix, width = self.form.matrix, self.form.size
@@ -52,16 +60,15 @@ class BlockAngularForm:
         unused = home == SHARED
         home[unused] = np.searchsorted(names, self.form.region[unused]).clip(max=len(names) - 1)
         self._names, self._home = names, home.astype(np.int32)
-        self.columns = [
-            np.union1d(used, np.flatnonzero(home == k)).astype(np.int32) for k, used in enumerate(uses)
-        ]
+        originals = (np.flatnonzero(home == k) for k in range(len(names)))
+        self.columns = [columns.astype(np.int32) for columns in map(np.union1d, uses, originals)]
 
         copies = [columns[home[columns] != k] for k, columns in enumerate(self.columns)]
         copied, rows = np.concatenate(copies), np.flatnonzero(owner == SHARED)
         self.rows = np.concatenate([self._source(rows), np.full(len(copied), -1)])
         self.ties = np.concatenate([np.full(len(rows), -1), copied])
         self.offset = np.concatenate([self.form.offset[rows], np.zeros(len(copied))])
-        originals = sparse.vstack([matrix[rows], selection(copied, width, -1.0)], format="csc")
+        linking = sparse.vstack([matrix[rows], selection(copied, width, -1.0)], format="csc")
         starts = len(rows) + np.cumsum([0, *map(len, copies)])
         self.links: list[Array] = []
         self.borders: list[sparse.csr_array] = []
@@ -69,7 +76,7 @@ class BlockAngularForm:
             own = home[columns] == k
             places = (np.arange(starts[k], starts[k + 1]), np.flatnonzero(~own))
             tied = sparse.csr_array((np.ones(len(copies[k])), places), shape=(len(self.rows), len(columns)))
-            part = sparse.csr_array(originals[:, columns] @ sparse.diags_array(own.astype(float))) + tied
+            part = sparse.csr_array(linking[:, columns] @ sparse.diags_array(own.astype(float))) + tied
             self.links.append(np.flatnonzero(np.diff(part.indptr)))
             self.borders.append(part[self.links[k]])
         self.parties = self.total([np.ones(len(links)) for links in self.links])
@@ -92,10 +99,10 @@ class BlockAngularForm:
         return self._source(np.flatnonzero(self._owner == self._names[k]))
 
     def _source(self, rows: Array) -> Array:
-        if not len(self._loose):
+        if not len(self._slackened):
             return rows
-        plain = np.delete(np.arange(len(self._owner) - len(self._loose)), self._loose)
-        return np.concatenate([plain, self._loose, self._loose])[rows]
+        plain = np.delete(np.arange(len(self._owner) - len(self._slackened)), self._slackened)
+        return np.concatenate([plain, self._slackened, self._slackened])[rows]
 
     def total(self, values: Sequence[Array]) -> Array:
         """For each link, the sum of what the regions add to it."""
@@ -112,7 +119,7 @@ class BlockAngularForm:
 
     def part(self, k: int, x: Array) -> Array:
         """The variables of region k at a point of the whole."""
-        if len(self._loose):
+        if len(self._slackened):
             x = np.concatenate([x, self._slack.matrix @ x + self._slack.offset])
         return x[self.columns[k]]
 
@@ -128,22 +135,10 @@ class BlockAngularForm:
         return x[: self.size]
 
 
-def cones_of(form: StandardForm) -> Array:
-    """For each row, the number of its cone."""
-    sizes = np.repeat(
-        [block.cone.size for block in form.cone_blocks], [block.count for block in form.cone_blocks] or 0
-    )
-    return np.repeat(np.arange(len(sizes)), sizes.astype(int))
-
-
 def whole_cones(form: StandardForm, rows: Array) -> Array:
     """A mask of rows, widened to every row of the cones that it touches."""
-    cone = cones_of(form)
+    cone = form.row_cones()
     return (np.bincount(cone, rows) > 0)[cone]
-
-
-def _idle(form: StandardForm) -> Array:
-    return ~whole_cones(form, np.diff(form.matrix.indptr) > 0)
 
 
 def _with_slacks(form: StandardForm, owner: Array) -> tuple[StandardForm, Array, StandardForm]:
@@ -154,7 +149,7 @@ def _with_slacks(form: StandardForm, owner: Array) -> tuple[StandardForm, Array,
         return form, owner, slack
     count, keeper = len(slack.offset), np.maximum(slack.row_regions[:, 0], 0)
     new = selection(form.size + np.arange(count), form.size + count)
-    held = replace(slack.with_variables(keeper), matrix=new, offset=np.zeros(count))
+    held = [Rows(block.name, block.cone, new[rows], np.zeros(block.height)) for block, rows in slack.spans()]
     tie = Rows("slack", ZERO, slack.with_variables(keeper).matrix - new, slack.offset)
-    wider = form.take(~loose).with_variables(keeper).with_rows([*held.groups(), tie])
+    wider = form.take(~loose).with_variables(keeper).with_rows([*held, tie])
     return wider, np.concatenate([owner[~loose], keeper, np.full(count, SHARED)]), slack

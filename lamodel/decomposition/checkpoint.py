@@ -8,26 +8,23 @@ import os
 import pickle
 import time
 from pathlib import Path
-from typing import Any
+from types import SimpleNamespace
 
 import numpy as np
 
 from lamodel import __version__
-from lamodel.arrays import Array
 from lamodel.atomic import atomic_write
+from lamodel.decomposition.master_problem import MasterProblem
 from lamodel.errors import ModelError
-from lamodel.program.form import StandardForm
 
-OVERHEAD = 0.05
+MOST_TIME_SHARE = 0.05
 """The greatest share of a run's time that goes to writing checkpoints."""
 
-_HARMLESS = {
+_SPARSE_LAYOUTS = ("bsr", "coo", "csc", "csr", "dia", "lil")
+_PLAIN_DATA = {
     "builtins": ("bool", "complex", "float", "frozenset", "int", "range", "set", "slice"),
     "collections": ("OrderedDict", "deque"),
-    **{
-        f"scipy.sparse._{layout}": (f"{layout}_array", f"{layout}_matrix")
-        for layout in ("bsr", "coo", "csc", "csr", "dia", "lil")
-    },
+    **{f"scipy.sparse._{layout}": (f"{layout}_array", f"{layout}_matrix") for layout in _SPARSE_LAYOUTS},
     "types": ("SimpleNamespace",),
     "numpy": ("dtype", "ndarray"),
     "numpy._core.multiarray": ("_reconstruct", "scalar"),
@@ -38,11 +35,11 @@ _HARMLESS = {
 }
 
 
-class _Data(pickle.Unpickler):
+class _DataUnpickler(pickle.Unpickler):
     """Loads data alone, so that a checkpoint from elsewhere cannot run code."""
 
-    def find_class(self, module: str, name: str) -> Any:
-        if name not in _HARMLESS.get(module, ()):
+    def find_class(self, module: str, name: str) -> object:
+        if name not in _PLAIN_DATA.get(module, ()):
             raise pickle.UnpicklingError(f"it holds a {module}.{name}, which is not plain data")
         return super().find_class(module, name)
 
@@ -50,12 +47,11 @@ class _Data(pickle.Unpickler):
 class Checkpoint:
     """One file in `folder` for each programme, partition and method. With no folder it does nothing."""
 
-    def __init__(
-        self, folder: str | os.PathLike[str] | None, method: str, form: StandardForm, region: Array
-    ) -> None:
+    def __init__(self, folder: str | os.PathLike[str] | None, method: str, master: MasterProblem) -> None:
         self._path: Path | None = None
         self._due = 0.0
         if folder is not None:
+            form, region = master.form, master.given.region
             figures = f"{form.unit} {form.constant} {form.weight} {form.shape}"
             digest = hashlib.sha256(f"{__version__} {method} {form.cone_blocks} {figures}".encode())
             matrix = form.matrix
@@ -63,30 +59,30 @@ class Checkpoint:
                 digest.update(np.ascontiguousarray(array).data)
             self._path = Path(folder, f"{digest.hexdigest()[:20]}.checkpoint")
 
-    def load(self) -> Any:
+    def load(self) -> SimpleNamespace | None:
         """What was last saved, or None."""
         if self._path is None or not self._path.exists():
             return None
         try:
             with self._path.open("rb") as file:
-                return _Data(file).load()
+                return _DataUnpickler(file).load()
         except (OSError, EOFError, ValueError, pickle.UnpicklingError) as error:
             raise ModelError(
                 f"The checkpoint {self._path} cannot be read: {error}. Delete it to start that solve afresh."
             ) from error
 
-    def save(self, saved: Any, *, last: bool = False) -> None:
+    def save(self, saved: SimpleNamespace, *, last: bool = False) -> None:
         """Write, unless that was done too lately to be worth the time."""
         start = time.perf_counter()
         if self._path is not None and (last or start >= self._due):
             try:
                 data = pickle.dumps(saved)
-                _Data(io.BytesIO(data)).load()
+                _DataUnpickler(io.BytesIO(data)).load()
             except (pickle.PickleError, TypeError, AttributeError) as error:
                 raise ModelError(
                     f"The method's state cannot go in a checkpoint: {error}. Keep only numbers, arrays, "
                     "sparse matrices, replies, and lists or dictionaries of them in it."
                 ) from error
-            with atomic_write(self._path) as draft:
-                draft.write_bytes(data)
-            self._due = start + (time.perf_counter() - start) / OVERHEAD
+            with atomic_write(self._path) as temporary:
+                temporary.write_bytes(data)
+            self._due = start + (time.perf_counter() - start) / MOST_TIME_SHARE

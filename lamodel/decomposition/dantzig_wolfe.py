@@ -8,7 +8,7 @@ In the nested form a group of regions has its own master, for the links within i
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,33 +16,68 @@ from lamodel.arrays import Array
 from lamodel.decomposition.block_angular import BlockAngularForm
 from lamodel.decomposition.coordinator import Coordinator
 from lamodel.decomposition.method import Decomposition, MethodState
-from lamodel.decomposition.pool import Stopped
-from lamodel.decomposition.proximal import Pricing, agreed, apart, price, rebalanced
+from lamodel.decomposition.proximal import Pricing, agreed, by_region, price, rebalance
 from lamodel.decomposition.restricted_master import BASIC, RestrictedMaster
 from lamodel.decomposition.subproblem import Reply
 from lamodel.errors import ModelError, check_integer, check_number
 from lamodel.solvers.base import check_flag
+from lamodel.solvers.deadline import Overdue
+from lamodel.table import Record
 
-REACH = 2.0
-"""How far a master's prices may lie from those of the pricing, in units of a usual price."""
+PRICE_RADIUS = 2.0
+"""How far a master's prices may lie from those of the pricing, in units of a typical price."""
 
-LEANING = 0.1
+OUTER_SHARE = 0.1
 """The share of that with which a group is held to its regions' latest values, on the links that leave it."""
 
-MET = 1e-8
-"""A link that is missed by less, relative to its usual value, is met."""
+LINK_TOLERANCE = 1e-8
+"""A link that is missed by less, relative to its typical value, is met."""
 
-CHECK = 10
-"""The rounds between two checks of the master's field, for which the regions' variables must travel."""
+CHECK_INTERVAL = 10
+"""The iterations between two checks of the master's field, for which the regions' variables must travel."""
+
+
+class _PriceBox(NamedTuple):
+    """For each link, the range that a master's price is held in, which stabilises it."""
+
+    prices: Array  # the centre; each master puts its own prices here
+    radius: Array
+    typical: Array  # the size of a border value
 
 
 @dataclass(frozen=True, kw_only=True)
 class DantzigWolfe(Decomposition):
-    """It ends when its bound is within `tolerance` of its estimate of the optimum.
+    """Dantzig-Wolfe decomposition: a linear master combines the regions' fields so that the links hold.
 
-    nested: solve each half of the regions by this method in its turn, and each half of those.
-    smoothing: from 0 to below 1, how little of the way prices and border values go toward the master's.
-    patience: the rounds after which a column that has not been used is dropped.
+    It reaches the optimum, and suits hundreds of cells. All parameters are keyword-only.
+
+    Parameters
+    ----------
+    nested : bool, default False
+        Give each half of the regions its own master, and each half of those in turn.
+    smoothing : float, default 0.98
+        From 0 to below 1. Prices and border values go `1 - smoothing` of the way to the master's.
+    patience : int, default 40
+        The iterations after which a column that has not been used is dropped.
+    solver : Solver or str, optional
+        For the regions; by default Clarabel.
+    regions : int, default 4
+        How many to make of a programme that has only one.
+    rounds : int, default 600
+        The most iterations. A solve that reaches it has the status "stopped", and gives its best bound.
+    tolerance : float, default 1e-3
+        It ends when its bound is within this share of its estimate of the optimum.
+    workers : int, optional
+        The number of local processes. With none of `workers`, `scheduler` and `executor`, the regions are
+        solved in this process, one after another.
+    scheduler : str, optional
+        The address of a Dask scheduler.
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Your own executor, which is left running.
+    checkpoint : str or path-like, optional
+        A folder to save the solve in, and to resume it from.
+    callback : callable, optional
+        Called with each iteration's line of the history, a dict. If it returns True, the solve ends.
     """
 
     nested: bool = False
@@ -62,41 +97,33 @@ class DantzigWolfe(Decomposition):
     def start(self, coordinator: Coordinator) -> MethodState:
         split = coordinator.split
         root = _node(split, list(range(len(split))), self.nested)
-        return MethodState(
-            root=root,
-            s=np.zeros(split.parties.sum().astype(int)),
-            scale=1.0,
-            count=0,
-            latest=[],
-            due=2 * CHECK,
-        )
+        s = np.zeros(split.parties.sum().astype(int))
+        return MethodState(root=root, s=s, scale=1.0, count=0, latest=[], due=2 * CHECK_INTERVAL)
 
-    def step(self, coordinator: Coordinator, state: MethodState) -> dict[str, Any]:
+    def step(self, coordinator: Coordinator, state: MethodState) -> Record:
         split, root = coordinator.split, state.root
         pricing = price(coordinator, state.s, state.scale)
-        state.count, state.latest = state.count + 1, [*state.latest[-CHECK * len(split) :], *pricing.replies]
+        state.count += 1
+        state.latest = [*state.latest[-CHECK_INTERVAL * len(split) :], *pricing.replies]
         links, penalty = np.concatenate(split.links), state.scale * coordinator.stiffness
         s = state.s + pricing.move
         centre = agreed(split, s)
-        prices = penalty * split.total(apart(split, s - centre)) / split.parties
-        usual = sum(pricing.sizes) / 2 / np.sqrt(penalty * max(len(penalty), 1))
-        market = MethodState(
-            split=split, pricing=pricing, prices=prices.copy(), usual=usual, reach=REACH * penalty * usual
-        )
-        market.deadline = coordinator.deadline
-        self._mix(root, market)
+        prices = penalty * split.total(by_region(split, s - centre)) / split.parties
+        typical = sum(pricing.sizes) / 2 / np.sqrt(penalty * max(len(penalty), 1))
+        box = _PriceBox(prices.copy(), PRICE_RADIUS * penalty * typical, typical)
+        self._solve_master(coordinator, root, pricing.replies, box)
         if root.mixture is not None:
             mixed = [np.zeros(len(own)) for own in split.links]
-            for reply, weight in root.mixture.parts:
+            for reply, weight in root.mixture.parts.items():
                 mixed[reply.request.region] += weight * reply.values
             centre += (1 - self.smoothing) * (agreed(split, np.concatenate(mixed)) - centre)
-        prices += (1 - self.smoothing) * (market.prices - prices)
+        prices += (1 - self.smoothing) * (box.prices - prices)
         s = centre + (prices / penalty)[links]
-        state.s, state.scale = rebalanced(split, s, state.scale, pricing, state.count)
-        entries = pricing.entries | {"master": None, "columns": len(root.columns)}
-        if root.met:
-            entries["master"] = coordinator.form.unit * (root.mixture.cost + coordinator.form.constant)
-        return entries | {"converged": self._converged(coordinator, state, pricing, entries["master"])}
+        state.s, state.scale = rebalance(split, s, state.scale, pricing, state.count)
+        form = coordinator.form
+        master = form.unit * (root.mixture.cost + form.constant) if root.met else None
+        converged = self._converged(coordinator, state, pricing, master)
+        return pricing.entries | {"master": master, "columns": len(root.columns), "converged": converged}
 
     def finish(self, coordinator: Coordinator, state: MethodState) -> None:
         if not (state.root.met and _offer(coordinator, state.root.mixture)):
@@ -106,27 +133,27 @@ class DantzigWolfe(Decomposition):
         self, coordinator: Coordinator, state: MethodState, pricing: Pricing, master: float | None
     ) -> bool:
         def near(value: float | None) -> bool:
-            settled = pricing.error <= self.tolerance
-            return (
-                settled
-                and value is not None
-                and coordinator.near(value, pricing.estimate, self.tolerance / 2)
-            )
+            settled, tolerance = pricing.error <= self.tolerance, self.tolerance / 2
+            return settled and value is not None and coordinator.near(value, pricing.estimate, tolerance)
 
-        if near(master) or (master is not None and state.count % CHECK == 0):
+        if near(master) or (master is not None and state.count % CHECK_INTERVAL == 0):
             _offer(coordinator, state.root.mixture)
         elif master is None and near(pricing.estimate) and state.count >= state.due:
             # A master needs about a column for each link before it meets them all, which may take long.
             _recover(coordinator, state)
-            state.due = state.count + 2 * CHECK
+            state.due = state.count + 2 * CHECK_INTERVAL
         return coordinator.best is not None and near(coordinator.best.value)
 
-    def _mix(self, node: MethodState, market: MethodState) -> MethodState | None:
+    def _solve_master(
+        self, coordinator: Coordinator, node: MethodState, replies: list[Reply], box: _PriceBox
+    ) -> MethodState | None:
         """Take the children's proposals, solve the master, and return its mixture if that meets its links."""
-        split = market.split
+        split = coordinator.split
         for group, child in enumerate(node.children):
-            leaf = isinstance(child, int)
-            column = _column(split, market.pricing.replies[child]) if leaf else self._mix(child, market)
+            if isinstance(child, int):
+                column = _column(split, replies[child])
+            else:
+                column = self._solve_master(coordinator, child, replies, box)
             if column is not None:
                 node.columns.append(MethodState(**vars(column), group=group, idle=0, status=0))
         groups = np.array([column.group for column in node.columns])
@@ -134,42 +161,34 @@ class DantzigWolfe(Decomposition):
         if len(set(groups.tolist())) < len(node.children):
             return None
         # On the links that leave the group, it is held loosely to what its regions have just proposed.
-        latest = np.sum([_spread(split, market.pricing.replies[k]) for k in node.regions], axis=0)
-        rows, usual = np.concatenate([node.inner, node.outer]), market.usual
+        latest = np.sum([_on_links(split, replies[k]) for k in node.regions], axis=0)
+        rows = np.concatenate([node.inner, node.outer])
+        size = box.typical[rows]
         offset = np.concatenate([split.offset[node.inner], -latest[node.outer]])
-        reach = np.concatenate([market.reach[node.inner], LEANING * market.reach[node.outer]])
+        radius = np.concatenate([box.radius[node.inner], OUTER_SHARE * box.radius[node.outer]])
         values = np.column_stack([column.values for column in node.columns])
         costs = np.array([column.cost for column in node.columns])
-        master = RestrictedMaster(
-            values[rows] / usual[rows, None],
-            costs,
-            groups,
-            offset / usual[rows],
-            (market.prices * usual)[rows],
-            reach * usual[rows],
-        )
+        scaled, centre = values[rows] / size[:, None], box.prices[rows] * size
+        master = RestrictedMaster(scaled, costs, groups, offset / size, centre, radius * size)
         statuses = [column.status for column in node.columns]
         start = None if node.basis is None else np.concatenate([node.basis, statuses])
-        found = master.solve(start, market.deadline)
-        if found is None and market.deadline.expired:
-            raise Stopped
+        found = master.solve(start, coordinator.deadline)
+        if found is None and coordinator.deadline.expired:
+            raise Overdue
         if found is None:
             return None
         weights, prices, basis = found
-        market.prices[node.inner] = (prices / usual[rows])[: len(node.inner)]
-        node.basis, shares = basis[: -len(weights)], dict[Reply, float]()
-        for column, weight, status in zip(
-            node.columns, weights, basis[-len(weights) :].tolist(), strict=True
-        ):
+        box.prices[node.inner] = (prices / size)[: len(node.inner)]
+        node.basis, ended = np.split(basis, [-len(weights)])
+        shares: dict[Reply, float] = {}
+        for column, weight, status in zip(node.columns, weights, ended.tolist(), strict=True):
             column.status, column.idle = status, 0 if status == BASIC else column.idle + 1
-            for reply, share in column.parts if weight else ():
+            for reply, share in column.parts.items() if weight else ():
                 shares[reply] = shares.get(reply, 0.0) + weight * share
         node.columns = [column for column in node.columns if column.idle < self.patience]
-        node.mixture = MethodState(
-            values=values @ weights, cost=float(costs @ weights), parts=list(shares.items())
-        )
-        miss = (node.mixture.values + split.offset)[node.inner] / usual[node.inner]
-        node.met = bool(np.abs(miss).max(initial=0) <= MET)
+        node.mixture = MethodState(values=values @ weights, cost=float(costs @ weights), parts=shares)
+        miss = (node.mixture.values + split.offset)[node.inner] / box.typical[node.inner]
+        node.met = bool(np.abs(miss).max(initial=0) <= LINK_TOLERANCE)
         return node.mixture if node.met else None
 
 
@@ -185,40 +204,33 @@ def _node(split: BlockAngularForm, regions: list[int], nested: bool) -> MethodSt
     outer = ~inner & (parties(regions) > 0)
     for group in groups:
         inner &= (parties(group) < split.parties) | (len(group) == 1)
+    children = [group[0] if len(group) == 1 else _node(split, group, nested) for group in groups]
+    links = {"inner": np.flatnonzero(inner), "outer": np.flatnonzero(outer)}
     return MethodState(
-        regions=regions,
-        children=[group[0] if len(group) == 1 else _node(split, group, nested) for group in groups],
-        inner=np.flatnonzero(inner),
-        outer=np.flatnonzero(outer),
-        columns=[],
-        basis=None,
-        mixture=None,
-        met=False,
+        regions=regions, children=children, **links, columns=[], basis=None, mixture=None, met=False
     )
 
 
-def _spread(split: BlockAngularForm, reply: Reply) -> Array:
+def _on_links(split: BlockAngularForm, reply: Reply) -> Array:
     return np.bincount(split.links[reply.request.region], reply.values, len(split.offset))
 
 
 def _column(split: BlockAngularForm, reply: Reply) -> MethodState | None:
-    return (
-        MethodState(values=_spread(split, reply), cost=reply.cost, parts=[(reply, 1.0)]) if reply.ok else None
-    )
+    column = MethodState(values=_on_links(split, reply), cost=reply.cost, parts={reply: 1.0})
+    return column if reply.ok else None
 
 
 def _offer(coordinator: Coordinator, mixture: MethodState) -> bool:
     """Whether the field of a mixture is feasible."""
     parts = [np.zeros(len(columns)) for columns in coordinator.split.columns]
-    replies = [reply for reply, _ in mixture.parts]
-    for (reply, weight), x in zip(mixture.parts, coordinator.fields(replies), strict=True):
+    for (reply, weight), x in zip(mixture.parts.items(), coordinator.fields([*mixture.parts]), strict=True):
         parts[reply.request.region] += weight * x
     return coordinator.offer(coordinator.split.join(parts)) is not None
 
 
 def _recover(coordinator: Coordinator, state: MethodState) -> None:
     """Close the links of a master that does not meet them yet."""
-    used = [reply for reply, _ in state.root.mixture.parts] if state.root.mixture else []
+    used = state.root.mixture.parts if state.root.mixture else ()
     replies = list(dict.fromkeys([*used, *state.latest]))
     if coordinator.recover(replies) is None:
         coordinator.recover(replies, 0.5)

@@ -9,22 +9,29 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from multiprocessing.connection import wait
-from typing import Any
+from typing import TYPE_CHECKING, ParamSpec, TypeVar, cast
 
 from lamodel.errors import ModelError, check_integer
 from lamodel.limits import MOST_WORKERS
 from lamodel.solvers.base import import_library
 
-PATIENCE = 10.0
+if TYPE_CHECKING:
+    from distributed import Client
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+CONNECT_SECONDS = 10.0
 """The seconds to wait for a scheduler to answer, and then for its first worker."""
 
 
 class Inline(Executor):
     """Runs each call at once, in the caller's thread."""
 
-    def submit(self, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
-        future: Future[Any] = Future()
+    def submit(self, function: Callable[P, T], /, *arguments: P.args, **named: P.kwargs) -> Future[T]:
+        future: Future[T] = Future()
         try:
             future.set_result(function(*arguments, **named))
         except Exception as error:
@@ -32,7 +39,7 @@ class Inline(Executor):
         return future
 
 
-def check_executor(workers: Any, scheduler: Any, executor: Any) -> None:
+def check_executor(workers: object, scheduler: object, executor: object) -> None:
     """Raise a ModelError unless the three name at most one place to run."""
     given = {"workers": workers, "scheduler": scheduler, "executor": executor}
     names = [name for name, value in given.items() if value is not None]
@@ -41,50 +48,32 @@ def check_executor(workers: Any, scheduler: Any, executor: Any) -> None:
     if workers is not None:
         check_integer(workers, "The number of workers", most=MOST_WORKERS)
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
-        raise ModelError(
-            f"The scheduler must be an address such as 'tcp://127.0.0.1:8786', not {scheduler!r}."
-        )
+        raise ModelError(f"The scheduler must be an address like 'tcp://127.0.0.1:8786', not {scheduler!r}.")
     if executor is not None and not hasattr(executor, "submit"):
-        raise ModelError(
-            f"The executor must be one of concurrent.futures or a Dask client, not {executor!r}."
-        )
-
-
-@contextmanager
-def executor_for(
-    workers: int | None = None, scheduler: str | None = None, executor: Any = None
-) -> Iterator[Executor]:
-    """One executor. What is started here ends with the block; the user's own is left running."""
-    check_executor(workers, scheduler, executor)
-    with ExitStack() as stack:
-        if scheduler is not None:
-            executor = stack.enter_context(_client(scheduler))
-        if workers is not None and workers > 1:
-            executor = stack.enter_context(_processes(int(workers)))
-        yield executor.get_executor(pure=False) if _is_client(executor) else executor or Inline()
+        raise ModelError(f"The executor must be from concurrent.futures or a Dask client, not {executor!r}.")
 
 
 @contextmanager
 def executors_for(
-    workers: int | None = None, scheduler: str | None = None, executor: Any = None
+    workers: int | None, scheduler: str | None, executor: object, *, pinned: bool
 ) -> Iterator[list[Executor]]:
-    """An executor for each worker that can be addressed, so that a task can go where its data are."""
+    """One executor; or if `pinned`, one for each worker that can be addressed, to send a call to its data.
+
+    What is started here ends with the block; the user's own is left running.
+    """
     check_executor(workers, scheduler, executor)
     with ExitStack() as stack:
         if scheduler is not None:
             executor = stack.enter_context(_client(scheduler))
-        if _is_client(executor):
-            places = [[address] for address in sorted(executor.nthreads())]
-            lanes = [executor.get_executor(pure=False, workers=p, allow_other_workers=True) for p in places]
-            yield lanes or [executor.get_executor(pure=False)]
+        if "distributed" in sys.modules and isinstance(executor, sys.modules["distributed"].Client):
+            make = partial(executor.get_executor, pure=False)
+            addresses = sorted(executor.nthreads()) if pinned else []
+            yield [make(workers=[address], allow_other_workers=True) for address in addresses] or [make()]
         elif workers is not None and workers > 1:
-            yield [stack.enter_context(_processes(1)) for _ in range(int(workers))]
+            sizes = [1] * int(workers) if pinned else [int(workers)]
+            yield [stack.enter_context(_processes(size)) for size in sizes]
         else:
-            yield [executor or Inline()]
-
-
-def _is_client(executor: Any) -> bool:
-    return "distributed" in sys.modules and isinstance(executor, sys.modules["distributed"].Client)
+            yield [cast(Executor, executor or Inline())]
 
 
 @contextmanager
@@ -112,10 +101,10 @@ def _end_with_parent() -> None:
 
 
 @contextmanager
-def _client(address: str) -> Iterator[Any]:
+def _client(address: str) -> Iterator[Client]:
     distributed = import_library("distributed", "lamodel[dask]")
     try:
-        client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ModelError(
             f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, and give "
@@ -123,7 +112,7 @@ def _client(address: str) -> Iterator[Any]:
         ) from error
     with client:
         try:
-            client.wait_for_workers(1, timeout=PATIENCE)
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError as error:
             raise ModelError(
                 f"The Dask scheduler at {address} has no workers. Start some with `dask worker {address}`."

@@ -1,4 +1,4 @@
-"""A programme as the methods see it: a form whose variables are the field that proves the bound.
+"""The master problem: a form whose variables are the field that proves the bound.
 
 That is the static programme as it stands. For the kinematic one, which is written over stresses, it is the
 dual, whose variables are the velocities. So for either bound a method has one duty: to find a feasible point
@@ -22,13 +22,13 @@ from lamodel.program.dualise import dual_form
 from lamodel.program.form import SHARED, Answer, StandardForm, Status
 from lamodel.program.program import Program
 
-FEASIBLE = 1e-7
+FEASIBILITY_TOLERANCE = 1e-7
 """The most by which a point that no certificate vouches for may miss its rows, relative to its size."""
 
 
 @dataclass(frozen=True, eq=False)
 class FeasiblePoint:
-    """A feasible point of a task's form."""
+    """A feasible point of the master problem."""
 
     x: Array
     value: float  # of the objective, in the user's units
@@ -43,32 +43,17 @@ class MasterProblem:
         if given.quadratic is not None:
             raise SolverError("A decomposition cannot take a quadratic objective. Use the solver 'clarabel'.")
         self.given, self.program, self.dual = given, program, side == "upper"
-        self._rewrite = dual_form(given) if self.dual else None
-        self.form = self._rewrite.form if self._rewrite else given
+        self.form = dual_form(given).form if self.dual else given
         self.context: ProgramContext = program.context if program else NoContext()
-        self._invert = program.read().invert if program else None
-        self.edited = program is None or bool(program.steps) or not self._as_built(program)
-
-    def _as_built(self, program: Program) -> bool:
-        built = program.pyomo._variable_map.form
-        return self._only_added_rows(program) and self.given.shape[:2] == built.shape[:2]
-
-    def _only_added_rows(self, program: Program) -> bool:
-        built, given = program.pyomo._variable_map.form, self.given
-        objective = np.array_equal(given.cost, built.cost) and math.isclose(given.unit, built.unit)
-        whole = self._invert is not None and self._invert.kept.all()
-        return bool(objective and whole and not given.constant and given.quadratic is None)
-
-    @property
-    def at_most_capped(self) -> bool:
-        """Whether the programme is as it was built, but for limits that hold its load factor back."""
-        program = self.program
-        if not self.edited or program is None or program.steps or not self._only_added_rows(program):
-            return not self.edited
-        added = self.given.matrix[len(program.pyomo._variable_map.form.offset) :]
-        rows = self.given.rows_of("nonnegative")[-added.shape[0] :]
-        capping = added.data * self.given.cost[LOAD_FACTOR] > 0
-        return bool(rows.all() and (added.indices == LOAD_FACTOR).all() and capping.all())
+        self.edited = True  # whether the programme is other than it was built
+        self.at_most_capped = False  # whether its only edits, if any, are limits that hold the factor back
+        if program is not None:
+            parsed, built = program.read(), program.pyomo._variable_map.form
+            self._invert, self._kept = parsed.invert, parsed.kept
+            same_cost = np.array_equal(given.cost, built.cost) and math.isclose(given.unit, built.unit)
+            if same_cost and not given.constant and parsed.kept.all() and not program.steps:
+                self.edited = len(given.offset) != len(built.offset)
+                self.at_most_capped = not self.edited or _are_caps(given, slice(len(built.offset), None))
 
     @cached_property
     def cells(self) -> Array | None:
@@ -113,19 +98,18 @@ class MasterProblem:
         return found
 
     def solution_of(self, x: Array) -> tuple[Array, dict[str, Array]]:
-        """A point of the form as the variables and multipliers of the programme's draft."""
-        assert self.program is not None and self._invert is not None
-        answer, duals = self.program.restore(
-            self._invert(self.answer(x, self.form.unit * self.form.objective(x)))
-        )
+        """A point of the form as the variables and multipliers of the compiled programme."""
+        assert self.program is not None
+        value = self.form.unit * self.form.objective(x)
+        answer, duals = self.program.restore(self._invert(self.answer(x, value)))
         return answer.x, duals
 
     def point_of(self, x: Array, duals: dict[str, Array]) -> Array:
         """The reverse, where the variables belong to cells. What is not given is zero."""
-        assert self.program is not None and self._invert is not None
+        assert self.program is not None
         if self.dual:
             groups = [duals.get(rows.name, np.zeros(len(rows.offset))) for rows in self.program.builder.rows]
-            x = self.given.weight * np.concatenate(groups)[self._invert.kept]
+            x = self.given.weight * np.concatenate(groups)[self._kept]
         return np.pad(x, (0, self.form.size - len(x)))
 
     def answer(self, x: Array, value: float, status: Status = "optimal") -> Answer:
@@ -146,6 +130,13 @@ class MasterProblem:
                 bound = self.context.certified(*self.solution_of(x))
         if bound is not None and not self.edited:
             return FeasiblePoint(x, bound, bound, (False, bound / self.form.unit))
-        if self.form.violation(x) > FEASIBLE * max(1.0, np.abs(x).max()):
+        if self.form.violation(x) > FEASIBILITY_TOLERANCE * max(1.0, np.abs(x).max()):
             return None
         return FeasiblePoint(x, value, bound, (not self.edited, value / self.form.unit))
+
+
+def _are_caps(form: StandardForm, rows: slice) -> bool:
+    """Whether these rows are all inequalities that hold the load factor back."""
+    matrix = form.matrix[rows]
+    capping = (matrix.indices == LOAD_FACTOR) & (matrix.data * form.cost[LOAD_FACTOR] > 0)
+    return bool(form.rows_of("nonnegative")[rows].all() and capping.all())

@@ -1,4 +1,4 @@
-"""What every method of decomposition shares: the rounds, their record, the workers and the checkpoints."""
+"""What every decomposition shares: the iterations, their history, the workers and the checkpoints."""
 
 from __future__ import annotations
 
@@ -6,10 +6,12 @@ import os
 import threading
 from abc import abstractmethod
 from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from types import SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,46 +19,64 @@ from lamodel.decomposition.checkpoint import Checkpoint
 from lamodel.decomposition.coordinator import Coordinator, Termination
 from lamodel.decomposition.executors import check_executor, executors_for
 from lamodel.decomposition.master_problem import MasterProblem
-from lamodel.decomposition.pool import Stopped, WorkerPool
+from lamodel.decomposition.pool import WorkerPool
 from lamodel.errors import ModelError, check_integer, check_number
 from lamodel.limits import MOST_REGIONS
+from lamodel.program.dualise import OPPOSITE
 from lamodel.program.form import Answer, StandardForm, Status
 from lamodel.program.program import Program
 from lamodel.solvers.base import Solution, Solver
 from lamodel.solvers.deadline import Deadline, Overdue
 from lamodel.solvers.registry import solver_from
+from lamodel.table import Record
 
-LARGE = 100_000
+if TYPE_CHECKING:
+    from distributed import Client
+
+MANY_NONZEROS = 100_000
 """With more non-zeros, cutting a programme up or checking its field may overrun a time limit."""
 
 MethodState = SimpleNamespace
-"""All that a method carries from round to round: numbers, arrays, replies, and lists or dicts of them."""
+"""All that a method carries between iterations: numbers, arrays, replies, and lists or dicts of them."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Decomposition(Solver):
-    """A method that solves a programme region by region. A subclass gives its `name`, `start` and `step`.
+    """The base of methods that solve region by region. A subclass gives its `name`, `start` and `step`.
 
-    solver: for the regions.
-    regions: how many to make of a programme that has only one.
-    rounds: the most that are run.
-    tolerance: relative; each method says what it is held to.
-    workers, scheduler, executor: a number of local processes, the address of a Dask scheduler, or an executor
-        of concurrent.futures or a Dask client. With none, the regions are solved here, one after another.
-    checkpoint: a folder to save the run in, and to resume it from.
-    callback: called with each round's line of the history. If it returns True, the run ends.
+    Parameters
+    ----------
+    solver : Solver or str, optional
+        For the regions; by default Clarabel.
+    regions : int, default 4
+        How many to make of a programme that has only one.
+    rounds : int, default 200
+        The most iterations. A solve that reaches it has the status "stopped", and gives its best bound.
+    tolerance : float, default 1e-3
+        Relative; each method says what it is held to.
+    workers : int, optional
+        The number of local processes. With none of `workers`, `scheduler` and `executor`, the regions are
+        solved in this process, one after another.
+    scheduler : str, optional
+        The address of a Dask scheduler.
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Your own executor, which is left running.
+    checkpoint : str or path-like, optional
+        A folder to save the solve in, and to resume it from.
+    callback : callable, optional
+        Called with each iteration's line of the history, a dict. If it returns True, the solve ends.
     """
 
     solver: Solver | str | None = None
     regions: int = 4
     rounds: int = field(default=200, compare=False)
     tolerance: float = 1e-3
-    # These change no round's result, and so a checkpoint serves for any of them.
+    # These change no iteration's result, and so a checkpoint serves for any of them.
     workers: int | None = field(default=None, repr=False, compare=False)
     scheduler: str | None = field(default=None, repr=False, compare=False)
-    executor: Any = field(default=None, repr=False, compare=False)
+    executor: Executor | Client | None = field(default=None, repr=False, compare=False)
     checkpoint: str | os.PathLike[str] | None = field(default=None, repr=False, compare=False)
-    callback: Callable[[dict[str, Any]], Any] | None = field(default=None, repr=False, compare=False)
+    callback: Callable[[Record], object] | None = field(default=None, repr=False, compare=False)
     _side: str = field(default="lower", repr=False, compare=False)
     _program: Program | None = field(default=None, repr=False, compare=False)
 
@@ -75,14 +95,46 @@ class Decomposition(Solver):
 
     @abstractmethod
     def start(self, coordinator: Coordinator) -> MethodState:
-        """The state before the first round."""
+        """Make the state before the first iteration.
+
+        Parameters
+        ----------
+        coordinator : Coordinator
+            The regions of this solve, and their workers.
+
+        Returns
+        -------
+        types.SimpleNamespace
+            All that a checkpoint must restore: numbers, arrays, replies, and lists or dicts of them.
+        """
 
     @abstractmethod
-    def step(self, coordinator: Coordinator, state: MethodState) -> dict[str, Any]:
-        """Run a round, changing `state`. Return what to record, with `converged` true to end the run."""
+    def step(self, coordinator: Coordinator, state: MethodState) -> Record:
+        """Make one iteration.
+
+        Parameters
+        ----------
+        coordinator : Coordinator
+            Solves the regions, and keeps the best point that is offered to it.
+        state : types.SimpleNamespace
+            From `start`. Change it in place.
+
+        Returns
+        -------
+        dict
+            What to record in the history, with "converged" true to end the solve.
+        """
 
     def finish(self, coordinator: Coordinator, state: MethodState) -> None:
-        """After the last round: the last chance to offer a field."""
+        """Take the last chance to offer a point, after the last iteration. By default it does nothing.
+
+        Parameters
+        ----------
+        coordinator : Coordinator
+            As for `step`.
+        state : types.SimpleNamespace
+            As the last `step` left it.
+        """
 
     def check(self, program: Program | StandardForm) -> None:
         solver_from(self.solver).check(program)
@@ -98,56 +150,45 @@ class Decomposition(Solver):
     def run(self, form: StandardForm, deadline: Deadline) -> Answer:
         master = MasterProblem(form, self._side, self._program)
         solver = solver_from(self.solver).for_bound("lower")  # a point of a smaller set is still feasible
-        record = MethodState(
-            state=None, best=None, history=[], converged=False, finished=False, fallback=None
-        )
+        record = MethodState(state=None, best=None, fallback=None, history=[], converged=False, done=False)
         try:
-            with executors_for(self.workers, self.scheduler, self.executor) as lanes:
-                pool = WorkerPool(lanes, solver)
-                coordinator = Coordinator(master, int(self.regions), solver, pool, deadline)
-                rounds = partial(self._rounds, coordinator, record)
-                try:
-                    status, message = deadline.within(rounds) if form.matrix.nnz > LARGE else rounds()
-                finally:
-                    pool.release(patient=not deadline.expired)
-        except (Stopped, Overdue):
-            status, message = "stopped", "was stopped"
+            with executors_for(self.workers, self.scheduler, self.executor, pinned=True) as workers:
+                pool = WorkerPool(workers, solver, deadline)
+                coordinator = Coordinator(master, int(self.regions), pool)
+                iterate = partial(self._iterate, coordinator, record)
+                with closing(pool):
+                    status, why = deadline.within(iterate) if form.matrix.nnz > MANY_NONZEROS else iterate()
+        except Overdue:
+            status, why = "stopped", "was stopped"
         except Termination as termination:
-            status, message = termination.status, termination.message
-        if status == "infeasible" and coordinator.best is not None:  # a feasible point refutes it
+            status, why = termination.status, str(termination)
+        best, fallback, history = coordinator.best, coordinator.fallback, list(record.history)
+        if status == "infeasible" and best is not None:  # a feasible point refutes it
             status = "failed"
-        count = max((line["iteration"] for line in record.history), default=0)
-        message = f"{self.name} {message} after {count} iteration{'s' * (count != 1)}"
-        if coordinator.best is not None and status not in ("infeasible", "unbounded"):
-            answer = master.answer(
-                coordinator.best.x, coordinator.best.value, "inaccurate" if status == "failed" else status
-            )
+        count = max((line["iteration"] for line in history), default=0)
+        message = f"{self.name} {why} after {count} iteration{'s' * (count != 1)}"
+        if status in OPPOSITE:
+            answer = Answer.without_point(OPPOSITE[status] if master.dual else status, form)
+        elif best is not None:
+            answer = master.answer(best.x, best.value, "inaccurate" if status == "failed" else status)
         else:
             answer = Answer.without_point("stopped" if deadline.expired else "failed", form)
-            if status in ("infeasible", "unbounded"):
-                opposite: Status = "unbounded" if status == "infeasible" else "infeasible"
-                answer = replace(answer, status=opposite if master.dual else status)
-            else:
-                message += ", with no admissible field"
-        if coordinator.fallback:
-            message += f"; {coordinator.fallback.reason}"
-        answer = replace(answer, fallback=coordinator.fallback)
-        return replace(answer, message=message, iterations=count, history=list(record.history))
+            message += ", with no admissible field"
+        message += f"; {fallback.reason}" if fallback else ""
+        return replace(answer, message=message, iterations=count, history=history, fallback=fallback)
 
-    def _rounds(self, coordinator: Coordinator, record: MethodState) -> tuple[Status, str]:
+    def _iterate(self, coordinator: Coordinator, record: MethodState) -> tuple[Status, str]:
+        """Carry on from the checkpoint, if there is one. `record` is what a checkpoint holds."""
         options = [(f.name, getattr(self, f.name)) for f in fields(self) if f.compare]
-        region = coordinator.master.given.region
-        checkpoint = Checkpoint(self.checkpoint, f"{self.name} {options}", coordinator.form, region)
+        checkpoint = Checkpoint(self.checkpoint, f"{self.name} {options}", coordinator.master)
         vars(record).update(vars(checkpoint.load() or record))
         coordinator.best, coordinator.fallback = record.best, record.fallback
-        history = record.history
+        history, deadline = record.history, coordinator.deadline
         earlier = history[-1]["seconds"] if history else 0.0
         marks = np.zeros(3)
 
-        def note(number: int, entries: dict[str, Any]) -> bool:
-            now = np.array(
-                [coordinator.deadline.seconds, coordinator.region_seconds, coordinator.worker_seconds]
-            )
+        def note(number: int, entries: Record) -> bool:
+            now = np.array([deadline.seconds, coordinator.region_seconds, coordinator.worker_seconds])
             spent, marks[:] = (now - marks).tolist(), now
             history.append(_line(coordinator, number, earlier + now[0], spent) | entries)
             record.best, record.fallback = coordinator.best, coordinator.fallback
@@ -158,31 +199,25 @@ class Decomposition(Solver):
             note(0, {})
             checkpoint.save(record)
         halted = False
-        while (
-            not (record.converged or halted or coordinator.deadline.expired) and len(history) <= self.rounds
-        ):
+        while not (record.converged or halted or deadline.expired) and len(history) <= self.rounds:
             entries = dict(self.step(coordinator, record.state))
             record.converged = bool(entries.pop("converged", False))
             halted = note(len(history), entries)
             checkpoint.save(record)
         checkpoint.save(record, last=True)
-        if not record.finished and not coordinator.deadline.expired:
+        if not record.done and not deadline.expired:
             self.finish(coordinator, record.state)
             if coordinator.best is not record.best:
                 note(len(history) - 1, {})
-            record.finished = record.converged
-            if record.finished:
+            if record.converged:
+                record.done = True
                 checkpoint.save(record, last=True)
         if record.converged:
             return "optimal", "converged"
-        return (
-            ("stopped", "was stopped")
-            if halted or coordinator.deadline.expired
-            else ("stopped", "reached its limit")
-        )
+        return "stopped", "was stopped" if halted or deadline.expired else "reached its limit"
 
 
-def _line(coordinator: Coordinator, number: int, seconds: float, spent: list[float]) -> dict[str, Any]:
+def _line(coordinator: Coordinator, number: int, seconds: float, spent: list[float]) -> Record:
     """Only what the certificate has passed goes under "lower" or "upper"."""
     best = coordinator.best
     return {

@@ -1,4 +1,4 @@
-"""Regions on workers. A worker keeps a region's matrices, so that a round carries only its border data.
+"""Regions on workers. A worker keeps a region's matrices, so that an iteration carries only its border data.
 
 Nothing that a worker keeps is needed: it is sent again, or solved again to the same digits, if it is lost.
 """
@@ -10,7 +10,7 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from lamodel.arrays import Array
 from lamodel.decomposition.block_angular import BlockAngularForm, Region
@@ -18,32 +18,28 @@ from lamodel.decomposition.executors import Inline
 from lamodel.decomposition.subproblem import Reply, Request, solve_region
 from lamodel.errors import SolverError
 from lamodel.solvers.base import Solver
-from lamodel.solvers.deadline import POLL, Deadline
+from lamodel.solvers.deadline import POLL_SECONDS, Deadline, Overdue
 
-FIELD_BYTES = 2**27
-"""What a worker may spend on a run's fields that have not been asked for. The oldest go first."""
+MOST_FIELD_BYTES = 2**27
+"""What a worker may spend on a solve's fields that have not been asked for. The oldest go first."""
 
-RUNS = 4
-"""The runs whose data a worker keeps, in case one ends without saying so."""
-
-
-class Stopped(Exception):
-    """The time is up, or the solve was cancelled."""
+MOST_SOLVES = 4
+"""The solves whose data a worker keeps, in case one ends without saying so."""
 
 
+@dataclass
 class _WorkerCache:
-    """What one worker keeps for one run."""
+    """What one worker keeps for one solve."""
 
-    def __init__(self) -> None:
-        self.regions: dict[tuple[int, int], Region] = {}
-        self.fields: OrderedDict[str, Array] = OrderedDict()
-        self.bytes = 0
+    regions: dict[tuple[int, int], Region] = field(default_factory=dict)  # by (partition, region)
+    fields: OrderedDict[str, Array] = field(default_factory=OrderedDict)
+    bytes: int = 0
 
     def keep(self, x: Array) -> str:
         key = uuid.uuid4().hex
         self.fields[key] = x
         self.bytes += x.nbytes
-        while self.bytes > FIELD_BYTES:
+        while self.bytes > MOST_FIELD_BYTES:
             self.bytes -= self.fields.popitem(last=False)[1].nbytes
         return key
 
@@ -51,115 +47,105 @@ class _WorkerCache:
 _CACHES: dict[str, _WorkerCache] = {}
 
 
-def _work(
-    run: str,
-    name: tuple[int, int],
-    region: Region | None,
-    request: Request,
-    solver: Solver,
-    whole: bool,
-    seconds: float,
-) -> Reply | None:
-    """Runs on a worker. None asks for the region's matrices."""
-    cache = _CACHES.setdefault(run, _WorkerCache())
-    for old in list(_CACHES)[:-RUNS]:
-        _forget(old)
-    if region is not None:
-        cache.regions[name] = region
-    if name not in cache.regions:
-        return None
-    reply = solve_region(cache.regions[name], request, solver, Deadline(seconds))
-    return reply if whole or reply.x is None else replace(reply, x=None, key=cache.keep(reply.x))
+@dataclass(frozen=True)
+class _Job:
+    """What the requests of one batch share."""
+
+    solve: str
+    partition: int
+    solver: Solver
+    eager: bool  # whether replies carry their fields
+
+    def __call__(self, request: Request, region: Region | None, seconds: float) -> Reply | None:
+        """Runs on a worker. None asks for the region's matrices."""
+        cache, name = _CACHES.setdefault(self.solve, _WorkerCache()), (self.partition, request.region)
+        for old in list(_CACHES)[:-MOST_SOLVES]:
+            _forget(old)
+        if region is not None:
+            cache.regions[name] = region
+        if name not in cache.regions:
+            return None
+        reply = solve_region(cache.regions[name], request, self.solver, Deadline(seconds))
+        return reply if self.eager or reply.x is None else replace(reply, x=None, key=cache.keep(reply.x))
 
 
-def _fetch(run: str, keys: list[str]) -> list[Array | None]:
-    fields = _CACHES.get(run, _WorkerCache()).fields
-    return [fields.get(key) for key in keys]
+def _fetch(solve: str, keys: list[str]) -> list[Array | None]:
+    return list(map(_CACHES.get(solve, _WorkerCache()).fields.get, keys))
 
 
-def _forget(run: str) -> None:
-    _CACHES.pop(run, None)
+def _forget(solve: str) -> None:
+    _CACHES.pop(solve, None)
 
 
 class WorkerPool:
-    """Sends region k of a split to the lane k, counting round and round."""
+    """The workers of one solve. Region k goes to the worker k, modulo their number."""
 
-    def __init__(self, lanes: Sequence[Executor], solver: Solver) -> None:
-        self._lanes, self._solver = lanes, solver
-        self._run = uuid.uuid4().hex
-        self._splits: list[BlockAngularForm] = []
-        self._sent: set[tuple[int, int]] = set()
+    def __init__(self, workers: Sequence[Executor], solver: Solver, deadline: Deadline) -> None:
+        self._workers, self.solver, self.deadline = workers, solver, deadline
+        self._id = uuid.uuid4().hex
+        self._sent: dict[BlockAngularForm, set[int]] = {}  # the regions whose matrices have gone
 
-    def solve(
-        self, split: BlockAngularForm, requests: Sequence[Request], whole: bool, deadline: Deadline
-    ) -> list[Reply]:
-        """The replies, in the order of the requests; with their fields if `whole`."""
-        if isinstance(self._lanes[0], Inline):
-            replies = [solve_region(split.region(r.region), r, self._solver, deadline) for r in requests]
+    def solve(self, split: BlockAngularForm, requests: Sequence[Request], eager: bool) -> list[Reply]:
+        """The replies, in the order of the requests; with their fields if `eager`."""
+        if isinstance(self._workers[0], Inline):
+            replies = [solve_region(split.region(r.region), r, self.solver, self.deadline) for r in requests]
         else:
-            try:
-                replies = self._remotely(split, requests, whole, deadline)
-            except BrokenExecutor as error:
-                raise SolverError(
-                    "A worker process ended. If memory ran out, use more regions. In a script, start workers "
-                    "under `if __name__ == '__main__':`."
-                ) from error
+            replies = self._remotely(split, requests, eager)
         if any(reply.status == "stopped" for reply in replies):
-            raise Stopped
+            raise Overdue
         return replies
 
-    def fields(self, split: BlockAngularForm, replies: Sequence[Reply], deadline: Deadline) -> list[Array]:
+    def fields(self, split: BlockAngularForm, replies: Sequence[Reply]) -> list[Array]:
         """The variables of each reply, which it then keeps."""
-        for lane in self._lanes:
-            wanted = [reply for reply in replies if reply.x is None and self._lane(reply.request) is lane]
-            if wanted:
-                found = lane.submit(_fetch, self._run, [reply.key for reply in wanted]).result()
+        for worker in self._workers:
+            if wanted := [r for r in replies if r.x is None and self._worker(r.request) is worker]:
+                found = worker.submit(_fetch, self._id, [reply.key for reply in wanted]).result()
                 for reply, x in zip(wanted, found, strict=True):
                     reply.x = x
         lost = [reply for reply in replies if reply.x is None]
-        for reply, again in zip(
-            lost, self.solve(split, [r.request for r in lost], True, deadline), strict=True
-        ):
+        for reply, again in zip(lost, self.solve(split, [r.request for r in lost], True), strict=True):
             reply.x = again.x
         return [reply.x for reply in replies if reply.x is not None]
 
-    def release(self, patient: bool) -> None:
+    def close(self) -> None:
         """Free what the workers keep, as far as they can still be reached."""
-        for lane in self._lanes:
+        seconds = 0 if self.deadline.expired else 1
+        for worker in self._workers:
             with suppress(RuntimeError):
-                wait([lane.submit(_forget, self._run)], timeout=1 if patient else 0)
+                wait([worker.submit(_forget, self._id)], timeout=seconds)
 
-    def _lane(self, request: Request) -> Executor:
-        return self._lanes[request.region % len(self._lanes)]
+    def _worker(self, request: Request) -> Executor:
+        return self._workers[request.region % len(self._workers)]
 
-    def _remotely(
-        self, split: BlockAngularForm, requests: Sequence[Request], whole: bool, deadline: Deadline
-    ) -> list[Reply]:
-        if split not in self._splits:
-            self._splits.append(split)
+    def _remotely(self, split: BlockAngularForm, requests: Sequence[Request], eager: bool) -> list[Reply]:
+        sent = self._sent.setdefault(split, set())
+        job = _Job(self._id, list(self._sent).index(split), self.solver, eager)
         pending: dict[Future[Reply | None], int] = {}
         replies: dict[int, Reply] = {}
 
         def submit(i: int, lost: bool) -> None:
             request = requests[i]
-            name = (self._splits.index(split), request.region)
-            region = split.region(request.region) if lost or name not in self._sent else None
-            self._sent.add(name)
-            work = (self._run, name, region, request, self._solver, whole, deadline.left)
-            pending[self._lane(request).submit(_work, *work)] = i
+            region = split.region(request.region) if lost or request.region not in sent else None
+            sent.add(request.region)
+            pending[self._worker(request).submit(job, request, region, self.deadline.left)] = i
 
         try:
             for i in range(len(requests)):
                 submit(i, lost=False)
             while pending:
-                if deadline.expired:
-                    raise Stopped
-                for future in wait(pending, timeout=POLL, return_when=FIRST_COMPLETED).done:
+                if self.deadline.expired:
+                    raise Overdue
+                for future in wait(pending, timeout=POLL_SECONDS, return_when=FIRST_COMPLETED).done:
                     i, reply = pending.pop(future), future.result()
                     if reply is None:
                         submit(i, lost=True)
                     else:
                         replies[i] = reply
+        except BrokenExecutor as error:
+            raise SolverError(
+                "A worker process ended. If memory ran out, use more regions. In a script, start workers "
+                "under `if __name__ == '__main__':`."
+            ) from error
         finally:
             for future in pending:
                 future.cancel()

@@ -1,4 +1,4 @@
-"""A round of pricing in which each region is also drawn toward border values that meet the links.
+"""A pricing step in which each region is also drawn toward border values that meet the links.
 
 One vector s holds, for each region and each of its links, a border value plus its price over the penalty.
 With t the nearest values to s that meet the links, each region is solved for
@@ -19,10 +19,10 @@ from lamodel.decomposition.block_angular import BlockAngularForm
 from lamodel.decomposition.coordinator import Coordinator, Termination
 from lamodel.decomposition.subproblem import Reply, Request
 
-RUNAWAY = 1e6
+MOST_PENALTY_CHANGE = 1e6
 """A penalty moves this far from its first guess only if the prices or the border values grow without end."""
 
-SLIGHT = 1e-2
+LEAST_COST_SHARE = 1e-2
 """Where the prices or the values vanish at the optimum, no penalty balances them. It stops adapting once the
 other's term is this share of the cost."""
 
@@ -50,26 +50,26 @@ class Pricing:
         return {"estimate": self.estimate, "residual": self.residual, "dual_residual": self.dual_residual}
 
 
-def apart(split: BlockAngularForm, values: Array) -> list[Array]:
+def by_region(split: BlockAngularForm, values: Array) -> list[Array]:
     """Each region's part of a vector."""
     return np.split(values, np.cumsum([len(links) for links in split.links])[:-1])
 
 
 def agreed(split: BlockAngularForm, values: Array) -> Array:
     """The nearest vector that meets the links."""
-    return np.concatenate(split.agreed(apart(split, values)))
+    return np.concatenate(split.agreed(by_region(split, values)))
 
 
 def price(coordinator: Coordinator, s: Array, scale: float) -> Pricing:
     """Solve every region, at a penalty of `scale` times the coordinator's stiffness."""
-    split = coordinator.split
+    split, form = coordinator.split, coordinator.form
     penalty = scale * coordinator.stiffness[np.concatenate(split.links)]
 
     def norm(values: Array) -> float:
         return float(np.sqrt(penalty @ values**2))
 
     t = agreed(split, s)
-    terms = zip(apart(split, penalty), apart(split, 2 * t - s), strict=True)
+    terms = zip(by_region(split, penalty), by_region(split, 2 * t - s), strict=True)
     replies = coordinator.solve(Request(k, penalty=p, centre=c) for k, (p, c) in enumerate(terms))
     for reply in replies:
         if reply.status in ("infeasible", "unbounded", "failed"):
@@ -77,15 +77,15 @@ def price(coordinator: Coordinator, s: Array, scale: float) -> Pricing:
     y = np.concatenate([reply.values for reply in replies])
     met = agreed(split, y)
     prices = s + y - t - met
-    cost = sum(reply.cost for reply in replies) + coordinator.form.constant + (penalty * prices) @ (y - met)
+    cost = sum(reply.cost for reply in replies) + form.constant + (penalty * prices) @ (y - met)
     floor = 1e-3 * (norm(y) + norm(prices)) or 1.0  # either may vanish at the optimum
     sizes = max(norm(y), floor), max(norm(prices), floor)
     residuals = norm(y - met) / sizes[0], norm(met - t) / sizes[1]
-    size = max(abs(cost - coordinator.form.constant), SLIGHT) if coordinator.form.cost.any() else 1.0
-    return Pricing(replies, y, y - t, float(coordinator.form.unit * cost), *residuals, sizes, size)
+    size = max(abs(cost - form.constant), LEAST_COST_SHARE) if form.cost.any() else 1.0
+    return Pricing(replies, y, y - t, float(form.unit * cost), *residuals, sizes, size)
 
 
-def rebalanced(
+def rebalance(
     split: BlockAngularForm, s: Array, scale: float, pricing: Pricing, count: int
 ) -> tuple[Array, float]:
     """s and the scale, moved toward where the two residuals are alike, and so are the values and the prices.
@@ -98,10 +98,10 @@ def rebalanced(
         return s, scale
     factor = float(np.clip(factor, 0.1, 10))
     shrinking = pricing.sizes[1 if factor > 1 else 0] ** 2  # the term that the change makes smaller
-    if shrinking < SLIGHT * pricing.cost:
+    if shrinking < LEAST_COST_SHARE * pricing.cost:
         return s, scale
-    if not 1 / RUNAWAY < scale * factor < RUNAWAY:
-        if shrinking < RUNAWAY**0.5:  # nothing has grown
+    if not 1 / MOST_PENALTY_CHANGE < scale * factor < MOST_PENALTY_CHANGE:
+        if shrinking < MOST_PENALTY_CHANGE**0.5:  # nothing has grown
             return s, scale
         raise Termination("infeasible" if factor > 1 else "unbounded", "diverged")
     t = agreed(split, s)

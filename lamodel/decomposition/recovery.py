@@ -1,12 +1,11 @@
 """From fields that are admissible region by region to one that is admissible as a whole.
 
 Away from its border each region takes a convex combination of its fields, which is admissible as they are.
-In a seam along the borders every variable is free. The weights and the seam make one small programme.
+In a band along the borders every variable is free. The weights and the band make one small programme.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,61 +13,51 @@ from scipy import sparse
 
 from lamodel.arrays import Array
 from lamodel.cones import NONNEGATIVE, ZERO
-from lamodel.decomposition.block_angular import BlockAngularForm, Region, cones_of, whole_cones
+from lamodel.decomposition.block_angular import BlockAngularForm, Region, whole_cones
+from lamodel.decomposition.pool import WorkerPool
 from lamodel.decomposition.subproblem import Request, solve_region
 from lamodel.program.builder import Rows
 from lamodel.program.form import SHARED, StandardForm, selection, widened
-from lamodel.solvers.base import Solver
-from lamodel.solvers.deadline import Deadline
 
-LEAST_SEAM = 100
+LEAST_BAND = 100
 """Variables of each region. Fewer are not a whole layer of cells."""
 
 
 def recover(
-    split: BlockAngularForm,
-    fields: Sequence[Sequence[Array]],
-    wide: Sequence[Array],
-    share: float,
-    solver: Solver,
-    deadline: Deadline,
+    split: BlockAngularForm, fields: list[list[Array]], wide: list[Array], share: float, pool: WorkerPool
 ) -> Array | None:
-    """The best point with a seam of `share` of the variables, or None.
+    """The best point with a band of `share` of the variables, or None.
 
     `wide[k]` masks those links of region k that follow no border.
     """
     bases, forms, borders = [], [], []
     for k, own in enumerate(fields):
         region = split.region(k)
-        basis, form = _reduced(region, _seam(region, wide[k], share), np.column_stack(own))
+        basis, form = _reduced(region, _band(region, wide[k], share), np.column_stack(own))
         bases.append(basis)
         forms.append(form)
         borders.append(selection(split.links[k], len(split.offset)).T @ (region.border @ basis))
-    joined = replace(
-        split.form,
-        cost=np.concatenate([form.cost for form in forms]),
-        matrix=sparse.block_diag([form.matrix for form in forms], format="csr"),
-        offset=np.concatenate([form.offset for form in forms]),
-        cone_blocks=tuple(block for form in forms for block in form.cone_blocks),
-        region=np.concatenate([form.region for form in forms]),
-    )
-    whole = Region(joined, sparse.hstack(borders, format="csr"))
-    reply = solve_region(whole, Request.frozen(0, -split.offset), solver, deadline)
+    matrix = sparse.block_diag([form.matrix for form in forms], format="csr")
+    cost, offset = np.concatenate([f.cost for f in forms]), np.concatenate([f.offset for f in forms])
+    blocks = tuple(block for form in forms for block in form.cone_blocks)
+    joined = replace(split.form, cost=cost, matrix=matrix, offset=offset, cone_blocks=blocks)
+    whole = Region(replace(joined, region=np.full(len(cost), SHARED)), sparse.hstack(borders, format="csr"))
+    reply = solve_region(whole, Request.frozen(0, -split.offset), pool.solver, pool.deadline)
     if reply.x is None or reply.status not in ("optimal", "inaccurate"):
         return None
     parts = np.split(reply.x, np.cumsum([form.size for form in forms])[:-1])
     return split.join([basis @ part for basis, part in zip(bases, parts, strict=True)])
 
 
-def _seam(region: Region, wide: Array, share: float) -> Array:
+def _band(region: Region, wide: Array, share: float) -> Array:
     """A mask of the variables that the fewest rows part from the border."""
     form = region.form
-    cone = cones_of(form)
+    cone = form.row_cones()
     touches = abs(selection(cone, cone.max() + 1).T @ abs(form.matrix))
     everywhere = abs(region.border[np.flatnonzero(wide)]).sum(axis=0) > 0
     everywhere &= (touches > 0).sum(axis=0) > np.sqrt(form.size)  # such as a factor on the weight
     free = abs(region.border[np.flatnonzero(~wide)]).sum(axis=0) > 0
-    while free.sum() < max(share * form.size, LEAST_SEAM):
+    while free.sum() < max(share * form.size, LEAST_BAND):
         wider = ((touches @ free) @ touches > 0) & ~everywhere | free
         if wider.sum() == free.sum():
             break

@@ -14,27 +14,27 @@ from scipy import sparse
 
 from lamodel.arrays import Array
 from lamodel.cones import ZERO, Cone
-from lamodel.decomposition.block_angular import BlockAngularForm, cones_of
+from lamodel.decomposition.block_angular import BlockAngularForm
 from lamodel.program.builder import LOAD_FACTOR, Rows
 from lamodel.program.form import SHARED, StandardForm, selection
 
-NO_ROOM = 1e-6
+LEAST_SLACK = 1e-6
 """A cone in which the anchor's slack is less gives no measure, and is held as it stands."""
 
-NOISE = 1e-9
+CONE_TOLERANCE = 1e-9
 """By so much a solver's field may lie outside a cone that no scaling brings it into."""
 
-WIDTH = 0.003
+FIRST_WIDTH = 0.003
 """A first guess at the spread of the excesses that matter."""
 
-LEAST, MOST = -0.5, 3.5
+LEAST_EXCESS, MOST_EXCESS = -0.5, 3.5
 """The range in which an excess is sought."""
 
 
-def room(form: StandardForm, anchor: Array) -> tuple[Array, Array]:
+def anchor_slack(form: StandardForm, anchor: Array) -> tuple[Array, Array]:
     """The anchor's slack in each row of a cone where it has some, else zero; and those cones' first rows."""
-    slack, cone = np.where(form.rows_of("zero"), 0.0, form.matrix @ anchor + form.offset), cones_of(form)
-    roomy = np.bincount(cone, np.abs(slack)) > NO_ROOM
+    slack, cone = np.where(form.rows_of("zero"), 0.0, form.matrix @ anchor + form.offset), form.row_cones()
+    roomy = np.bincount(cone, np.abs(slack)) > LEAST_SLACK
     return slack * roomy[cone], np.searchsorted(cone, np.flatnonzero(roomy))
 
 
@@ -44,15 +44,15 @@ def excesses(form: StandardForm, x: Array, spare: Array) -> Array:
     for block, rows in form.spans():
         own, given = (part[rows].reshape(block.count, -1) for part in (slack, spare))
         own, given = own[given.any(axis=1)], given[given.any(axis=1)]
-        high = np.full(len(own), MOST)
-        for step in (MOST - LEAST) / 2.0 ** np.arange(1, 29) if len(own) else ():
-            high -= step * (block.cone.excess(own + (high - step)[:, None] * given) <= NOISE)
+        high = np.full(len(own), MOST_EXCESS)
+        for step in (MOST_EXCESS - LEAST_EXCESS) / 2.0 ** np.arange(1, 29) if len(own) else ():
+            high -= step * (block.cone.excess(own + (high - step)[:, None] * given) <= CONE_TOLERANCE)
         found.append(high)
     return np.concatenate(found)
 
 
 @dataclass(frozen=True, eq=False)
-class Relaxed:
+class PeakObjective:
     """A region's form, to minimise the sum of  weight * ((excess - level) / width)^4  above the level.
 
     rows, weights: the first row of each cone that has room, and its weight.
@@ -67,7 +67,7 @@ class Relaxed:
     factor: float | None
 
     def __call__(self, form: StandardForm) -> StandardForm:
-        count, cone = len(self.rows), cones_of(form)
+        count, cone = len(self.rows), form.row_cones()
         slack = sparse.diags_array(form.matrix @ self.anchor + form.offset)
         spare = slack @ selection(cone, cone.max() + 1).tocsc()[:, cone[self.rows]]
         size = form.size + 2 * count
@@ -77,17 +77,15 @@ class Relaxed:
         entries = entries[np.arange(3 * count).reshape(3, count).T.ravel()]
         rows = [Rows("square", Cone("second_order", 3), entries, np.tile([0.5, -0.5, 0], count))]
         wider = form.with_variables(np.full(2 * count, SHARED))
-        return replace(
-            wider,
-            matrix=sparse.csr_array(wider.matrix + self.width * spare @ above),
-            offset=form.offset + self.level * spare.sum(axis=1),
-            cost=np.zeros(size),
-            quadratic=sparse.diags_array(self.weights @ square * (self.width / form.weight)),
-        ).with_rows(rows + _held(size, self.factor))
+        matrix = sparse.csr_array(wider.matrix + self.width * spare @ above)
+        offset = form.offset + self.level * spare.sum(axis=1)
+        quadratic = sparse.diags_array(self.weights @ square * (self.width / form.weight))
+        relaxed = replace(wider, matrix=matrix, offset=offset, cost=np.zeros(size), quadratic=quadratic)
+        return relaxed.with_rows(rows + _held(size, self.factor))
 
 
 @dataclass(frozen=True)
-class Centred:
+class NoObjective:
     """A region's form with no objective, of which an interior-point method finds the middle."""
 
     factor: float | None
@@ -96,13 +94,13 @@ class Centred:
         return replace(form, cost=np.zeros(form.size)).with_rows(_held(form.size, self.factor))
 
 
-def relaxed(
+def peak_objective(
     split: BlockAngularForm, k: int, x: Array, anchor: Array, weights: Array, level: float, width: float
-) -> Relaxed:
+) -> PeakObjective:
     """The change for region k about the point x, given a weight for each row of the whole."""
     own = split.part(k, anchor)
-    rows = room(split.region(k).form, own)[1]
-    return Relaxed(own, rows, weights[split.own_rows(k)[rows]], level, width, factor_in(split, k, x))
+    rows = anchor_slack(split.region(k).form, own)[1]
+    return PeakObjective(own, rows, weights[split.own_rows(k)[rows]], level, width, factor_in(split, k, x))
 
 
 def factor_in(split: BlockAngularForm, k: int, x: Array) -> float | None:

@@ -1,9 +1,9 @@
-"""Dantzig and Wolfe's master programme, solved by HiGHS's simplex method from the last round's basis.
+"""Dantzig and Wolfe's restricted master, solved by HiGHS's simplex method from the last basis.
 
-    minimise  costs @ weights + prices @ miss + reach @ |miss|,     miss = columns @ weights + offset
+    minimise  costs @ weights + prices @ miss + radius @ |miss|,     miss = columns @ weights + offset
 
 The weights of each group are not negative and sum to one. The miss keeps the programme feasible, and its own
-prices within `reach` of those given.
+prices within `radius` of those given.
 """
 
 from __future__ import annotations
@@ -14,14 +14,13 @@ import numpy as np
 from scipy import sparse
 
 from lamodel.arrays import Array
-from lamodel.solvers.base import import_library
 from lamodel.solvers.deadline import Deadline
-from lamodel.solvers.highs import run_until
+from lamodel.solvers.highs import import_highspy, new_highs, run_until
 
 BASIC = 1
 """HiGHS's number for the status of a column in the basis. That of a column at zero is 0."""
 
-_OPTIONS = {
+_OPTIONS: dict[str, float | str] = {
     "output_flag": False,
     "solver": "simplex",
     "simplex_strategy": 4,  # primal: new columns and new costs leave the last basis feasible
@@ -40,14 +39,14 @@ class RestrictedMaster:
     groups: Array  # of each column, from 0 up
     offset: Array
     prices: Array
-    reach: Array
+    radius: Array
 
     def solve(self, basis: Array | None, deadline: Deadline) -> tuple[Array, Array, Array] | None:
         """The weights, the prices and the basis; or None if HiGHS fails.
 
         A basis is the status of each row, of each miss up and down, and of each column.
         """
-        highspy = import_library("highspy", "highspy[extras]")
+        highspy = import_highspy()
         links = len(self.offset)
         eye = sparse.eye_array(links)
         sums = (self.groups == np.arange(self.groups.max() + 1)[:, None]).astype(float)
@@ -56,28 +55,25 @@ class RestrictedMaster:
         # About the given prices the costs nearly cancel, and the simplex method is spared that.
         costs = self.costs + self.prices @ self.columns
         costs -= (sums @ costs / sums.sum(axis=1))[self.groups]
-        unit = self.reach.max(initial=0) or 1.0
-        cost = np.concatenate([self.reach, self.reach, costs]) / unit
+        unit = self.radius.max(initial=0) or 1.0
+        cost = np.concatenate([self.radius, self.radius, costs]) / unit
         bounds = np.zeros(len(cost)), np.full(len(cost), np.inf)
+        entries = matrix.indptr[:-1], matrix.indices, matrix.data
         for start in (basis, None):
-            highs = highspy._core._Highs()
+            highs = new_highs()
             for key, value in (_OPTIONS | {"simplex_iteration_limit": 50 * len(cost)}).items():
                 highs.setOptionValue(key, value)
             highs.addRows(len(sides), sides, sides, 0, [], [], [])
-            highs.addCols(
-                len(cost), cost, *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-            )
+            highs.addCols(len(cost), cost, *bounds, matrix.nnz, *entries)
             if start is not None:
                 given, status = highspy.HighsBasis(), list(map(highspy.HighsBasisStatus, start.tolist()))
                 given.row_status, given.col_status = status[: len(sides)], status[len(sides) :]
                 highs.setBasis(given)
-            run_until(highspy, highs, deadline)
+            run_until(highs, deadline)
             if highs.getModelStatus().name == "kOptimal":
                 found, ended = highs.getSolution(), highs.getBasis()
                 weights = np.maximum(found.col_value[2 * links :], 0)
-                return (
-                    weights / (sums @ weights)[self.groups],
-                    self.prices - unit * np.array(found.row_dual[:links]),
-                    np.array([kind.value for kind in (*ended.row_status, *ended.col_status)]),
-                )
+                prices = self.prices - unit * np.array(found.row_dual[:links])
+                basis = np.array([kind.value for kind in (*ended.row_status, *ended.col_status)])
+                return weights / (sums @ weights)[self.groups], prices, basis
         return None

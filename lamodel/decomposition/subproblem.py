@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from lamodel.arrays import Array
@@ -22,33 +23,70 @@ from lamodel.solvers.base import Solver
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.linear import LinearSolver
 
-ACCURACY = 1e-8
+REGION_TOLERANCE = 1e-8
 """The most by which a region's field may miss its rows, relative to its size: what the certificate needs."""
 
-TANGENTS = np.outer([1, -1], 2.0 ** np.arange(-14, 8)).ravel()
+TANGENT_POINTS = np.outer([1, -1], 2.0 ** np.arange(-14, 8)).ravel()
 """Where a linear solver's stand-in for the penalty touches it."""
+
+
+Change = Callable[[StandardForm], StandardForm]
+"""From a region's form to another, which may have more variables after its own."""
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """A region's subproblem. Each term is one number, or one for each of the region's border values.
+    """A region's subproblem, for a decomposition to give to `coordinator.solve`.
 
-    change: a function from the region's form to another, which may have more variables after its own.
+    With y the region's border values, it minimises the region's own cost plus
+    `prices @ y + sum(penalty * (y - centre)**2) / 2`, subject to `low <= y <= high`. Each term is in scaled
+    units, and is one number or one for each border value.
+
+    Parameters
+    ----------
+    region : int
+        The region's number, from 0 up.
+    prices : float or array_like, default 0
+        The price of each border value.
+    penalty : float or array_like, default 0
+        The weight of each squared distance from `centre`. `coordinator.stiffness` gives a scale for it.
+    centre : float or array_like, default 0
+        The border values that the penalty draws toward.
+    low : float or array_like, default -inf
+        The least border values.
+    high : float or array_like, default inf
+        The greatest border values.
+    change : callable, optional
+        A function from the region's `StandardForm` to the one to solve instead, which may have more
+        variables after its own. It must pickle if there are workers.
     """
 
     region: int
-    prices: Array | float = 0.0
-    penalty: Array | float = 0.0
-    centre: Array | float = 0.0
-    low: Array | float = -np.inf
-    high: Array | float = np.inf
-    change: Callable[[StandardForm], StandardForm] | None = None
+    prices: ArrayLike = 0.0
+    penalty: ArrayLike = 0.0
+    centre: ArrayLike = 0.0
+    low: ArrayLike = -np.inf
+    high: ArrayLike = np.inf
+    change: Change | None = None
 
     @staticmethod
-    def frozen(
-        region: int, values: Array, change: Callable[[StandardForm], StandardForm] | None = None
-    ) -> Request:
-        """The subproblem with its border held at `values`."""
+    def frozen(region: int, values: ArrayLike, change: Change | None = None) -> Request:
+        """Make the subproblem whose border is held.
+
+        Parameters
+        ----------
+        region : int
+            The region's number, from 0 up.
+        values : float or array_like
+            Its border values, in scaled units.
+        change : callable, optional
+            As for `Request`.
+
+        Returns
+        -------
+        Request
+            With `low` and `high` both at `values`.
+        """
         return Request(region, low=values, high=values, change=change)
 
 
@@ -68,7 +106,7 @@ class Reply:
     @property
     def ok(self) -> bool:
         """Whether the field is admissible within its region."""
-        return self.violation <= ACCURACY
+        return self.violation <= REGION_TOLERANCE
 
 
 def solve_region(region: Region, request: Request, solver: Solver, deadline: Deadline) -> Reply:
@@ -85,33 +123,28 @@ def solve_form(form: StandardForm, solver: Solver, deadline: Deadline) -> tuple[
     form = _with_tangents(form) if isinstance(solver, LinearSolver) else form
     answer = solver.run_in_time(form, deadline)
     violation = np.inf
-    if answer.status in ("optimal", "inaccurate"):
+    if answer.solved:
         violation = form.violation(answer.x) / max(1.0, np.abs(answer.x).max())
     elif answer.status != "failed":
         return answer.status, answer.x, violation
     found, safer = (answer.status, answer.x, violation), solver.safer()
-    if violation <= ACCURACY or safer is None:
+    if violation <= REGION_TOLERANCE or safer is None:
         return found
     return min(solve_form(form, safer, deadline), found, key=lambda each: each[2])
 
 
 def _subproblem(form: StandardForm, border: sparse.csr_array, request: Request) -> StandardForm:
     terms = (request.prices, request.penalty, request.centre, request.low, request.high)
-    prices, penalty, centre, low, high = (
-        np.broadcast_to(term, border.shape[0]).astype(float) for term in terms
-    )
-    border = widened(border, form.size)
-    frozen = low == high
-    above, below, drawn = (
-        np.flatnonzero(~frozen & mask) for mask in (low > -np.inf, high < np.inf, penalty > 0)
-    )
-    form = replace(form, cost=form.cost + prices @ border).with_rows(
-        [
-            Rows("frozen", ZERO, border[np.flatnonzero(frozen)], -low[frozen]),
-            Rows("low", NONNEGATIVE, border[above], -low[above]),
-            Rows("high", NONNEGATIVE, -border[below], high[below]),
-        ]
-    )
+    prices, penalty, centre, low, high = (np.full(border.shape[0], term, dtype=float) for term in terms)
+    border, frozen = widened(border, form.size), low == high
+    masks = low > -np.inf, high < np.inf, penalty > 0
+    above, below, drawn = (np.flatnonzero(~frozen & mask) for mask in masks)
+    limits = [
+        Rows("frozen", ZERO, border[np.flatnonzero(frozen)], -low[frozen]),
+        Rows("low", NONNEGATIVE, border[above], -low[above]),
+        Rows("high", NONNEGATIVE, -border[below], high[below]),
+    ]
+    form = replace(form, cost=form.cost + prices @ border).with_rows(limits)
     if not len(drawn):
         return form
     # Each distance from the centre gets a variable, which keeps the quadratic diagonal.
@@ -129,10 +162,9 @@ def _with_tangents(form: StandardForm) -> StandardForm:
         return form
     squared = np.flatnonzero(form.quadratic.diagonal())
     terms = selection(squared, form.size, np.sqrt(form.quadratic.diagonal()[squared]))
-    form = replace(form, quadratic=None)
     count, size = terms.shape
-    form = form.with_variables(np.full(count, SHARED))
+    form = replace(form, quadratic=None).with_variables(np.full(count, SHARED))
     heights = selection(size + np.arange(count), form.size)
-    matrix = sparse.vstack([heights - at * widened(terms, form.size) for at in TANGENTS], format="csr")
+    matrix = sparse.vstack([heights - at * widened(terms, form.size) for at in TANGENT_POINTS], format="csr")
     form = replace(form, cost=form.cost + heights.sum(axis=0))
-    return form.with_rows([Rows("tangents", NONNEGATIVE, matrix, np.repeat(TANGENTS**2 / 2, count))])
+    return form.with_rows([Rows("tangents", NONNEGATIVE, matrix, np.repeat(TANGENT_POINTS**2 / 2, count))])

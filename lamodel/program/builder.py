@@ -19,10 +19,10 @@ from lamodel.cones import ZERO, Cone, ConicSet
 LOAD_FACTOR = 0
 """The column of the load factor."""
 
-APEX = 1e-6
+APEX_TOLERANCE = 1e-6
 """A second-order cone whose first entry is smaller is at its apex."""
 
-NOISE = 1e-13
+ZERO_COEFFICIENT = 1e-13
 """Coefficients are of order one, so a smaller one is the rounding error of a zero."""
 
 Term = tuple[Array | int, Array | float]
@@ -31,7 +31,7 @@ Term = tuple[Array | int, Array | float]
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Each run of `cone.size` entries of `matrix @ x + offset` lies in `cone`."""
+    """Each `cone.size` consecutive entries of `matrix @ x + offset` lie in `cone`."""
 
     name: str
     cone: Cone
@@ -45,7 +45,10 @@ class Rows:
 
 
 class ProgramBuilder:
-    """A conic programme in the making. Names are Python identifiers: they become Pyomo components."""
+    """Collects the variables and rows of a conic programme.
+
+    Names are Python identifiers: they become Pyomo components.
+    """
 
     def __init__(self, dense_fill: bool = False) -> None:
         self.dense_fill = dense_fill  # whether factorising it fills in densely, as in 3D
@@ -69,10 +72,7 @@ class ProgramBuilder:
         """Add a group of rows. The matrix may be narrower than the final number of variables."""
         assert name not in self._rows, name
         if len(offset):
-            rows = sparse.csr_array(matrix)
-            rows.data[np.abs(rows.data) < NOISE] = 0
-            rows.eliminate_zeros()
-            self._rows[name] = Rows(name, cone, rows, np.asarray(offset, dtype=float))
+            self._rows[name] = Rows(name, cone, drop_zeros(matrix), np.asarray(offset, dtype=float))
 
     def add_rows(self, name: str, cone: Cone, terms: Iterable[Term], offset: Array) -> None:
         """Add a group of rows, one an entry of `offset`. A term broadcasts to (*offset.shape, any)."""
@@ -86,17 +86,18 @@ class ProgramBuilder:
         matrix = sparse.coo_array((value, (row, column)), shape=(offset.size, self.size))
         self.add_matrix(name, cone, matrix, offset.ravel())
 
-    def add_domain(self, name: str, domain: ConicSet, columns: Array, cells: Array, sites: Array) -> None:
-        """Hold the variables `columns` (points, components) in `domain`, at `sites` (points, 4).
+    def add_domain(self, name: str, domain: ConicSet, columns: Array, cells: Array, points: Array) -> None:
+        """Hold the variables `columns` (n, components) in `domain`, at `points` (n, 4).
 
-        A site is (1, x, y, z) times a weight. At weight zero the domain is its recession cone.
+        A point is (1, x, y, z) times a weight. At weight zero the domain is its recession cone.
         """
         extra = self.add_variables(f"{name}_auxiliary", cells, domain.auxiliaries)
         unknowns = np.hstack([columns, extra])[:, None, :]
         for i, (cone, matrix) in enumerate(zip(domain.cones, domain.matrices, strict=True)):
-            offset = sites @ domain.constants[i].T
+            offset = points @ domain.constants[i].T
             # A norm bounded by zero has no interior, which stalls interior-point methods: use equalities.
-            flat = (np.abs(offset[:, 0]) < NOISE) & (cone.kind == "second_order" and not matrix[0].any())
+            constant_limit = cone.kind == "second_order" and not matrix[0].any()
+            flat = (np.abs(offset[:, 0]) < ZERO_COEFFICIENT) & constant_limit
             self.add_rows(f"{name}_{i}", cone, [(unknowns[~flat], matrix)], offset[~flat])
             self.add_rows(f"{name}_{i}_flat", ZERO, [(unknowns[flat], matrix[1:])], offset[flat, 1:])
 
@@ -113,9 +114,14 @@ class ProgramBuilder:
                 sizes = np.abs(duals[group.name])
                 if group.cone.kind == "second_order":
                     limits = (group.matrix @ x + group.offset)[:: group.cone.size]
-                    sizes = sizes * (limits > APEX).repeat(group.cone.size)
+                    sizes = sizes * (limits > APEX_TOLERANCE).repeat(group.cone.size)
                 total += np.bincount(np.maximum(owners[last], 0), sizes[used], cells)
         return total
+
+    def by_group(self, z: Array) -> dict[str, Array]:
+        """A vector with an entry a row, as a part for each group of rows."""
+        parts = np.split(z, np.cumsum([len(group.offset) for group in self._rows.values()]))
+        return dict(zip(self._rows, parts, strict=False))
 
     @property
     def cells(self) -> Array:
@@ -128,3 +134,11 @@ class ProgramBuilder:
         for group in self._rows.values():
             group.matrix.resize((len(group.offset), self.size))
         return list(self._rows.values())
+
+
+def drop_zeros(matrix: sparse.sparray) -> sparse.csr_array:
+    """`matrix` without the entries that are only rounding error. It may be changed in place."""
+    rows = sparse.csr_array(matrix)
+    rows.data[np.abs(rows.data) < ZERO_COEFFICIENT] = 0
+    rows.eliminate_zeros()
+    return rows

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Any
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 import pyomo.core as pyo
@@ -16,14 +16,18 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.block import IndexedBlock
 from pyomo.core.base.constraint import ConstraintData, IndexedConstraint
 from pyomo.core.base.var import IndexedVar, VarData
-from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression, NumericValue
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from lamodel.arrays import Array
 from lamodel.cones import Cone
-from lamodel.program.form import StandardForm
+from lamodel.program.form import RegionName, StandardForm
 
-APEX = 1e-16
+NORM_SMOOTHING = 1e-16
 """Added under the root of a norm, so that a solver that differentiates it can start from zero."""
+
+Key = int | tuple[int, ...]
+Members: TypeAlias = dict[Key, VarData | ConstraintData]
 
 
 class VariableMap:
@@ -36,7 +40,7 @@ class VariableMap:
         self.components: list[LazyVar] = []
         self.owner = np.zeros(form.size, dtype=int)  # each column's place in `components`
         self.members: dict[int, VarData] = {}  # the variables made so far
-        self.scaling: Any = None  # the relation that ties the load factor to column 0
+        self.scaling: RelationalExpression | None = None  # the relation that ties the load factor to column 0
 
     def variable(self, column: int) -> VarData:
         if column not in self.members:
@@ -60,7 +64,7 @@ class _Lazy:
     def _defer(self) -> None:
         del self.__dict__["_data"]
 
-    def _fill(self, data: dict[Any, Any]) -> None:
+    def _fill(self, data: Members) -> None:
         raise NotImplementedError
 
     def construct(self, data: object = None) -> None:
@@ -70,13 +74,13 @@ class _Lazy:
     def opened(self) -> bool:
         return "_data" in self.__dict__
 
-    def open(self) -> dict[Any, Any]:
+    def open(self) -> Members:
         if not self.opened:
             with PauseGC():
                 self._fill(self.__dict__.setdefault("_data", {}))
         return self.__dict__["_data"]
 
-    def index_set(self) -> Any:
+    def index_set(self) -> pyo.SetOf:
         """The keys, as a set that a user's own component can be indexed by."""
         keys = pyo.SetOf(list(self.open()))
         keys.construct()
@@ -98,7 +102,7 @@ class LazyVar(_Lazy, IndexedVar):
         variable_map.owner[self._columns] = len(variable_map.components)
         variable_map.components.append(self)
 
-    def _fill(self, data: dict[Any, Any]) -> None:
+    def _fill(self, data: Members) -> None:
         places = np.indices(self._columns.shape).reshape(self._columns.ndim, -1)
         places[0] = self._items[places[0]]
         keys = places[0].tolist() if len(places) == 1 else map(tuple, places.T.tolist())
@@ -109,35 +113,35 @@ class LazyVar(_Lazy, IndexedVar):
             if values is not None and not np.isnan(values[column]):
                 member.set_value(float(values[column]), skip_validation=True)
 
-    def _getitem_when_not_present(self, index: Any) -> Any:
+    def _getitem_when_not_present(self, index: object) -> NoReturn:
         raise KeyError(f"{self.name} has no member {index!r}. Its first is {next(iter(self))!r}.")
 
 
 class LazyConstraint(_Lazy, IndexedConstraint):
-    """The cones `numbers` of the run that starts at row `start`, each indexed by its number."""
+    """The cones `numbers` of the cone block that starts at row `start`, each indexed by its number."""
 
     def __init__(self, variable_map: VariableMap, cone: Cone, start: int, numbers: Array) -> None:
         IndexedConstraint.__init__(self, pyo.Any)
         self._defer()
         self.variable_map, self.cone, self._start, self._numbers = variable_map, cone, start, numbers
-        self._stated: list[list[tuple[Any, Any]]] = []  # for each cone, its keys and relations as first made
+        self._stated: list[list[tuple[Key, RelationalExpression]]] = []  # for each cone, as first made
 
     @property
     def rows(self) -> Array:
         """The rows (cones, size) of the form."""
         return self._start + self._numbers[:, None] * self.cone.size + np.arange(self.cone.size)
 
-    def _fill(self, data: dict[Any, Any]) -> None:
+    def _fill(self, data: Members) -> None:
         state = _RELATIONS[self.cone.kind]
         for number, rows in zip(self._numbers.tolist(), self.rows.tolist(), strict=True):
             relations = state(self.cone, [self.variable_map.row(row) for row in rows])
-            keys = [number] if len(relations) == 1 else [(number, i) for i in range(len(relations))]
+            keys: list[Key] = [(number, i) if len(relations) > 1 else number for i in range(len(relations))]
             for key, relation in zip(keys, relations, strict=True):
                 data[key] = ConstraintData(relation, self)
                 data[key]._index = key
             self._stated.append([(key, data[key].expr) for key in keys])
 
-    def split(self) -> tuple[Array, list[ConstraintData]]:
+    def unchanged(self) -> tuple[Array, list[ConstraintData]]:
         """The rows that stand as they were made, and the active members that do not."""
         if not self.opened:
             return self.rows, []
@@ -162,12 +166,13 @@ class LazyConstraint(_Lazy, IndexedConstraint):
 class Links(IndexedBlock):
     """Blocks indexed by a pair of regions, in either order."""
 
-    def __getitem__(self, index: Any) -> Any:
-        turned = isinstance(index, tuple) and all(isinstance(name, str | int) for name in index)
-        return super().__getitem__(index[::-1] if turned and index[::-1] in self._data else index)
+    def __getitem__(self, index: object) -> pyo.Block:
+        if isinstance(index, tuple) and all(isinstance(name, RegionName) for name in index):
+            index = index[::-1] if index[::-1] in self._data else index
+        return super().__getitem__(index)
 
 
-def _determinant(matrix: list[list[Any]]) -> Any:
+def _determinant(matrix: list[list[NumericValue]]) -> NumericValue:
     if len(matrix) == 1:
         return matrix[0][0]
     return sum(
@@ -176,14 +181,14 @@ def _determinant(matrix: list[list[Any]]) -> Any:
     )
 
 
-def _semidefinite(cone: Cone, entries: list[Any]) -> list[Any]:
+def _semidefinite(cone: Cone, entries: list[NumericValue]) -> list[RelationalExpression]:
     """No eigenvalue is negative just when, at each order, the principal minors have no negative sum."""
 
-    def entry(i: int, j: int) -> Any:
+    def entry(i: int, j: int) -> NumericValue:
         packed = entries[max(i, j) * (max(i, j) + 1) // 2 + min(i, j)]
         return packed if i == j else packed / 2**0.5
 
-    def minors(order: int) -> Any:
+    def minors(order: int) -> NumericValue:
         subsets = combinations(range(cone.side), order)
         return sum(_determinant([[entry(i, j) for j in subset] for i in subset]) for subset in subsets)
 
@@ -193,7 +198,7 @@ def _semidefinite(cone: Cone, entries: list[Any]) -> list[Any]:
 _RELATIONS = {
     "zero": lambda cone, e: [e[0] == 0],
     "nonnegative": lambda cone, e: [e[0] >= 0],
-    "second_order": lambda cone, e: [pyo.sqrt(sum(entry**2 for entry in e[1:]) + APEX) <= e[0]],
+    "second_order": lambda cone, e: [pyo.sqrt(sum(entry**2 for entry in e[1:]) + NORM_SMOOTHING) <= e[0]],
     "power": lambda cone, e: [abs(e[2]) <= e[0] ** cone.exponent * e[1] ** (1 - cone.exponent)],
     "semidefinite": _semidefinite,
 }

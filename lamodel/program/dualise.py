@@ -19,7 +19,8 @@ from lamodel.program.builder import Rows
 from lamodel.program.form import SHARED, Answer, Reduction, StandardForm, Status, selection
 from lamodel.program.program import Program
 
-_OPPOSITE: dict[Status, Status] = {"infeasible": "unbounded", "unbounded": "infeasible"}
+OPPOSITE: dict[Status, Status] = {"infeasible": "unbounded", "unbounded": "infeasible"}
+"""The status of a programme whose dual has no optimum."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class DualInverse:
     weight: float
 
     def __call__(self, answer: Answer) -> Answer:
-        status = _OPPOSITE.get(answer.status, answer.status)
+        status = OPPOSITE.get(answer.status, answer.status)
         x, z = -self.weight * answer.z[: self.size], answer.x / self.weight
         lacks = "x" if answer.lacks == "z" else "z" if answer.lacks == "x" else answer.lacks
         return replace(answer, status=status, x=x, z=z, lacks=lacks)
@@ -39,10 +40,7 @@ class DualInverse:
 def dual_form(form: StandardForm) -> Reduction:
     """The dual of `form`, with the same optimum in the user's units."""
     if form.quadratic is not None:
-        raise SolverError(
-            "Only a programme with a linear objective can be dualised, and this one is quadratic."
-        )
-    height = len(form.offset)
+        raise SolverError("Only a linear objective can be dualised, and this programme has a quadratic one.")
     groups = [Rows("stationarity", ZERO, sparse.csr_array(form.matrix.T), -form.weight * form.cost)]
     variables: dict[str, np.ndarray] = {}
     for block, span in form.spans():
@@ -55,18 +53,11 @@ def dual_form(form: StandardForm) -> Reduction:
             # The power cone's dual is itself, stretched; every other cone here is its own dual.
             a = block.cone.exponent
             stretch = np.tile([1 / a, 1 / (1 - a), 1], block.count) if block.cone.kind == "power" else 1.0
-            groups.append(
-                Rows(block.name, block.cone, selection(columns, height, stretch), np.zeros(len(columns)))
-            )
-    dual = StandardForm.of(
-        form.offset / form.weight,
-        groups,
-        form.row_regions[:, 0],
-        constant=-form.constant,
-        unit=-form.unit,
-        weight=form.weight,
-        dense_fill=form.dense_fill,
-    )
+            matrix = selection(columns, len(form.offset), stretch)
+            groups.append(Rows(block.name, block.cone, matrix, np.zeros(len(columns))))
+    cost, region = form.offset / form.weight, form.row_regions[:, 0]
+    dual = StandardForm.of(cost, groups, region, weight=form.weight, dense_fill=form.dense_fill)
+    dual = replace(dual, constant=-form.constant, unit=-form.unit)
     return Reduction(dual, DualInverse(form.size, form.weight), variables)
 
 
@@ -93,7 +84,32 @@ def _without_value(answer: Answer) -> Answer:
 
 
 def dualise(program: Program) -> Program:
-    """The dual programme. Its `load_factor` is its objective, and its solutions give the same fields."""
+    """Form the conic dual of a programme.
+
+    Parameters
+    ----------
+    program : Program
+        From `la.compile`, with any edits so far and a linear objective. It is left as it is.
+
+    Returns
+    -------
+    Program
+        The dual. Its `load_factor` is its objective, in the user's units, and a solution of it has the same
+        `x` and `duals` as one of `program`.
+
+    Raises
+    ------
+    SolverError
+        If the objective is quadratic.
+
+    Examples
+    --------
+    >>> model = la.load("vertical_cut")
+    >>> program = la.compile(model, "lower", mesh=la.mesh(model, 20, fans=False), order=1)
+    >>> primal, dual = (la.Clarabel().solve(each).value for each in (program, la.dualise(program)))
+    >>> abs(dual / primal - 1) < 1e-4
+    True
+    """
     parsed = Program.required(program, "la.dualise").read()
     reduction = dual_form(parsed.form)
     variables = {name: columns + 1 for name, columns in reduction.variables.items()}

@@ -15,22 +15,34 @@ FORMATS = (".lp", ".mps", ".nl")
 
 
 def export(program: Program, path: str | os.PathLike[str], facets: int = 24) -> Path:
-    """Write the programme in the format of the path's suffix. A failure leaves an older file as it was.
+    """Write a programme as a file for another solver. A failure leaves an older file as it was.
 
-    LP and MPS files hold its linearisation with `facets`. An NL file holds the cones themselves.
+    Parameters
+    ----------
+    program : Program
+        From `la.compile`, with any edits so far.
+    path : str or path-like
+        The file. Its suffix gives the format: ".lp" and ".mps" hold the linearised programme, and ".nl" holds
+        the cones themselves.
+    facets : int, default 24
+        The sides of the polygon that stands for a circle in an LP or MPS file, as in `la.linearise`.
+
+    Returns
+    -------
+    pathlib.Path
+        The file written.
     """
     Program.required(program, "la.export")
     path = Path(path)
     suffix = check_choice(path.suffix.lower(), f"The suffix of {path.name!r}", FORMATS)
     linear = suffix != ".nl"
     model = (linearise(program, facets, "facets") if linear else program).pyomo
-    with PYOMO_LOCK, atomic_write(path) as draft:
+    with PYOMO_LOCK, atomic_write(path) as temporary:
         import pyomo.environ  # noqa: F401  (registers the writers)
         from pyomo.opt import guess_format
 
-        model.write(
-            str(draft), format=guess_format(suffix), io_options={"labeler": _Labels()} if linear else {}
-        )
+        options = {"labeler": _Labels()} if linear else {}
+        model.write(str(temporary), format=guess_format(suffix), io_options=options)
     return path
 
 

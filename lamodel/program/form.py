@@ -18,13 +18,16 @@ from scipy import sparse
 from lamodel.arrays import Array
 from lamodel.cones import Cone
 from lamodel.program.builder import Rows
+from lamodel.table import Record
 
 Status = Literal["optimal", "inaccurate", "infeasible", "unbounded", "stopped", "failed"]
+
+RegionName = str | int
 
 SHARED = -1
 """The region of what belongs to no one region, such as the load factor."""
 
-ADDED = "added_"
+ADDED_PREFIX = "added_"
 """How the names of the rows and variables that a user has added begin."""
 
 
@@ -36,6 +39,11 @@ class ConeBlock:
     cone: Cone
     count: int
 
+    @property
+    def height(self) -> int:
+        """The number of rows."""
+        return self.count * self.cone.size
+
 
 @dataclass(frozen=True, eq=False)
 class StandardForm:
@@ -46,7 +54,7 @@ class StandardForm:
     offset: Array
     cone_blocks: tuple[ConeBlock, ...]
     region: Array  # of each variable: an index of the programme's names, or SHARED
-    quadratic: sparse.sparray | None = None  # symmetric, whole and positive semidefinite
+    quadratic: sparse.sparray | None = None  # symmetric (both triangles) and positive semidefinite
     constant: float = 0.0
     unit: float = 1.0  # the user's objective over this one: negative if the user maximises
     weight: float = 1.0  # the factor on the objective that makes the multipliers of order one
@@ -55,11 +63,9 @@ class StandardForm:
     @staticmethod
     def of(cost: Array, groups: Iterable[Rows], region: Array | None = None, **fields: Any) -> StandardForm:
         """Stack groups of rows, which may be narrower than `cost`."""
-        size = len(cost)
-        empty = StandardForm(
-            cost, sparse.csr_array((0, size)), np.zeros(0), (), np.full(size, SHARED), **fields
-        )
-        return (empty if region is None else replace(empty, region=region)).with_rows(groups)
+        region = np.full(len(cost), SHARED) if region is None else region
+        empty = StandardForm(cost, sparse.csr_array((0, len(cost))), np.zeros(0), (), region, **fields)
+        return empty.with_rows(groups)
 
     @property
     def size(self) -> int:
@@ -77,23 +83,22 @@ class StandardForm:
         return self.size, len(self.offset), self.matrix.nnz
 
     def spans(self) -> Iterator[tuple[ConeBlock, slice]]:
-        """Each run, with its rows."""
+        """Each cone block, with its rows."""
         start = 0
         for block in self.cone_blocks:
-            stop = start + block.count * block.cone.size
-            yield block, slice(start, stop)
-            start = stop
+            yield block, slice(start, start + block.height)
+            start += block.height
 
-    def groups(self) -> list[Rows]:
-        """Each run, with its part of the matrix and of the offset."""
-        return [
-            Rows(block.name, block.cone, self.matrix[rows], self.offset[rows]) for block, rows in self.spans()
-        ]
+    def row_cones(self) -> Array:
+        """For each row, the number of its cone."""
+        blocks = self.cone_blocks
+        sizes = np.repeat([block.cone.size for block in blocks], [block.count for block in blocks] or 0)
+        return np.repeat(np.arange(len(sizes)), sizes.astype(int))
 
     def rows_of(self, *kinds: str) -> Array:
         """A mask of the rows that lie in cones of these kinds."""
         wanted = np.array([block.cone.kind in kinds for block in self.cone_blocks], dtype=bool)
-        return np.repeat(wanted, [block.count * block.cone.size for block in self.cone_blocks] or 0)
+        return np.repeat(wanted, [block.height for block in self.cone_blocks] or 0)
 
     def objective(self, x: Array) -> float:
         """What is minimised, at `x`."""
@@ -103,57 +108,39 @@ class StandardForm:
     def violation(self, x: Array) -> float:
         """The farthest that `x` puts any rows outside their cone."""
         entries = self.matrix @ x + self.offset
-        worst = (
-            block.cone.excess(entries[rows].reshape(block.count, -1)).max() for block, rows in self.spans()
-        )
-        return max(0.0, float(max(worst, default=0.0)))
+        excesses = (block.cone.excess(entries[rows].reshape(block.count, -1)) for block, rows in self.spans())
+        return max(0.0, float(max(map(np.max, excesses), default=0.0)))
 
     def with_rows(self, groups: Iterable[Rows]) -> StandardForm:
         """This form with more rows after its own."""
         added = [group for group in groups if len(group.offset)]
         if not added:
             return self
-        matrices = [self.matrix, *(widened(group.matrix, self.size) for group in added)]
-        return replace(
-            self,
-            matrix=sparse.vstack(matrices, format="csr"),
-            offset=np.concatenate([self.offset, *(group.offset for group in added)]),
-            cone_blocks=(
-                *self.cone_blocks,
-                *(ConeBlock(group.name, group.cone, group.count) for group in added),
-            ),
-        )
+        matrix = sparse.vstack([self.matrix, *(widened(rows.matrix, self.size) for rows in added)], "csr")
+        offset = np.concatenate([self.offset, *(rows.offset for rows in added)])
+        blocks = (*self.cone_blocks, *(ConeBlock(rows.name, rows.cone, rows.count) for rows in added))
+        return replace(self, matrix=matrix, offset=offset, cone_blocks=blocks)
 
     def with_variables(self, region: Array) -> StandardForm:
         """This form with more variables after its own, free and of no cost, in the given regions."""
-        size = self.size + len(region)
-        quadratic = self.quadratic
+        count, quadratic = len(region), self.quadratic
         if quadratic is not None:
-            quadratic = sparse.block_diag([quadratic, sparse.csr_array((len(region),) * 2)], format="csr")
-        return replace(
-            self,
-            cost=np.concatenate([self.cost, np.zeros(len(region))]),
-            matrix=widened(self.matrix, size),
-            region=np.concatenate([self.region, region]).astype(int),
-            quadratic=quadratic,
-        )
+            quadratic = sparse.block_diag([quadratic, sparse.csr_array((count, count))], format="csr")
+        cost, region = np.append(self.cost, np.zeros(count)), np.append(self.region, region).astype(int)
+        matrix = widened(self.matrix, len(cost))
+        return replace(self, cost=cost, matrix=matrix, region=region, quadratic=quadratic)
 
     def take(self, rows: Array, columns: Array | None = None) -> StandardForm:
         """The rows of a mask, which must keep cones whole; and only `columns`, the others being zero."""
         counts = [(block, int(rows[span].sum()) // block.cone.size) for block, span in self.spans()]
-        cone_blocks = tuple(replace(block, count=count) for block, count in counts if count)
-        form = replace(
-            self, matrix=self.matrix[np.flatnonzero(rows)], offset=self.offset[rows], cone_blocks=cone_blocks
-        )
+        blocks = tuple(replace(block, count=count) for block, count in counts if count)
+        matrix = self.matrix[np.flatnonzero(rows)]
+        form = replace(self, matrix=matrix, offset=self.offset[rows], cone_blocks=blocks)
         if columns is None:
             return form
-        return replace(
-            form,
-            cost=self.cost[columns],
-            matrix=form.matrix[:, columns],
-            region=self.region[columns],
-            quadratic=None if self.quadratic is None else self.quadratic.tocsr()[columns][:, columns],
-        )
+        cost, region = self.cost[columns], self.region[columns]
+        quadratic = None if self.quadratic is None else self.quadratic.tocsr()[columns][:, columns]
+        return replace(form, cost=cost, matrix=matrix[:, columns], region=region, quadratic=quadratic)
 
     @cached_property
     def row_regions(self) -> Array:
@@ -162,21 +149,16 @@ class StandardForm:
         They are equal within a region and differ on a link. Shared variables do not count.
         Both are SHARED where a cone touches no region, or more than two.
         """
-        sizes = np.repeat(
-            [block.cone.size for block in self.cone_blocks], [block.count for block in self.cone_blocks] or 0
-        )
-        sizes = sizes.astype(int)
-        region = self.region[self.matrix.indices]
-        lengths = np.diff(self.matrix.indptr[np.concatenate([[0], np.cumsum(sizes)])])
-        cone = np.repeat(np.arange(len(sizes)), lengths)[region != SHARED]
+        cones, region = self.row_cones(), self.region[self.matrix.indices]
+        cone = np.repeat(cones, np.diff(self.matrix.indptr))[region != SHARED]  # of each non-zero
         region = region[region != SHARED]
-        high = np.full(len(sizes), SHARED)
+        high = np.full(cones.max(initial=-1) + 1, SHARED)
         np.maximum.at(high, cone, region)
         low = high.copy()
         np.minimum.at(low, cone, region)
         pairs = np.column_stack([low, high])
         pairs[cone[(region != low[cone]) & (region != high[cone])]] = SHARED
-        return np.repeat(pairs, sizes, axis=0)
+        return pairs[cones]
 
 
 @dataclass(frozen=True)
@@ -189,10 +171,28 @@ class Fallback:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """What a back end found for a form.
+    """What a back end found for a standard form.
 
-    Where the back end has one, the ray that proves "infeasible" is `z`, and that of "unbounded" is `x`.
-    What it `lacks` is filled with zeros, except that x then still gives the objective its value.
+    Parameters
+    ----------
+    status : {"optimal", "inaccurate", "infeasible", "unbounded", "stopped", "failed"}
+        Why the solve ended.
+    x : ndarray (variables,)
+        The variables; for "unbounded", the ray that proves it, if the back end has one.
+    z : ndarray (rows,)
+        The multipliers; for "infeasible", the ray that proves it, if the back end has one.
+    message : str, default ""
+        The library's own words.
+    iterations : int, default 0
+        The library's own count.
+    history : list of dict, optional
+        An entry an iteration, in the user's units: see `Deadline.entry`.
+    shape : tuple of int, optional
+        The variables, rows and non-zeros that the library was given; by default the form's.
+    fallback : Fallback, optional
+        The solver that did the work instead, and why.
+    lacks : {"", "x", "z", "both"}, default ""
+        What was not found. It is filled with zeros, except that x still gives the objective its value.
     """
 
     status: Status
@@ -200,10 +200,15 @@ class Answer:
     z: Array
     message: str = ""
     iterations: int = 0
-    history: list[dict[str, Any]] = field(default_factory=list)  # an entry an iteration, in the user's units
-    shape: tuple[int, int, int] | None = None  # the variables, rows and non-zeros that the library was given
+    history: list[Record] = field(default_factory=list)
+    shape: tuple[int, int, int] | None = None
     fallback: Fallback | None = None
     lacks: Literal["", "x", "z", "both"] = ""
+
+    @property
+    def solved(self) -> bool:
+        """Whether the back end ended at an optimum, or near one."""
+        return self.status in ("optimal", "inaccurate")
 
     def known(self, form: StandardForm) -> Array:
         """x, with NaN for what was not found. The objective's value tells its variable's, if it has one."""
@@ -217,12 +222,27 @@ class Answer:
         return Answer(status, np.zeros(form.size), np.zeros(len(form.offset)), message, lacks="both")
 
 
+Inverse = Callable[[Answer], Answer]
+"""Takes an answer to a transformed programme back to the original."""
+
+
+@dataclass(frozen=True, eq=False)
+class LinearInverse:
+    """The inverse for a form whose first rows are `mixing` times the original's, with more variables."""
+
+    size: int  # the original's number of variables
+    mixing: sparse.csr_array
+
+    def __call__(self, answer: Answer) -> Answer:
+        return replace(answer, x=answer.x[: self.size], z=self.mixing.T @ answer.z[: self.mixing.shape[0]])
+
+
 @dataclass(frozen=True, eq=False)
 class Reduction:
     """A form that stands for another. `invert` takes its answers to the other's."""
 
     form: StandardForm
-    invert: Callable[[Answer], Answer]
+    invert: Inverse
     variables: dict[str, Array] = field(default_factory=dict)  # names for the columns that are new
 
 

@@ -6,32 +6,19 @@ every mechanism found is admissible.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-
 import numpy as np
 from scipy import sparse
 
 from lamodel.cones import NONNEGATIVE, ZERO
 from lamodel.errors import SolverError, check_choice, check_integer
 from lamodel.limits import MOST_FACETS
-from lamodel.program.builder import NOISE, Rows
-from lamodel.program.form import Answer, Reduction, StandardForm, selection, widened
+from lamodel.program.builder import ZERO_COEFFICIENT, Rows, drop_zeros
+from lamodel.program.form import LinearInverse, Reduction, StandardForm, selection, widened
 from lamodel.program.polyhedra import SCHEMES, polyhedron
 from lamodel.program.program import Program
 
 LINEAR = frozenset({"zero", "nonnegative"})
 LINEARISABLE = LINEAR | {"second_order", "semidefinite"}
-
-
-@dataclass(frozen=True, eq=False)
-class LinearInverse:
-    """Takes answers back from rows that are `mixing` times the old ones, plus new variables."""
-
-    size: int
-    mixing: sparse.csr_array
-
-    def __call__(self, answer: Answer) -> Answer:
-        return replace(answer, x=answer.x[: self.size], z=self.mixing.T @ answer.z)
 
 
 def linear_form(form: StandardForm, facets: int, inside: bool, scheme: str = "auto") -> Reduction:
@@ -41,39 +28,31 @@ def linear_form(form: StandardForm, facets: int, inside: bool, scheme: str = "au
     height = len(form.offset)
     wider, groups, mixings, variables = form, [], [], {}
     for block, span in form.spans():
-        if block.cone.kind not in LINEARISABLE:
+        name, cone, count = block.name, block.cone, block.count
+        if cone.kind not in LINEARISABLE:
             raise SolverError(
-                f"The {block.cone.kind} cones of {block.name!r} cannot be linearised. "
-                "Use the solver 'clarabel'."
+                f"The {cone.kind} cones of {name!r} cannot be linearised. Use the solver 'clarabel'."
             )
         picked = selection(np.arange(span.start, span.stop), height)
-        if block.cone.kind in LINEAR:
-            groups.append(Rows(block.name, block.cone, form.matrix[span], form.offset[span]))
+        if cone.kind in LINEAR:
+            groups.append(Rows(name, cone, form.matrix[span], form.offset[span]))
             mixings.append(picked)
             continue
-        shape = polyhedron(block.cone, facets, inside, scheme)
-        start = wider.size
-        wider = wider.with_variables(
-            np.repeat(form.row_regions[span][:: block.cone.size, 0], shape.auxiliaries)
-        )
-        added = np.arange(start, wider.size)
+        shape, start = polyhedron(cone, facets, inside, scheme), wider.size
+        wider = wider.with_variables(np.repeat(form.row_regions[span][:: cone.size, 0], shape.auxiliaries))
+        added, each = np.arange(start, wider.size), sparse.eye_array(count)
         if shape.auxiliaries:
-            variables[f"{block.name}_{scheme}_{start}"] = added.reshape(block.count, -1)
-        each = sparse.eye_array(block.count)
-        for cone, name in ((ZERO, f"{block.name}_sum"), (NONNEGATIVE, block.name)):
-            listed = [rows for kind, rows in zip(shape.cones, shape.matrices, strict=True) if kind == cone]
+            variables[f"{name}_{scheme}_{start}"] = added.reshape(count, -1)
+        for flat, label in ((ZERO, f"{name}_sum"), (NONNEGATIVE, name)):
+            listed = [rows for kind, rows in zip(shape.cones, shape.matrices, strict=True) if kind == flat]
             if not listed:
                 continue
             table = np.vstack(listed)
-            table[np.abs(table) < NOISE] = 0
-            mixing = sparse.kron(each, table[:, : block.cone.size], format="csr") @ picked
-            lifting = sparse.kron(each, table[:, block.cone.size :], format="csr") @ selection(
-                added, wider.size
-            )
-            matrix = widened(mixing @ form.matrix, wider.size) + lifting
-            matrix.data[np.abs(matrix.data) < NOISE] = 0
-            matrix.eliminate_zeros()
-            groups.append(Rows(name, cone, matrix, mixing @ form.offset))
+            table[np.abs(table) < ZERO_COEFFICIENT] = 0
+            mixing = sparse.kron(each, table[:, : cone.size], format="csr") @ picked
+            lifting = sparse.kron(each, table[:, cone.size :], format="csr") @ selection(added, wider.size)
+            matrix = drop_zeros(widened(mixing @ form.matrix, wider.size) + lifting)
+            groups.append(Rows(label, flat, matrix, mixing @ form.offset))
             mixings.append(mixing)
     linear = wider.take(np.zeros(height, dtype=bool)).with_rows(groups)
     mixing = sparse.vstack([sparse.csr_array((0, height)), *mixings], format="csr")
@@ -81,11 +60,39 @@ def linear_form(form: StandardForm, facets: int, inside: bool, scheme: str = "au
 
 
 def linearise(program: Program, facets: int = 24, scheme: str = "auto") -> Program:
-    """The programme as a pure LP: inside the criterion for a lower bound, and outside it for an upper.
+    """Replace each curved cone of a programme by a polyhedron, on the safe side of its bound.
 
-    `scheme` says how a polygon is written: "facets", "vertices" or "lifted" give the same one, "auto" takes
-    whichever is quicker, and "separable" puts a broken line of `facets` pieces for each square in the
-    criterion.
+    The polyhedra lie inside the criterion for a lower bound and outside it for an upper bound.
+
+    Parameters
+    ----------
+    program : Program
+        From `la.compile`, with any edits so far. It is left as it is.
+    facets : int, default 24
+        The sides of the polygon that stands for a circle, at least 3. It is within 1 - cos(pi / facets) of
+        the circle.
+    scheme : {"auto", "facets", "vertices", "lifted", "separable"}, default "auto"
+        How a polygon is written: as inequalities, as weights on its vertices, or in the lifted form of
+        Ben-Tal and Nemirovski. These give the same polygon, and "auto" takes the quicker. "separable" puts a
+        broken line of `facets` pieces for each square in the criterion.
+
+    Returns
+    -------
+    Program
+        A linear programme, whose solutions give the same kind of field as the original's.
+
+    Raises
+    ------
+    SolverError
+        If the programme has power cones.
+
+    Examples
+    --------
+    >>> model = la.load("vertical_cut")
+    >>> program = la.compile(model, "lower", mesh=la.mesh(model, 20, fans=False), order=1)
+    >>> linear = la.linearise(program, facets=12)
+    >>> la.HiGHS().solve(linear).value < la.Clarabel().solve(program).value
+    True
     """
     parsed = Program.required(program, "la.linearise").read()
     reduction = linear_form(parsed.form, facets, program.side == "lower", scheme)

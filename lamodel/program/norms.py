@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import pyomo.core as pyo
 from pyomo.core.expr import numeric_expr as nodes
-from pyomo.core.expr.numvalue import is_fixed
+from pyomo.core.expr.numvalue import NumericValue, is_fixed
 
 
-def terms(expression: Any, factor: float = 1.0) -> Iterator[tuple[float, Any]]:
+def terms(expression: NumericValue, factor: float = 1.0) -> Iterator[tuple[float, NumericValue]]:
     """The expression as a sum of multiples of parts, with sums and constant factors taken apart."""
     if not hasattr(expression, "args") or is_fixed(expression):
         yield factor, expression
@@ -30,7 +29,7 @@ def terms(expression: Any, factor: float = 1.0) -> Iterator[tuple[float, Any]]:
         yield factor, expression
 
 
-def base_of(expression: Any, exponent: float) -> Any:
+def base_of(expression: NumericValue, exponent: float) -> NumericValue | None:
     """e, if the expression is e ** exponent; otherwise None."""
     if not isinstance(expression, nodes.PowExpression):
         return None
@@ -38,7 +37,7 @@ def base_of(expression: Any, exponent: float) -> Any:
     return base if is_fixed(power) and pyo.value(power) == exponent else None
 
 
-def radicand(expression: Any) -> Any:
+def radicand(expression: NumericValue) -> NumericValue | None:
     """What the expression is the square root of, or None."""
     if isinstance(expression, nodes.AbsExpression):
         return expression.args[0] ** 2

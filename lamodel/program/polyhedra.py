@@ -23,7 +23,7 @@ Symbols = Iterator[Affine]
 Scheme = Callable[[Sequence[Affine], int, bool, Symbols], list[Condition]]
 """States, for (entries, facets, inside, symbols), that the first entry bounds the norm of the others."""
 
-FEW_FACETS = 24
+MOST_UNLIFTED = 24
 """Up to this many, a polygon is solved faster as it is than lifted."""
 
 
@@ -107,7 +107,7 @@ def _separable(entries: Sequence[Affine], facets: int, inside: bool, symbols: Sy
 
 
 def _shortest(entries: Sequence[Affine], facets: int, inside: bool, symbols: Symbols) -> list[Condition]:
-    return (_facets if facets <= FEW_FACETS else _lifted)(entries, facets, inside, symbols)
+    return (_facets if facets <= MOST_UNLIFTED else _lifted)(entries, facets, inside, symbols)
 
 
 SCHEMES: dict[str, Scheme] = {

@@ -1,12 +1,12 @@
-"""The programme: a Pyomo model of region blocks and links, and the way from its solutions to the draft."""
+"""The programme: a Pyomo model of region blocks and links, and the way from its solutions to fields."""
 
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,10 +15,13 @@ from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_choice, check_number
 from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder
 from lamodel.program.context import NoContext, ProgramContext
-from lamodel.program.form import SHARED, Answer, StandardForm
+from lamodel.program.form import SHARED, Answer, Inverse, RegionName, StandardForm
 from lamodel.program.startup import import_pyomo
 
 if TYPE_CHECKING:
+    import networkx
+    from pyomo.core import ConcreteModel
+
     from lamodel.program.reader import ParsedModel
 
 PYOMO_LOCK = threading.RLock()
@@ -28,23 +31,71 @@ PYOMO_LOCK = threading.RLock()
 @accept_old_keywords
 @dataclass(eq=False, repr=False)
 class Program:
-    """A convex programme for one bound. `pyomo` is the programme itself: solvers read it at each solve."""
+    """The convex programme for one bound, from `la.compile`, `la.dualise` or `la.linearise`.
 
-    pyomo: Any
-    bound: str  # "lower" for the static programme, "upper" for the kinematic one
+    Solvers read `pyomo` at each solve, so they see any linear or convex quadratic edit that is made to it.
+
+    Attributes
+    ----------
+    pyomo : pyomo.core.ConcreteModel
+        The programme itself. It has `load_factor`, in the user's units, and `objective`; `region[name]`, a
+        block of variables and rows for each region; and `link[a, b]`, the rows that join two regions. Its
+        other variables are in scaled units.
+    bound : {"lower", "upper"}
+        "lower" for the static programme, "upper" for the kinematic one.
+    sense : {"max", "min"}
+        Whether the load factor is maximised or minimised.
+    unit : float
+        The load factor at which `x[0]` of a solution is 1.
+    region : ndarray of int (cells,)
+        The region of each cell, as an index into `names`.
+    names : tuple of str or int
+        The names of the regions.
+    variables : dict of str to ndarray
+        The columns of the standard form that each named variable takes.
+    context : ProgramContext
+        The model behind the programme. `context.certified(solution.x, solution.duals)` gives the bound that a
+        solution proves, or None.
+
+    Examples
+    --------
+    >>> model = la.load("vertical_cut")
+    >>> program = la.compile(model, "lower", mesh=la.mesh(model, 20, fans=False), order=1, regions=2)
+    >>> program.names
+    (0, 1)
+    >>> program.pyomo.load_factor.setub(2.0)
+    >>> round(la.Clarabel().solve(program).value, 4)
+    2.0
+    """
+
+    pyomo: ConcreteModel
+    bound: str
     sense: str
-    unit: float  # the load factor over the draft's x[0]
+    unit: float
     builder: ProgramBuilder
-    region: Array  # of each cell
-    names: tuple[Any, ...]  # of the regions
-    variables: dict[str, Array]  # the columns of each named variable
+    region: Array
+    names: tuple[RegionName, ...]
+    variables: dict[str, Array]
     context: ProgramContext = field(default_factory=NoContext)
-    steps: tuple[Callable[[Answer], Answer], ...] = ()  # take an answer back to the draft, the last first
-    dual: bool = False  # whether the variables are the draft's multipliers
+    steps: tuple[Inverse, ...] = ()  # take an answer back to the builder's programme, the last first
+    dual: bool = False  # whether the variables are the multipliers of the builder's programme
 
     @staticmethod
-    def required(value: Any, taker: str) -> Program:
-        """`value`, if it is a programme."""
+    def required(value: object, taker: str) -> Program:
+        """Check that an argument is a programme.
+
+        Parameters
+        ----------
+        value : object
+            The argument.
+        taker : str
+            The function that took it, for the error's message.
+
+        Returns
+        -------
+        Program
+            `value`. Anything else raises a ModelError.
+        """
         if not isinstance(value, Program):
             raise ModelError(
                 f"{taker} takes a programme from la.compile(model, bound), not a {type(value).__name__}."
@@ -57,33 +108,68 @@ class Program:
         return "lower" if (self.bound == "lower") != self.dual else "upper"
 
     def read(self) -> ParsedModel:
-        """The standard form (`.form`) of the Pyomo model as it stands."""
+        """Read the Pyomo model as it stands, with its edits.
+
+        Returns
+        -------
+        ParsedModel
+            Its `form` is the `StandardForm` that a solver would be given.
+
+        Raises
+        ------
+        SolverError
+            If an edit is not convex, or cannot be written in cones.
+        """
         with PYOMO_LOCK:
             from lamodel.program.reader import ParsedModel
 
             return ParsedModel(self.pyomo, self.names)
 
     def derive(
-        self,
-        form: StandardForm,
-        variables: dict[str, Array],
-        steps: Sequence[Callable[[Answer], Answer]],
-        unit: float,
+        self, form: StandardForm, variables: dict[str, Array], steps: Sequence[Inverse], unit: float
     ) -> Program:
-        """A programme that stands for this one. `steps` lead from this one to `form`."""
-        model = _build(form, variables, self.names, unit, self.pyomo.local_name)
+        """Make a programme of a transformed form, as `la.dualise` and `la.linearise` do.
+
+        Parameters
+        ----------
+        form : StandardForm
+            The transformed form.
+        variables : dict of str to ndarray
+            A name for each of its columns but the first.
+        steps : sequence of callable
+            The inverse of each transformation that led from this programme to `form`, in their order.
+        unit : float
+            The new programme's `load_factor` at which its first column is 1.
+
+        Returns
+        -------
+        Program
+            One that stands for this one, and gives the same fields.
+        """
+        model = to_pyomo(form, variables, self.names, unit, self.pyomo.local_name)
         return replace(self, pyomo=model, variables=variables, steps=(*self.steps, *steps))
 
     def restore(self, answer: Answer) -> tuple[Answer, dict[str, Array]]:
-        """An answer to the form that was built as one to the draft, and its multipliers by group."""
+        """Undo any dualisation and linearisation in an answer.
+
+        Parameters
+        ----------
+        answer : Answer
+            To this programme's form, without edits.
+
+        Returns
+        -------
+        answer : Answer
+            To the programme that was compiled.
+        duals : dict of str to ndarray
+            Its multipliers, by group of rows.
+        """
         for step in reversed(self.steps):
             answer = step(answer)
-        groups = self.builder.rows
-        parts = np.split(answer.z, np.cumsum([len(group.offset) for group in groups]))
-        return answer, {group.name: part for group, part in zip(groups, parts, strict=False)}
+        return answer, self.builder.by_group(answer.z)
 
     @cached_property
-    def graph(self) -> Any:
+    def graph(self) -> networkx.Graph:
         """A networkx graph: a node a region, an edge a link. Each has its `block`, and a node its `cells`."""
         import networkx
 
@@ -106,33 +192,29 @@ def assemble(
     *,
     bound: str,
     region: Array,
-    names: Sequence[Any],
+    names: Sequence[RegionName],
     sense: str = "max",
     unit: float = 1.0,
     name: str = "",
 ) -> Program:
-    """The programme of a draft whose cell i lies in the region `names[region[i]]`."""
+    """The programme of a builder whose cell i lies in the region `names[region[i]]`."""
     check_choice(bound, "The bound", ("lower", "upper"))
     sign = -1.0 if check_choice(sense, "The sense", ("max", "min")) == "max" else 1.0
     unit = check_number(unit, "The unit of the load factor", above=0)
     region = np.asarray(region, dtype=int)
     cost = np.zeros(builder.size)
     cost[LOAD_FACTOR] = sign
-    form = StandardForm.of(
-        cost,
-        builder.rows,
-        np.append(region, SHARED)[builder.cells],  # the cell -1 is the last
-        unit=sign * unit,
-        weight=float(max(len(region), 1)),
-        dense_fill=getattr(builder, "dense_fill", False),
-    )
-    model = _build(form, builder.variables, names, unit, name)
+    owners = np.append(region, SHARED)[builder.cells]  # the cell -1 is the last
+    form = StandardForm.of(cost, builder.rows, owners, dense_fill=builder.dense_fill)
+    form = replace(form, unit=sign * unit, weight=float(max(len(region), 1)))
+    model = to_pyomo(form, builder.variables, names, unit, name)
     return Program(model, bound, sense, unit, builder, region, tuple(names), dict(builder.variables))
 
 
-def _build(
-    form: StandardForm, variables: dict[str, Array], names: Sequence[Any], unit: float, name: str
-) -> Any:
+def to_pyomo(
+    form: StandardForm, variables: dict[str, Array], names: Sequence[RegionName], unit: float, name: str
+) -> ConcreteModel:
+    """`blocks.build`, importing Pyomo only now."""
     with PYOMO_LOCK:
         import_pyomo()
         from lamodel.program.blocks import build

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.var import VarData
+from pyomo.core.expr.numvalue import NumericValue
 from pyomo.repn.standard_repn import generate_standard_repn
 from scipy import sparse
 
@@ -17,28 +20,25 @@ from lamodel.arrays import Array
 from lamodel.cones import NONNEGATIVE, ZERO, Cone
 from lamodel.errors import SolverError
 from lamodel.program.builder import LOAD_FACTOR, Rows
-from lamodel.program.components import APEX, LazyConstraint, VariableMap
-from lamodel.program.form import ADDED, SHARED, Answer, StandardForm
+from lamodel.program.components import NORM_SMOOTHING, LazyConstraint, VariableMap
+from lamodel.program.form import (
+    ADDED_PREFIX,
+    SHARED,
+    Answer,
+    LinearInverse,
+    RegionName,
+    selection,
+)
 from lamodel.program.norms import base_of, radicand, terms
 from lamodel.program.polynomial import Polynomial
 
-OVERSTEP = 1e-6
+BOUND_TOLERANCE = 1e-6
 """A variable that is fixed where a solver left it may be outside its bounds by this share."""
 
+Limited: TypeAlias = ConstraintData | VarData
+"""What can have a lower or an upper limit."""
+
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
-
-
-@dataclass(frozen=True, eq=False)
-class EditInverse:
-    """Takes answers to the form that was read back to the form that was built."""
-
-    size: int
-    kept: Array  # a mask of the built rows, which come first among those read
-
-    def __call__(self, answer: Answer) -> Answer:
-        z = np.zeros(len(self.kept))
-        z[self.kept] = answer.z[: self.kept.sum()]
-        return replace(answer, x=answer.x[: self.size], z=z)
 
 
 @contextmanager
@@ -59,23 +59,22 @@ class ParsedModel:
     the user's constraints, bounds and fixed values.
     """
 
-    def __init__(self, model: Any, names: tuple[Any, ...]) -> None:
+    def __init__(self, model: pyo.ConcreteModel, names: tuple[RegionName, ...]) -> None:
         variable_map: VariableMap = model._variable_map
         built = variable_map.form
-        self._model, self._variable_map = model, variable_map
+        self._model, self._map = model, variable_map
         self._regions = {id(model.region[name]): i for i, name in enumerate(names) if name in model.region}
         self._added_regions: list[int] = []
         self._added_rows: dict[Cone, list[Polynomial]] = {}
         # For a constraint or a variable, rows (cone, place among those added, fall of its offset) that hold
         # its limits: the fall is for a unit rise of the limit.
-        self._limits: list[tuple[Any, Cone, int, float]] = []
+        self._limits: list[tuple[Limited, Cone, int, float]] = []
         self._columns = {id(member): (member, column, 1.0) for column, member in variable_map.members.items()}
 
         kept, others = self._constraints(model)
-        tie = next((member for member in others if member.expr is variable_map.scaling), None)
+        self._tie = tie = next((member for member in others if member.expr is variable_map.scaling), None)
         if tie is not None:
             self._columns[id(model.load_factor)] = (model.load_factor, 0, variable_map.unit)
-        self._tie = tie
         for member in others:
             if member is not tie:
                 self._add_constraint(member)
@@ -91,17 +90,16 @@ class ParsedModel:
         cost = np.zeros(form.size)
         cost[list(objective.linear)] = list(objective.linear.values())
         quadratic = objective.hessian(form.size) if objective.quadratic else None
-        self.form: StandardForm = replace(
-            form, cost=cost, quadratic=quadratic, constant=objective.constant, unit=unit
-        )
-        self.invert = EditInverse(built.size, kept)
+        self.form = replace(form, cost=cost, quadratic=quadratic, constant=objective.constant, unit=unit)
+        self.kept = kept  # a mask of the built rows that stand
+        self.invert = LinearInverse(built.size, selection(np.flatnonzero(kept), len(kept)))
         self.unit = variable_map.unit  # the load factor over column 0
         added = np.arange(built.size, form.size)
-        self.variables = {f"{ADDED}{built.size}": added} if len(added) else {}
+        self.variables = {f"{ADDED_PREFIX}{built.size}": added} if len(added) else {}
 
     def load(self, answer: Answer | None) -> None:
         """Give the model the values that were found, and the multipliers if it has suffixes for them."""
-        found = answer is not None and answer.status in ("optimal", "inaccurate") and not answer.lacks
+        found = answer is not None and answer.solved and not answer.lacks
         for name, kind in (("dual", pyo.Constraint), ("rc", pyo.Var)):
             suffix = self._model.component(name)
             if isinstance(suffix, pyo.Suffix) and suffix.active and suffix.import_enabled():
@@ -110,16 +108,16 @@ class ParsedModel:
                     suffix[member] = suffix.get(member, 0.0) + self.form.unit * slope
         if answer is None:
             return
-        x = self._variable_map.values = answer.known(self.form)
-        columns = {id(member): (member, column, 1.0) for column, member in self._variable_map.members.items()}
+        x = self._map.values = answer.known(self.form)
+        columns = {id(member): (member, column, 1.0) for column, member in self._map.members.items()}
         for member, column, scale in (columns | self._columns).values():
             if not member.fixed:
                 value = float(scale * x[column])
                 member.set_value(None if math.isnan(value) else value, skip_validation=True)
 
-    def _slopes(self, z: Array, kind: type) -> Iterator[tuple[Any, float]]:
+    def _slopes(self, z: Array, kind: type) -> Iterator[tuple[Limited, float]]:
         """Constraints or variables, with what each of their limits adds to the slope of the least cost."""
-        kept, built = self.invert.kept, self._variable_map.form
+        kept, built = self.kept, self._map.form
         sizes = [len(rows) for rows in self._added_rows.values()]
         starts = dict(zip(self._added_rows, kept.sum() + np.cumsum([0, *sizes]), strict=False))
         if kind is pyo.Var:
@@ -128,21 +126,20 @@ class ParsedModel:
             if member.ctype is kind:
                 yield member, fall * float(z[starts[cone] + place])
         if kind is pyo.Constraint:
-            own = np.zeros(len(kept))
-            own[kept] = z[: kept.sum()]
+            own = self.invert.mixing.T @ z[: kept.sum()]
             for component in self._model.component_objects(pyo.Constraint, active=True):
-                if isinstance(component, LazyConstraint) and component.variable_map is self._variable_map:
+                if isinstance(component, LazyConstraint) and component.variable_map is self._map:
                     yield from component.duals(own, kept)
             if self._tie is not None:
                 yield self._tie, float((built.matrix.T @ own)[LOAD_FACTOR]) / self.unit
 
-    def _constraints(self, model: Any) -> tuple[Array, list[Any]]:
+    def _constraints(self, model: pyo.ConcreteModel) -> tuple[Array, list[ConstraintData]]:
         """A mask of the built rows that stand, and every other active constraint."""
-        kept = np.zeros(len(self._variable_map.form.offset), dtype=bool)
+        kept = np.zeros(len(self._map.form.offset), dtype=bool)
         others = []
         for component in model.component_objects(active=True, descend_into=True):
-            if isinstance(component, LazyConstraint) and component.variable_map is self._variable_map:
-                rows, changed = component.split()
+            if isinstance(component, LazyConstraint) and component.variable_map is self._map:
+                rows, changed = component.unchanged()
                 kept[rows] = True
                 others += changed
             elif component.ctype is pyo.Constraint:
@@ -154,7 +151,7 @@ class ParsedModel:
                 )
         return kept, others
 
-    def _column(self, member: Any) -> tuple[int, float]:
+    def _column(self, member: VarData) -> tuple[int, float]:
         """The column of a variable, and the variable's value for a unit of that column."""
         if id(member) not in self._columns:
             if member.model() is not self._model:
@@ -165,11 +162,11 @@ class ParsedModel:
             block = member.parent_block()
             while block is not None and id(block) not in self._regions:
                 block = block.parent_block()
-            self._columns[id(member)] = (member, self._variable_map.form.size + len(self._added_regions), 1.0)
+            self._columns[id(member)] = (member, self._map.form.size + len(self._added_regions), 1.0)
             self._added_regions.append(self._regions.get(id(block), SHARED))
         return self._columns[id(member)][1:]
 
-    def _convex(self, expression: Any, name: str, sign: int) -> Polynomial:
+    def _convex(self, expression: NumericValue, name: str, sign: int) -> Polynomial:
         """The expression, with a new variable above each norm. `sign` times it is held down; 0 is neither."""
         result = self._polynomial(expression, name)
         if result is not None:
@@ -192,24 +189,24 @@ class ParsedModel:
         result.linear |= {column: factor * size for (column, size), factor in norms.items()}
         return result
 
-    def _add_norm(self, square: Any, name: str) -> tuple[int, float]:
+    def _add_norm(self, square: NumericValue, name: str) -> tuple[int, float]:
         """A new column, and the size for which size times it is at least the root of `square`."""
         entries: list[Polynomial] | None = []
         for factor, part in terms(square):
             base = base_of(part, 2)
             entry = None if base is None else self._polynomial(base, name)
             if pyo.is_fixed(part) and (constant := factor * pyo.value(part)) >= 0:
-                entries = [*(entries or ()), *[Polynomial(math.sqrt(constant))] * (constant > APEX)]
+                entries = [*(entries or ()), *[Polynomial(math.sqrt(constant))] * (constant > NORM_SMOOTHING)]
             elif entry is not None and not entry.quadratic and factor >= 0:
                 entries = [*(entries or ()), entry.times(math.sqrt(factor))]
             else:
-                whole = self._polynomial(square, name)
-                entries = None if whole is None else whole.whole_squares()
+                expanded = self._polynomial(square, name)
+                entries = None if expanded is None else expanded.affine_squares()
                 break
         if entries is None:
             raise SolverError(f"{name} is not convex as it is written: a root must be of a sum of squares.")
         size = max((entry.magnitude for entry in entries if entry.linear), default=1.0)
-        built, column = self._variable_map.form, self._variable_map.form.size + len(self._added_regions)
+        built, column = self._map.form, self._map.form.size + len(self._added_regions)
         first = next((i for entry in entries for i in entry.linear), LOAD_FACTOR)
         self._added_regions.append(
             int(built.region[first]) if first < built.size else self._added_regions[first - built.size]
@@ -229,7 +226,7 @@ class ParsedModel:
         self._added_rows.setdefault(cone, []).extend(rows)
         return cone, len(self._added_rows[cone]) - len(rows)
 
-    def _polynomial(self, expression: Any, name: str) -> Polynomial | None:
+    def _polynomial(self, expression: NumericValue, name: str) -> Polynomial | None:
         """None if the expression is neither linear nor quadratic."""
         terms = generate_standard_repn(expression, compute_values=True, quadratic=True)
         if terms.nonlinear_expr is not None:
@@ -245,7 +242,7 @@ class ParsedModel:
             raise SolverError(f"{name} has a coefficient that is not a finite number.")
         return result
 
-    def _add_constraint(self, member: Any) -> None:
+    def _add_constraint(self, member: ConstraintData) -> None:
         name = f"The constraint {member.name}"
         with _evaluating(name):
             low, high = member.lb, member.ub
@@ -253,7 +250,7 @@ class ParsedModel:
                 body = self._convex(member.body, name, (low is None) - (high is None))
                 self._add_range(member, body, low, high, name)
 
-    def _add_bounds(self, member: Any, column: int, scale: float) -> None:
+    def _add_bounds(self, member: VarData, column: int, scale: float) -> None:
         if not member.fixed and member.domain is pyo.Reals and member.lower is None and member.upper is None:
             return
         name = f"The variable {member.name}"
@@ -268,7 +265,7 @@ class ParsedModel:
             )
         if member.fixed:
             beyond = max(0 if low is None else low - member.value, 0 if high is None else member.value - high)
-            if beyond > OVERSTEP * max(abs(member.value), scale):
+            if beyond > BOUND_TOLERANCE * max(abs(member.value), scale):
                 raise SolverError(
                     f"{name} is fixed at {member.value:g}, outside its bounds {member.bounds}. Drop one."
                 )
@@ -276,7 +273,7 @@ class ParsedModel:
         self._add_range(member, Polynomial(0.0, {column: scale}), low, high, name)
 
     def _add_range(
-        self, member: Any, body: Polynomial, low: float | None, high: float | None, name: str
+        self, member: Limited, body: Polynomial, low: float | None, high: float | None, name: str
     ) -> None:
         scale = 1 / body.magnitude
         if low is not None and low == high and not body.quadratic:
@@ -310,7 +307,7 @@ class ParsedModel:
         radius = math.sqrt(affine.constant)
         return [Polynomial(radius), *squares], [0.5 / radius]
 
-    def _objective(self, model: Any) -> tuple[Polynomial, int]:
+    def _objective(self, model: pyo.ConcreteModel) -> tuple[Polynomial, int]:
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) != 1:
             found = ", ".join(objective.name for objective in objectives) or "none"
@@ -330,5 +327,7 @@ class ParsedModel:
             columns = np.array([i for row in rows for i in row.linear], dtype=int)
             starts = np.cumsum([0, *(len(row.linear) for row in rows)])
             matrix = sparse.csr_array((values, columns, starts), shape=(len(rows), size))
-            groups.append(Rows(ADDED + cone.kind, cone, matrix, np.array([row.constant for row in rows])))
+            groups.append(
+                Rows(ADDED_PREFIX + cone.kind, cone, matrix, np.array([row.constant for row in rows]))
+            )
         return groups

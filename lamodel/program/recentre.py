@@ -1,4 +1,4 @@
-"""A programme whose numbers span many orders, restated about an answer so that they are all of order one.
+"""A programme whose numbers span many orders, rescaled about an answer so that they are all of order one.
 
 A solver's tolerances are relative to the largest number that it sees. It cannot see a cohesion of 1 under an
 all-round pressure of a million, nor beside a body a million times as strong. With x = centre + step * change,
@@ -18,10 +18,10 @@ from lamodel.cones import ZERO
 from lamodel.program.builder import LOAD_FACTOR
 from lamodel.program.form import Answer, Reduction, StandardForm
 
-GRADED = 1e3
+SCALE_RATIO = 1e3
 """Sizes further apart than this are worth another solve."""
 
-PASSES = 3
+MOST_PASSES = 3
 """The most solves about a new centre. Each gains about six digits."""
 
 
@@ -29,8 +29,8 @@ def _largest(matrix: sparse.sparray, axis: int) -> Array:
     return abs(matrix).max(axis=axis).toarray().ravel()
 
 
-def _run_sizes(form: StandardForm, entries: Array) -> Array:
-    """(rows,) the mean size of the entries of each run of cones that limits stresses; 0 on other rows."""
+def _block_sizes(form: StandardForm, entries: Array) -> Array:
+    """(rows,) the mean size of the entries of each cone block that limits stresses; 0 on other rows."""
     sizes, indices, starts = np.zeros(len(entries)), form.matrix.indices, form.matrix.indptr
     for block, rows in form.spans():
         if block.cone != ZERO and (indices[starts[rows.start] : starts[rows.stop]] != LOAD_FACTOR).any():
@@ -40,7 +40,7 @@ def _run_sizes(form: StandardForm, entries: Array) -> Array:
 
 def cone_strengths(form: StandardForm) -> Array:
     """(rows,) the strength that each cone stands for: 0 if it has no cohesion, and on equalities."""
-    return _run_sizes(form, form.offset)
+    return _block_sizes(form, form.offset)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,26 +53,27 @@ class Scales:
     @staticmethod
     def near(form: StandardForm, x: Array, z: Array | None = None) -> Scales | None:
         """The scales at `x`, or None if all are alike. Multipliers `z` tell how far the optimum may be."""
-        strengths, sizes = cone_strengths(form), _run_sizes(form, form.matrix @ x + form.offset)
+        strengths, sizes = cone_strengths(form), _block_sizes(form, form.matrix @ x + form.offset)
         loads = np.abs(form.offset[form.rows_of("zero")]).max(initial=0)
         least = min(strengths[strengths > 0].min(initial=1), loads or 1)
         sizes = np.where(strengths > 0, np.maximum(sizes, strengths), np.maximum(sizes, least) * (sizes > 0))
-        if not sizes.any() or max(np.abs(x).max(), 1) < GRADED * (weakest := sizes[sizes > 0].min()):
+        weakest = sizes[sizes > 0].min(initial=np.inf)
+        if max(np.abs(x).max(), 1) < SCALE_RATIO * weakest or not sizes.any():
             return None
         # What the strengths dissipate is the change of the load factor that they could be worth.
-        pull = np.abs(form.matrix[:, [LOAD_FACTOR]].toarray()).max() or 1.0
-        worth = np.inf if z is None else max(np.abs(z) @ sizes / abs(form.cost[LOAD_FACTOR]), weakest / pull)
+        slope = np.abs(form.matrix[:, [LOAD_FACTOR]].toarray()).max() or 1.0
+        reach = np.inf if z is None else max(np.abs(z) @ sizes / abs(form.cost[LOAD_FACTOR]), weakest / slope)
         steps = np.full(form.size, np.inf)
         for _, rows in form.spans():
             if sizes[rows].any():
                 slopes = _largest(form.matrix[rows], 0)
                 own = np.flatnonzero(slopes)
                 # A strong body changes by no more than its stresses, or than that change of the loads.
-                needed = max(min(np.abs(x[own]).mean(), worth * pull), weakest)
+                needed = max(min(np.abs(x[own]).mean(), reach * slope), weakest)
                 steps[own] = np.minimum(steps[own], np.minimum(sizes[rows.start] / slopes[own], needed))
         steps[LOAD_FACTOR] = np.inf
         steps = _spread(form, steps)
-        steps[LOAD_FACTOR] = min(worth, steps.max() / pull)
+        steps[LOAD_FACTOR] = min(reach, steps.max() / slope)
         return Scales(steps, sizes)
 
     def about(self, form: StandardForm, centre: Array) -> Reduction:
@@ -84,20 +85,14 @@ class Scales:
         divisors[divisors == 0] = 1
         unit = float(abs(form.cost @ steps))
         matrix = sparse.diags_array(1 / divisors) @ form.matrix @ sparse.diags_array(steps)
-        changed = replace(
-            form,
-            cost=form.cost * steps / unit,
-            matrix=sparse.csr_array(matrix),
-            offset=offset / divisors,
-            constant=form.objective(centre) / unit,
-            unit=form.unit * unit,
-        )
+        scaled = replace(form, cost=form.cost * steps / unit, matrix=matrix.tocsr(), offset=offset / divisors)
+        scaled = replace(scaled, constant=form.objective(centre) / unit, unit=form.unit * unit)
 
         def invert(answer: Answer) -> Answer:
             start = 0 if answer.status == "unbounded" else centre
             return replace(answer, x=start + steps * answer.x, z=unit * answer.z / divisors)
 
-        return Reduction(changed, invert)
+        return Reduction(scaled, invert)
 
 
 def _spread(form: StandardForm, steps: Array) -> Array:
@@ -116,21 +111,21 @@ def solve_recentred(form: StandardForm, solve: Callable[[StandardForm], Answer])
     if form.quadratic is not None or np.flatnonzero(form.cost).tolist() != [LOAD_FACTOR]:
         return solve(form)
     strengths = cone_strengths(form)
-    if strengths.max(initial=0) > GRADED:
+    if strengths.max(initial=0) > SCALE_RATIO:
         sizes = np.where(form.rows_of("zero"), 0, np.maximum(strengths, 1))
         first = Scales(np.ones(form.size), sizes).about(form, np.zeros(form.size))
         answer = first.invert(solve(first.form))
     else:
         answer = solve(form)
     used, settled = np.ones(form.size), False
-    for _ in range(PASSES):
-        scales = Scales.near(form, answer.x, answer.z) if answer.status in ("optimal", "inaccurate") else None
-        if scales is None or (settled and (used / scales.steps).max() < GRADED**0.5):
+    for _ in range(MOST_PASSES):
+        scales = Scales.near(form, answer.x, answer.z) if answer.solved else None
+        if scales is None or (settled and (used / scales.steps).max() < SCALE_RATIO**0.5):
             break
         again = scales.about(form, answer.x)
         found = solve(again.form)
         if found.status not in ("optimal", "inaccurate", "infeasible"):
             break
         answer = replace(again.invert(found), iterations=answer.iterations + found.iterations)
-        used, settled = scales.steps, np.abs(found.x).max() < GRADED
+        used, settled = scales.steps, np.abs(found.x).max() < SCALE_RATIO
     return answer

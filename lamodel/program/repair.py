@@ -18,17 +18,17 @@ from lamodel.program.recentre import Scales, cone_strengths
 REGULARISATION = 1e-13
 """On the diagonal of the normal equations, whose rows may repeat one another."""
 
-REFINEMENTS = 12
+MOST_REFINEMENTS = 12
 """The most steps of iterative refinement. They stop sooner at round-off."""
 
-STIFFEST = 1e-4
+LEAST_FREEDOM = 1e-4
 """The least freedom of an entry beside the others'. Its square must stand clear of the regularisation."""
 
-AT_APEX = 1e-6
+APEX_SHARE = 1e-6
 """Entries below this share of the greatest are meant to be zero."""
 
 
-def _projected(matrix: sparse.sparray, offset: Array, start: Array, freedom: Array) -> Array:
+def _project(matrix: sparse.sparray, offset: Array, start: Array, freedom: Array) -> Array:
     """The point nearest to `start` with `matrix @ point + offset = 0`, as nearly as there is one.
 
     Each entry's change is measured against its `freedom`, so one with none stays as it is.
@@ -42,7 +42,7 @@ def _projected(matrix: sparse.sparray, offset: Array, start: Array, freedom: Arr
     normal = sparse.csc_array(scaled @ scaled.T + REGULARISATION * sparse.eye_array(len(offset)))
     factors = splu(normal, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     point, residual = start, inverse * (matrix @ start + offset)
-    for _ in range(REFINEMENTS):
+    for _ in range(MOST_REFINEMENTS):
         moved = point - freedom * (scaled.T @ factors.solve(residual))
         left = inverse * (matrix @ moved + offset)
         gain = np.linalg.norm(left) / (np.linalg.norm(residual) or 1)
@@ -53,7 +53,7 @@ def _projected(matrix: sparse.sparray, offset: Array, start: Array, freedom: Arr
     return point
 
 
-def _held(builder: ProgramBuilder, apex: list[Array] | None) -> tuple[sparse.csr_array, Array]:
+def _zero_rows(builder: ProgramBuilder, apex: list[Array] | None) -> tuple[sparse.csr_array, Array]:
     """The rows that are to be zero: the equalities, and the cones of each group that `apex` marks."""
     held = []
     for index, group in enumerate(builder.rows):
@@ -80,30 +80,28 @@ def project_variables(builder: ProgramBuilder, x: Array, anchor: Array | None = 
     """
     freedom, apex = _all_but_the_factor(builder), None
     if scales := Scales.near(StandardForm.of(freedom, builder.rows), x):
-        freedom *= np.maximum(scales.steps / scales.steps[freedom > 0].max(), STIFFEST)
+        freedom *= np.maximum(scales.steps / scales.steps[freedom > 0].max(), LEAST_FREEDOM)
     if anchor is not None:
         sizes = map(np.maximum, _sizes(builder, x), _sizes(builder, anchor))
-        apex = [size <= AT_APEX * size.max(initial=0) for size in sizes]
-    return _projected(*_held(builder, apex), x, freedom)
+        apex = [size <= APEX_SHARE * size.max(initial=0) for size in sizes]
+    return _project(*_zero_rows(builder, apex), x, freedom)
 
 
 def project_ray(builder: ProgramBuilder, ray: Array) -> Array:
     """A direction of unlimited load that keeps the equalities, and stays at any apex that it is at."""
-    matrix, _ = _held(builder, [size <= AT_APEX * np.abs(ray).max() for size in _sizes(builder, ray, False)])
-    return _projected(matrix, np.zeros(matrix.shape[0]), ray, _all_but_the_factor(builder))
+    apex = [size <= APEX_SHARE * np.abs(ray).max() for size in _sizes(builder, ray, False)]
+    matrix, _ = _zero_rows(builder, apex)
+    return _project(matrix, np.zeros(matrix.shape[0]), ray, _all_but_the_factor(builder))
 
 
 def project_multipliers(builder: ProgramBuilder, duals: dict[str, Array]) -> dict[str, Array]:
     """Multipliers that are stationary in every variable but the load factor, which only sets their scale."""
-    groups, form = builder.rows, StandardForm.of(np.zeros(builder.size), builder.rows)
+    form = StandardForm.of(np.zeros(builder.size), builder.rows)
     matrix = sparse.csr_array(form.matrix.T)[np.flatnonzero(_all_but_the_factor(builder))]
     # A strain rate costs its body's strength, so it changes least where that is great.
-    freedom = np.maximum(1 / np.maximum(cone_strengths(form), 1), STIFFEST)
-    z = _projected(
-        matrix, np.zeros(matrix.shape[0]), np.concatenate([duals[g.name] for g in groups]), freedom
-    )
-    parts = np.split(z, np.cumsum([len(group.offset) for group in groups]))
-    return {group.name: part for group, part in zip(groups, parts, strict=False)}
+    freedom = np.maximum(1 / np.maximum(cone_strengths(form), 1), LEAST_FREEDOM)
+    z = np.concatenate([duals[group.name] for group in builder.rows])
+    return builder.by_group(_project(matrix, np.zeros(matrix.shape[0]), z, freedom))
 
 
 def pull_inside(builder: ProgramBuilder, x: Array, anchor: Array) -> Array:

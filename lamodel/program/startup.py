@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from types import ModuleType
 
-UNUSED = ("scipy.stats", "scipy.integrate")
+UNUSED_MODULES = ("scipy.stats", "scipy.integrate")
 
 
 def import_pyomo() -> None:
@@ -16,7 +16,7 @@ def import_pyomo() -> None:
     """
     if "pyomo.core" in sys.modules:
         return
-    absent = [name for name in UNUSED if name not in sys.modules]
+    absent = [name for name in UNUSED_MODULES if name not in sys.modules]
     sys.modules.update({name: ModuleType(name) for name in absent})
     try:
         import_module("pyomo.common.dependencies")

@@ -7,9 +7,10 @@ import math
 import os
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass, replace
-from typing import Any, ClassVar
+from collections.abc import Mapping, Sequence
+from dataclasses import Field, dataclass, field, fields, is_dataclass
+from types import ModuleType
+from typing import ClassVar
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from lamodel.program.loose_limits import without_loose_limits
 from lamodel.program.program import PYOMO_LOCK, Program
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.isolation import longest_step, run_in_subprocess
+from lamodel.table import Record
 
 EVERY_CONE = frozenset({"zero", "nonnegative", "second_order", "semidefinite", "power"})
 
@@ -29,50 +31,66 @@ EVERY_CONE = frozenset({"zero", "nonnegative", "second_order", "semidefinite", "
 class Solution:
     """A solver's answer to a programme. It is no bound until the certificate has checked its field.
 
-    `x` and `duals` are those of the draft, in scaled units, even for a linearisation or a dual.
-    For maximising c.x they satisfy c + sum(matrix.T @ duals[name]) = 0, with the duals in the dual cones.
+    `program.context.certified(solution.x, solution.duals)` makes that check.
+
+    Attributes
+    ----------
+    value : float
+        The raw optimum, in the user's units: infinite if there is none, and NaN if it is unknown.
+    status : {"optimal", "inaccurate", "infeasible", "unbounded", "stopped", "failed"}
+        Why the solve ended. "inaccurate" is short of the tolerance, and often still good.
+    message : str
+        The library's own words.
+    x : ndarray
+        The variables of the compiled programme, in scaled units, even for a linearisation or a dual of it.
+    duals : dict of str to ndarray
+        Its multipliers, by group of rows, in the dual cones. For maximising c.x they satisfy
+        c + sum(matrix.T @ duals[name]) = 0.
+    iterations : int
+        The solver's own count.
+    seconds : float
+        The time to read the programme and solve it.
+    history : list of dict
+        An entry an iteration, with its "value" in the user's units and its "seconds". HiGHS gives the last.
+    shape : tuple of int
+        The variables, rows and non-zeros that the library was given.
+    fallback : Fallback or None
+        The `solver` that did the work instead of the one asked for, and the `reason`.
     """
 
-    value: float  # the raw optimum in the user's units; infinite if there is none, and NaN if unknown
+    value: float
     status: Status
     message: str
     x: Array = field(repr=False)
     duals: dict[str, Array] = field(repr=False)
     iterations: int = 0
     seconds: float = 0.0
-    history: list[dict[str, Any]] = field(default_factory=list, repr=False)
-    shape: tuple[int, int, int] = (0, 0, 0)  # the variables, rows and non-zeros that the library was given
-    fallback: Fallback | None = None  # the solver that did the work instead, and why
-
-
-@accept_old_keywords
-class Session:
-    """One form, to be solved again and again with another cost or offset."""
-
-    def __init__(self, solver: Solver, form: StandardForm) -> None:
-        self.solver = solver
-        self.form = form
-
-    def solve(
-        self, cost: Array | None = None, offset: Array | None = None, deadline: Deadline | None = None
-    ) -> Answer:
-        """A cost or an offset that is given holds until another is."""
-        changes: dict[str, Any] = {"cost": cost, "offset": offset}
-        self.form = replace(self.form, **{key: value for key, value in changes.items() if value is not None})
-        return self._run(deadline or Deadline())
-
-    def _run(self, deadline: Deadline) -> Answer:
-        return self.solver.run(self.form, deadline)
+    history: list[Record] = field(default_factory=list, repr=False)
+    shape: tuple[int, int, int] = (0, 0, 0)
+    fallback: Fallback | None = None
 
 
 @accept_old_keywords
 class Solver(ABC):
-    """A back end. A subclass gives its `name` and `run`."""
+    """The base of every solver. A subclass gives its `name` and `run`.
+
+    Attributes
+    ----------
+    name : str
+        What results and messages call it.
+    cones : frozenset of str
+        The kinds of cone that it takes; by default all of "zero", "nonnegative", "second_order",
+        "semidefinite" and "power".
+    concurrent : bool, default True
+        Whether two solves may run at once, in threads.
+    returns_rays : bool, default False
+        Whether "unbounded" and "infeasible" come with the rays that prove them.
+    """
 
     name: ClassVar[str]
-    concurrent: ClassVar[bool] = True  # whether two solves may run at once, in threads
+    concurrent: ClassVar[bool] = True
     cones: ClassVar[frozenset[str]] = EVERY_CONE
-    returns_rays: ClassVar[bool] = False  # whether "unbounded" and "infeasible" come with their proofs
+    returns_rays: ClassVar[bool] = False
     step_cost: ClassVar[float] = 0.0  # its longest wait between two looks at the clock, over Clarabel's
 
     def __init_subclass__(cls, **keywords: object) -> None:
@@ -81,10 +99,36 @@ class Solver(ABC):
 
     @abstractmethod
     def run(self, form: StandardForm, deadline: Deadline) -> Answer:
-        """Solve a bare form."""
+        """Solve a standard form. `solve` calls this.
+
+        Parameters
+        ----------
+        form : StandardForm
+            The programme as arrays, in scaled units.
+        deadline : Deadline
+            Stop, with the status "stopped", once it has `expired`. It has `left` seconds to go.
+
+        Returns
+        -------
+        Answer
+            The status, the variables x, and the multipliers z with `cost + quadratic @ x = matrix.T @ z`.
+        """
 
     def run_in_time(self, form: StandardForm, deadline: Deadline) -> Answer:
-        """`run`, in a process that can be ended if one step might overrun the deadline."""
+        """Call `run`, in a process that can be ended if one step might overrun the deadline.
+
+        Parameters
+        ----------
+        form : StandardForm
+            As for `run`.
+        deadline : Deadline
+            As for `run`.
+
+        Returns
+        -------
+        Answer
+            That of `run`; or one with no point, if it was ended within a step.
+        """
         if deadline.expired:
             return Answer.without_point("stopped", form, f"{self.name} was stopped before it began")
         ours = type(self).__module__.startswith("lamodel.")  # another process may not find a user's class
@@ -92,24 +136,59 @@ class Solver(ABC):
             return run_in_subprocess(self, form, deadline)
         return self.run(form, deadline)
 
-    def session(self, form: StandardForm) -> Session:
-        """Keep whatever makes the next solve of a bare form cheaper."""
-        return Session(self, form)
-
     def safer(self) -> Solver | None:
-        """A slower and more careful solver, to try when this one's field fails its check."""
+        """Give the solver to try when this one's field fails its check.
+
+        Returns
+        -------
+        Solver or None
+            A slower and more careful one, or None if there is none.
+        """
         return None
 
     def for_gap(self, gap: float) -> Solver:
-        """This solver, free to stop when what it could still gain is nothing beside this relative gap."""
+        """Let the solver stop when what it could still gain is negligible beside a gap.
+
+        Parameters
+        ----------
+        gap : float
+            The difference of the present bounds over their mean.
+
+        Returns
+        -------
+        Solver
+            A copy that is set so; by default this solver.
+        """
         return self
 
     def for_bound(self, bound: str) -> Solver:
-        """This solver, set to err on the safe side for the static ("lower") or kinematic programme."""
+        """Set the solver to err on the safe side of a bound.
+
+        Parameters
+        ----------
+        bound : {"lower", "upper"}
+            "lower" for the static programme, "upper" for the kinematic one.
+
+        Returns
+        -------
+        Solver
+            A copy that is set so; by default this solver.
+        """
         return self
 
     def check(self, program: Program | StandardForm) -> None:
-        """Raise a SolverError if this solver cannot take the programme."""
+        """Check, without solving, that this solver can take a programme.
+
+        Parameters
+        ----------
+        program : Program or StandardForm
+            The programme.
+
+        Raises
+        ------
+        SolverError
+            If it cannot, with the name of one that can.
+        """
         form = program if isinstance(program, StandardForm) else program.read().form
         for block in form.cone_blocks:
             if block.cone.kind not in self.cones:
@@ -121,11 +200,25 @@ class Solver(ABC):
     def solve(
         self, program: Program, *, time_limit: float | None = None, cancel: threading.Event | None = None
     ) -> Solution:
-        """Solve the Pyomo model as it stands, and load the values found into it."""
+        """Solve a programme as it stands, and load the values found into its Pyomo model.
+
+        Parameters
+        ----------
+        program : Program
+            From `la.compile`, `la.dualise` or `la.linearise`.
+        time_limit : float, optional
+            In seconds; by default there is none.
+        cancel : threading.Event, optional
+            Set it from another thread to stop the solve.
+
+        Returns
+        -------
+        Solution
+            The raw optimum, which has not been checked. A limit or a cancel gives the status "stopped".
+        """
         deadline = Deadline(time_limit, cancel)
         parsed = Program.required(program, "A solver's solve").read()
-        form = parsed.form
-        self.check(form)
+        self.check(form := parsed.form)
         solver = self.for_bound(program.side)
         found = without_loose_limits(form, lambda tight: solver.run_in_time(tight, deadline))
         objective = {"infeasible": math.inf, "unbounded": -math.inf, "failed": math.nan}.get(found.status)
@@ -134,57 +227,50 @@ class Solver(ABC):
         with PYOMO_LOCK:
             parsed.load(found if math.isfinite(objective) else None)
         answer, duals = program.restore(parsed.invert(found))
-        return Solution(
-            form.unit * objective,
-            found.status,
-            found.message,
-            answer.x,
-            duals,
-            found.iterations,
-            deadline.seconds,
-            found.history,
-            found.shape or form.shape,
-            found.fallback,
-        )
+        value, shape = form.unit * objective, answer.shape or form.shape
+        effort = answer.iterations, deadline.seconds, answer.history
+        return Solution(value, found.status, found.message, answer.x, duals, *effort, shape, found.fallback)
 
     def __str__(self) -> str:
         """The name, with the options that are not at their defaults."""
-        usual: dict[str, Any] = (
-            {f.name: f.default for f in fields(self) if f.repr} if is_dataclass(self) else {}
-        )
-        changed = [f"{key}={getattr(self, key)}" for key in usual if getattr(self, key) != usual[key]]
+        options: Sequence[Field[object]] = fields(self) if is_dataclass(self) else ()
+        shown = ((option, getattr(self, option.name)) for option in options if option.repr)
+        changed = [f"{option.name}={value}" for option, value in shown if value != option.default]
         return f"{self.name}({', '.join(changed)})" if changed else self.name
 
 
-def native_options(options: Mapping[str, Any] | None) -> dict[str, Any]:
+def native_options(options: Mapping[str, object] | None) -> Record:
     """A library's options, with Python's own types for NumPy's numbers and for paths."""
     if options is None:
         return {}
     if not isinstance(options, Mapping) or not all(isinstance(key, str) for key in options):
         raise ModelError(f"A solver's options must be a dictionary of names and values, not {options!r}.")
 
-    def plain(value: Any) -> Any:
+    def native(value: object) -> object:
         if isinstance(value, os.PathLike):
             return os.fspath(value)
         return value.item() if isinstance(value, np.generic) else value
 
-    return {key: plain(value) for key, value in options.items()}
+    return {key: native(value) for key, value in options.items()}
 
 
-def numeric_variants(value: Any) -> list[Any]:
-    """`value`, and the same number in the other type: a library may want exactly an int, or a float."""
-    if type(value) is int:
-        return [value, float(value)]
-    return [value, int(value)] if type(value) is float and value.is_integer() else [value]
+def numeric_variants(value: object, integer: bool) -> list[object]:
+    """A whole number as an int and as a float, the int first if `integer`; any other value alone.
+
+    A library may take only one of the two types for an option.
+    """
+    if type(value) is int or (type(value) is float and value.is_integer()):
+        return [int(value), float(value)] if integer else [float(value), int(value)]
+    return [value]
 
 
-def check_flag(value: Any, name: str) -> None:
+def check_flag(value: object, name: str) -> None:
     """Raise a ModelError unless `value` is true or false. A word such as "no" would count as true."""
     if not isinstance(value, int | np.bool_) or value not in (0, 1):
         raise ModelError(f"The option {name} must be True or False, not {value!r}.")
 
 
-def import_library(module: str, package: str) -> Any:
+def import_library(module: str, package: str) -> ModuleType:
     """Import the library of a back end."""
     try:
         return importlib.import_module(module)

@@ -12,22 +12,23 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 from weakref import WeakSet
 
 from lamodel.errors import ModelError, check_number
+from lamodel.table import Record
 
 T = TypeVar("T")
 
 LATE_SHARE, LATE_SECONDS = 0.2, 1.0
 """A limit is kept to within this share of itself, or these seconds if they are more."""
 
-POLL = 0.02
+POLL_SECONDS = 0.02
 """The seconds between two looks at work that goes on elsewhere."""
 
 
 class Overdue(Exception):
-    """The time ran out in the middle of a step, which was left behind."""
+    """The deadline expired in the middle of some work, which was left unfinished."""
 
     def __str__(self) -> str:
         return "the time limit was reached"
@@ -38,7 +39,15 @@ class Interrupt(threading.Event):
 
 
 class Deadline:
-    """Runs from its making. It expires after `time_limit` seconds, or when `cancel` is set."""
+    """The clock of one solve, which runs from its making.
+
+    Parameters
+    ----------
+    time_limit : float, optional
+        The seconds after which it expires; by default it has no limit.
+    cancel : threading.Event, optional
+        It also expires when this is set.
+    """
 
     def __init__(self, time_limit: float | None = None, cancel: threading.Event | None = None) -> None:
         unlimited = time_limit is None or time_limit == math.inf
@@ -83,7 +92,7 @@ class Deadline:
         _STEPS.add(thread)
         thread.start()
         try:
-            while not wait([future], POLL).done:
+            while not wait([future], POLL_SECONDS).done:
                 if self.overdue(1.0):
                     raise Overdue
         except KeyboardInterrupt:
@@ -94,6 +103,7 @@ class Deadline:
 
     @property
     def seconds(self) -> float:
+        """The seconds since it was made."""
         return time.perf_counter() - self._start
 
     @property
@@ -103,9 +113,10 @@ class Deadline:
 
     @property
     def expired(self) -> bool:
+        """Whether the solve should stop."""
         return self._interrupted or self.left == 0 or (self._cancel is not None and self._cancel.is_set())
 
-    def entry(self, iteration: int, value: float, **more: Any) -> dict[str, Any]:
+    def entry(self, iteration: int, value: float, **more: float) -> Record:
         """A line of a history."""
         return {"iteration": iteration, "seconds": self.seconds, "value": value, **more}
 
@@ -129,7 +140,7 @@ _STEPS: WeakSet[threading.Thread] = WeakSet()
 
 
 @atexit.register
-def _part() -> None:
+def _end_abandoned_steps() -> None:
     """End the steps that were left behind, each as soon as it is out of compiled code.
 
     One that came out later, while Python was shutting down, would abort the process.

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -15,8 +16,12 @@ from lamodel.program.form import Answer, Fallback, StandardForm, Status
 from lamodel.solvers.base import Solver, import_library, native_options, numeric_variants
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.linear import LinearSolver
+from lamodel.table import Record
 
-METHODS: dict[str, dict[str, Any]] = {
+if TYPE_CHECKING:
+    from highspy import Highs
+
+METHODS: dict[str, Record] = {
     # Presolve substitutes the equalities away, which costs the normal equations their accuracy.
     "hipo": {
         "solver": "hipo",
@@ -29,7 +34,7 @@ METHODS: dict[str, dict[str, Any]] = {
     "simplex": {"solver": "simplex"},
 }
 
-FEW_ROWS = 9000
+MOST_IPX_ROWS = 9000
 """Up to this many rows IPX is as quick as HiPO, and surer. Its time grows much faster."""
 
 _OPTIONS = {
@@ -50,10 +55,10 @@ _ERRORS = (
     "primal_dual_objective_error",
 )
 
-ACCURATE = 1e-6
+OPTIMAL_ERROR = 1e-6
 """HiGHS calls a stalled solve optimal even well outside its tolerances. Beyond this error it is not."""
 
-NEAR = 1e-5
+RESTART_ERROR = 1e-5
 """When HiPO ends with a larger error than this, the slower and surer IPX starts afresh."""
 
 _STATUS: dict[str, Status] = {
@@ -73,16 +78,32 @@ _STATUS: dict[str, Status] = {
 
 @dataclass(frozen=True)
 class HiGHS(LinearSolver):
-    """HiGHS, through highspy.
+    """HiGHS: linear programming, on polyhedra on the safe side of second-order and semidefinite cones.
 
-    facets, scheme, dual: how the cones become a linear programme; see `LinearSolver`.
-    method: "simplex", or an interior-point method: "hipo", "ipx", or "interior" for the one that suits the
-    size.
-    options: options of the library, by their own names.
+    Parameters
+    ----------
+    facets : int, default 128
+        The sides of the polygon that stands for a circle. It is within 1 - cos(pi / facets) of the circle.
+    scheme : {"auto", "facets", "vertices", "lifted", "separable", "kelley"}, default "auto"
+        How the polygon is written, as in `la.linearise`. "kelley" adds facets only where they are needed.
+    dual : bool, optional
+        Give the library the dual of the linear programme; by default, if that has fewer rows.
+    method : {"interior", "hipo", "ipx", "simplex"}, default "interior"
+        "ipx" is the surer interior-point method, and "hipo" the faster on large meshes; "interior" takes the
+        one that suits the size. "simplex" suits small meshes.
+    options : dict, optional
+        Options of the library, by their own names.
+
+    Examples
+    --------
+    >>> model = la.load("vertical_cut")
+    >>> result = la.solve(model, mesh=la.mesh(model, 20, fans=False), order=1, solver=la.HiGHS(facets=12))
+    >>> result.lower < 3.7776 < result.upper
+    True
     """
 
     method: str = field(default="interior", kw_only=True)
-    options: Mapping[str, Any] | None = field(default=None, kw_only=True)
+    options: Mapping[str, object] | None = field(default=None, kw_only=True)
 
     name = "highs"
     step_cost = 4.0
@@ -97,7 +118,7 @@ class HiGHS(LinearSolver):
 
     def run_linear(self, form: StandardForm, deadline: Deadline) -> Answer:
         bounds, linear, method = _Bounds(form), form.quadratic is None, self.method
-        few = bounds.others.sum() <= FEW_ROWS
+        few = bounds.others.sum() <= MOST_IPX_ROWS
         if method == "interior":
             method = "ipx" if linear and few else "hipo"
         if not linear and method != "hipo":
@@ -113,16 +134,14 @@ class HiGHS(LinearSolver):
         if model_status.name == "kMemoryLimit":
             raise MemoryError
         status = _STATUS.get(model_status.name, "failed")
-        errors = [
-            getattr(info, measure) for measure in _ERRORS
-        ]  # infinite where the method has no such error
+        errors = [getattr(info, measure) for measure in _ERRORS]  # infinite where the method has none
         error = max((value for value in errors if value != np.inf), default=np.inf)
         if status in ("optimal", "inaccurate") and not (found.value_valid and found.dual_valid):
             status = "failed"
-        if status == "optimal" and error > ACCURATE:
+        if status == "optimal" and error > OPTIMAL_ERROR:
             status = "inaccurate"
         # When HiPO goes astray it may even call a programme unbounded, so only its optima are believed.
-        believed = status in ("optimal", "stopped") or (status == "inaccurate" and error <= NEAR)
+        believed = status in ("optimal", "stopped") or (status == "inaccurate" and error <= RESTART_ERROR)
         if method == "hipo" and linear and not believed:
             return replace(self, method="ipx").run_linear(form, deadline)
         if model_status.name == "kUnboundedOrInfeasible":
@@ -135,43 +154,48 @@ class HiGHS(LinearSolver):
         counts = (info.ipm_iteration_count, info.simplex_iteration_count, info.qp_iteration_count)
         iterations = sum(max(count, 0) for count in counts)
         history = [deadline.entry(iterations, form.unit * form.objective(x), residual=error)]
-        answer = Answer(
-            status, x, z, f"HiGHS: {highs.modelStatusToString(model_status)}", iterations, history
-        )
-        return answer if found.value_valid else replace(answer, lacks="both")
+        message = f"HiGHS: {highs.modelStatusToString(model_status)}"
+        return Answer(status, x, z, message, iterations, history, lacks="" if found.value_valid else "both")
 
-    def _run(self, form: StandardForm, bounds: _Bounds, method: dict[str, Any], deadline: Deadline) -> Any:
+    def _run(self, form: StandardForm, bounds: _Bounds, method: Record, deadline: Deadline) -> Highs:
         """The library's object, after its solve."""
-        highspy = import_library("highspy", "highspy[extras]")
-        # The public subclass prints a banner from its constructor, before it can be told to be quiet.
-        highs = highspy._core._Highs()
+        highs = new_highs()
         options = {**_OPTIONS, **method, "time_limit": deadline.left, **native_options(self.options)}
         for key, value in options.items():
-            plain = numeric_variants(value) if isinstance(value, int | float | str) else []
-            if all(highs.setOptionValue(key, each) == highspy.HighsStatus.kError for each in plain):
-                advice = (
-                    " Install highspy[extras], or choose method='ipx'." if "hipo" in (key[:4], value) else ""
-                )
+            variants = numeric_variants(value, integer=type(value) is int)
+            statuses = (highs.setOptionValue(key, v) for v in variants if isinstance(v, int | float | str))
+            if all(status.name == "kError" for status in statuses):
+                hipo = "hipo" in (key[:4], value)
+                advice = " Install highspy[extras], or choose method='ipx'." if hipo else ""
                 raise SolverError(f"HiGHS refuses the option {key} = {value!r}.{advice}")
-        _load(highspy, highs, form, bounds)
+        _load(highs, form, bounds)
 
         # Each thread keeps the pool of its first solve, and HiGHS will not start with one of another size.
         if "threads" in options:
             highs.resetGlobalScheduler(True)
-        run_until(highspy, highs, deadline)
+        run_until(highs, deadline)
         return highs
 
 
-def run_until(highspy: Any, highs: Any, deadline: Deadline) -> None:
+def import_highspy() -> ModuleType:
+    return import_library("highspy", "highspy[extras]")
+
+
+def new_highs() -> Highs:
+    """The library's object. Its public subclass prints a banner before it can be told to be quiet."""
+    return import_highspy()._core._Highs()
+
+
+def run_until(highs: Highs, deadline: Deadline) -> None:
     """Run the library's object until it ends, or the deadline expires."""
 
-    def interrupt(kind: Any, message: str, told: Any, asked: Any, data: None) -> None:
-        asked.user_interrupt = deadline.expired
+    def interrupt(kind: object, message: str, output: object, request: Any, data: None) -> None:
+        request.user_interrupt = deadline.expired
 
     highs.setCallback(interrupt, None)
-    for kind in ("kCallbackIpmInterrupt", "kCallbackSimplexInterrupt", "kHighsCallbackQpInterrupt"):
-        if hasattr(highspy.cb.HighsCallbackType, kind):
-            highs.startCallback(getattr(highspy.cb.HighsCallbackType, kind))
+    for name, kind in import_highspy().cb.HighsCallbackType.__members__.items():
+        if name in ("kCallbackIpmInterrupt", "kCallbackSimplexInterrupt", "kHighsCallbackQpInterrupt"):
+            highs.startCallback(kind)
     with deadline.interruptible():
         highs.run()
 
@@ -198,7 +222,7 @@ class _Bounds:
         return z
 
 
-def _load(highspy: Any, highs: Any, form: StandardForm, bounds: _Bounds) -> None:
+def _load(highs: Highs, form: StandardForm, bounds: _Bounds) -> None:
     matrix = form.matrix[np.flatnonzero(bounds.others)]
     matrix.sum_duplicates()
     low = -form.offset[bounds.others]
@@ -210,9 +234,8 @@ def _load(highspy: Any, highs: Any, form: StandardForm, bounds: _Bounds) -> None
     ]
     if form.quadratic is not None:
         lower = sparse.csc_array(sparse.tril(form.weight * form.quadratic))
-        layout = int(highspy.HessianFormat.kTriangular)
-        statuses.append(
-            highs.passHessian(form.size, lower.nnz, layout, lower.indptr, lower.indices, lower.data)
-        )
-    if highspy.HighsStatus.kError in statuses:
+        layout = int(import_highspy().HessianFormat.kTriangular)
+        entries = lower.indptr, lower.indices, lower.data
+        statuses.append(highs.passHessian(form.size, lower.nnz, layout, *entries))
+    if any(status.name == "kError" for status in statuses):
         raise SolverError("HiGHS refuses the programme: look for a huge coefficient in what was added to it.")

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,17 +16,22 @@ from lamodel.program.form import Answer, StandardForm, Status
 from lamodel.solvers.base import Solver, check_flag, import_library, native_options, numeric_variants
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.smooth import SmoothProgram
+from lamodel.table import Record
 
-_MUMPS = threading.Lock()
+if TYPE_CHECKING:
+    from cyipopt import Problem
+
+_MUMPS_LOCK = threading.Lock()
 """Ipopt's linear solver is not thread-safe."""
 
-START = 10.0
+FIRST_MULTIPLIER = 10.0
 """The first multiplier of every inequality."""
 
-PATIENCE = 40
-"""The bold method is given up when this many iterations have not halved an infeasibility above OUTSIDE."""
+STALL_ITERATIONS = 40
+"""The aggressive method is given up when this many iterations have not halved the infeasibility."""
 
-OUTSIDE = 1e-5
+INFEASIBILITY = 1e-5
+"""A point that misses its constraints by more is not taken for feasible."""
 
 _OPTIONS = {
     "print_level": 0,
@@ -44,7 +49,7 @@ _OPTIONS = {
     "warm_start_init_point": "yes",
     "warm_start_bound_push": 1.0,
     "warm_start_slack_bound_push": 1.0,
-    "mu_init": START,
+    "mu_init": FIRST_MULTIPLIER,
     # Where the equations hold a stress on the surface of its cone the multipliers are unbounded, and never
     # settle. Stop when the point has.
     "acceptable_iter": 8,
@@ -59,7 +64,7 @@ _OPTIONS = {
 }
 
 # The programme is convex, so the safeguards of a general method only cost iterations.
-_BOLD = {
+_AGGRESSIVE = {
     "mu_strategy": "adaptive",
     "mu_oracle": "loqo",
     "mu_min": 1e-8,
@@ -81,7 +86,7 @@ _STATUS: dict[int, Status] = {
 }
 """Ipopt's ApplicationReturnStatus. The others are failures."""
 
-_WHOLE = re.compile(
+_INTEGER_OPTION = re.compile(
     r"_(iters?|level|steps|soc|trigger|resets|history|skipping|order|scaling|percent|index)$|^pardiso"
 )
 """The names of Ipopt's integer options end so."""
@@ -91,17 +96,22 @@ _BAD_OPTION, _OUT_OF_MEMORY = -12, -102
 
 @dataclass(frozen=True)
 class Ipopt(Solver):
-    """Ipopt, through cyipopt.
+    """Ipopt: nonlinear programming, with exact sparse derivatives. It takes second-order cones.
 
-    tolerance: Ipopt's own, on the scaled conditions of optimality.
-    careful: lower the barrier steadily and search along each step, which takes more iterations and fails less
-    often.
-    options: options of the library, by their own names.
+    Parameters
+    ----------
+    tolerance : float, default 1e-6
+        Ipopt's `tol`, on the scaled conditions of optimality.
+    careful : bool, default False
+        Lower the barrier steadily and search along each step, which takes more iterations and fails less
+        often.
+    options : dict, optional
+        Options of the library, by their own names.
     """
 
     tolerance: float = 1e-6
     careful: bool = False
-    options: Mapping[str, Any] | None = None
+    options: Mapping[str, object] | None = None
 
     name = "ipopt"
     concurrent = False
@@ -118,33 +128,22 @@ class Ipopt(Solver):
 
     def run(self, form: StandardForm, deadline: Deadline) -> Answer:
         cyipopt = import_library("cyipopt", "cyipopt-wheels==1.7.0.dev0")
-        smooth = _MonitoredProgram(form, deadline, patient=self.careful)
-        problem = cyipopt.Problem(
-            smooth.size,
-            len(smooth.high),
-            smooth,
-            smooth.low,
-            smooth.cap,
-            np.zeros(len(smooth.high)),
-            smooth.high,
-        )
-        options = {**_OPTIONS, **({} if self.careful else _BOLD), "tol": self.tolerance}
+        smooth = _MonitoredProgram(form, deadline, careful=self.careful)
+        bounds, count = (smooth.low, smooth.cap), len(smooth.high)
+        problem = cyipopt.Problem(smooth.size, count, smooth, *bounds, np.zeros(count), smooth.high)
+        options = {**_OPTIONS, **({} if self.careful else _AGGRESSIVE), "tol": self.tolerance}
         for key, value in native_options({**options, **(self.options or {})}).items():
             _set(problem, key, value)
-        with _MUMPS, deadline.interruptible():
-            x, info = problem.solve(
-                smooth.start,
-                lagrange=-START * (smooth.high > 0),
-                zl=START * np.isfinite(smooth.low),
-                zu=START * np.isfinite(smooth.cap),
-            )
+        zl, zu = (FIRST_MULTIPLIER * np.isfinite(bound) for bound in bounds)
+        with _MUMPS_LOCK, deadline.interruptible():
+            x, info = problem.solve(smooth.start, -FIRST_MULTIPLIER * (smooth.high > 0), zl, zu)
         if info["status"] == _OUT_OF_MEMORY:
             raise MemoryError
         if info["status"] == _BAD_OPTION:
             raise SolverError(f"Ipopt cannot use one of the options {self.options}: is its library missing?")
         z = smooth.multipliers(x, info["mult_g"])
         status = _STATUS.get(info["status"], "failed") if np.isfinite(z).all() else "failed"
-        if smooth.stalled or (status == "inaccurate" and form.violation(x[: form.size]) > OUTSIDE):
+        if smooth.stalled or (status == "inaccurate" and form.violation(x[: form.size]) > INFEASIBILITY):
             if not self.careful:  # only the careful method can tell that there is no solution
                 return replace(self, careful=True).run(form, deadline)
             status = "failed"
@@ -153,10 +152,9 @@ class Ipopt(Solver):
         return Answer(status, x[: form.size], z, message, max(len(smooth.history) - 1, 0), smooth.history)
 
 
-def _set(problem: Any, key: str, value: Any) -> None:
+def _set(problem: Problem, key: str, value: object) -> None:
     """Ipopt takes only the option's own type, and prints a complaint at any other, so try the likelier."""
-    whole = bool(_WHOLE.search(key))
-    ordered = sorted(numeric_variants(value), key=lambda each: (type(each) is int) != whole)
+    ordered = numeric_variants(value, integer=bool(_INTEGER_OPTION.search(key)))
     for each in ["yes" if value else "no"] if isinstance(value, bool) else ordered:
         with suppress(TypeError, OverflowError):
             problem.add_option(key, each)
@@ -165,13 +163,13 @@ def _set(problem: Any, key: str, value: Any) -> None:
 
 
 class _MonitoredProgram(SmoothProgram):
-    """Notes each iteration, and stops when the deadline says so or, unless `patient`, when progress has."""
+    """Notes each iteration, and stops when the deadline says so or, unless `careful`, when progress has."""
 
-    def __init__(self, form: StandardForm, deadline: Deadline, patient: bool) -> None:
+    def __init__(self, form: StandardForm, deadline: Deadline, careful: bool) -> None:
         super().__init__(form)
-        self._deadline, self._patient = deadline, patient
+        self._deadline, self._careful = deadline, careful
         self._least: list[float] = []  # the least infeasibility up to each iteration
-        self.history: list[dict[str, Any]] = []
+        self.history: list[Record] = []
         self.stalled = False
 
     def intermediate(
@@ -182,6 +180,6 @@ class _MonitoredProgram(SmoothProgram):
         least = self._least
         if iteration:  # the start may be feasible
             least.append(min([primal, *least[-1:]]))
-        if not self._patient and len(least) > PATIENCE:
-            self.stalled = least[-1] > max(least[-PATIENCE] / 2, OUTSIDE)
+        if not self._careful and len(least) > STALL_ITERATIONS:
+            self.stalled = least[-1] > max(least[-STALL_ITERATIONS] / 2, INFEASIBILITY)
         return not (self._deadline.expired or self.stalled)

@@ -20,25 +20,25 @@ from typing import TYPE_CHECKING
 
 from lamodel.errors import SolverError
 from lamodel.program.form import Answer, StandardForm
-from lamodel.solvers.deadline import POLL, Deadline
+from lamodel.solvers.deadline import POLL_SECONDS, Deadline
 
 if TYPE_CHECKING:
     from lamodel.solvers.base import Solver
 
-PACE = 1.5e5
+NONZEROS_PER_SECOND = 1.5e5
 """The non-zeros that Clarabel orders and factorises in a second, in two dimensions, on a slow machine."""
 
 
 def longest_step(form: StandardForm) -> float:
     """A generous guess at the seconds for which Clarabel would not look at the clock."""
-    seconds = form.matrix.nnz / PACE
+    seconds = form.matrix.nnz / NONZEROS_PER_SECOND
     return max(seconds, seconds**2) if form.dense_fill else seconds
 
 
 def run_in_subprocess(solver: Solver, form: StandardForm, deadline: Deadline) -> Answer:
     """`solver.run` in another process, which is asked to stop when the deadline expires, and then made to."""
     with tempfile.TemporaryDirectory(prefix="lamodel-") as folder:
-        with Path(folder, "question").open("wb") as file:
+        with Path(folder, "request").open("wb") as file:
             pickle.dump((solver, form), file, pickle.HIGHEST_PROTOCOL)
         command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", folder]
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
@@ -65,7 +65,7 @@ def run_in_subprocess(solver: Solver, form: StandardForm, deadline: Deadline) ->
         raise answer
     before = deadline.seconds - (time.time() - started)
     history = [line | {"seconds": before + line["seconds"]} for line in answer.history]
-    return replace(answer, history=history)  # type: ignore[no-any-return]
+    return replace(answer, history=history)
 
 
 def _wait(child: subprocess.Popen[bytes], deadline: Deadline) -> None:
@@ -76,7 +76,7 @@ def _wait(child: subprocess.Popen[bytes], deadline: Deadline) -> None:
             asked = True
             with suppress(OSError):
                 child.stdin.write(b"!")
-        time.sleep(POLL)
+        time.sleep(POLL_SECONDS)
 
 
 def _kill(child: subprocess.Popen[bytes]) -> None:
@@ -100,7 +100,7 @@ def serve() -> None:
     started, deadline = time.time(), Deadline(cancel=cancel)
     answer: Answer | Exception
     try:
-        with Path(folder, "question").open("rb") as file:
+        with Path(folder, "request").open("rb") as file:
             solver, form = pickle.load(file)
         answer = solver.run(form, deadline)
     except Exception as error:

@@ -17,15 +17,16 @@ from lamodel.arrays import Array
 from lamodel.cones import NONNEGATIVE, Cone
 from lamodel.program.builder import Rows
 from lamodel.program.dualise import through_dual
-from lamodel.program.form import Answer, StandardForm
-from lamodel.program.linearise import LINEAR, LinearInverse, linear_form
+from lamodel.program.form import Answer, LinearInverse, StandardForm
+from lamodel.program.linearise import LINEAR, linear_form
 from lamodel.program.polyhedra import dyads
 from lamodel.solvers.deadline import Deadline
+from lamodel.table import Record
 
 FIRST_FACETS = 8
-MOST_ROUNDS = 200
+MOST_ITERATIONS = 200
 
-NEGLIGIBLE = 1e-6
+NEGLIGIBLE_EXCESS = 1e-6
 """An excess this small is the linear solver's own error, and no cut would remove it."""
 
 
@@ -37,31 +38,29 @@ def cutting_planes(
         return through_dual(form, lambda dual: cutting_planes(dual, solve, facets, False, deadline))
     tolerance = 1 / math.cos(math.pi / facets) - 1
     first = min(FIRST_FACETS, facets)
-    history: list[dict] = []
+    history: list[Record] = []
     cuts = sparse.csr_array((0, len(form.offset)))  # each a combination of the rows of one cone
     iterations, best = 0, None
     while True:
         coarse = linear_form(form, first, False, "facets")
         assert isinstance(coarse.invert, LinearInverse)
         linear = coarse.form.with_rows([Rows("cuts", NONNEGATIVE, cuts @ form.matrix, cuts @ form.offset)])
-        answer = LinearInverse(form.size, sparse.vstack([coarse.invert.mixing, cuts], format="csr"))(
-            solve(linear)
-        )
+        mixing = sparse.vstack([coarse.invert.mixing, cuts], format="csr")
+        answer = LinearInverse(form.size, mixing)(solve(linear))
         iterations += answer.iterations
         if answer.status == "unbounded" and first < facets:  # perhaps only because the polygon is coarse
             first = min(2 * first, facets)
             continue
-        if answer.status not in ("optimal", "inaccurate"):
+        if not answer.solved:
             if best is not None and answer.status != "infeasible":
                 answer = replace(best, status="stopped" if answer.status == "stopped" else "inaccurate")
             break
         best, new = answer, _cuts(form, answer.x, tolerance)
-        history.append(
-            deadline.entry(len(history) + 1, form.unit * form.objective(answer.x), cuts=new.shape[0])
-        )
+        value = form.unit * form.objective(answer.x)
+        history.append(deadline.entry(len(history) + 1, value, cuts=new.shape[0]))
         if not new.shape[0]:
             break
-        if deadline.expired or len(history) == MOST_ROUNDS:
+        if deadline.expired or len(history) == MOST_ITERATIONS:
             answer = replace(answer, status="stopped" if deadline.expired else "inaccurate")
             break
         cuts = sparse.vstack([cuts, new], format="csr")
@@ -76,7 +75,7 @@ def _cuts(form: StandardForm, x: Array, tolerance: float) -> sparse.csr_array:
     for block, span in form.spans():
         if block.cone.kind not in LINEAR:
             entries = values[span].reshape(block.count, -1)
-            allowed = tolerance * np.linalg.norm(entries, axis=1) / 2**0.5 + NEGLIGIBLE
+            allowed = tolerance * np.linalg.norm(entries, axis=1) / 2**0.5 + NEGLIGIBLE_EXCESS
             violated = block.cone.excess(entries) > allowed
             rows = np.arange(span.start, span.stop).reshape(block.count, -1)[violated]
             starts = block.cone.size * np.arange(len(rows) + 1)

@@ -20,11 +20,16 @@ from lamodel.solvers.kelley import cutting_planes
 
 @dataclass(frozen=True)
 class LinearSolver(Solver):
-    """A solver of linear programmes. A subclass gives its `name` and `run_linear`.
+    """The base of solvers of linear programmes. A subclass gives its `name` and `run_linear`.
 
-    facets: the sides of the polygon that stands for a circle.
-    scheme: how it is written; as in `la.linearise`, or "kelley" to add facets where they are needed.
-    dual: give the library the dual of the linear programme; by default, if that has fewer rows.
+    Parameters
+    ----------
+    facets : int, default 128
+        The sides of the polygon that stands for a circle. It is within 1 - cos(pi / facets) of the circle.
+    scheme : {"auto", "facets", "vertices", "lifted", "separable", "kelley"}, default "auto"
+        How the polygon is written, as in `la.linearise`. "kelley" adds facets only where they are needed.
+    dual : bool, optional
+        Give the library the dual of the linear programme; by default, if that has fewer rows.
     """
 
     facets: int = 128
@@ -42,10 +47,36 @@ class LinearSolver(Solver):
 
     @abstractmethod
     def run_linear(self, form: StandardForm, deadline: Deadline) -> Answer:
-        """Solve a form that has only equalities and inequalities."""
+        """Solve a standard form that has only equalities and inequalities.
+
+        Parameters
+        ----------
+        form : StandardForm
+            The linear programme. `form.rows_of("zero")` masks its equalities.
+        deadline : Deadline
+            Stop, with the status "stopped", once it has `expired`.
+
+        Returns
+        -------
+        Answer
+            As for `Solver.run`.
+        """
 
     def unbounded_or_infeasible(self, form: StandardForm, deadline: Deadline) -> Status:
-        """A programme that is one or the other is unbounded if it has any solution at all."""
+        """Tell which of the two a linear programme is: it is unbounded if it has any solution at all.
+
+        Parameters
+        ----------
+        form : StandardForm
+            A linear programme that is known to be one or the other.
+        deadline : Deadline
+            For the solve that this takes.
+
+        Returns
+        -------
+        str
+            "unbounded" or "infeasible"; or "stopped" or "failed" if it could not tell.
+        """
         if not form.cost.any():
             return "infeasible"
         some = self.run_linear(replace(form, cost=0 * form.cost, quadratic=None), deadline).status

@@ -1,4 +1,4 @@
-"""Any solver that Pyomo can reach, on the linearised programme."""
+"""Every solver that Pyomo can reach, on the linearised programme."""
 
 from __future__ import annotations
 
@@ -6,16 +6,19 @@ import logging
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lamodel.errors import ModelError, SolverError
 from lamodel.program.form import SHARED, Answer, StandardForm, Status
-from lamodel.program.program import PYOMO_LOCK, Program
+from lamodel.program.program import PYOMO_LOCK, Program, to_pyomo
 from lamodel.solvers.base import native_options
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.linear import LinearSolver
+
+if TYPE_CHECKING:
+    from pyomo.opt.base.solvers import OptSolver, SolverFactoryClass
 
 _STATUS: dict[str, Status] = {
     "optimal": "optimal",
@@ -33,7 +36,7 @@ _STATUS: dict[str, Status] = {
 }
 
 
-def _factory() -> Any:
+def _factory() -> SolverFactoryClass:
     with PYOMO_LOCK:
         import pyomo.environ
 
@@ -47,14 +50,24 @@ def known_to_pyomo(name: str) -> bool:
 
 @dataclass(frozen=True, init=False)
 class PyomoSolver(LinearSolver):
-    """The solver that `SolverFactory(solver)` gives, such as "glpk", "cbc" or "gurobi".
+    """An installed solver of linear programmes that Pyomo reaches, on the same polyhedra as `la.HiGHS`.
 
-    facets, scheme, dual: how the cones become a linear programme; see `LinearSolver`.
-    options: options of that solver, by their own names.
+    Parameters
+    ----------
+    solver : str, default "highs"
+        Its name in Pyomo's `SolverFactory`, such as "glpk", "cbc" or "gurobi". It must return multipliers.
+    facets : int, default 24
+        The sides of the polygon that stands for a circle. It is within 1 - cos(pi / facets) of the circle.
+    scheme : {"auto", "facets", "vertices", "lifted", "separable", "kelley"}, default "auto"
+        How the polygon is written, as in `la.linearise`. "kelley" adds facets only where they are needed.
+    dual : bool, optional
+        Give the library the dual of the linear programme; by default, if that has fewer rows.
+    options : dict, optional
+        Options of that solver, by their own names.
     """
 
     solver: str = field(default="", kw_only=True)
-    options: Mapping[str, Any] | None = field(default=None, kw_only=True)
+    options: Mapping[str, object] | None = field(default=None, kw_only=True)
 
     name = "pyomo"
     concurrent = False
@@ -67,7 +80,7 @@ class PyomoSolver(LinearSolver):
         *,
         scheme: str = "auto",
         dual: bool | None = None,
-        options: Mapping[str, Any] | None = None,
+        options: Mapping[str, object] | None = None,
         inside: bool = True,
     ) -> None:
         super().__init__(facets, scheme=scheme, dual=dual, inside=inside)
@@ -80,7 +93,7 @@ class PyomoSolver(LinearSolver):
         super().check(program)
         self._interface()
 
-    def _interface(self) -> Any:
+    def _interface(self) -> OptSolver:
         logger = logging.getLogger("pyomo")
         level = logger.level
         logger.setLevel(logging.ERROR)  # Pyomo logs a traceback for a solver that it cannot find
@@ -96,20 +109,16 @@ class PyomoSolver(LinearSolver):
     def run_linear(self, form: StandardForm, deadline: Deadline) -> Answer:
         import pyomo.core as pyo
 
-        from lamodel.program.blocks import build
         from lamodel.program.components import LazyConstraint
 
         x, z = np.zeros(form.size), np.zeros(len(form.offset))
-        whole = replace(form, region=np.full(form.size, SHARED), unit=form.weight)
-        with PYOMO_LOCK:
-            model = build(whole, {"x": np.arange(1, form.size)} if form.size > 1 else {}, (), 1.0, "")
+        undivided = replace(form, region=np.full(form.size, SHARED), unit=form.weight)
+        model = to_pyomo(undivided, {"x": np.arange(1, form.size)} if form.size > 1 else {}, (), 1.0, "")
         model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         limit = {} if math.isinf(deadline.left) else {"timelimit": math.ceil(deadline.left)}
-        interface = self._interface()
+        interface, options = self._interface(), native_options(self.options)
         try:
-            results = interface.solve(
-                model, load_solutions=False, options=native_options(self.options), **limit
-            )
+            results = interface.solve(model, load_solutions=False, options=options, **limit)
             word = str(results.solver.termination_condition)
             status = _STATUS.get(word, "failed")
             if status in ("optimal", "inaccurate"):

@@ -6,7 +6,6 @@ import ast
 import inspect
 import re
 from importlib import import_module
-from typing import Any
 
 from lamodel.errors import ModelError, check_choice
 from lamodel.solvers.base import Solver
@@ -48,16 +47,14 @@ def solver_from(solver: Solver | type[Solver] | str | None) -> Solver:
     check_choice(name, "The solver", SOLVERS)
     module, _, attribute = SOLVERS[name].partition(":")
     kind = getattr(import_module(module), attribute)
-    options = {}
+    options, known = {}, inspect.signature(kind).parameters
     for key, equals, text in (option.partition("=") for option in listed if option.strip()):
-        known = check_choice(
-            key.strip(), f"An option of the solver {name!r}", inspect.signature(kind).parameters
-        )
-        options[known] = _literal(text.strip()) if equals else True
+        key = check_choice(key.strip(), f"An option of the solver {name!r}", known)
+        options[key] = _literal(text.strip()) if equals else True
     return kind(**options)
 
 
-def _literal(text: str) -> Any:
+def _literal(text: str) -> object:
     try:
         return ast.literal_eval(text.capitalize() if text.lower() in ("true", "false", "none") else text)
     except (ValueError, SyntaxError):

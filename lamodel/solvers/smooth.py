@@ -14,7 +14,7 @@ from scipy import sparse
 from lamodel.arrays import Array
 from lamodel.program.form import StandardForm, selection, widened
 
-SLACK = 1e-9
+INTERIOR_SLACK = 1e-9
 """Added to every inequality, so that a stress held at the apex of its cone still has an interior."""
 
 
@@ -74,7 +74,7 @@ class SmoothProgram:
         for block, span in spans:
             head[span][:: block.cone.size] = True
         equal = form.rows_of("zero")
-        offset = form.offset + SLACK * (head | form.rows_of("nonnegative"))
+        offset = form.offset + INTERIOR_SLACK * (head | form.rows_of("nonnegative"))
         varies = head & ((np.diff(form.matrix.indptr) > 0) | (offset <= 0))
         # With no more variables than equalities, Ipopt would refuse, or ignore the objective.
         spares = max(0, int(equal.sum()) + 1 - form.size)
@@ -90,9 +90,8 @@ class SmoothProgram:
         self._linear = sparse.csr_array(matrix - named)[self._rows].tocoo()
         self._offset = offset[self._rows]
         entries = sparse.csr_array(sparse.diags_array(1.0 * ~varies) @ matrix + named)
-        self._cones = [
-            (span, _Cones(entries[span], (offset * ~varies)[span], block.cone.size)) for block, span in spans
-        ]
+        rest = offset * ~varies
+        self._cones = [(span, _Cones(entries[span], rest[span], block.cone.size)) for block, span in spans]
         self._starts = np.cumsum([len(self._rows), *(block.count for block, _ in spans)])
         self.high = np.full(self._starts[-1], np.inf)
         self.high[: len(self._rows)][(equal | varies)[self._rows]] = 0

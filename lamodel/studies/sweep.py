@@ -15,7 +15,7 @@ from itertools import islice, product
 import numpy as np
 
 from lamodel import __version__
-from lamodel.decomposition.executors import executor_for
+from lamodel.decomposition.executors import executors_for
 from lamodel.engine.as_written import SUBJECT
 from lamodel.engine.fallbacks import FALLBACK
 from lamodel.engine.solve import DEFAULT_GAP, INTERRUPTED, checked_gap, solve
@@ -122,7 +122,7 @@ def sweep(
         "safety": safety,
     }
     study = _Sweep(file, listed, settings, Journal(save), progress)
-    with executor_for(workers, scheduler, executor) as pool:
+    with executors_for(workers, scheduler, executor, pinned=False) as [pool]:
         study.run(pool)
     return Table(map(study.row, range(len(listed))), "sweep", study.title)
 

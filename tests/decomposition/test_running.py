@@ -44,7 +44,7 @@ def test_matrices_travel_once_and_lost_fields_are_found_again(program, alone, mo
             regions.extend(argument for argument in arguments if isinstance(argument, Region))
             return super().submit(function, *arguments)
 
-    monkeypatch.setattr(pool, "FIELD_BYTES", 0)
+    monkeypatch.setattr(pool, "MOST_FIELD_BYTES", 0)
     with Counting(2) as threads:
         assert values(la.DantzigWolfe(rounds=12, executor=threads).solve(program)) == alone
     assert len(regions) == 2
@@ -67,7 +67,7 @@ def test_a_dask_worker_killed_in_mid_run_changes_nothing(program, alone):
 
 def test_a_scheduler_that_does_not_answer_is_named(program, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(executors, "PATIENCE", 0.3)
+    monkeypatch.setattr(executors, "CONNECT_SECONDS", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

@@ -112,15 +112,19 @@ def test_a_solver_that_cannot_take_a_cone_names_one_that_can(name, cone):
 
 
 @pytest.mark.parametrize("name", THREE)
-def test_a_session_follows_a_new_cost_and_offset(name):
+def test_a_bare_form_pickles_and_takes_a_new_cost_and_offset(name):
     """The nearest point to a target, in each ball, is the target's projection."""
     form = chain(direction=(1, 0)).read().form
     form = replace(form, quadratic=sparse.diags_array(1.0 * (np.arange(form.size) == 0)))
-    session = solver_from(name).session(form)
-    assert session.solve().x[0] == pytest.approx(1, rel=1e-4)
-    assert session.solve(cost=5 * form.cost).x[0] == pytest.approx(2, rel=1e-4)
-    session = pickle.loads(pickle.dumps(session))
-    assert session.solve(offset=2 * form.offset).x[0] == pytest.approx(4, rel=1e-4)
+    solver, form = pickle.loads(pickle.dumps((solver_from(name), form)))
+    pulled = replace(form, cost=5 * form.cost)
+    for given, expected in ((form, 1), (pulled, 2), (replace(pulled, offset=2 * form.offset), 4)):
+        assert solver.run(given, Deadline()).x[0] == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", THREE)
+def test_the_deadline_is_still_taken_by_its_released_name(name):
+    assert solver_from(name).run(chain().read().form, watch=Deadline(0)).status == "stopped"
 
 
 @pytest.mark.parametrize(

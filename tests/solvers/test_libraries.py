@@ -2,6 +2,7 @@
 
 import gc
 import math
+import weakref
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 import lamodel as la
 from lamodel.errors import SolverError
 from lamodel.solvers import clarabel, highs, ipopt
+from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.registry import solver_from
 from tests.builders.programs import chain
 from tests.builders.punches import compiled
@@ -112,16 +114,12 @@ def test_a_pyomo_interface_that_found_no_point_gives_no_value(word, status, monk
     assert math.isnan(solution.value)
 
 
-@pytest.mark.parametrize(
-    ("name", "holder"),
-    [("clarabel", clarabel._Session), ("ipopt", ipopt._MonitoredProgram)],
-    ids=["clarabel", "ipopt"],
-)
-def test_a_solve_leaves_no_factorisation_behind(name, holder):
-    def alive():
-        gc.collect()
-        return sum(type(each) is holder for each in gc.get_objects())
-
-    before = alive()
-    solver_from(name).solve(chain())
-    assert alive() == before
+@pytest.mark.parametrize("name", ["clarabel", "ipopt"])
+def test_a_solve_leaves_no_factorisation_behind(name):
+    """The library's object holds the factors, and its callback holds the deadline."""
+    deadline = Deadline()
+    solver_from(name).run(chain().read().form, deadline)
+    held = weakref.ref(deadline)
+    del deadline
+    gc.collect()
+    assert held() is None
