@@ -1,5 +1,8 @@
 """Sphinx's settings. The site opens from the disk, and loads nothing from another host."""
 
+import reference
+from sphinx.application import Sphinx
+
 import lamodel
 
 project = html_title = "lamodel"
@@ -12,15 +15,21 @@ smartquotes = False  # it would turn --gap into a dash
 
 default_role = "literal"
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
+autodoc_inherit_docstrings = False
+autodoc_typehints = "none"
 napoleon_google_docstring = False
 napoleon_use_ivar = True
-napoleon_use_rtype = False
-python_use_unqualified_type_names = True
-maximum_signature_line_length = 100
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_static_path = ["manual.css"]
 html_css_files = ["manual.css"]
 html_copy_source = html_show_copyright = html_show_sphinx = False
+
+
+def shown_signature(app: Sphinx, kind: str, name: str, value: object, *_: object) -> tuple[str, str] | None:
+    return (reference.signature(value), "") if kind in ("class", "exception", "function", "method") else None
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-signature", shown_signature)

@@ -1,6 +1,7 @@
 """The reference pages, made from `lamodel.__all__`. A name is grouped by the package that defines it."""
 
 import inspect
+import re
 from functools import cache
 
 import lamodel
@@ -42,8 +43,28 @@ def entry(name: str) -> str:
     value = getattr(lamodel, name)
     if not inspect.isclass(value):
         return f"\n.. autofunction:: lamodel.{name}\n"
-    foreign = ", ".join(base.__name__ for base in value.__mro__ if not base.__module__.startswith("lamodel"))
-    return f"\n.. autoclass:: lamodel.{name}\n   :members:\n   :inherited-members: {foreign}\n"
+    public = [base.__name__ for base in value.__mro__[1:] if base.__name__ in lamodel.__all__]
+    foreign = [base.__name__ for base in value.__mro__ if not base.__module__.startswith("lamodel")]
+    skipped = ", ".join(public + foreign)  # what comes from a public base is shown there, once
+    see_base = f"\n   Also has the members of :class:`~lamodel.{public[0]}`.\n" if public else ""
+    return f"\n.. autoclass:: lamodel.{name}\n   :members:\n   :inherited-members: {skipped}\n{see_base}"
+
+
+def signature(value: object) -> str:
+    """The call as a user writes it: no annotations, which the docstring gives, and no internal keywords."""
+    text = inspect.getdoc(value) or ""
+    if inspect.isclass(value) and "Parameters\n---" not in text:
+        return ""  # users receive it, or make it with no arguments
+    shown = [
+        parameter.replace(annotation=parameter.empty)
+        for name, parameter in inspect.signature(value).parameters.items()
+        if name != "self" and (parameter.kind != parameter.KEYWORD_ONLY or is_described(name, text))
+    ]
+    return str(inspect.Signature(shown)).replace("<factory>", "...")
+
+
+def is_described(name: str, docstring: str) -> bool:
+    return bool(re.search(rf"^(\w+, )*{name}(, \w+)*( :|$)", docstring, re.MULTILINE))
 
 
 def summary() -> str:
