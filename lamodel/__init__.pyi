@@ -43,6 +43,13 @@ from lamodel.model.actions import Moment as Moment
 from lamodel.model.actions import Pressure as Pressure
 from lamodel.model.actions import Seismic as Seismic
 from lamodel.model.actions import Traction as Traction
+from lamodel.model.constructors import arc as arc
+from lamodel.model.constructors import box as box
+from lamodel.model.constructors import circle as circle
+from lamodel.model.constructors import extrude as extrude
+from lamodel.model.constructors import line as line
+from lamodel.model.constructors import polygon as polygon
+from lamodel.model.constructors import rectangle as rectangle
 from lamodel.model.imported import MeshFile as MeshFile
 from lamodel.model.laws import Bonded as Bonded
 from lamodel.model.laws import Friction as Friction
@@ -56,13 +63,6 @@ from lamodel.model.places import Place as Place
 from lamodel.model.settings import Setting as Setting
 from lamodel.model.shapes import Member as Member
 from lamodel.model.shapes import Shape as Shape
-from lamodel.model.shapes import arc as arc
-from lamodel.model.shapes import box as box
-from lamodel.model.shapes import circle as circle
-from lamodel.model.shapes import extrude as extrude
-from lamodel.model.shapes import line as line
-from lamodel.model.shapes import polygon as polygon
-from lamodel.model.shapes import rectangle as rectangle
 from lamodel.output.plots import plot as plot
 from lamodel.output.report import as_html as as_html
 from lamodel.output.saved.result import read_result as read_result

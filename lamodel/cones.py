@@ -75,7 +75,15 @@ NONNEGATIVE = Cone("nonnegative")
 
 
 class Affine:
-    """A sum of named symbols with constant coefficients. The symbol "1" is the constant term."""
+    """A sum of named symbols with constant coefficients, such as a component of `Stress`.
+
+    Expressions can be added, and multiplied by numbers. Any other operation raises `ModelError`.
+
+    Parameters
+    ----------
+    terms : dict of str to float, optional
+        The coefficient of each symbol. The symbol "1" is the constant term.
+    """
 
     __array_ufunc__ = None  # so that a NumPy scalar on the left defers to this class
 
@@ -84,6 +92,10 @@ class Affine:
 
     @staticmethod
     def of(value: Affine | float) -> Affine:
+        """A number or an expression, as an expression.
+
+        :meta private:
+        """
         if isinstance(value, Affine):
             return value
         if not isinstance(value, Real) or not math.isfinite(value):
@@ -129,24 +141,66 @@ class Affine:
 
 @dataclass(frozen=True)
 class Condition:
-    """Affine expressions that must lie in a cone."""
+    """Affine expressions that must lie in a cone.
+
+    Make one with `zero`, `nonnegative`, `second_order`, `semidefinite` or `power`.
+
+    Parameters
+    ----------
+    cone : Cone
+        The kind and the size of the cone.
+    entries : tuple of Affine
+        An expression for each entry of the cone.
+    """
 
     cone: Cone
     entries: tuple[Affine, ...]
 
 
 def zero(entry: Affine | float) -> Condition:
-    """entry = 0."""
+    """The condition entry = 0.
+
+    Parameters
+    ----------
+    entry : Affine or float
+        An expression in the stresses.
+
+    Returns
+    -------
+    Condition
+    """
     return Condition(ZERO, (Affine.of(entry),))
 
 
 def nonnegative(entry: Affine | float) -> Condition:
-    """entry >= 0."""
+    """The condition entry >= 0.
+
+    Parameters
+    ----------
+    entry : Affine or float
+        An expression in the stresses.
+
+    Returns
+    -------
+    Condition
+    """
     return Condition(NONNEGATIVE, (Affine.of(entry),))
 
 
 def second_order(limit: Affine | float, *entries: Affine | float) -> Condition:
-    """The Euclidean norm of `entries` is at most `limit`."""
+    """The condition that the Euclidean norm of `entries` is at most `limit`.
+
+    Parameters
+    ----------
+    limit : Affine or float
+        An expression in the stresses, or a strength.
+    *entries : Affine or float
+        Expressions in the stresses, in the units of `limit`.
+
+    Returns
+    -------
+    Condition
+    """
     tail = tuple(entry for entry in map(Affine.of, entries) if entry.terms)
     if not tail:
         return nonnegative(limit)
@@ -154,7 +208,17 @@ def second_order(limit: Affine | float, *entries: Affine | float) -> Condition:
 
 
 def semidefinite(matrix: Sequence[Sequence[Affine | float]]) -> Condition:
-    """The symmetric `matrix`, of which the upper triangle is read, has no negative eigenvalue."""
+    """The condition that a symmetric matrix has no negative eigenvalue.
+
+    Parameters
+    ----------
+    matrix : sequence of sequence of Affine or float
+        The rows of a square matrix. Only the upper triangle is read.
+
+    Returns
+    -------
+    Condition
+    """
     if not len(matrix) or any(not np.iterable(row) or len(row) != len(matrix) for row in matrix):
         raise ModelError(f"semidefinite takes a square matrix as a list of rows, not {matrix!r}.")
     entries = tuple(
@@ -166,16 +230,40 @@ def semidefinite(matrix: Sequence[Sequence[Affine | float]]) -> Condition:
 
 
 def power(a: Affine | float, b: Affine | float, entry: Affine | float, exponent: float) -> Condition:
-    """a^exponent b^(1 - exponent) >= |entry|, with a and b not negative."""
+    """The condition `a**exponent * b**(1 - exponent) >= abs(entry)`, with `a` and `b` not negative.
+
+    Parameters
+    ----------
+    a, b, entry : Affine or float
+        Expressions in the stresses, all in the same units.
+    exponent : float
+        Strictly between 0 and 1.
+
+    Returns
+    -------
+    Condition
+    """
     if not 0 < exponent < 1:
         raise ModelError(f"A power cone is convex only for an exponent between 0 and 1, not {exponent!r}.")
     return Condition(Cone("power", 3, float(exponent)), tuple(map(Affine.of, (a, b, entry))))
 
 
 def within_polygon(a: Affine, b: Affine, corners: Iterable[Vector]) -> list[Condition]:
-    """The point (a, b) lies in the polygon with these corners, in order either way round.
+    """The conditions that the point (a, b) lies in a convex polygon.
 
     It serves a strength that is known at points, as from tests. A polygon that is not convex is refused.
+
+    Parameters
+    ----------
+    a, b : Affine
+        Expressions in the stresses.
+    corners : array_like, shape (n, 2)
+        At least three, in order either way round, in the units of `a` and `b`.
+
+    Returns
+    -------
+    list of Condition
+        One for each side.
     """
     points = np.array([complex(*check_vector(corner, "A corner", (2,))) for corner in corners])
     points = points[np.abs(points - np.roll(points, 1)) > 1e-12 * np.abs(points).max(initial=0)]

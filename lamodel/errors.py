@@ -12,7 +12,20 @@ from types import FrameType
 class ModelError(ValueError):
     """Bad input. The message says what is wrong, where, and how to mend it.
 
-    `where` is the file and line that declared the thing at fault, when the fault shows only later.
+    Parameters
+    ----------
+    message : str
+        What is wrong, and how to mend it.
+    where : str, optional
+        The file and line that declared the thing at fault, when the fault shows only later.
+
+    Examples
+    --------
+    >>> try:
+    ...     la.Tresca(-1)
+    ... except la.ModelError as error:
+    ...     print(error.message)
+    The cohesion c of Tresca must be 0 or more, not -1.
     """
 
     def __init__(self, message: str, where: str | None = None) -> None:
@@ -22,7 +35,15 @@ class ModelError(ValueError):
 
 
 class SolverError(ModelError):
-    """A back end cannot take this programme, or is not installed."""
+    """A solver cannot take this programme, or is not installed. It is a `ModelError`.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong, and how to mend it.
+    where : str, optional
+        The file and line at fault.
+    """
 
 
 def caller() -> str | None:

@@ -27,7 +27,30 @@ class Row(Record):
 
 
 class Table(Displayed):
-    """`table[i]` is a row and `table["lower"]` a column. `kind` names the study, and so its plot."""
+    """Rows of results, which print as text and save as CSV or JSON.
+
+    `table[i]` is a row, `table[i].lower` a value, and `table["lower"]` a column as a list.
+
+    Parameters
+    ----------
+    rows : iterable of dict
+        The values of each row by column. One that is left out is None.
+    kind : str, default "table"
+        The study that made the table, which chooses its plot.
+    title : str, default ""
+        The heading of its plot and its report.
+
+    Attributes
+    ----------
+    columns : list of str
+        The names of the columns, in order.
+
+    Examples
+    --------
+    >>> table = la.Table([{"phi": 20, "lower": 14.8}, {"phi": 30, "lower": 30.1}])
+    >>> table["phi"], table[1].lower
+    ([20, 30], 30.1)
+    """
 
     def __init__(self, rows: Iterable[Mapping[str, object]], kind: str = "table", title: str = "") -> None:
         listed = list(rows)
@@ -47,7 +70,13 @@ class Table(Displayed):
         return self.rows[key]
 
     def cells(self) -> list[list[str]]:
-        """The rows as they are printed."""
+        """The rows as they are printed, with the bounds rounded outward.
+
+        Returns
+        -------
+        list of list of str
+            A list for each row.
+        """
         return [[format_value(value, name) for name, value in row.items()] for row in self.rows]
 
     def __repr__(self) -> str:
@@ -56,11 +85,23 @@ class Table(Displayed):
         return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
     def to_json(self) -> str:
-        """A list of objects, one a row."""
+        """The table as JSON.
+
+        Returns
+        -------
+        str
+            A list with an object for each row. A number that is not finite is null.
+        """
         return json.dumps(to_json_types(self.rows), indent=1)
 
     def to_csv(self) -> str:
-        """A header and the rows. Text that a spreadsheet would run as a formula gets an apostrophe."""
+        """The table as CSV.
+
+        Returns
+        -------
+        str
+            A header and the rows. Text that a spreadsheet would run as a formula gets an apostrophe.
+        """
         text = io.StringIO()
         lines = [map(_escape_formula, line) for line in (self.columns, *(row.values() for row in self.rows))]
         csv.writer(text, lineterminator="\n").writerows(lines)

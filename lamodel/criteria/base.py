@@ -23,14 +23,38 @@ ORIGIN = np.array([[1.0, 0.0, 0.0, 0.0]])
 
 
 class Criterion:
-    """A convex strength domain. A subclass writes `cones`; the rest is derived, or given in closed form."""
+    """The base of strength criteria: a convex set of stresses, tension positive.
+
+    A subclass writes `cones`, and for a factor of safety `weakened`. The rest is derived from the cones.
+
+    Examples
+    --------
+    >>> class Shear(la.Criterion):
+    ...     def cones(self, stress):
+    ...         return [la.second_order(10, (stress.xx - stress.yy) / 2, stress.xy)]
+    >>> la.Model("Block").body("clay", la.rectangle((0, 0), (1, 1)), Shear())
+    <Body 'clay'>
+    """
 
     def cones(self, stress: Stress) -> Iterable[Condition]:
-        """The conditions that an admissible stress meets."""
+        """The conditions that an admissible stress meets. The zero stress must meet them.
+
+        Parameters
+        ----------
+        stress : Stress
+            The stress at a point, as symbols.
+
+        Returns
+        -------
+        iterable of Condition
+        """
         raise ModelError(f"The criterion {type(self).__name__} must define cones(self, stress).")
 
     def domain(self, state: StressState) -> ConicSet:
-        """The conditions as matrices."""
+        """The conditions as matrices.
+
+        :meta private:
+        """
         try:
             found = self.cones(state.symbols())
             conditions = list(found) if isinstance(found, Iterable) else [found]
@@ -50,27 +74,77 @@ class Criterion:
         """The tractions (normal, tangential...) that any plane carries, if that is the same on every plane.
 
         It makes a jump in velocity cheaper to write than a whole stress does.
+
+        :meta private:
         """
         return None
 
     def excess(self, stress: Array, sites: Array, state: StressState) -> Array:
-        """How far stresses (n, 3, 3) lie outside, as a stress: convex, homogeneous, at most 0 inside."""
+        """How far stresses lie outside the criterion. The certificate trusts a closed form given here.
+
+        Parameters
+        ----------
+        stress : ndarray, shape (n, 3, 3)
+            Stress tensors, each times the weight of its site.
+        sites : ndarray, shape (n, 4)
+            The homogeneous coordinates of each point: (1, x, y, z) times a weight.
+        state : StressState
+            Which components of stress the setting has.
+
+        Returns
+        -------
+        ndarray, shape (n,)
+            In units of stress. It is convex, homogeneous, and at most 0 inside.
+        """
         return support_function.excess(self.domain(state), state.values(stress), sites)
 
     def dissipation(self, rate: Array, sites: Array, state: StressState) -> tuple[Array, Array]:
-        """The support function at strain rates (n, 3, 3), and how far each rate is from the flow rule."""
+        """The support function of the criterion. The certificate trusts a closed form given here.
+
+        Parameters
+        ----------
+        rate : ndarray, shape (n, 3, 3)
+            Tensors of strain rate.
+        sites : ndarray, shape (n, 4)
+            The homogeneous coordinates of each point: (1, x, y, z) times a weight.
+        state : StressState
+            Which components of stress the setting has.
+
+        Returns
+        -------
+        power : ndarray, shape (n,)
+            The power dissipated in a unit of volume.
+        violation : ndarray, shape (n,)
+            How far each rate is from the flow rule, as a strain rate.
+        """
         conjugate = np.einsum("nij,kij->nk", rate, state.basis)
         return support_function.support(self.domain(state), conjugate, sites)
 
     def weakened(self, divisor: float) -> Criterion:
-        """The criterion with its shear strength divided, for a factor of safety."""
+        """The criterion with its shear strength divided, for a factor of safety.
+
+        Parameters
+        ----------
+        divisor : float
+            What the cohesion and tan(phi) are divided by.
+
+        Returns
+        -------
+        Criterion
+        """
         raise ModelError(
             f"A factor of safety needs {type(self).__name__}.weakened(divisor), "
             "which returns the criterion with its strength divided."
         )
 
     def check(self, state: StressState) -> None:
-        """Refuse a state of stress in which the criterion has no meaning."""
+        """Raise `ModelError` if the criterion has no meaning in a state of stress.
+
+        Parameters
+        ----------
+        state : StressState
+            Which components of stress the setting has.
+        """
         domain, name = self.domain(state), type(self).__name__
         if not any(matrix.any() for matrix in domain.matrices):
             raise ModelError(f"{name}.cones limits no stress. For a body that never yields, use la.Rigid().")
@@ -79,12 +153,18 @@ class Criterion:
             raise ModelError(f"{name} does not admit the zero stress, as a criterion must. Check its signs.")
 
     def reserve(self, sites: Array, state: StressState) -> Array:
-        """How far the zero stress lies inside: about the cohesion, or 0 with no tensile strength."""
+        """How far the zero stress lies inside: about the cohesion, or 0 with no tensile strength.
+
+        :meta private:
+        """
         reserve = -self.excess(np.zeros((len(sites), 3, 3)), sites, state)
         return np.where(np.abs(reserve) < 1e-7 * self._least_constant(sites, state), 0, reserve)
 
     def strength(self, sites: Array, state: StressState) -> Array:
-        """A stress typical of the criterion at each site. It sets scales, and must not be negative."""
+        """A stress typical of the criterion at each site. It sets scales, and must not be negative.
+
+        :meta private:
+        """
         reserve = self.reserve(sites, state)
         return np.where(reserve == 0, self._least_constant(sites, state), reserve)
 
@@ -97,7 +177,7 @@ class Criterion:
 
 @dataclass(frozen=True)
 class Rigid(Criterion):
-    """A material that never yields."""
+    """A material that never yields. It has weight, and each connected part of it moves as one piece."""
 
     def cones(self, stress: Stress) -> Iterable[Condition]:
         return []
@@ -116,13 +196,23 @@ class Rigid(Criterion):
 
 
 class Section:
-    """The strength of a member, in forces and moments."""
+    """The base of `BeamSection` and `ShellSection`: the strength of a member, in forces and moments."""
 
     setting: ClassVar[str]
     """The name of the setting in which the section can be used."""
 
     def weakened(self, divisor: float) -> Section:
-        """The section with its strength divided, for a factor of safety."""
+        """The section with its strength divided, for a factor of safety.
+
+        Parameters
+        ----------
+        divisor : float
+            What every plastic force and moment is divided by.
+
+        Returns
+        -------
+        Section
+        """
         raise ModelError(f"{type(self).__name__} has no factor of safety. Ask for the load factor.")
 
 

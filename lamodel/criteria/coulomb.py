@@ -120,7 +120,22 @@ class _Coulomb(Criterion):
 
 @dataclass(frozen=True)
 class MohrCoulomb(_Coulomb):
-    """Cohesion `c`, friction angle `phi` in degrees, and optionally a tensile strength `tension`."""
+    """The Mohr-Coulomb criterion: on every plane, the shear is at most c + pressure * tan(phi).
+
+    Parameters
+    ----------
+    c : float or Linear
+        The cohesion, in units of stress. It may be 0.
+    phi : float
+        The angle of friction in degrees, from 0 to below 90.
+    tension : float, optional
+        A cut-off on the greatest principal stress, in units of stress. By default there is none.
+
+    Examples
+    --------
+    >>> la.MohrCoulomb(c=10, phi=45).weakened(2).c
+    5.0
+    """
 
     c: float | Linear
     phi: float
@@ -137,7 +152,13 @@ class MohrCoulomb(_Coulomb):
 
 @dataclass(frozen=True)
 class Tresca(_Coulomb):
-    """The shear stress is at most `c` on every plane."""
+    """Tresca's criterion: the shear stress is at most `c` on every plane.
+
+    Parameters
+    ----------
+    c : float or Linear
+        The cohesion, or undrained shear strength, in units of stress.
+    """
 
     c: float | Linear
     phi = 0.0

@@ -14,7 +14,23 @@ from lamodel.errors import check_number, check_vector
 
 @dataclass(frozen=True)
 class Linear:
-    """`value + gradient . (point - origin)`."""
+    """A strength or a pressure that varies with position: `value + gradient . (point - origin)`.
+
+    Parameters
+    ----------
+    value : float
+        The value at `origin`, in units of stress.
+    gradient : array_like, shape (2,) or (3,)
+        Its change along each axis, in stress per length.
+    origin : array_like, shape (2,) or (3,), default (0, 0)
+        The point at which it equals `value`.
+
+    Examples
+    --------
+    A cohesion of 15 at y = 0, which gains 2 for each unit of depth:
+
+    >>> clay = la.Tresca(la.Linear(15, (0, -2)))
+    """
 
     value: float
     gradient: Vector

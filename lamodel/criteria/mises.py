@@ -23,7 +23,10 @@ class _DeviatoricCone(Criterion):
     """sqrt(J2) + alpha I1 <= k."""
 
     def constants(self) -> tuple[float, float | Linear]:
-        """alpha and k."""
+        """alpha and k.
+
+        :meta private:
+        """
         raise NotImplementedError
 
     def check(self, state: StressState) -> None:
@@ -83,7 +86,13 @@ class _DeviatoricCone(Criterion):
 
 @dataclass(frozen=True)
 class VonMises(_DeviatoricCone):
-    """`yield_stress` is the strength in simple tension; in shear it is that over sqrt 3."""
+    """The von Mises criterion: sqrt(3 J2) <= yield_stress.
+
+    Parameters
+    ----------
+    yield_stress : float or Linear
+        The strength in simple tension, in units of stress. In shear it is that over sqrt(3).
+    """
 
     yield_stress: float | Linear
 
@@ -99,10 +108,20 @@ class VonMises(_DeviatoricCone):
 
 @dataclass(frozen=True)
 class DruckerPrager(_DeviatoricCone):
-    """sqrt(J2) + alpha I1 <= k. Give `alpha` and `k`, or the `c` and `phi` of Mohr-Coulomb.
+    """The Drucker-Prager criterion: sqrt(J2) + alpha I1 <= k. Give `c` and `phi`, or `alpha` and `k`.
 
-    The cone then agrees with Mohr-Coulomb where `match` says: in "plane_strain", in triaxial "compression"
-    or in triaxial "extension".
+    Parameters
+    ----------
+    c : float or Linear, optional
+        The cohesion of the Mohr-Coulomb criterion to match, in units of stress.
+    phi : float, optional
+        Its angle of friction, in degrees.
+    match : {"plane_strain", "compression", "extension"}, default "plane_strain"
+        Where the two agree: in plane strain, or in triaxial compression or extension.
+    alpha : float, optional
+        The coefficient of I1, which has no units.
+    k : float or Linear, optional
+        The strength in pure shear, in units of stress.
     """
 
     c: float | Linear | None = None

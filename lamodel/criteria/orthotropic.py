@@ -18,10 +18,22 @@ from lamodel.errors import ModelError, check_number, check_vector
 
 @dataclass(frozen=True)
 class Orthotropic(Criterion):
-    """`base` applied to a transformed stress.
+    """A criterion applied to a transformed stress, which makes it orthotropic about an axis.
 
-    The normal stress along `axis` is multiplied by `alpha`, the shear on the plane across it by `beta`, and
-    the stresses within that plane by `gamma`. With no `axis` it is vertical.
+    The three factors are positive and have no units. A larger one makes the material weaker.
+
+    Parameters
+    ----------
+    base : Criterion
+        The criterion that the transformed stress must meet.
+    alpha : float
+        The factor on the normal stress along `axis`.
+    beta : float
+        The factor on the shear on the plane across `axis`.
+    gamma : float
+        The factor on the stresses within that plane.
+    axis : array_like, shape (2,) or (3,), optional
+        The direction of the axis; vertical by default.
     """
 
     base: Criterion
@@ -43,7 +55,27 @@ class Orthotropic(Criterion):
     def from_strengths(
         cls, base: Criterion, r0: float, r45: float, r90: float, axis: Vector | None = None
     ) -> Orthotropic:
-        """The material whose strengths in compression at 0, 45 and 90 degrees to the axis are those given."""
+        """The material that has three given strengths in simple compression.
+
+        Parameters
+        ----------
+        base : Criterion
+            The criterion that the transformed stress must meet.
+        r0, r45, r90 : float
+            The strengths at 0, 45 and 90 degrees to the axis, in units of stress.
+        axis : array_like, shape (2,) or (3,), optional
+            The direction of the axis; vertical by default.
+
+        Returns
+        -------
+        Orthotropic
+
+        Examples
+        --------
+        >>> clay = la.Orthotropic.from_strengths(la.Tresca(20), r0=40, r45=30, r90=25)
+        >>> round(clay.compressive_strength(45), 6)
+        30.0
+        """
         from scipy.optimize import brentq
 
         r0, r45, r90 = (check_number(r, "A measured strength", above=0) for r in (r0, r45, r90))
@@ -73,7 +105,18 @@ class Orthotropic(Criterion):
         return cls(base, alpha, beta, gamma, axis)
 
     def compressive_strength(self, angle: float) -> float:
-        """The strength in simple compression at `angle` degrees to the axis, at the origin."""
+        """The strength in simple compression, at the origin.
+
+        Parameters
+        ----------
+        angle : float
+            Between the compression and the axis, in degrees.
+
+        Returns
+        -------
+        float
+            In units of stress; infinite if the material does not yield.
+        """
         turn = math.radians(check_number(angle, "The angle"))
         direction = np.array([math.sin(turn), math.cos(turn), 0.0])
         upright, stress = replace(self, axis=(0, 1)), -np.outer(direction, direction)[None]
@@ -94,13 +137,19 @@ class Orthotropic(Criterion):
         return low
 
     def direction(self, spatial: bool) -> Array:
-        """The unit axis, in three components."""
+        """The unit axis, in three components.
+
+        :meta private:
+        """
         axis = np.array([*(self.axis or ((0, 0, 1) if spatial else (0, 1))), 0.0][:3])
         axis = np.where(np.abs(axis) < 1e-14 * np.abs(axis).max(), 0, axis)
         return axis / np.linalg.norm(axis)
 
     def tensor(self, spatial: bool, exponent: int = 1) -> Array:
-        """The transformation (3, 3, 3, 3), or with `exponent` -1 its inverse."""
+        """The transformation (3, 3, 3, 3), or with `exponent` -1 its inverse.
+
+        :meta private:
+        """
         axis = self.direction(spatial)
         along = np.outer(axis, axis)
         across = np.eye(3) - along

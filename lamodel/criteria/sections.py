@@ -21,10 +21,17 @@ from lamodel.errors import ModelError, check_choice, check_number
 
 @dataclass(frozen=True)
 class BeamSection(Section):
-    """A plastic `moment`, which axial force reduces if there is a squash load `axial`.
+    """The strength of a beam in a frame: a plastic moment, which an axial force may reduce.
 
-    With m and n as fractions of those, the "parabolic" interaction of a solid rectangle is |m| + n^2 <= 1,
-    and the "linear" one of an ideal I-section is |m| + |n| <= 1.
+    Parameters
+    ----------
+    moment : float
+        The plastic moment, in force times length.
+    axial : float, optional
+        The squash load, a force. By default the axial force is unlimited.
+    interaction : {"parabolic", "linear"}, default "parabolic"
+        With m and n as fractions of those two, `abs(m) + n**2 <= 1` as in a solid rectangle, or `abs(m) +
+        abs(n) <= 1` as in an ideal I-section.
     """
 
     moment: float
@@ -51,7 +58,10 @@ class BeamSection(Section):
         return math.inf if self.axial is None else self.axial, self.moment
 
     def domain(self, layers: int, inside: bool) -> ConicSet:
-        """The admissible force and moment, as cones."""
+        """The admissible force and moment, as cones.
+
+        :meta private:
+        """
         n, m = Affine({"n": 1}), Affine({"m": 1})
         if self.axial is None:
             conditions = [second_order(1, m)]
@@ -62,14 +72,20 @@ class BeamSection(Section):
         return ConicSet.of(conditions, ("n", "m"))
 
     def gauge(self, resultants: Array, layers: Array) -> Array:
-        """Resultants (..., 2) over the largest multiple of them that is admissible."""
+        """Resultants (..., 2) over the largest multiple of them that is admissible.
+
+        :meta private:
+        """
         n, m = np.abs(resultants[..., 0]), np.abs(resultants[..., 1])
         if self.axial is None:
             return m
         return m + n if self.interaction == "linear" else (m + np.hypot(m, 2 * n)) / 2
 
     def dissipation(self, rates: Array) -> Array:
-        """The greatest power in rates (..., 2). A beam with no squash load must not stretch."""
+        """The greatest power in rates (..., 2). A beam with no squash load must not stretch.
+
+        :meta private:
+        """
         stretch, turn = np.abs(rates[..., 0]), np.abs(rates[..., 1])
         if self.axial is None:
             return turn
@@ -84,7 +100,22 @@ class BeamSection(Section):
 
 @dataclass(frozen=True)
 class ShellSection(Section):
-    """A wall of one material. `young` and `poisson` are for elastic analysis alone."""
+    """The strength of the wall of a thin shell of revolution, made of one material.
+
+    Parameters
+    ----------
+    thickness : float
+        Of the wall, in units of length.
+    yield_stress : float
+        The strength in simple tension, in units of stress.
+    locus : str, default "sandwich_mises"
+        The yield locus: "sandwich_mises" or "sandwich_tresca" for two sheets, "mises" or "tresca" for a solid
+        wall, or "limited_interaction", which limits forces and moments separately.
+    young : float, optional
+        Young's modulus, in units of stress. Only an elastic analysis needs it.
+    poisson : float, optional
+        Poisson's ratio, above -1 and at most 0.5. Only an elastic analysis needs it.
+    """
 
     thickness: float
     yield_stress: float
@@ -125,15 +156,24 @@ class ShellSection(Section):
         return (force, force * self.thickness / 4) * 2
 
     def domain(self, layers: int, inside: bool) -> ConicSet:
-        """The locus as cones; a layered one from inside or from outside."""
+        """The locus as cones; a layered one from inside or from outside.
+
+        :meta private:
+        """
         return LOCI[self.locus].domain(layers, inside)
 
     def gauge(self, resultants: Array, layers: Array) -> Array:
-        """At most 1 only for admissible resultants (..., 4). `layers` (..., n, 2) help to show it."""
+        """At most 1 only for admissible resultants (..., 4). `layers` (..., n, 2) help to show it.
+
+        :meta private:
+        """
         return LOCI[self.locus].gauge(resultants, layers)
 
     def dissipation(self, rates: Array) -> Array:
-        """The greatest power in rates (..., 4)."""
+        """The greatest power in rates (..., 4).
+
+        :meta private:
+        """
         return LOCI[self.locus].dissipation(rates)
 
     def weakened(self, divisor: float) -> ShellSection:

@@ -49,9 +49,19 @@ SPATIAL = StressState(("xx", "yy", "zz", "yz", "xz", "xy"))
 
 @dataclass(frozen=True)
 class Stress:
-    """The stress at a point, as symbols: `xx`, `yy`, `zz`, `xy`, `yz`, `xz`, tension positive.
+    """The stress at a point as symbols, tension positive. `Criterion.cones` is given one.
 
-    In plane strain `zz` is free: a criterion may bound it like the others, or leave it out.
+    Parameters
+    ----------
+    matrix : tuple of tuple of Affine
+        The symmetric 3 x 3 tensor.
+    plane_strain : bool, default False
+        Whether the setting is plane strain. `zz` is then free: a criterion may bound it or leave it out.
+
+    Attributes
+    ----------
+    xx, yy, zz, xy, yz, xz : Affine
+        The components. In axisymmetry `zz` is the hoop stress, and in plane stress it is zero.
     """
 
     matrix: tuple[tuple[Affine, ...], ...]
@@ -76,11 +86,26 @@ class Stress:
         return tuple(Affine({name: 1}) for name in "xyz")
 
     def auxiliary(self) -> Affine:
-        """A new free variable."""
+        """A new free variable, for a criterion that is the projection of a larger convex set.
+
+        Returns
+        -------
+        Affine
+        """
         return Affine({f"auxiliary_{next(self._names)}": 1})
 
     def transformed(self, tensor: Array) -> Stress:
-        """The stress `tensor : self`, for a fourth-order tensor (3, 3, 3, 3)."""
+        """The stress `tensor : self`.
+
+        Parameters
+        ----------
+        tensor : ndarray, shape (3, 3, 3, 3)
+            A linear map of stresses.
+
+        Returns
+        -------
+        Stress
+        """
         pairs = list(itertools.product(range(3), repeat=2))
 
         def entry(weights: Array) -> Affine:

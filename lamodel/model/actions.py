@@ -15,7 +15,7 @@ Target = Place | Body | Platen
 
 @dataclass(frozen=True)
 class Action:
-    """Something that loads a model."""
+    """The base of the actions that `Model.load` and `Model.permanent` take."""
 
     where: str | None = field(default_factory=caller, compare=False, repr=False, kw_only=True)
 
@@ -34,7 +34,15 @@ class Action:
 
 @dataclass(frozen=True)
 class Pressure(Action):
-    """A pressure `p` that pushes on the body; on a member, to the right of the way it is drawn."""
+    """A pressure that pushes on a body; on a member, to the right of the way it is drawn.
+
+    Parameters
+    ----------
+    place : Place or Body
+        Where it acts. A member stands for its whole length.
+    p : float or Linear
+        In force per area; on a beam, in force per length.
+    """
 
     place: Target
     p: float | Linear
@@ -46,7 +54,15 @@ class Pressure(Action):
 
 @dataclass(frozen=True)
 class Traction(Action):
-    """A force for each unit of area; on a beam, for each unit of length."""
+    """A distributed force in a fixed direction.
+
+    Parameters
+    ----------
+    place : Place or Body
+        Where it acts. A member stands for its whole length.
+    vector : array_like, shape (2,) or (3,)
+        In force per area; on a beam, in force per length.
+    """
 
     place: Target
     vector: Vector
@@ -58,7 +74,17 @@ class Traction(Action):
 
 @dataclass(frozen=True)
 class Hydrostatic(Action):
-    """The pressure of a liquid whose surface is at height `level`."""
+    """The pressure of a liquid, which grows with the depth under its surface and is zero above it.
+
+    Parameters
+    ----------
+    place : Place or Body
+        The wetted boundary. A member stands for its whole length.
+    level : float
+        The height of the liquid's surface.
+    unit_weight : float
+        Of the liquid, in force per volume; on a beam, times the width that the beam carries.
+    """
 
     place: Target
     level: float
@@ -72,7 +98,18 @@ class Hydrostatic(Action):
 
 @dataclass(frozen=True)
 class Force(Action):
-    """A force on a platen or a rigid body, through `at` or else its centroid; or spread evenly on a place."""
+    """A force on a platen or a rigid body, or spread evenly on a place.
+
+    Parameters
+    ----------
+    target : Platen, Body or Place
+        What it acts on.
+    vector : array_like, shape (2,) or (3,)
+        The whole force. In plane strain it is per length out of the plane. In axisymmetry and in a shell it
+        is the total round the ring.
+    at : array_like, shape (2,) or (3,), optional
+        The point that it acts through, on something rigid or on a member. By default, the centroid.
+    """
 
     target: Target
     vector: Vector
@@ -86,7 +123,16 @@ class Force(Action):
 
 @dataclass(frozen=True)
 class Moment(Action):
-    """A couple, anticlockwise in the plane; in 3D, a vector."""
+    """A couple on a platen, a rigid body or a member.
+
+    Parameters
+    ----------
+    target : Platen, Body or Place
+        What it acts on.
+    m : float or array_like of shape (3,)
+        In force times length: anticlockwise in the plane, and a vector in 3D. In plane strain it is per
+        length out of the plane, and in a shell it is the total round the ring.
+    """
 
     target: Target
     m: float | Vector
@@ -101,16 +147,27 @@ class Moment(Action):
 
 @dataclass(frozen=True)
 class Gravity(Action):
-    """The weight of every body."""
+    """The weight of every body, from its `unit_weight`. It acts down the last coordinate."""
 
     def acceleration(self, dimension: int) -> tuple[float, ...]:
-        """The force on each unit of weight."""
+        """The force on each unit of weight.
+
+        :meta private:
+        """
         return (*[0.0] * (dimension - 1), -1.0)
 
 
 @dataclass(frozen=True)
 class Seismic(Action):
-    """`kh` times each body's weight toward +x, and `kv` times it upward."""
+    """A pseudo-static earthquake load: a body force in proportion to each body's weight.
+
+    Parameters
+    ----------
+    kh : float
+        The fraction of the weight that acts toward +x.
+    kv : float, default 0
+        The fraction that acts upward.
+    """
 
     kh: float
     kv: float = 0.0
@@ -120,5 +177,8 @@ class Seismic(Action):
         check_field(self, "kv", check_number, "The kv of Seismic")
 
     def acceleration(self, dimension: int) -> tuple[float, ...]:
-        """The force on each unit of weight."""
+        """The force on each unit of weight.
+
+        :meta private:
+        """
         return (self.kh, *[0.0] * (dimension - 2), self.kv)

@@ -38,7 +38,19 @@ def quote_all(names: Collection[str], most: int = 40) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MeshFile:
-    """The triangles or tetrahedra of a file. `file[group]` and `file.all` are shapes."""
+    """The triangles or tetrahedra of a file, as `read_mesh` returns them.
+
+    `file[group]` and `file.all` are shapes. Shapes of one file combine with `-`, `|` and `&`.
+
+    Attributes
+    ----------
+    name : str
+        The name of the file.
+    points : ndarray, shape (points, dimension)
+        The coordinates, in the file's units.
+    cells : ndarray, shape (cells, dimension + 1)
+        The vertices of each cell.
+    """
 
     name: str
     points: Array  # (points, dimension)
@@ -59,7 +71,10 @@ class MeshFile:
         return Imported(self, np.arange(len(self.cells)))
 
     def group(self, name: object) -> str:
-        """A group's name as the file spells it."""
+        """A group's name as the file spells it.
+
+        :meta private:
+        """
         array = str(name).partition("=")[0]
         asked = array if array in self.unusable and name not in self else name
         found = look_up(asked, dict.fromkeys([*self.groups, *self.empty, *self.unusable]), "group", self.name)

@@ -18,29 +18,52 @@ from lamodel.errors import ModelError
 
 
 class Law:
-    """An interface law. This base class carries any traction."""
+    """The base of `Bonded`, `Smooth` and `Friction`: the tractions that an interface can carry."""
 
     def domain(self, dimension: int) -> ConicSet:
+        """:meta private:"""
         return ConicSet(dimension, 0, (), (), ())
 
     def excess(self, traction: Array, sites: Array) -> Array:
-        """How far tractions (n, dimension) lie outside the law; at most 0 inside."""
+        """How far tractions (n, dimension) lie outside the law; at most 0 inside.
+
+        :meta private:
+        """
         return np.full(len(traction), -np.inf)
 
     def dissipation(self, jump: Array, sites: Array) -> tuple[Array, Array]:
-        """The power of jumps (n, dimension), and how far each is from the flow rule."""
+        """The power of jumps (n, dimension), and how far each is from the flow rule.
+
+        :meta private:
+        """
         return np.zeros(len(jump)), np.linalg.norm(jump, axis=1)
 
     def strength(self, sites: Array) -> Array:
-        """The adhesion at each site."""
+        """The adhesion at each site.
+
+        :meta private:
+        """
         return np.zeros(len(sites))
 
     def resistance(self, pressure: float, site: Array) -> float:
-        """The greatest shear under this pressure."""
+        """The greatest shear under this pressure.
+
+        :meta private:
+        """
         return math.inf
 
     def weakened(self, divisor: float) -> Law:
-        """The law with its shear strength divided, for a factor of safety."""
+        """The law with its shear strength divided, for a factor of safety.
+
+        Parameters
+        ----------
+        divisor : float
+            What the adhesion and tan(phi) are divided by.
+
+        Returns
+        -------
+        Law
+        """
         return self
 
 
@@ -87,7 +110,13 @@ class _Sliding(Law):
 
 @dataclass(frozen=True)
 class Smooth(_Sliding):
-    """No shear, and no tension unless `separates` is False."""
+    """An interface that carries no shear.
+
+    Parameters
+    ----------
+    separates : bool, default True
+        Whether the two sides can part. If False, the interface carries tension.
+    """
 
     separates: bool = True
     phi = 0.0
@@ -96,7 +125,17 @@ class Smooth(_Sliding):
 
 @dataclass(frozen=True)
 class Friction(_Sliding):
-    """Shear up to `adhesion` plus tan(`phi`) times the pressure; no tension unless `separates` is False."""
+    """An interface that carries a shear of at most adhesion + pressure * tan(phi).
+
+    Parameters
+    ----------
+    phi : float, default 0
+        The angle of friction, in degrees.
+    adhesion : float or Linear, default 0
+        The shear strength under no pressure, in units of stress.
+    separates : bool, default True
+        Whether the two sides can part. If False, the tension is limited only by the same inequality.
+    """
 
     phi: float = 0.0
     adhesion: float | Linear = 0.0

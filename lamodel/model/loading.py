@@ -45,7 +45,24 @@ def _fingerprint(model: Model) -> str:
 
 
 def load(path: str | os.PathLike[str], /, **parameters: object) -> Model:
-    """The model in a file, or the shipped example of that name. The file is run, so it must be trusted."""
+    """Run a model file, and return its model. The file is a program, so run only one that you trust.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A Python file that defines `model` or `build(...)`, or the name of a shipped example.
+    **parameters
+        Values for the parameters of `build`, in place of its defaults.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> la.load("strip_footing", phi=30).bodies[0].criterion.phi
+    30.0
+    """
     return ModelFile.read(path)(**parameters)
 
 

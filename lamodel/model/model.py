@@ -2,41 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from lamodel.arrays import Array, Vector
+from lamodel.arrays import Vector
 from lamodel.criteria.base import Criterion, Section
-from lamodel.display import Displayed
 from lamodel.errors import ModelError, caller, check_choice, check_number, check_vector
-from lamodel.model.actions import Action, Hydrostatic
+from lamodel.model.actions import Action
+from lamodel.model.contents import ModelContents
 from lamodel.model.laws import Law
-from lamodel.model.outline import Outline
 from lamodel.model.parts import FREEDOMS, Body, Interface, Platen, Support, freedoms
 from lamodel.model.places import Part, Place
-from lamodel.model.pore_pressure import PorePressure
 from lamodel.model.settings import SETTINGS, Setting
 from lamodel.model.shapes import Member, Point, Shape
 from lamodel.model.water import Water, ordered
 
 
-@dataclass(eq=False, repr=False, init=False)
-class Model(Displayed):
-    """Bodies, interfaces, supports and loads in one setting."""
+class Model(ModelContents):
+    """Bodies, interfaces, supports and loads in one setting. It holds no mesh and no solver.
 
-    name: str
-    setting: Setting
-    bodies: list[Body]
-    platens: list[Platen]
-    interfaces: list[Interface]
-    supports: list[Support]
-    hinges: list[Place]
-    loads: dict[str, tuple[Action, ...]]
-    permanents: list[Action]
-    groundwater: PorePressure | None = field(metadata={"tag": "water_line"})
-    factors: dict[str, tuple[float, float]] = field(default_factory=dict)  # a load's held and variable parts
+    Any consistent units will do. Tension is positive, angles are in degrees, and up is the last coordinate. A
+    boundary that nothing names is free, and bodies that touch are bonded.
+
+    Parameters
+    ----------
+    name : str
+        The title of its plots and reports.
+    setting : str or Setting, default "plane_strain"
+        "plane_strain", "plane_stress", "axisymmetric", "3d", "shell", "frame" or a registered setting.
+
+    Examples
+    --------
+    A block of clay in simple compression collapses at a pressure of 2c:
+
+    >>> model = la.Model("Block", "plane_strain")
+    >>> clay = model.body("clay", la.rectangle((0, 0), (1, 1)), la.Tresca(c=10))
+    >>> model.roller(clay.at(x=0) | clay.at(y=0))
+    >>> model.load("p", la.Pressure(clay.at(y=1), 1))
+    >>> result = la.solve(model, mesh=la.mesh(model, elements=8))
+    >>> print(f"{result.lower:.2f} {result.upper:.2f}")
+    20.00 20.00
+    """
 
     def __init__(self, name: str, setting: str | Setting = "plane_strain") -> None:
         self.name = _name(name, "A model")
@@ -54,7 +62,28 @@ class Model(Displayed):
         saturated_weight: float | None = None,
         thickness: float | None = None,
     ) -> Body:
-        """Add a body. `saturated_weight` holds below the water line; `thickness` is for plane stress."""
+        """Add a body. Bodies must not overlap.
+
+        Parameters
+        ----------
+        name : str
+            A name that no other body or platen has.
+        shape : Shape or Member
+            The region that it fills; in a frame or a shell, a line or an arc.
+        criterion : Criterion or Section
+            Its strength; in a frame or a shell, a section.
+        unit_weight : float, default 0
+            In force per volume; for a beam, in force per length. It acts through `Gravity` and `Seismic`.
+        saturated_weight : float, optional
+            The unit weight of a solid below the water line; by default, `unit_weight`.
+        thickness : float, optional
+            In plane stress only, where it is 1 by default.
+
+        Returns
+        -------
+        Body
+            Its methods pick places on its boundary.
+        """
         self._check_new(name)
         self._check_material(name, shape, criterion)
         if thickness is not None and self.setting != "plane_stress":
@@ -69,7 +98,21 @@ class Model(Displayed):
         return body
 
     def rigid(self, name: str, place: Place, moves: str | Sequence[str] | None = None) -> Platen:
-        """Add a weightless rigid platen on a boundary. `moves` restricts it, as in "y" or "x rotation"."""
+        """Add a weightless rigid platen, such as a footing. It is bonded unless an interface says otherwise.
+
+        Parameters
+        ----------
+        name : str
+            A name that no other body or platen has.
+        place : Place
+            The outer boundary that it touches.
+        moves : str or sequence of str, optional
+            Its freedoms, as in "y", "xy" or "x rotation". By default it has all that the setting allows.
+
+        Returns
+        -------
+        Platen
+        """
         self._check_new(name)
         self._require_solid("model.rigid")
         possible = ("y",) if self.setting.revolved else ("x", "y", "rz")
@@ -79,7 +122,15 @@ class Model(Displayed):
         return self.platens[-1]
 
     def interface(self, a: Body | Platen, b: Body | Platen, law: Law) -> None:
-        """Set the law where two bodies, or a body and a platen, touch."""
+        """Set the law where two bodies, or a body and a platen, touch.
+
+        Parameters
+        ----------
+        a, b : Body or Platen
+            The two sides, of which at least one is a body.
+        law : Law
+            `Bonded`, `Smooth` or `Friction`. The weakest of the law and the two materials governs.
+        """
         self._require_solid("model.interface")
         a, b = (b, a) if isinstance(a, Platen) else (a, b)
         if not isinstance(a, Body) or not isinstance(b, Body | Platen):
@@ -97,17 +148,36 @@ class Model(Displayed):
         self.interfaces.append(Interface(a, b, law, caller()))
 
     def fix(self, place: Place | Platen) -> None:
-        """Hold a boundary still, or clamp a member or a platen."""
+        """Hold a boundary still, or clamp a member or a platen.
+
+        Parameters
+        ----------
+        place : Place or Platen
+            What is held.
+        """
         self._support("fix", place, keeps=())
 
     def pin(self, place: Place | Platen) -> None:
-        """Hold a member or a platen in place and let it turn. On a solid's boundary it is `fix`."""
+        """Hold a member or a platen in place and let it turn. On a solid's boundary it is `fix`.
+
+        Parameters
+        ----------
+        place : Place or Platen
+            What is held.
+        """
         self._support("pin", place, keeps=("rx", "ry", "rz"))
 
     def roller(self, place: Place, normal: Vector | None = None, *, turns: bool = True) -> None:
-        """Let a boundary slide along itself alone.
+        """Let a boundary slide along itself, and hold it in the normal direction.
 
-        Under a member, `normal` is the direction held, and with `turns` False it is a sliding clamp.
+        Parameters
+        ----------
+        place : Place
+            The boundary, or points of a member.
+        normal : array_like, shape (2,), optional
+            On a member only: the direction held, (0, 1) by default.
+        turns : bool, default True
+            On a member only: False holds its rotation too, as a sliding clamp does.
         """
         if (normal is not None or not turns) and not self.setting.members:
             raise ModelError("A roller on a solid holds the boundary's own normal. Give it the place alone.")
@@ -117,27 +187,52 @@ class Model(Displayed):
         self._support("roller" if turns else "guide", place, normal=held if self.setting.members else None)
 
     def symmetry(self, place: Place, normal: Vector | None = None) -> None:
-        """The model is mirrored here. It also binds any platen that touches it.
+        """Mirror the model and its loads in a plane. The mirror also binds any platen that touches it.
 
-        In a frame, `normal` is the direction square to the mirror: (1, 0) for an upright one.
+        Parameters
+        ----------
+        place : Place
+            The boundary that lies in the mirror.
+        normal : array_like, shape (2,), optional
+            In a frame only: the normal of the mirror, such as (1, 0) for an upright one.
         """
         if normal is not None and self.setting != "frame":
             raise ModelError("Only a frame's mirror takes a normal. Give model.symmetry the place alone.")
         self._support("symmetry", place, normal=None if normal is None else _direction(normal, "a mirror"))
 
     def hinge(self, place: Place) -> None:
-        """Pin the members that the place names at those points, so that they carry no moment there."""
+        """Add hinges to a frame or a shell, so that members carry no moment there.
+
+        Parameters
+        ----------
+        place : Place
+            Points of the members to release. Other members at those points stay rigidly joined.
+        """
         if not self.setting.members:
             raise ModelError("model.hinge is for frames and shells. Between solids, use model.interface.")
         self.hinges.append(self._check_place(place, "model.hinge"))
 
     def unbounded(self, place: Place) -> None:
-        """The ground goes on for ever beyond this boundary, with the surface and the loads that reach it."""
+        """Continue the ground for ever beyond a boundary, with the surface and the loads that reach it.
+
+        Parameters
+        ----------
+        place : Place
+            The sides at which the drawn ground ends.
+        """
         self._require_solid("model.unbounded")
         self._support("unbounded", place)
 
     def load(self, name: str, *actions: Action) -> None:
-        """Add a named load, which the load factor multiplies."""
+        """Add a variable load, which the load factor multiplies.
+
+        Parameters
+        ----------
+        name : str
+            A name that no other load has.
+        *actions : Action
+            At least one, such as `Pressure` or `Force`.
+        """
         if isinstance(name, Action):
             raise ModelError('A load starts with its name, as in model.load("V", la.Force(...)).')
         if _name(name, "A load") in self.loads:
@@ -145,98 +240,32 @@ class Model(Displayed):
         self.loads[name] = self._check_actions(actions, f"The load {name!r}")
 
     def permanent(self, *actions: Action) -> None:
-        """Add actions that the load factor does not multiply."""
+        """Add actions that the load factor does not multiply.
+
+        Parameters
+        ----------
+        *actions : Action
+            At least one, such as `Gravity`.
+        """
         self.permanents.extend(self._check_actions(actions, "model.permanent"))
 
     def water(self, points: Iterable[Vector], unit_weight: float = 9.81) -> None:
-        """Set the piezometric line by (x, height) points. It may step vertically.
+        """Set the piezometric line. Strength is then in effective stress.
 
-        Beyond its ends it is level, but it runs straight on along an endless slope.
+        Beyond its ends the line is level, but it runs straight on along an unbounded slope.
+
+        Parameters
+        ----------
+        points : array_like, shape (n, 2)
+            Points (x, height). Two at one x make a vertical step. In 3D the line is extruded along y.
+        unit_weight : float, default 9.81
+            Of water, in force per volume. The default is in kN/m^3.
         """
         self._require_solid("model.water")
         if self.groundwater is not None:
             raise ModelError("The model already has a water line. Join the two into one.")
         weight = check_number(unit_weight, "The unit weight of water", above=0)
         self.groundwater = Water(ordered(points), weight, caller(), beyond=None)
-
-    @property
-    def water_line(self) -> Water | None:
-        """The piezometric line that `water` set, or None. `groundwater` is the pore pressure of any kind."""
-        return self.groundwater if isinstance(self.groundwater, Water) else None
-
-    @water_line.setter
-    def water_line(self, line: Water | None) -> None:
-        self.groundwater = line
-
-    def combination(self, variable: Mapping[str, float], held: Mapping[str, float] | None = None) -> Model:
-        """A copy in which each load is `held[name] + load factor * variable[name]` times itself."""
-        held = held or {}
-        for name, multiple in (*variable.items(), *held.items()):
-            check_choice(name, "The name of a load", self.loads)
-            check_number(multiple, f"The multiple of the load {name!r}")
-        other = self.copy()
-        other.factors = {n: (float(held.get(n, 0)), float(variable.get(n, 0))) for n in self.loads}
-        return other
-
-    def all_variable(self) -> Model:
-        """A copy in which the load factor multiplies every action, and the pressure of the water too."""
-        other = self.copy()
-        other.permanents, other.factors = [], {}
-        other.loads = {"permanent": tuple(self.permanents)} if self.permanents else {}
-        for name, actions in self.loads.items():
-            other.loads[f"load {name}"] = actions
-            other.factors[f"load {name}"] = (0.0, sum(self.factors.get(name, (0.0, 1.0))))
-        other.groundwater = self.groundwater and self.groundwater.as_variable()
-        return other
-
-    def weakened(self, divisor: float) -> Model:
-        """A copy with c and tan(phi) divided, in every body and interface."""
-        check_number(divisor, "The divisor of the strength", above=0)
-        other = self.copy()
-        other.bodies = [replace(body, criterion=body.criterion.weakened(divisor)) for body in self.bodies]
-        other.interfaces = [replace(old, law=old.law.weakened(divisor)) for old in self.interfaces]
-        return other
-
-    def copy(self) -> Model:
-        """A model that later changes to this one do not reach."""
-        other = Model(self.name, self.setting)
-        vars(other).update({k: v.copy() if isinstance(v, list | dict) else v for k, v in vars(self).items()})
-        return other
-
-    def actions(self) -> Iterator[tuple[Action, Array]]:
-        """Each action, with its permanent multiple and the multiple that the load factor scales."""
-        for action in self.permanents:
-            yield action, np.array([1.0, 0.0])
-        for name, actions in self.loads.items():
-            for action in actions:
-                yield action, np.array(self.factors.get(name, (0.0, 1.0)))
-
-    def places(self) -> list[Place]:
-        """Every place that the model uses."""
-        loaded = [action.on for action, _ in self.actions() if isinstance(action.on, Place)]
-        return [*(s.place for s in self.supports), *(p.place for p in self.platens), *self.hinges, *loaded]
-
-    def levels(self) -> list[tuple[Place, float]]:
-        """Places that must be split at a height, because a liquid ends there."""
-        liquids = [action for action, _ in self.actions() if isinstance(action, Hydrostatic)]
-        return [(action.place, action.level) for action in liquids if isinstance(action.place, Place)]
-
-    def inner_lines(self) -> list[Array]:
-        """Broken lines of (x, height) that the mesh follows, to keep pore pressure linear in each cell."""
-        if self.groundwater is None:
-            return []
-        bounds = np.array([body.shape.bounds for body in self.bodies])
-        low, high = bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0)
-        return [chain for line in self.groundwater.lines for chain in line.chains(low, high)]
-
-    def signature(self, outline: Outline) -> Array:
-        """(pieces,) labels that are equal where the boundary conditions are, and 0 where there is none."""
-        marks = {kind: np.zeros(len(outline.bodies), dtype=bool) for kind in (s.kind for s in self.supports)}
-        for support in self.supports:
-            marks[support.kind] |= support.place.pieces(outline)
-        others = [place.pieces(outline) for place in self.places()[len(self.supports) :]]
-        table = np.array([np.zeros(len(outline.bodies), dtype=bool), *marks.values(), *others]).T
-        return np.unique(np.vstack([table[:1] & False, table]), axis=0, return_inverse=True)[1].ravel()[1:]
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {self.setting}, bodies {[body.name for body in self.bodies]}>"

@@ -22,7 +22,19 @@ Range = float | Vector | None
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Body:
-    """A shape with a criterion, or a member with a section."""
+    """A shape with a criterion, or a member with a section. `Model.body` makes one.
+
+    Attributes
+    ----------
+    name : str
+        Its name in the model.
+    shape : Shape or Member
+        The region that it fills.
+    criterion : Criterion or Section
+        Its strength.
+    unit_weight, saturated_weight, thickness : float
+        As given to `Model.body`.
+    """
 
     index: int
     name: str
@@ -35,7 +47,23 @@ class Body:
     where: str | None = None
 
     def at(self, x: Range = None, y: Range = None, z: Range = None) -> Place:
-        """The boundary where each coordinate given has that value, or lies in that `(low, high)` range."""
+        """The boundary where each coordinate given has that value, or lies in that range.
+
+        Parameters
+        ----------
+        x, y, z : float or (float, float), optional
+            A value or a `(low, high)` range, whose ends may be infinite. Give at least one; `z` is for 3D.
+
+        Returns
+        -------
+        Place
+
+        Examples
+        --------
+        >>> soil = la.Model("Footing").body("soil", la.rectangle((0, -3), (5, 0)), la.Tresca(10))
+        >>> soil.at(x=(0, 1), y=0) | soil.at(x=5)
+        soil.at(x=(0, 1), y=0) | soil.at(x=5)
+        """
         if x is None and y is None and z is None:
             raise ModelError(f"{self.name}.at() needs a coordinate, such as y=0 or x=(0, 1).")
         if z is not None and self.dimension == 2:
@@ -45,7 +73,17 @@ class Body:
         return self._place(Within(low, high))
 
     def along(self, *points: Vector) -> Place:
-        """The boundary on the broken line through the points; in 3D, on the plane polygon through them."""
+        """The boundary on a broken line; in 3D, on a plane polygon.
+
+        Parameters
+        ----------
+        *points : array_like, shape (2,) or (3,)
+            The corners in order: at least two, or three in 3D.
+
+        Returns
+        -------
+        Place
+        """
         checked = [check_vector(p, f"A point of {self.name}.along", (self.dimension,)) for p in points]
         distinct = checked[:1] + [b for a, b in pairwise(checked) if a != b]
         if len(distinct) < self.dimension:
@@ -53,12 +91,34 @@ class Body:
         return self._place(Along(tuple(distinct)))
 
     def around(self, centre: Vector, radius: float) -> Place:
-        """The boundary on a circle; in 3D, on a cylinder along z."""
+        """The boundary on a circle; in 3D, on a cylinder along z.
+
+        Parameters
+        ----------
+        centre : array_like, shape (2,)
+            The x and y of the centre.
+        radius : float
+            In units of length. On a solid, arcs drawn within 0.1% of it are taken in.
+
+        Returns
+        -------
+        Place
+        """
         middle = check_vector(centre, f"The centre in {self.name}.around", (2, self.dimension))
         return self._place(Around(middle, check_number(radius, f"The radius in {self.name}.around", above=0)))
 
     def named(self, group: str) -> Place:
-        """The boundary in a group of an imported mesh."""
+        """The boundary in a group of an imported mesh.
+
+        Parameters
+        ----------
+        group : str
+            The name of a group of faces, nodes or cells, in any letter case.
+
+        Returns
+        -------
+        Place
+        """
         return self._place(Named(self.shape.group(group) if isinstance(self.shape, Shape) else str(group)))
 
     def _place(self, selector: Selector) -> Place:
@@ -82,7 +142,17 @@ def _limits(value: Any, name: str) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Platen:
-    """A weightless rigid plate on a boundary. `moves` lists its freedoms among x, y, z, rx, ry and rz."""
+    """A weightless rigid plate on a boundary. `Model.rigid` makes one.
+
+    Attributes
+    ----------
+    name : str
+        Its name in the model.
+    place : Place
+        The boundary that it touches.
+    moves : tuple of str
+        Its freedoms, among "x", "y", "z", "rx", "ry" and "rz".
+    """
 
     index: int
     name: str

@@ -170,7 +170,11 @@ class Part:
 
 @dataclass(frozen=True, repr=False)
 class Place:
-    """Part of the boundary of one or more bodies. `a | b` joins two places."""
+    """Part of the boundary of one or more bodies; on a member, points or a stretch.
+
+    `Body.at`, `Body.along`, `Body.around` and `Body.named` make one, and `a | b` joins two. A place is chosen
+    by geometry, so it survives refinement.
+    """
 
     parts: tuple[Part, ...]
     where: str | None = field(default=None, compare=False)
@@ -181,11 +185,17 @@ class Place:
         return Place(self.parts + other.parts, self.where)
 
     def select(self, outline: Outline) -> Array:
-        """(pieces, 2) whether each side of each piece is in the place."""
+        """(pieces, 2) whether each side of each piece is in the place.
+
+        :meta private:
+        """
         return np.any([part.select(outline) for part in self.parts], axis=0)
 
     def pieces(self, outline: Outline) -> Array:
-        """(pieces,) whether each piece is in the place."""
+        """(pieces,) whether each piece is in the place.
+
+        :meta private:
+        """
         return np.asarray(self.select(outline).any(axis=1))
 
     def __repr__(self) -> str:

@@ -10,7 +10,21 @@ from lamodel.criteria.states import StressState
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """A setting compares equal to its name."""
+    """The kind of problem that a model poses, such as plane strain. It compares equal to its name.
+
+    Parameters
+    ----------
+    name : str
+        The name that `Model` takes.
+    dimension : int
+        The number of coordinates, 2 or 3.
+    family : str
+        "solid", "frame", "shell" or a registered family, whose formulations and certificate it uses.
+    state : StressState, optional
+        The components of stress in a solid. With None, the default, bodies are members.
+    revolved : bool, default False
+        Whether x is a radius, so that a force is the total round the ring.
+    """
 
     name: str
     dimension: int

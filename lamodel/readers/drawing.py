@@ -24,7 +24,13 @@ MOST_SIDES = 20_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Drawing:
-    """`drawing[layer]` is the shape inside a layer's closed outlines; `drawing.line(layer)` an open line."""
+    """The layers of a drawing, as `read_dxf` returns them. `drawing[layer]` is `drawing.shape(layer)`.
+
+    Attributes
+    ----------
+    name : str
+        The name of the file.
+    """
 
     name: str
     strokes: dict[str, Strokes]
@@ -40,10 +46,19 @@ class Drawing:
         return self.shape(layer)
 
     def shape(self, layer: str | int, holes: Iterable[Vector] | None = None) -> Shape:
-        """The shape inside a layer's outlines.
+        """The shape inside a layer's closed outlines.
 
-        `holes` has a point in each hole. It is needed only where other lines meet an inner outline, so that
-        it could as well be a part of the body; `holes=[]` says that every such outline is.
+        Parameters
+        ----------
+        layer : str or int
+            The name of the layer, in any letter case.
+        holes : array_like, shape (n, 2), optional
+            A point in each hole. It is needed only where other lines meet an inner outline, so that it could
+            as well be a part of the body; `holes=[]` says that every such outline is.
+
+        Returns
+        -------
+        Shape
         """
         from lamodel.readers.enclosure import enclosed_shape
 
@@ -57,7 +72,18 @@ class Drawing:
         return enclosed_shape(self._closed[name], f"layer {name!r} of {self.name}", points)
 
     def line(self, layer: str | int) -> list[tuple[float, float]]:
-        """The points of the one open line on a layer, from its left end; an arc gives one every 5 degrees."""
+        """The points of the one open line on a layer, such as a water line.
+
+        Parameters
+        ----------
+        layer : str or int
+            The name of the layer, in any letter case.
+
+        Returns
+        -------
+        list of (float, float)
+            From its left end. An arc gives a point every 5 degrees.
+        """
         name = self._layer(layer)
         strokes = heal(self.strokes[name])
         points, index, _ = strokes.vertices()

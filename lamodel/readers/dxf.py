@@ -31,11 +31,24 @@ MOST_COORDINATE = 1e100
 def read_dxf(
     path: FilePath, gap: float | None = None, *, plane: str | None = None, encoding: str | None = None
 ) -> Drawing:
-    """Read a drawing. Index it by a layer for a shape, or take `.line(layer)` for the points of an open line.
+    """Read the lines and curves of a DXF drawing, layer by layer.
 
-    `gap` is the widest gap to close, in the drawing's units; by default 0.02% of the size of what is drawn.
-    `plane` is "xy", "xz" or "yz": the axes that run across and up, needed only where the file leaves it open.
-    `encoding` is the code page of the layers' names, if the file does not say.
+    Parameters
+    ----------
+    path : str or path-like
+        The file. A relative path starts from the working folder, or failing that from the folder of the model
+        file.
+    gap : float, optional
+        The widest gap to close, in the drawing's units; by default 0.02% of the size of what is drawn.
+    plane : {"xy", "xz", "yz"}, optional
+        The axes that run across and up. It is needed only where the file leaves that open.
+    encoding : str, optional
+        The code page of the layers' names, if the file does not say.
+
+    Returns
+    -------
+    Drawing
+        Index it by a layer for a shape, or take `.line(layer)` for the points of an open line.
     """
     from lamodel.readers.dxf_tags import load
 

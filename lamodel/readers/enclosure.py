@@ -13,8 +13,9 @@ from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.meshing.geometry.outline import format_point, frame_of
 from lamodel.meshing.geometry.planar import Arrangement, arrange
+from lamodel.model.constructors import arc
 from lamodel.model.outline import tolerance_of
-from lamodel.model.shapes import Line, Member, Point, Polygon, Shape, arc
+from lamodel.model.shapes import Line, Member, Point, Polygon, Shape
 from lamodel.readers.healing import Strokes
 
 MOST_LONE_LINES = 2000

@@ -40,9 +40,20 @@ Elements = list[tuple[CellType, Array, Array]]
 
 
 def read_mesh(path: FilePath, encoding: str | None = None) -> MeshFile:
-    """Read a Gmsh (2.2, 4.1), Abaqus, MED or VTU mesh. Index it by a group for a shape, or take `.all`.
+    """Read a plane or solid mesh, and split its cells into triangles or tetrahedra.
 
-    `encoding` is the code page of the names, if they are neither Unicode nor Western European.
+    Parameters
+    ----------
+    path : str or path-like
+        A Gmsh (2.2 or 4.1), Abaqus, MED or VTU file. A relative path starts from the working folder, or
+        failing that from the folder of the model file.
+    encoding : str, optional
+        The code page of the names, if they are neither Unicode nor Western European.
+
+    Returns
+    -------
+    MeshFile
+        Index it by a group for a shape, or take `.all`. Coordinates are in the file's units.
     """
     file = find_file(path)
     with file_errors(file, "a mesh"):

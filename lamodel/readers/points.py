@@ -26,11 +26,37 @@ def read_points(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> list[tuple[float, float]]:
-    """The (x, height) points of a CSV file, in its order.
+    """Read a surveyed profile or a water line from a table of text, such as a CSV file.
 
-    Each option is needed only where the file leaves it open. `columns` are two headings, or two positions
-    from 0. `table` is the position, from 0, of one of several tables, or "all" to join them. `datum` is the
-    level from which the second column is a depth. `decimal` is "." or ",". `encoding` is the code page.
+    Each option is needed only where the file leaves it open.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file. A relative path starts from the working folder, or failing that from the folder of the model
+        file.
+    columns : pair of str or int, optional
+        The headings of x and the height, or their positions from 0.
+    table : int or "all", optional
+        The position, from 0, of one of several tables, or "all" to join them.
+    datum : float, optional
+        The level from which the second column is a depth, in the file's units.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        The code page, if the text is neither Unicode nor Western European.
+
+    Returns
+    -------
+    list of (float, float)
+        The points (x, height), in the file's order and units.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("ground.csv").write_text("Chainage;Level\\n0;2,5\\n10;2,5\\n18,4;7")
+    >>> la.read_points("ground.csv")
+    [(0.0, 2.5), (10.0, 2.5), (18.4, 7.0)]
     """
     if columns is not None and np.shape(columns) != (2,):
         raise ModelError(f'`columns` takes two headings or positions, as in ("x", "z"), not {columns!r}.')

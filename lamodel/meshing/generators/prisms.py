@@ -25,9 +25,10 @@ from lamodel.meshing.geometry.delaunay import triangulate
 from lamodel.meshing.geometry.outline import box_edges, owners, rings_of, rough_frame
 from lamodel.meshing.geometry.planar import Arrangement, arrange, encloses, meetings, shifted
 from lamodel.meshing.mesh import Mesh
+from lamodel.model.constructors import rectangle
 from lamodel.model.outline import tolerance_of
 from lamodel.model.places import Along, Within
-from lamodel.model.shapes import Extrusion, Line, Member, Polygon, rectangle
+from lamodel.model.shapes import Extrusion, Line, Member, Polygon
 
 if TYPE_CHECKING:
     from lamodel.model.model import Model

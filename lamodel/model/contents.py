@@ -1,0 +1,164 @@
+"""What a model holds, the copies that studies make of it, and what the mesher reads from it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from copy import copy
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from lamodel.arrays import Array
+from lamodel.display import Displayed
+from lamodel.errors import check_choice, check_number
+from lamodel.model.actions import Action, Hydrostatic
+from lamodel.model.outline import Outline
+from lamodel.model.parts import Body, Interface, Platen, Support
+from lamodel.model.places import Place
+from lamodel.model.pore_pressure import PorePressure
+from lamodel.model.settings import Setting
+from lamodel.model.water import Water
+
+
+@dataclass(eq=False, repr=False, init=False)
+class ModelContents(Displayed):
+    """The data of a `Model`, which adds the verbs that check and fill it."""
+
+    name: str
+    setting: Setting
+    bodies: list[Body]
+    platens: list[Platen]
+    interfaces: list[Interface]
+    supports: list[Support]
+    hinges: list[Place]
+    loads: dict[str, tuple[Action, ...]]
+    permanents: list[Action]
+    groundwater: PorePressure | None = field(metadata={"tag": "water_line"})
+    factors: dict[str, tuple[float, float]] = field(default_factory=dict)  # a load's held and variable parts
+
+    @property
+    def water_line(self) -> Water | None:
+        """The piezometric line that `water` set, or None. `groundwater` is the pore pressure of any kind."""
+        return self.groundwater if isinstance(self.groundwater, Water) else None
+
+    @water_line.setter
+    def water_line(self, line: Water | None) -> None:
+        self.groundwater = line
+
+    def combination(self, variable: Mapping[str, float], held: Mapping[str, float] | None = None) -> Self:
+        """A copy in which each load is `held[name] + load factor * variable[name]` times itself.
+
+        Parameters
+        ----------
+        variable : dict of str to float
+            The multiple of each named load that the load factor scales. One that is left out is 0.
+        held : dict of str to float, optional
+            The multiple of each that is permanent. One that is left out is 0.
+
+        Returns
+        -------
+        Model
+        """
+        held = held or {}
+        for name, multiple in (*variable.items(), *held.items()):
+            check_choice(name, "The name of a load", self.loads)
+            check_number(multiple, f"The multiple of the load {name!r}")
+        other = self.copy()
+        other.factors = {n: (float(held.get(n, 0)), float(variable.get(n, 0))) for n in self.loads}
+        return other
+
+    def all_variable(self) -> Self:
+        """A copy in which the load factor multiplies every action, and the pressure of the water too.
+
+        Returns
+        -------
+        Model
+        """
+        other = self.copy()
+        other.permanents, other.factors = [], {}
+        other.loads = {"permanent": tuple(self.permanents)} if self.permanents else {}
+        for name, actions in self.loads.items():
+            other.loads[f"load {name}"] = actions
+            other.factors[f"load {name}"] = (0.0, sum(self.factors.get(name, (0.0, 1.0))))
+        other.groundwater = self.groundwater and self.groundwater.as_variable()
+        return other
+
+    def weakened(self, divisor: float) -> Self:
+        """A copy with the strength of every body and interface divided, as for a factor of safety.
+
+        Parameters
+        ----------
+        divisor : float
+            What the cohesion and tan(phi) are divided by.
+
+        Returns
+        -------
+        Model
+        """
+        check_number(divisor, "The divisor of the strength", above=0)
+        other = self.copy()
+        other.bodies = [replace(body, criterion=body.criterion.weakened(divisor)) for body in self.bodies]
+        other.interfaces = [replace(old, law=old.law.weakened(divisor)) for old in self.interfaces]
+        return other
+
+    def copy(self) -> Self:
+        """A copy, which later changes to this model do not reach.
+
+        Returns
+        -------
+        Model
+        """
+        other = copy(self)
+        vars(other).update({k: v.copy() if isinstance(v, list | dict) else v for k, v in vars(self).items()})
+        return other
+
+    def actions(self) -> Iterator[tuple[Action, Array]]:
+        """Each action, with its permanent multiple and the multiple that the load factor scales.
+
+        :meta private:
+        """
+        for action in self.permanents:
+            yield action, np.array([1.0, 0.0])
+        for name, actions in self.loads.items():
+            for action in actions:
+                yield action, np.array(self.factors.get(name, (0.0, 1.0)))
+
+    def places(self) -> list[Place]:
+        """Every place that the model uses.
+
+        :meta private:
+        """
+        loaded = [action.on for action, _ in self.actions() if isinstance(action.on, Place)]
+        return [*(s.place for s in self.supports), *(p.place for p in self.platens), *self.hinges, *loaded]
+
+    def levels(self) -> list[tuple[Place, float]]:
+        """Places that must be split at a height, because a liquid ends there.
+
+        :meta private:
+        """
+        liquids = [action for action, _ in self.actions() if isinstance(action, Hydrostatic)]
+        return [(action.place, action.level) for action in liquids if isinstance(action.place, Place)]
+
+    def inner_lines(self) -> list[Array]:
+        """Broken lines of (x, height) that the mesh follows, to keep pore pressure linear in each cell.
+
+        :meta private:
+        """
+        if self.groundwater is None:
+            return []
+        bounds = np.array([body.shape.bounds for body in self.bodies])
+        low, high = bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0)
+        return [chain for line in self.groundwater.lines for chain in line.chains(low, high)]
+
+    def signature(self, outline: Outline) -> Array:
+        """(pieces,) labels that are equal where the boundary conditions are, and 0 where there is none.
+
+        :meta private:
+        """
+        marks = {kind: np.zeros(len(outline.bodies), dtype=bool) for kind in (s.kind for s in self.supports)}
+        for support in self.supports:
+            marks[support.kind] |= support.place.pieces(outline)
+        others = [place.pieces(outline) for place in self.places()[len(self.supports) :]]
+        table = np.array([np.zeros(len(outline.bodies), dtype=bool), *marks.values(), *others]).T
+        return np.unique(np.vstack([table[:1] & False, table]), axis=0, return_inverse=True)[1].ravel()[1:]
