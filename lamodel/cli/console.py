@@ -17,12 +17,12 @@ from lamodel.cli.options import Command
 from lamodel.errors import ModelError
 
 
-def _store_flag(context: click.Context, option: click.Parameter, value: bool) -> None:
+def _store(context: click.Context, option: click.Parameter, value: bool) -> None:
     context.meta[str(option.name)] = value
 
 
 json_flag = click.option(
-    "--json", is_flag=True, expose_value=False, callback=_store_flag, help="Print JSON alone."
+    "--json", is_flag=True, expose_value=False, callback=_store, help="Print JSON alone."
 )
 
 
@@ -40,7 +40,7 @@ def prints_answer(command: Command) -> Command:
         help="Write the report, the pictures and the data to this folder.",
     )
     @click.option(
-        "--quiet", "-q", is_flag=True, expose_value=False, callback=_store_flag, help="Show no progress."
+        "--quiet", "-q", is_flag=True, expose_value=False, callback=_store, help="Show no progress."
     )
     @functools.wraps(command)
     def answered(out: Path | None, **options: object) -> None:

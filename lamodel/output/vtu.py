@@ -25,9 +25,8 @@ def write_vtu(thing: object, path: Path) -> None:
         found, cells = Samples(thing.points, thing.points, {}, {"body": thing.body}), oriented_cells(thing)
     elif isinstance(thing, Result):
         stress, mechanism = thing.fields()
-        mesh = max(
-            (field.problem.mesh for field in (mechanism, stress) if field), key=len, default=thing.mesh
-        )
+        meshes = [field.problem.mesh for field in (mechanism, stress) if field]
+        mesh = max(meshes, key=len, default=thing.mesh)
         found = family_of(thing.model).samples(mesh, stress, mechanism)
         if mechanism:
             found.point_data["velocity"] = padded(mechanism.at(found.probes))

@@ -105,9 +105,8 @@ def _spread(canvas: Canvas, faces: Surface, action: Action, colour: str, length:
     tails = at.points + np.where(sliding, 0.2 * length * at.normals - vectors / 2, -vectors * (pushing < 0))
     seen = canvas.in_sight(at.points, faces.mesh)
     if seen.any():
-        symbols.arrows(
-            canvas.axes, canvas.project(tails[seen]), canvas.project(vectors[seen]), colour, 0.0021
-        )
+        tails, vectors = canvas.project(tails[seen]), canvas.project(vectors[seen])
+        symbols.arrows(canvas.axes, tails, vectors, colour, 0.0021)
 
 
 def centroid(faces: Surface) -> tuple[Array, Array]:

@@ -136,9 +136,8 @@ def compare(
     model, mesh = model.copy(), starting_mesh(model, mesh)
     problems = [family_of(model).problem(model, mesh, degree) for degree in _listed(order, "order")]
     regions_of(model, mesh, regions)  # a mistake in them is the user's, and no solver's failure
-    settings = _RowSettings(
-        regions, check_choice(sense, "The sense", ("max", "min")), row_time_limit(time_limit)
-    )
+    check_choice(sense, "The sense", ("max", "min"))
+    settings = _RowSettings(regions, sense, row_time_limit(time_limit))
     known = None if exact is None else check_number(exact, "The exact value")
     references: dict[str, float | None] = dict.fromkeys(sides, known)
     finest = max(problems, key=lambda problem: problem.order)

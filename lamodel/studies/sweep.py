@@ -150,10 +150,8 @@ def _cases(build: Callable[..., Model], cases: Cases, parameters: Mapping[str, o
 
 
 def _values(name: str, values: object) -> list[object]:
-    given = (
-        islice(values, MOST_CASES + 1) if np.iterable(values) and not isinstance(values, str) else [values]
-    )
-    listed = [value.tolist() if hasattr(value, "tolist") else value for value in given]
+    given = values if np.iterable(values) and not isinstance(values, str) else [values]
+    listed = [v.tolist() if hasattr(v, "tolist") else v for v in islice(given, MOST_CASES + 1)]
     if len(listed) > MOST_CASES:
         raise ModelError(f"The parameter {name!r} has too many values: a sweep takes at most {MOST_CASES:,}.")
     if not listed:

@@ -78,15 +78,7 @@ RECORDS: dict[str, type] = {
 }
 """Each class by its tag in the file."""
 
-SHARED_RECORDS = (
-    Model,
-    parts.Body,
-    parts.Platen,
-    imported.MeshFile,
-    Mesh,
-    outline.Outline,
-    ExtensionElements,
-)
+SHARED = (Model, parts.Body, parts.Platen, imported.MeshFile, Mesh, outline.Outline, ExtensionElements)
 """Records that stand once, under "objects", and are referred to by name."""
 
 UNSAVED: dict[type, tuple[str, ...]] = {
@@ -132,13 +124,13 @@ class Encoder:
             return {"entries": {key: self(value[key], f"{name}/{index}") for index, key in enumerate(value)}}
         if isinstance(value, Setting):
             return value.name
-        if isinstance(value, SHARED_RECORDS):
+        if isinstance(value, SHARED):
             return {"object": self._shared(value)}
         return self._record(value, name)
 
     def _shared(self, value: object) -> str:
         if value not in self._named:
-            word = next(self._tags[kind] for kind in SHARED_RECORDS if isinstance(value, kind)).lower()
+            word = next(self._tags[kind] for kind in SHARED if isinstance(value, kind)).lower()
             self._counts[word] += 1
             name = self._named[value] = f"{word}{self._counts[word]}"
             self.objects[name] = self._record(value, name)

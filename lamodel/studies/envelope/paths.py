@@ -45,7 +45,7 @@ class PathSolver:
         self.reversible = True
         self.family = family_of(setup.model)
         self.pieces = self.family.reflection(setup.model, setup.mesh)
-        self.signs = list(np.array(list(product((1, -1), repeat=len(names)))))  # of the mirrored loads
+        self.signs = [np.array(signs) for signs in product((1, -1), repeat=len(names))]  # of mirrored loads
 
     def solve(self, start: Array, direction: Array, mesh: Mesh, cap: float | None) -> list[LoadPath]:
         """What a round proves along `start + factor * direction`, and what the images of its fields prove."""

@@ -161,10 +161,8 @@ class _Polytopes:
                 centre = polytopes.centroid(inner)
                 if polytopes.gauge(0 * centre[None], inner_sides, centre)[0] < 0.2:
                     centre = 0 * centre
-                ratios, holds_origin = (
-                    polytopes.gauge(outer, inner_sides, centre),
-                    inner_sides[:, -1].min() > -LEAST_THICKNESS / 2,
-                )
+                ratios = polytopes.gauge(outer, inner_sides, centre)
+                holds_origin = inner_sides[:, -1].min() > -LEAST_THICKNESS / 2
                 if holds_origin and centre.any():
                     loose = inner_sides + LEAST_THICKNESS * np.eye(inner_sides.shape[1])[-1]
                     ratios = np.minimum(ratios, polytopes.gauge(outer, loose, 0 * centre) + LEAST_THICKNESS)
@@ -264,11 +262,8 @@ class _Search:
                 self.scale[short] *= 4  # toward a limit that was too far off to set the unit
                 continue
             nears = (free & reached).any()
-            if (
-                self.open
-                or not (nears or now.inradius < LEAST_THICKNESS)
-                or (self.reach * 4 > MOST_LOAD and not nears)
-            ):
+            widest = self.reach * 4 > MOST_LOAD
+            if self.open or not (nears or (now.inradius < LEAST_THICKNESS and not widest)):
                 return now
             self.reach *= 4
             if self.reach > MOST_LOAD:
@@ -306,10 +301,8 @@ class _Search:
         fineness = np.log([len(path.solved.problem.mesh) for path in self.paths])
         distances = np.linalg.norm(turns, axis=1) - FINER_MESH_BONUS * fineness
         source = self.paths[-1 - int(distances[::-1].argmin())]  # the latest of the nearest
-        mesh, excess = (
-            source.solved.problem.mesh,
-            self._own_gap(source, now) / (MESH_GAP_SHARE * self.setup.gap),
-        )
+        mesh = source.solved.problem.mesh
+        excess = self._own_gap(source, now) / (MESH_GAP_SHARE * self.setup.gap)
         if excess <= 1:
             return mesh
         return self.setup.allowed(next_mesh(source.solved, self.setup.growth(mesh, 1.2 * excess)), mesh)

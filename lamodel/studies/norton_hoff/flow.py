@@ -68,10 +68,8 @@ class Flow:
 
     def solve(self, m: float) -> int:
         """Find the flow at the exponent m, and return the number of steps."""
-        self.m, self.smoothing = (
-            m,
-            LEAST_SMOOTHING if m == 2 else 1e2 * LEAST_SMOOTHING,
-        )  # smoother at first, for longer steps
+        # Smoother at first, for longer steps.
+        self.m, self.smoothing = m, LEAST_SMOOTHING if m == 2 else 1e2 * LEAST_SMOOTHING
         for step in range(1, MOST_STEPS + 1):
             iterate, full, before = self.iterate, self._newton(self.iterate), self._potential(self.iterate)
             share = next((s for s in STEP_LENGTHS if self._potential(iterate.toward(full, s)) <= before), 0.0)

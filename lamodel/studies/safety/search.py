@@ -157,11 +157,8 @@ class _Search:
             self.paired = None
             if smooth:
                 self._solve_at({"lower": -b + 0.1 * width, "upper": b - 0.1 * width})
-        solved = (
-            self.paired[1]
-            if self.paired
-            else self._regularised_round(upper.divisor(max(upper.proved, b - width)))
-        )
+        level = max(upper.proved, b - width)
+        solved = self.paired[1] if self.paired else self._regularised_round(upper.divisor(level))
         growth = self.setup.growth(mesh, width / (0.8 * self.wanted))
         self.mesh, self.paired = self.setup.allowed(next_mesh(solved, growth), mesh), None
         lower.forget_mesh()

@@ -63,9 +63,7 @@ class Blocks:
         self.first = ground.start[edge] + share * ground.step[edge]
         self.arcs: list[SpiralArc] = []
         self.valid = np.zeros(len(edge), bool)
-        self.sense = np.ones(
-            len(edge)
-        )  # 1 where the line runs anticlockwise, and so has the block on its left
+        self.sense = np.ones(len(edge))  # 1 where the line runs anticlockwise, with the block on its left
         self._crossings = [(np.arange(len(edge)), edge, share, -1)]  # lines, edges, shares, 1 if leaving
         with np.errstate(all="ignore"):
             self._trace(edge)
@@ -89,14 +87,11 @@ class Blocks:
             turn, edge, share = _next_edge(ground, entry, start, radius, rate, p, q)
             end = ground.start[edge] + share * ground.step[edge]
             swept = swept + np.abs(np.angle((end - self.centre[lines]) / arm))
-            clear = (
-                np.minimum(share, 1 - share) * np.abs(ground.step[edge])
-                > VERTEX_CLEARANCE * ground.outline.size
-            )
+            to_vertex = np.minimum(share, 1 - share) * np.abs(ground.step[edge])
+            clear = to_vertex > VERTEX_CLEARANCE * ground.outline.size
             good = enters & np.isfinite(turn) & clear & ~ground.closed[edge] & (swept < 1.5 * math.pi)
-            self.arcs.append(
-                SpiralArc(*(part[good] for part in (lines, entry, start, radius, rate, p, q, turn)))
-            )
+            parts = lines, entry, start, radius, rate, p, q, turn
+            self.arcs.append(SpiralArc(*(part[good] for part in parts)))
             self._crossings.append((lines[good], edge[good], share[good], 1))
             self.valid[lines[good & (ground.twin[edge] < 0)]] = True
             on = good & (ground.twin[edge] >= 0)

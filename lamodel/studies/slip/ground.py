@@ -94,9 +94,8 @@ class Ground:
         self.spirals = [spiral_of(body) for body in model.bodies]
         self.outline = outline = outline_of(model)
         self.vertices, ends = np.unique(outline.corners @ [1, 1j], return_inverse=True)
-        self.ends, self.sides = _connect_holes(
-            outline, self.vertices, ends.reshape(-1, 2)
-        )  # (pieces, 2) each
+        # Both are (pieces, 2).
+        self.ends, self.sides = _connect_holes(outline, self.vertices, ends.reshape(-1, 2))
         self.paths = _paths(self.ends, len(self.vertices))
 
         self.piece, self.side = np.nonzero(self.sides >= 0)

@@ -94,9 +94,8 @@ class Elements:
         """Each element's unknowns and its ends (2, 6), by the load cases and its own six constants."""
         count, (points, weights) = len(self.sizes), gauss(GAUSS_POINTS)
         cells, shares = np.repeat(np.arange(count), GAUSS_POINTS + 1), np.tile([*points, 1], count)
-        motion, strain, _ = (
-            a.reshape(count, GAUSS_POINTS + 1, *a.shape[1:]) for a in self._shapes(cells, shares)
-        )
+        shapes = self._shapes(cells, shares)[:2]
+        motion, strain = (part.reshape(count, GAUSS_POINTS + 1, *part.shape[1:]) for part in shapes)
         tip, motion, strain = motion[:, -1], motion[:, :-1, :2], strain[:, :-1]
         s = self.rings[:-1, None] + np.outer(self.sizes, points)
         area = (self.segment.position(s)[0] * np.outer(self.sizes, weights))[..., None, None]

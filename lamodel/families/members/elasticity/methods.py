@@ -37,15 +37,11 @@ def by_elements(shell: Shell, fineness: float) -> tuple[ElasticField, list[str]]
 def by_edge_forces(shell: Shell, fineness: float) -> tuple[ElasticField, list[str]]:
     """Closed forms for cylinders and spheres. A segment that they do not fit is taken from elements."""
     parts = shell.segments
-    borrowed = {
-        i: f"a {segment.kind}" for i, segment in enumerate(parts) if segment.kind not in EDGE_SOLUTIONS
-    }
+    borrowed = {i: f"a {part.kind}" for i, part in enumerate(parts) if part.kind not in EDGE_SOLUTIONS}
     while True:
         responses = [Elements(s, fineness) if i in borrowed else EdgeForces(s) for i, s in enumerate(parts)]
         field = _join_responses(shell, responses)
-        unfit = {
-            i: reason for i, piece in enumerate(field.pieces) if (reason := _why_no_closed_form(piece, field))
-        }
+        unfit = {i: why for i, piece in enumerate(field.pieces) if (why := _why_no_closed_form(piece, field))}
         if not unfit:
             break
         borrowed |= unfit
@@ -62,9 +58,7 @@ def _out_of_range(shell: Shell, field: ElasticField, fineness: float) -> list[st
     if not spheres:
         return []
     exact, places = by_elements(shell, max(fineness, 1))[0], [piece.samples[0] for piece in field.pieces]
-    ours, theirs = (
-        np.concatenate(list(map(_displacements_and_stresses, each.pieces, places))) for each in (field, exact)
-    )
+    ours, theirs = (np.concatenate(list(map(_quantities, each.pieces, places))) for each in (field, exact))
     peaks = np.abs(theirs).max(axis=0)
     for kind in (slice(0, 2), slice(2, None)):
         peaks[kind] = np.maximum(peaks[kind], LEAST_PEAK_SHARE * peaks[kind].max(axis=0))
@@ -78,7 +72,7 @@ def _out_of_range(shell: Shell, field: ElasticField, fineness: float) -> list[st
     ]
 
 
-def _displacements_and_stresses(piece: SegmentState, s: Array) -> Array:
+def _quantities(piece: SegmentState, s: Array) -> Array:
     """(n, 6, cases) the two displacements, then the stresses of the two forces and of the two moments."""
     thickness = piece.segment.section.thickness
     scales = np.array([1, 1, 1 / thickness, 1 / thickness, 6 / thickness**2, 6 / thickness**2])
@@ -141,9 +135,8 @@ def _bends(joint: Joint, field: ElasticField, reach: Array) -> bool:
     misfit = np.abs((motions - shared) * rigid * lever).max(axis=(0, 1))
     left = np.abs(allowed @ joint.unbalanced([piece.ends for piece in field.pieces]) / lever).max(axis=0)
     # A radial force f on each radian of a ring calls up a hoop force of about f / decay.
-    return bool(
-        ((misfit > MOST_MISFIT * reach[0]) | (left / decay > MOST_MISFIT * reach[1:].max(axis=0))).any()
-    )
+    parted, unbalanced = misfit > MOST_MISFIT * reach[0], left / decay > MOST_MISFIT * reach[1:].max(axis=0)
+    return bool((parted | unbalanced).any())
 
 
 def _listed(names: Iterable[str]) -> str:

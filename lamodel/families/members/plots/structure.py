@@ -83,9 +83,8 @@ def _support(axes: Axes, support: Support, point: complex, outward: complex, siz
     symbols.lines(axes, [as_points(point + size * away * np.array([1j, -1j]))], INK, 1.1)
     rolls = support.normal is not None
     feet = as_points(point + size * away * 1j * (np.array([-0.5, 0.5]) if rolls else np.linspace(-1, 1, 6)))
-    (symbols.rollers if rolls else symbols.hatching)(
-        axes, feet, as_points(np.full(len(feet), away)), size / 2
-    )
+    ground = symbols.rollers if rolls else symbols.hatching
+    ground(axes, feet, as_points(np.full(len(feet), away)), size / 2)
 
 
 def draw_model(thing: Model | Result, figure: FigureBase) -> None:
@@ -159,9 +158,8 @@ def mechanism_on(axes: Axes, motion: Motion, scale: float = 1.0) -> list[Line2D]
     name = "hinge circle" if chain.revolved else "plastic hinge"
     dots = axes.plot(*as_points(marks[hinged]).T, "o", color=UPPER, ms=5.5, zorder=8, label=name)
     handles = dots if hinged.any() else []
-    flowing = (
-        inside / chain.lengths > LEAST_HINGE_SHARE * (inside.sum() + at_ends.sum()) / chain.lengths.sum()
-    )
+    mean = (inside.sum() + at_ends.sum()) / chain.lengths.sum()
+    flowing = inside / chain.lengths > LEAST_HINGE_SHARE * mean
     if flowing.any():
         symbols.lines(axes, as_points(moved[flowing]), UPPER, 1.9, zorder=6)
         handles.append(Line2D([], [], color=UPPER, lw=1.9, label="yielding"))
