@@ -89,10 +89,12 @@ from lamodel.studies.compare import Comparison as Comparison
 from lamodel.studies.compare import compare as compare
 from lamodel.studies.elastic import ElasticComparison as ElasticComparison
 from lamodel.studies.elastic import ElasticResult as ElasticResult
+from lamodel.studies.elastic import ElasticState as ElasticState
 from lamodel.studies.elastic import compare_elastic as compare_elastic
 from lamodel.studies.elastic import solve_elastic as solve_elastic
 from lamodel.studies.envelope.domain import Envelope as Envelope
 from lamodel.studies.envelope.search import envelope as envelope
+from lamodel.studies.norton_hoff.sequence import NortonHoffSequence as NortonHoffSequence
 from lamodel.studies.norton_hoff.sequence import norton_hoff as norton_hoff
 from lamodel.studies.regions import history_table as history_table
 from lamodel.studies.regions import region_table as region_table

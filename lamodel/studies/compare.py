@@ -10,14 +10,13 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from lamodel.engine.compile import program_of, starting_mesh
 from lamodel.errors import ModelError, check_choice, check_number
 from lamodel.families.registry import family_of
 from lamodel.fields import Problem
 from lamodel.meshing.mesh import Mesh
-from lamodel.meshing.partition import regions_of
+from lamodel.meshing.partition import Regions, regions_of
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.program.program import Program
@@ -86,7 +85,7 @@ def compare(
     *,
     order: Iterable[int] | int | None = None,
     bounds: Iterable[str] | str = ("lower", "upper"),
-    regions: int | ArrayLike | None = None,
+    regions: Regions = None,
     sense: str = "max",
     time_limit: float | None = 60.0,
     exact: float | None = None,
@@ -186,7 +185,7 @@ def _certified(row: Record) -> float | None:
 class _RowSettings:
     """What all rows share."""
 
-    regions: int | ArrayLike | None
+    regions: Regions
     sense: str
     time_limit: float | None
 

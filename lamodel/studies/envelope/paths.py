@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from lamodel.engine.rounds import Round, solve_round
 from lamodel.engine.search import SearchSetup
 from lamodel.families.proofs import recertify
 from lamodel.families.registry import family_of
+from lamodel.fields import Field, changed, scale_field
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.result import Proof
@@ -29,11 +29,6 @@ class LoadPath:
     side: Array | None  # (powers of the loads..., spare power): no combination beyond it is carried
     solved: Round
     errors: Array | None = None  # how far the mechanism's residuals could move the power of each load
-
-    @property
-    def fields(self) -> list[Any]:
-        """The stress field and the mechanism, or None for one that was not found."""
-        return [self.solved.static.field, self.solved.kinematic.field]
 
 
 class PathSolver:
@@ -61,30 +56,28 @@ class PathSolver:
 
     def _mirrored(self, path: LoadPath, pieces: Array) -> LoadPath | None:
         mesh = _mirrored_mesh(path.solved.problem.mesh, pieces)
-        fields = [field and self.family.reflected(field) for field in path.fields]
+        fields = [field and self.family.reflected(field) for field in path.solved.fields()]
         while self.signs:
-            if image := self._image(path, self.signs[0], mesh, fields, 1):
+            if image := self._image(path, self.signs[0], mesh, fields):
                 return image
             del self.signs[0]
         self.pieces = None
         return None
 
     def _reversed(self, path: LoadPath) -> LoadPath | None:
-        image = self._image(path, np.array(-1), path.solved.problem.mesh, path.fields, -1)
+        stress, mechanism = path.solved.fields()
+        stress = stress and changed(scale_field(stress, -1), factor=stress.factor)
+        fields = [stress, mechanism and scale_field(mechanism, -1)]
+        image = self._image(path, np.array(-1), path.solved.problem.mesh, fields)
         self.reversible = image is not None
         return image
 
-    def _image(
-        self, path: LoadPath, signs: Array, mesh: Mesh, fields: list[Any], times: float
-    ) -> LoadPath | None:
-        """The path of the loads times `signs`, if `times` these fields hold for them."""
-        start, direction, (stress, mechanism) = signs * path.start, signs * path.direction, fields
+    def _image(self, path: LoadPath, signs: Array, mesh: Mesh, fields: list[Field | None]) -> LoadPath | None:
+        """The path of the loads times `signs`, if this stress field and this mechanism hold for them."""
+        start, direction = signs * path.start, signs * path.direction
         problem = self.setup.problem(self._model(start, direction), mesh)
-        static = stress and recertify(stress, problem, times, factor=stress.factor)
-        if static and not static.certificate.ok:
-            return None
-        kinematic = mechanism and recertify(mechanism, problem, times)
-        if kinematic and not kinematic.certificate.ok:
+        static, kinematic = (recertify(field, problem) if field else None for field in fields)
+        if any(proof and not proof.certificate.ok for proof in (static, kinematic)):
             return None
         outcomes = replace(path.solved.static, proof=static), replace(path.solved.kinematic, proof=kinematic)
         return self._path(start, direction, Round(problem, *outcomes))

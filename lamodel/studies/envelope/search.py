@@ -328,7 +328,8 @@ class _Search:
         else:
             inner, outer = np.unique(points[now.in_window(points)], axis=0), now.outer
         loaded = [p for p in self.paths if p.point is not None and (p.point != p.start).any()]
-        notes = list(dict.fromkeys(note for p in loaded[-4:] for note in family_of(model).notes(*p.fields)))
+        fields = [path.solved.fields() for path in loaded[-4:]]
+        notes = list(dict.fromkeys(note for pair in fields for note in family_of(model).notes(*pair)))
         notes += self.setup.options.fallbacks.notes
         if self.open:
             notes.append("The domain is open: it goes on beyond the window at which both sides are cut off.")
