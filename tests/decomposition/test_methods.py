@@ -119,6 +119,8 @@ def test_only_certified_values_are_recorded_as_bounds(tmp_path):
     assert np.isfinite([float(row["master_seconds"]) + float(row["region_seconds"]) for row in rows]).all()
     legend = [text.get_text() for text in la.plot(runs, reference=optimum).axes[0].get_legend().get_texts()]
     assert legend == ["stopped", "master", "certified bound", "estimate: no bound"]
+    for against in ("iterations", "rounds", "seconds"):
+        assert la.plot(runs, against=against).axes[1].get_xlabel() == against
 
 
 def test_a_time_limit_ends_the_run():
