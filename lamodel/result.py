@@ -155,11 +155,22 @@ class Result(Displayed):
         return self._field(self.kinematic, "mechanism").at(self._points(points))
 
     def fields(self) -> tuple[StaticField | None, Field | None]:
-        """The stress field and the mechanism; None for one that the result lacks."""
+        """The stress field and the mechanism; None for one that the result lacks.
+
+        Returns
+        -------
+        stress, mechanism : Field or None
+        """
         return self.static.stress if self.static else None, self.kinematic.field if self.kinematic else None
 
     def summary(self) -> Record:
-        """The figures, in the types of JSON."""
+        """The figures, in the types of JSON.
+
+        Returns
+        -------
+        dict
+            The bounds, gap, status, notes, residuals and history. A bound that is infinite is None.
+        """
         names = ("lower", "upper", "gap", "status", "message", "elements", "seconds", "quantity", "sense")
         proofs = [proof.certificate for proof in (self.static, self.kinematic) if proof]
         figures: Record = to_json_types(
@@ -170,7 +181,13 @@ class Result(Displayed):
         return figures
 
     def bracket(self) -> str:
-        """The bounds in words, rounded outward."""
+        """The bounds in words, rounded outward.
+
+        Returns
+        -------
+        str
+            Such as "14.8 <= load factor <= 14.9".
+        """
         return (
             f"{format_value(self.lower, 'lower')} <= {self.quantity} <= {format_value(self.upper, 'upper')}"
         )

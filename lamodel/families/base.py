@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar, Generic, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from lamodel.arrays import Array
-from lamodel.certificate.bounds import TOLERANCE, Certificate
 from lamodel.errors import ModelError
+from lamodel.families.base_certifier import Certifier, M, P, S
 from lamodel.fields import Field, Problem, StaticField
-from lamodel.meshing.mesh import ExtensionElements, Mesh
+from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 
 if TYPE_CHECKING:
     from lamodel.families.formulation import Formulation
 
-P = TypeVar("P", bound=Problem)
-S = TypeVar("S", bound=StaticField)
-M = TypeVar("M", bound=Field)
 
 Subject = Literal["model", "mesh", "result"]
 
@@ -45,142 +42,6 @@ class Samples:
     cell_data: dict[str, Array] = field(default_factory=dict)
 
 
-class Certifier(ABC, Generic[P, S, M]):
-    """The part of a family that `verify` needs: from a model, a mesh and a field to a bound.
-
-    It is generic in the family's problem, stress field and mechanism, and imports no programme or solver.
-    """
-
-    stress: type[S]
-    mechanism: type[M]
-    records: ClassVar[Mapping[str, type]] = {}
-    """Dataclasses of its own that a model may hold, such as sections, by their tags in the result file."""
-
-    @abstractmethod
-    def problem(self, model: Model, mesh: Mesh, order: int | None) -> P:
-        """Lay the model on the mesh, or refuse it. An order of None picks the default.
-
-        Parameters
-        ----------
-        model : Model
-            The model, in one of the family's settings.
-        mesh : Mesh
-            A mesh of the model.
-        order : int or None
-            The polynomial degree of the stresses; None for the default.
-        """
-
-    @abstractmethod
-    def check_mesh(self, model: Model, mesh: Mesh) -> None:
-        """Refuse a mesh that does not cover this model exactly once.
-
-        Parameters
-        ----------
-        model : Model
-            The model, in one of the family's settings.
-        mesh : Mesh
-            A mesh of the model.
-        """
-
-    @abstractmethod
-    def certify_stress(self, stress: S, tolerance: float) -> Certificate:
-        """Check equilibrium and the criterion.
-
-        Parameters
-        ----------
-        stress : stress field
-            Of this family.
-        tolerance : float
-            The greatest relative residual that passes.
-        """
-
-    @abstractmethod
-    def certify_mechanism(self, mechanism: M, tolerance: float) -> Certificate:
-        """Check compatibility and the flow rule, and add up the powers.
-
-        Parameters
-        ----------
-        mechanism : mechanism
-            Of this family.
-        tolerance : float
-            The greatest relative residual that passes.
-        """
-
-    def certify(self, field: S | M, tolerance: float = TOLERANCE) -> Certificate:
-        """The certificate of a field of either kind.
-
-        Parameters
-        ----------
-        field : stress field or mechanism
-            Of this family.
-        tolerance : float
-            The greatest relative residual that passes.
-        """
-        if isinstance(field, self.stress):
-            return self.certify_stress(field, tolerance)
-        return self.certify_mechanism(cast(M, field), tolerance)
-
-    def check_meaning(self, model: Model, mesh: Mesh) -> None:
-        """Refuse a model that could be solved, but not as the one that its author meant.
-
-        Every study and `verify` call it. Opening a result does not, so that a saved one always opens.
-
-        Parameters
-        ----------
-        model : Model
-            The model, in one of the family's settings.
-        mesh : Mesh
-            A mesh of the model.
-        """
-        return
-
-    def recession(self, ray: S) -> float:
-        """How far, relatively, a stress field is from holding at any multiple of itself.
-
-        Parameters
-        ----------
-        ray : stress field
-            It balances the variable loads alone.
-        """
-        return float("inf")
-
-    def least_factor(self, problem: P) -> float:
-        """The load factor at which the loads first match a strength or a permanent load.
-
-        Parameters
-        ----------
-        problem : problem
-            As the method `problem` made it.
-        """
-        return 1.0
-
-    def extension(self, problem: P) -> ExtensionElements | None:
-        """The elements that continue the mesh to infinity, which a result file keeps.
-
-        Parameters
-        ----------
-        problem : problem
-            As the method `problem` made it.
-        """
-        return None
-
-    def saved_problem(self, model: Model, mesh: Mesh, order: int, extension: ExtensionElements | None) -> P:
-        """The problem of a field in a result file.
-
-        Parameters
-        ----------
-        model : Model
-            The model, in one of the family's settings.
-        mesh : Mesh
-            A mesh of the model.
-        order : int
-            The polynomial degree of the stresses.
-        extension : ExtensionElements or None
-            As the file holds them.
-        """
-        return self.problem(model, mesh, order)
-
-
 class Family(Certifier[P, S, M]):
     """A kind of structure: how it is laid on a mesh, formulated, certified, refined and shown.
 
@@ -199,6 +60,10 @@ class Family(Certifier[P, S, M]):
         ----------
         problem : problem
             As the method `problem` made it.
+
+        Returns
+        -------
+        Formulation
         """
 
     @abstractmethod
@@ -209,6 +74,10 @@ class Family(Certifier[P, S, M]):
         ----------
         problem : problem
             As the method `problem` made it.
+
+        Returns
+        -------
+        Formulation
         """
 
     @abstractmethod
@@ -221,6 +90,10 @@ class Family(Certifier[P, S, M]):
             None if the round found none.
         mechanism : mechanism
             Of this family.
+
+        Returns
+        -------
+        ndarray, shape (cells,)
         """
 
     @abstractmethod
@@ -237,6 +110,10 @@ class Family(Certifier[P, S, M]):
             None if the round found none.
         mechanism : mechanism or None
             None if the round found none.
+
+        Returns
+        -------
+        Mesh
         """
 
     def formulate(self, problem: P, bound: str) -> Formulation:
@@ -248,6 +125,10 @@ class Family(Certifier[P, S, M]):
             As the method `problem` made it.
         bound : {"lower", "upper"}
             Which programme.
+
+        Returns
+        -------
+        Formulation
         """
         return self.static(problem) if bound == "lower" else self.kinematic(problem)
 
@@ -262,6 +143,11 @@ class Family(Certifier[P, S, M]):
             A mesh of the model.
         order : int or None
             The polynomial degree of the stresses; None for the default.
+
+        Returns
+        -------
+        float
+            0 by default.
         """
         return 0.0
 
@@ -272,6 +158,11 @@ class Family(Certifier[P, S, M]):
         ----------
         stress : stress field
             Of this family.
+
+        Returns
+        -------
+        stress field
+            By default, the one given.
         """
         return stress
 
@@ -284,6 +175,10 @@ class Family(Certifier[P, S, M]):
             As the method `problem` made it.
         factor : float
             A load factor near the answer.
+
+        Returns
+        -------
+        bool
         """
         return False
 
@@ -294,6 +189,11 @@ class Family(Certifier[P, S, M]):
         ----------
         problem : problem
             As the method `problem` made it.
+
+        Returns
+        -------
+        Model
+            By default, the problem's own.
         """
         return problem.model
 
@@ -306,6 +206,10 @@ class Family(Certifier[P, S, M]):
             The model, in one of the family's settings.
         mesh : Mesh
             A mesh of the model.
+
+        Returns
+        -------
+        ndarray of int, shape (pieces,), or None
         """
         return None
 
@@ -316,6 +220,10 @@ class Family(Certifier[P, S, M]):
         ----------
         field : stress field or mechanism
             Of this family.
+
+        Returns
+        -------
+        stress field or mechanism
         """
         raise NotImplementedError
 
@@ -328,6 +236,10 @@ class Family(Certifier[P, S, M]):
             None if the round found none.
         mechanism : mechanism or None
             None if the round found none.
+
+        Returns
+        -------
+        list of str
         """
         return []
 
@@ -340,6 +252,10 @@ class Family(Certifier[P, S, M]):
             The model, in one of the family's settings.
         lower : float
             The lower bound on the load factor.
+
+        Returns
+        -------
+        list of str
         """
         return []
 
@@ -352,6 +268,10 @@ class Family(Certifier[P, S, M]):
             The model, in one of the family's settings.
         mesh : Mesh or None
             A mesh of the model.
+
+        Returns
+        -------
+        list of str
         """
         return []
 
@@ -362,6 +282,10 @@ class Family(Certifier[P, S, M]):
         ----------
         subject : {"model", "mesh", "result"}
             What is to be drawn.
+
+        Returns
+        -------
+        mapping of str to Plot
         """
         return {}
 
@@ -376,9 +300,12 @@ class Family(Certifier[P, S, M]):
             None if the round found none.
         mechanism : mechanism or None
             None if the round found none.
+
+        Returns
+        -------
+        Samples
         """
         raise ModelError(f"{type(self).__name__} has no arrays for a .vtu file. Write .lamodel or .html.")
 
 
-AnyCertifier = Certifier[Problem, StaticField, Field]
 AnyFamily = Family[Problem, StaticField, Field]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import cast
 
-from lamodel.families.base import AnyCertifier
+from lamodel.families.base_certifier import AnyCertifier
 from lamodel.model.model import Model
 
 REGISTERED: dict[str, AnyCertifier] = {}

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import cast
 
 from lamodel.errors import ModelError
-from lamodel.families.base import AnyFamily, Family, M, P, S
+from lamodel.families.base import AnyFamily, Family
+from lamodel.families.base_certifier import M, P, S
 from lamodel.families.certifiers import REGISTERED
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lamodel.certificate.bounds import Certificate
-from lamodel.families.base import Certifier
+from lamodel.families.base_certifier import Certifier
 from lamodel.families.members.certificate import certify_forces, certify_motion, recession
 from lamodel.families.members.checks.covering import check_covers
 from lamodel.families.members.checks.meaning import check_meaning

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lamodel.certificate.bounds import Certificate
-from lamodel.families.base import Certifier
+from lamodel.families.base_certifier import Certifier
 from lamodel.families.solid.certificate import kinematic, static
 from lamodel.families.solid.checks.covering import check_covers
 from lamodel.families.solid.checks.meaning import check_meaning
