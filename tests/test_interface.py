@@ -12,16 +12,36 @@ import lamodel as la
 
 ROOT = Path(__file__).parents[1]
 
+ARRAY_LIKES = """
+import numpy as np
+import lamodel as la
+
+model = la.Model("Bank")
+shape = la.polygon(np.array([[0, 0], [4, 0], [4, 2], [0, 2]])) - la.circle(np.ones(2), 0.5)
+soil = model.body("soil", shape, la.Orthotropic(la.Tresca(la.Linear(9, [0, -1])), 1, 1, 2, axis=np.ones(2)))
+model.fix(soil.along(np.zeros(2), [4, 0]))
+model.water(np.array([[0, 1], [4, 1]]))
+model.load("q", la.Traction(soil.at(x=np.array([0, 1]), y=2), np.array([0, -1])))
+"""
+
 
 def test_mypy_accepts_the_tutorial_and_rejects_wrong_arguments_and_names(tmp_path):
     page = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
     blocks = re.findall(r"^```python\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
     (tmp_path / "tutorial.py").write_text("\n".join(blocks), "utf-8")
+    (tmp_path / "arrays.py").write_text(ARRAY_LIKES)
     (tmp_path / "wrong.py").write_text("import lamodel as la\nla.Model(1, 2, 3, 4)\nla.solv\n")
     # At the root it shares the cache of the project's own run of mypy.
     command = [sys.executable, "-m", "mypy", *tmp_path.glob("*.py")]
     said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     assert blocks and set(re.findall(r"(\w+\.py:\d+): error", said)) == {"wrong.py:2", "wrong.py:3"}, said
+
+
+def test_lists_and_arrays_are_stored_as_tuples():
+    exec(ARRAY_LIKES, scope := {})
+    (traction,) = scope["model"].loads["q"]
+    assert traction == la.Traction(scope["soil"].at(x=(0, 1), y=2), (0, -1))
+    assert scope["soil"].criterion == la.Orthotropic(la.Tresca(la.Linear(9, (0, -1))), 1, 1, 2, (1, 1))
 
 
 def completions(line):

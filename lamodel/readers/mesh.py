@@ -71,8 +71,8 @@ def _format_of(file: Path) -> tuple[str, str, str]:
         if head.lstrip().startswith(start):
             raise ModelError(other)
     named = FORMATS.get(file.suffix.lower())
-    fitting = [entry for entry in (named, *FORMATS.values()) if entry and entry[2] in head]
-    if found := (fitting[0] if fitting else named):
+    fitting = (entry for entry in (named, *FORMATS.values()) if entry and entry[2] in head)
+    if found := next(fitting, named):
         return found
     raise ModelError(
         "It is in no format that la.read_mesh knows: Gmsh .msh, Abaqus .inp, Salome .med or VTK .vtu. "
@@ -113,8 +113,9 @@ def _vertices(mesh: RawMesh, solids: Elements) -> tuple[Array, Array]:
     if not np.abs(points).max() < 1e100:
         raise ModelError("A node has a coordinate that is not a finite number.")
     origin, size = frame_of(points)
+    tolerance = tolerance_of(origin, size)
     if solids[0][0].dimension == 2:
-        points = _in_plane(points, tolerance_of(origin, size))
+        points = _in_plane(points, tolerance)
     if points.shape[1] != solids[0][0].dimension or not size:
         raise ModelError("Its cells are flat: the nodes lack a coordinate.")
     order = np.lexsort(np.floor((points - points.min(axis=0)) / size * 1e6 + 0.37).T)
@@ -122,16 +123,13 @@ def _vertices(mesh: RawMesh, solids: Elements) -> tuple[Array, Array]:
     row[np.flatnonzero(used)[order]] = np.arange(len(order))
     points = points[order]
 
-    same = merge_points(
-        points, tolerance_of(origin, size), lambda: _connected_parts(len(points), row, solids)
-    )
+    same = merge_points(points, tolerance, lambda: _connected_parts(len(points), row, solids))
     kept, same = np.unique(same, return_inverse=True)
     return points[kept], np.where(row < 0, -1, same[row])
 
 
 def _connected_parts(count: int, row: Array, solids: Elements) -> Array:
     """For each of `count` vertices, a label of the piece of mesh, joined face to face, that it belongs to."""
-
     sides = [(kind, nodes[:, face], index) for kind, nodes, index in solids for face in kind.faces]
     # A quadrilateral stands as its three lowest vertices.
     faces = np.vstack([np.sort(row[nodes])[:, : kind.dimension] for kind, nodes, _ in sides])
