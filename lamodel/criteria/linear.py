@@ -14,7 +14,9 @@ from lamodel.errors import check_number, check_vector
 
 @dataclass(frozen=True)
 class Linear:
-    """A strength or a pressure that varies with position: `value + gradient . (point - origin)`.
+    """A strength or a pressure that varies linearly with position.
+
+    It is `value + dot(gradient, point - origin)`.
 
     Parameters
     ----------
