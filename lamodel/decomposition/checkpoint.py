@@ -1,4 +1,4 @@
-"""A run's state on disk, under a name that only the same programme and method have."""
+"""A solve's state on disk, under a name that only the same programme and method have."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from lamodel.decomposition.master_problem import MasterProblem
 from lamodel.errors import ModelError
 
 MOST_TIME_SHARE = 0.05
-"""The greatest share of a run's time that goes to writing checkpoints."""
+"""The greatest share of a solve's time that goes to writing checkpoints."""
 
 _SPARSE_LAYOUTS = ("bsr", "coo", "csc", "csr", "dia", "lil")
 _PLAIN_DATA = {

@@ -113,11 +113,9 @@ class Overlap(Decomposition):
         elif coordinator.partition is not None and (master.dual or anchor is not None):
             state.before, state.momentum = state.x, MOMENTUM
             state.partitions = [coordinator.partition]
-            count = len(np.unique(coordinator.partition))
+            mesh, count = master.context.problem.mesh, len(np.unique(coordinator.partition))
             while len(state.partitions) < self.positions:
-                state.partitions.append(
-                    staggered_regions(master.context.problem.mesh, state.partitions, count)
-                )
+                state.partitions.append(staggered_regions(mesh, state.partitions, count))
         else:
             self._by_admm(coordinator, state.x)
         state.values = [coordinator.best.value] if coordinator.best else []

@@ -92,13 +92,31 @@ class Request:
 
 @dataclass(eq=False)
 class Reply:
-    """A region's solution. Its variables stay with the worker until `Coordinator.fields` asks for them."""
+    """A region's solution of a `Request`, in scaled units.
+
+    Attributes
+    ----------
+    request : Request
+        What was asked.
+    status : str
+        The status of the region's solver, as in a `Solution`.
+    values : ndarray
+        The region's border values, in the order of `split.links[request.region]`.
+    cost : float
+        The region's own cost, without prices or penalty.
+    violation : float
+        By how much its variables miss its rows, relative to their size.
+    seconds : float
+        The time that the solve took.
+    x : ndarray or None
+        Its variables. They may stay with a worker until `coordinator.fields` asks for them.
+    """
 
     request: Request
     status: Status
-    values: Array  # on the border
-    cost: float  # the region's own, without prices or penalty
-    violation: float  # of the region's rows, relative to the size of its field
+    values: Array
+    cost: float
+    violation: float
     seconds: float
     x: Array | None = field(default=None, repr=False)
     key: str = field(default="", repr=False)  # under which the worker keeps x

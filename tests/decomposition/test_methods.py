@@ -23,10 +23,11 @@ def test_the_certified_bound_is_near_the_undivided_optimum(method, within, name,
 
 
 @pytest.mark.parametrize("bound", ["lower", "upper"])
-@pytest.mark.parametrize("name", ["cut", "slope"])
-def test_nested_masters_reach_the_optimum(name, bound):
-    program = compiled(name, bound, 4)
+@pytest.mark.parametrize(("name", "elements"), [("cut", 12), ("slope", 30)])
+def test_nested_masters_reach_the_optimum(name, elements, bound):
+    program = compiled(name, bound, 4, elements)
     solution = la.DantzigWolfe(nested=True).solve(program)
+    assert solution.status == "optimal"
     assert -ROUNDING < shortfall(program, solution) < 1e-3
 
 
@@ -87,7 +88,7 @@ def test_the_least_factor_is_bounded_from_the_right_side():
 
 
 @pytest.mark.parametrize("method", [la.DantzigWolfe, la.ADMM])
-def test_running_out_of_rounds_is_said_and_leaves_a_bound(method):
+def test_reaching_the_iteration_limit_is_said_and_leaves_a_bound(method):
     program = compiled("cut", "upper")
     solution = method(rounds=20, tolerance=1e-5).solve(program)
     assert (solution.status, solution.iterations) == ("stopped", 20)

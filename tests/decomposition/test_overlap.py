@@ -82,10 +82,10 @@ def test_every_sweep_is_a_bound_and_none_is_worse(name, bound, share):
 
 def test_it_serves_an_adaptive_run():
     model, mesh = meshed("cut")
-    result = la.solve(model, gap=0.1, mesh=mesh, order=1, solver="overlap")
+    result = la.solve(model, gap=0.1, mesh=mesh, order=1, solver="overlap(positions=2, regions=2)")
     assert result.status == "converged"
-    assert len(result.history) > 1
-    assert result.lower < 3.7776 < result.upper
+    first = result.history[0]
+    assert first.lower < result.lower < 3.7776 < result.upper < first.upper
     assert la.verify(result).ok
 
 

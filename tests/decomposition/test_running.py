@@ -91,7 +91,7 @@ def test_a_killed_run_resumes_to_the_same_bound(program, alone, tmp_path):
 
 @pytest.mark.parametrize(("method", "rounds"), [(la.ADMM, 8), (la.Overlap, 2)])
 @pytest.mark.parametrize("bound", ["lower", "upper"])
-def test_a_run_out_of_rounds_can_be_given_more(method, rounds, bound, tmp_path):
+def test_a_solve_at_its_iteration_limit_can_be_given_more(method, rounds, bound, tmp_path):
     model, mesh = meshed("cut", 12)
     program = la.compile(model, bound, mesh=refined(mesh, 3), order=1, regions=2)
     method(rounds=rounds // 2, checkpoint=tmp_path).solve(program)
