@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.faces import faces_of, normals, row_ids
+from lamodel.meshing.faces import faces_of, normals, row_ids, side_lengths
 from lamodel.meshing.geometry.outline import format_point
 from lamodel.meshing.locate import locate
 from lamodel.meshing.mesh import Mesh
-
-if TYPE_CHECKING:
-    from lamodel.model.model import Model
+from lamodel.model.model import Model
 
 CONTACT_DISTANCE = 1e-3
 """A cell within this share of a free face's size beyond that face is taken to touch it."""
@@ -79,11 +76,9 @@ def check_free(model: Model, mesh: Mesh, faces: Array, slots: Array) -> None:
     outward *= np.sign(((corners[:, 0] - mesh.local[mesh.cells.ravel()[slots]]) * outward).sum(1))[:, None]
     middles = corners.mean(axis=1)
     lips = KDTree(middles).query(middles, k=2)[0][:, 1] <= tolerance
-    edge = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=-1).min(axis=1)
-    probes = (
-        middles + outward * np.maximum(CONTACT_DISTANCE * edge, 10 * tolerance)[:, None] + mesh.outline.origin
-    )
-    found = locate(mesh, probes)[0]
+    edge = side_lengths(corners).min(axis=1)
+    probes = middles + outward * np.maximum(CONTACT_DISTANCE * edge, 10 * tolerance)[:, None]
+    found = locate(mesh, probes + mesh.outline.origin)[0]
     own = slots // mesh.cells.shape[1]
     beside = (mesh.cells[found][:, :, None] == faces[:, None]).any(axis=2).sum(axis=1) == faces.shape[1]
     for face in np.flatnonzero((found >= 0) & ~lips & ~beside):

@@ -88,32 +88,29 @@ def mesh_with_outline(
 
     `cylinders` are the circles, their axes, and a function that gives the circle of each facet, or -1.
     """
-    listed = faces_of(cells).reshape(-1, 3)
-    faces = listed[np.unique(row_ids(listed), return_index=True)[1]]
+    faces = unique_faces(cells)
     held = incident_cells(cells, faces)
     beside = np.where(held < 0, -1, body[held // 4])
     used = np.unique(cells)
     middle, size = frame_of(local[used])
-    kept = (beside[:, 0] != beside[:, 1]) | _on_sheets(local[faces], sheets, tolerance_of(origin, size))
+    on_sheets = _on_sheets(local[faces], [sheet - origin for sheet in sheets], tolerance_of(origin, size))
+    kept = (beside[:, 0] != beside[:, 1]) | on_sheets
     facets, beside = faces[kept], beside[kept]
     circles, axes, curve_of = cylinders
     shift = (origin + middle) - origin
     moved = circles - np.array([[*np.delete(shift, axis), 0] for axis in axes]).reshape(-1, 3)
     bodies = np.where(beside[:, 1:] < 0, beside, np.sort(beside))
-    outline = Outline(
-        origin + middle, size, local[facets] - shift, bodies, curve_of(facets), moved, axes=axes
-    )
+    corners, source = local[facets] - shift, np.arange(len(facets))
+    outline = Outline(origin + middle, size, corners, bodies, curve_of(facets), moved, axes=axes)
     cells, facets = np.searchsorted(used, cells), np.searchsorted(used, facets)
-    return Mesh(
-        local[used] - shift, cells, body, outline, facets, np.arange(len(facets)), np.empty((0, 2), int)
-    )
+    return Mesh(local[used] - shift, cells, body, outline, facets, source, np.empty((0, 2), int))
 
 
 def oriented_cells(mesh: Mesh) -> Array:
     """The cells, each turning the positive way, as VTK expects."""
     cells = mesh.cells.copy()
     if cells.shape[1] > mesh.dimension:
-        mirrored = np.linalg.det(mesh.local[cells[:, 1:]] - mesh.local[cells[:, :1]]) < 0
+        mirrored = signed_volumes(mesh.local, cells) < 0
         cells[mirrored, :2] = cells[mirrored, 1::-1]
     return cells
 
@@ -122,3 +119,20 @@ def unique_faces(simplices: Array) -> Array:
     """(faces, corners - 1) each face of the simplices once, in ascending order."""
     listed = faces_of(simplices).reshape(-1, simplices.shape[1] - 1)
     return listed[np.unique(row_ids(listed), return_index=True)[1]]
+
+
+def side_lengths(corners: Array) -> Array:
+    """(faces, corners) the length of each side of segments or triangles (faces, corners, dimension)."""
+    return np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=-1)
+
+
+def signed_volumes(points: Array, cells: Array) -> Array:
+    """(cells,) a multiple of the volume of each, which is negative if it is mirrored."""
+    return np.linalg.det(points[cells[:, 1:]] - points[cells[:, :1]])
+
+
+def touching_pieces(outline: Outline, chosen: Array) -> Array:
+    """(pieces,) whether each shares a corner with one of those that a mask picks."""
+    vertex = np.unique(outline.corners.reshape(-1, len(outline.origin)), axis=0, return_inverse=True)[1]
+    vertex = vertex.reshape(outline.corners.shape[:2])
+    return np.asarray(np.isin(vertex, vertex[chosen]).any(axis=1))

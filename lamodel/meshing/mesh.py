@@ -13,10 +13,29 @@ from lamodel.model.outline import Outline
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Mesh:
-    """Conforming segments, triangles or tetrahedra.
+    """A conforming mesh of segments, triangles or tetrahedra, from `lamodel.mesh` or a result.
 
     Coordinates are kept about `outline.origin`, so that survey coordinates lose no digits to refinement.
     Places are selected on the outline, which never changes; a facet inherits from its `source` there.
+
+    Attributes
+    ----------
+    cells : array of int, (cells, corners)
+        The rows of `points` at the corners of each cell, in either orientation.
+    body : array of int, (cells,)
+        The index in `model.bodies` of each cell's body.
+    parent : Mesh or None
+        The mesh that this one was refined from.
+    parent_cell : array of int, (cells,), or None
+        The cell of `parent` that each cell came from.
+
+    Examples
+    --------
+    >>> model = la.Model("Block", "plane_strain")
+    >>> block = model.body("block", la.rectangle((0, 0), (2, 1)), la.Tresca(1))
+    >>> mesh = la.mesh(model, elements=40)
+    >>> mesh.dimension, round(float(mesh.volumes.sum()), 9)
+    (2, 2.0)
     """
 
     local: Array  # (vertices, dimension), about the origin
@@ -33,28 +52,39 @@ class Mesh:
 
     @property
     def points(self) -> Array:
-        """The vertices in the model's coordinates."""
+        """The vertices (vertices, dimension), in the model's coordinates and its unit of length."""
         return self.local + self.outline.origin
 
     @property
     def elements(self) -> int:
+        """The number of cells."""
         return len(self.cells)
 
     @property
     def dimension(self) -> int:
+        """The number of coordinates of a point: 2 or 3."""
         return int(self.local.shape[1])
 
     @property
     def volumes(self) -> Array:
-        """The length, area or volume of each cell."""
+        """The length, area or volume (cells,) of each cell, in the model's units."""
         edges = self.local[self.cells[:, 1:]] - self.local[self.cells[:, :1]]
         if edges.shape[1] == 1:
             return np.linalg.norm(edges[:, 0], axis=1)
         return np.abs(np.linalg.det(edges)) / math.factorial(edges.shape[1])
 
     def lineage(self) -> list[Mesh]:
-        """This mesh, the one that it was refined from, and so on."""
-        return [self, *(() if self.parent is None else self.parent.lineage())]
+        """The meshes that led to this one.
+
+        Returns
+        -------
+        list of Mesh
+            This mesh, the one that it was refined from, and so on.
+        """
+        meshes = [self]
+        while parent := meshes[-1].parent:
+            meshes.append(parent)
+        return meshes
 
     def __len__(self) -> int:
         return self.elements
@@ -69,13 +99,13 @@ class ExtensionElements:
     """Simplices with vertices at infinity, which tile the ground beyond the unbounded faces.
 
     Vertices are numbered through the mesh's, then `points`, then the points at infinity along `directions`.
-    With one at infinity a zone is a strip; with more it is a wedge or a corner. Zones and cells together
+    With one at infinity an element is a strip; with more it is a wedge or a corner. These and cells together
     are conforming.
     """
 
     directions: Array  # (directions, dimension) unit vectors
-    cells: Array  # (zones, corners)
-    parent_cell: Array  # (zones,) the cell whose material and weight each zone continues
+    cells: Array  # (elements, corners)
+    parent_cell: Array  # (elements,) the cell whose material and weight each element continues
     facets: Array  # (facets, corners - 1) the endless faces that continue a boundary or an interface
     source: Array  # (facets,) the piece of the outline that each continues
     points: Array  # (points, dimension) finite vertices beyond the mesh, about the origin

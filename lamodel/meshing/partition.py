@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,7 +27,7 @@ Regions = int | ArrayLike | None
 """A number of regions, or a label for each cell; None for a region a body."""
 
 
-def regions_of(model: Model, mesh: Mesh, regions: Any = None) -> tuple[Array, tuple[Any, ...]]:
+def regions_of(model: Model, mesh: Mesh, regions: object = None) -> tuple[Array, tuple[int | str, ...]]:
     """The region of each cell, as an index into the names that come with it.
 
     `regions` is None for a region a body, a count, or a label for each cell of the mesh or of one that it
@@ -36,8 +35,7 @@ def regions_of(model: Model, mesh: Mesh, regions: Any = None) -> tuple[Array, tu
     """
     if regions is None:
         used, region = np.unique(mesh.body, return_inverse=True)
-        names = [body.name for body in model.bodies]
-        return region, tuple(names[i] for i in used)
+        return region, tuple(model.bodies[index].name for index in used)
     if isinstance(regions, Iterable) and not isinstance(regions, str):
         return _from_labels(mesh, list(regions))
     count = check_integer(regions, "The number of regions", most=MOST_REGIONS)
@@ -50,7 +48,7 @@ def regions_of(model: Model, mesh: Mesh, regions: Any = None) -> tuple[Array, tu
     return split(adjacency(mesh), count, mesh.local[mesh.cells].mean(axis=1)), tuple(range(count))
 
 
-def _from_labels(mesh: Mesh, labels: list[Any]) -> tuple[Array, tuple[Any, ...]]:
+def _from_labels(mesh: Mesh, labels: Sequence[object]) -> tuple[Array, tuple[int | str, ...]]:
     source, cell = mesh, np.arange(len(mesh))
     while len(source) != len(labels):
         if source.parent is None or source.parent_cell is None:
@@ -62,10 +60,9 @@ def _from_labels(mesh: Mesh, labels: list[Any]) -> tuple[Array, tuple[Any, ...]]
         source = source.parent
     if not all(isinstance(label, str) for label in labels):
         what = "A region's label, unless all are strings,"
-        labels = [
-            check_integer(int(x) if isinstance(x, bool | np.bool_) else x, what, least=0) for x in labels
-        ]
-    distinct, region = np.unique(labels, return_inverse=True)
+        numbers = (int(label) if isinstance(label, bool | np.bool_) else label for label in labels)
+        labels = [check_integer(number, what, least=0) for number in numbers]
+    distinct, region = np.unique(np.array(labels), return_inverse=True)
     names = tuple(distinct.tolist())
     if not isinstance(names[0], str) and names[-1] - names[0] >= len(names):
         empty = next(name + 1 for name in names if name + 1 not in names)
@@ -110,15 +107,12 @@ def staggered_regions(mesh: Mesh, earlier: Sequence[Array], count: int) -> Array
     if count < 2 or not all(map(len, borders)):
         return region
     steps = np.array([csgraph.dijkstra(graph, indices=cells, min_only=True) for cells in borders])
-    reach = (len(mesh) / count) ** (
-        1 / (mesh.cells.shape[1] - 1)
-    ) / 2 + 1  # about a region's radius, in cells
+    reach = (len(mesh) / count) ** (1 / (mesh.cells.shape[1] - 1)) / 2 + 1  # a region's radius, in cells
     distance = csgraph.dijkstra(graph, indices=(steps**2).sum(axis=0).argmin())
     rest = np.sort(np.argsort(distance, kind="stable")[len(mesh) // count :])
     nearness = (np.maximum(1 - steps / reach, 0) ** 3).sum(axis=0)
-    dearer = sparse.csr_array(
-        (1 + BORDER_PENALTY * (nearness[first] + nearness[second]), (first, second)), graph.shape
-    )
+    costs = 1 + BORDER_PENALTY * (nearness[first] + nearness[second])
+    dearer = sparse.csr_array((costs, (first, second)), graph.shape)
     region[rest] = 1 + split(dearer[rest][:, rest], count - 1, mesh.local[mesh.cells[rest]].mean(axis=1))
     return region
 

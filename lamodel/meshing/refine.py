@@ -6,10 +6,11 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.faces import faces_of, ridge_angles, row_ids
+from lamodel.meshing.faces import normals, ridge_angles, signed_volumes, unique_faces
 from lamodel.meshing.mesh import Mesh
 
 FAN_WEIGHT = {2: 3.0, 3: 2.0}
@@ -84,10 +85,6 @@ def bisect(mesh: Mesh, edges: Array, rank: Array | None = None) -> Mesh:
     return snap_to_curves(finer, first)
 
 
-def _signed_volumes(local: Array, cells: Array) -> Array:
-    return np.linalg.det(local[cells[:, 1:]] - local[cells[:, :1]])
-
-
 def snap_to_curves(mesh: Mesh, first: int = 0) -> Mesh:
     """Move the vertices from `first` on onto the curves of their facets, as far as the cells allow."""
     outline = mesh.outline
@@ -105,9 +102,9 @@ def snap_to_curves(mesh: Mesh, first: int = 0) -> Mesh:
     shift[np.abs(shift).max(axis=1) <= outline.tolerance] = 0
     if mesh.dimension == 3:
         _hold_planes(mesh, shift, mesh.facets[curve < 0])
-    before = _signed_volumes(mesh.local, mesh.cells)
+    before = signed_volumes(mesh.local, mesh.cells)
     attempt = 0
-    while (squashed := _signed_volumes(mesh.local + shift, mesh.cells) / before < 0.25).any():
+    while (squashed := signed_volumes(mesh.local + shift, mesh.cells) / before < 0.25).any():
         attempt += 1
         shift[mesh.cells[squashed]] *= 0.5 if attempt < 4 else 0
     return replace(mesh, local=mesh.local + shift, moved=bool(shift.any()))
@@ -115,9 +112,7 @@ def snap_to_curves(mesh: Mesh, first: int = 0) -> Mesh:
 
 def _hold_planes(mesh: Mesh, shift: Array, flat: Array) -> None:
     """Cancel each shift that would take a vertex out of a flat facet's plane."""
-    a, b, c = mesh.local[flat].transpose(1, 0, 2)
-    normal = np.cross(b - a, c - a)
-    normal /= np.linalg.norm(normal, axis=1, keepdims=True)
+    normal = normals(mesh.local[flat])
     leaving = np.abs((shift[flat] * normal[:, None]).sum(-1)) > 1e-9 * np.linalg.norm(shift[flat], axis=-1)
     shift[flat[leaving]] = 0
 
@@ -128,8 +123,7 @@ def split_slight_bends(mesh: Mesh) -> Mesh:
     Between two cells, the tractions on both sides of a bend leave no room for a stress along the boundary.
     """
     outer = mesh.facets[mesh.outline.bodies[mesh.source, 1] < 0]
-    listed = faces_of(outer).reshape(-1, mesh.dimension - 1)
-    ridge, _, edge, angle = ridge_angles(mesh, listed[np.unique(row_ids(listed), return_index=True)[1]])
+    ridge, _, edge, angle = ridge_angles(mesh, unique_faces(outer))
     bend = np.abs(np.bincount(ridge, angle) - np.pi)
     pinched = (np.bincount(ridge) <= 2) & (bend > 1e-6) & (bend < SLIGHT_BEND)
     order = np.lexsort((-angle.round(5), ridge))
@@ -156,10 +150,7 @@ def _lengths(mesh: Mesh, ends: Array, spans: Array | None) -> Array:
     """
     points = mesh.local[ends]
     plain = np.linalg.norm(points[:, 1] - points[:, 0], axis=1)
-    root = mesh
-    while root.parent is not None:
-        root = root.parent
-    turned = np.zeros(len(ends))
+    root, turned = mesh.lineage()[-1], np.zeros(len(ends))
     for index, fan in enumerate(root.fans):
         centre = root.local[fan]
         around = root.cells[np.isin(root.cells, fan).sum(axis=1) == len(fan)]
@@ -176,12 +167,26 @@ def _lengths(mesh: Mesh, ends: Array, spans: Array | None) -> Array:
     return np.maximum(plain, turned)
 
 
-def refine(mesh: Mesh, marked: Array, spans: Array | None = None) -> Mesh:
-    """Halve each marked cell (a mask, or indices) across its longest edge, and others as conformity needs.
+def refine(mesh: Mesh, marked: ArrayLike, spans: Array | None = None) -> Mesh:
+    """Halve each marked cell across its longest edge, and others as conformity needs.
 
-    Cells of a fan are split in angle before they are split in radius; `spans` may cap the length that a
-    radian counts as in each fan. New vertices on a faceted curve move onto it, and `moved` then says that the
-    body has changed a little.
+    Cells of a fan are split in angle before they are split in radius. New vertices on a faceted curve move
+    onto it, and the mesh's `moved` then says that the body has changed a little.
+
+    Parameters
+    ----------
+    mesh : Mesh
+        The mesh to refine. It is not changed.
+    marked : array_like
+        A bool for each cell, or the indices of cells.
+    spans : array, optional
+        For each fan, the greatest length that a radian counts as, in the model's units. A shorter one gives
+        the fan rings rather than rays. By default it is three times the fan's radius, or twice in 3D.
+
+    Returns
+    -------
+    Mesh
+        The finer mesh, whose `parent` is `mesh`.
     """
     marked = np.asarray(marked)
     if marked.dtype == bool and marked.shape != (len(mesh),):

@@ -11,8 +11,7 @@ from lamodel.criteria.base import Criterion
 from lamodel.criteria.coulomb import MohrCoulomb
 from lamodel.criteria.mises import DruckerPrager
 from lamodel.criteria.orthotropic import Orthotropic
-from lamodel.families.base import Family, Plot, Samples, Subject
-from lamodel.families.formulation import Formulation
+from lamodel.families.base import Family, Plot, Subject
 from lamodel.families.solid.certificate.gap import local_gap
 from lamodel.families.solid.certificate.static import scale_to_yield
 from lamodel.families.solid.certifier import SolidCertifier
@@ -31,19 +30,15 @@ from lamodel.model.model import Model
 class SolidFamily(SolidCertifier, Family[SolidProblem, StressField, Mechanism]):
     refines_repeatedly = True
 
-    def static(self, problem: SolidProblem) -> Formulation:
-        return static(problem)
-
-    def kinematic(self, problem: SolidProblem) -> Formulation:
-        return kinematic(problem)
-
-    def local_gap(self, stress: StressField | None, mechanism: Mechanism) -> Array:
-        return local_gap(stress, mechanism)
-
-    def refine(
-        self, mesh: Mesh, marked: Array, stress: StressField | None, mechanism: Mechanism | None
-    ) -> Mesh:
-        return refine_solid(mesh, marked, stress, mechanism)
+    static = staticmethod(static)
+    kinematic = staticmethod(kinematic)
+    local_gap = staticmethod(local_gap)
+    refine = staticmethod(refine_solid)
+    scale_to_yield = staticmethod(scale_to_yield)
+    reflected = staticmethod(mirrored_field)
+    notes = staticmethod(notes)
+    assumptions = staticmethod(assumptions)
+    samples = staticmethod(samples)
 
     def memory(self, model: Model, mesh: Mesh, order: int | None) -> float:
         """A fit to measured peaks. In 3D the factor of the matrix grows faster than the mesh."""
@@ -51,9 +46,6 @@ class SolidFamily(SolidCertifier, Family[SolidProblem, StressField, Mechanism]):
         if mesh.dimension == 3:
             return 2.5e3 * coefficients ** (4 / 3)
         return (24e3 if model.setting.revolved else 13e3) * coefficients
-
-    def scale_to_yield(self, stress: StressField) -> StressField:
-        return scale_to_yield(stress)
 
     def rescale(self, problem: SolidProblem, factor: float) -> bool:
         return problem.rescale(factor)
@@ -66,18 +58,6 @@ class SolidFamily(SolidCertifier, Family[SolidProblem, StressField, Mechanism]):
 
     def reflection(self, model: Model, mesh: Mesh) -> Array | None:
         return None if model.setting.revolved else mirror_pieces(model, mesh.outline)
-
-    def reflected(self, field: StressField | Mechanism) -> StressField | Mechanism:
-        return mirrored_field(field)
-
-    def notes(self, stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
-        return notes(stress, mechanism)
-
-    def assumptions(self, model: Model, mesh: Mesh | None) -> list[str]:
-        return assumptions(model, mesh)
-
-    def samples(self, mesh: Mesh, stress: StressField | None, mechanism: Mechanism | None) -> Samples:
-        return samples(mesh, stress, mechanism)
 
     def plots(self, subject: Subject) -> Mapping[str, Plot]:
         from lamodel.families.solid.plots import mechanism, mesh, model, stress  # and so matplotlib

@@ -33,11 +33,8 @@ def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
     problem, found = field.problem, []
     if (problem.mesh.outline.curve >= 0).any():
         found.append("Curved boundaries are faceted: the bounds are for the body with the mesh's flat sides.")
-    found += (
-        _faceted_contact_notes(problem)
-        + _submerged_platen_notes(problem)
-        + paired_forces(problem.model, problem.mesh.outline)
-    )
+    found += _faceted_contact_notes(problem) + _submerged_platen_notes(problem)
+    found += paired_forces(problem.model, problem.mesh.outline)
     found += idle_notes(problem.model, problem.mesh.outline)
     found += tension_notes(stress, mechanism) if stress and mechanism else []
     if len(problem.extension.cells) and mechanism is not None:
@@ -104,12 +101,9 @@ def _small_region_notes(mechanism: Mechanism) -> list[str]:
     far = np.flatnonzero(faces.far)
     axis = np.abs(faces.normal[far]).argmax(axis=1)
     facing = 2 * axis + (faces.normal[far, axis] > 0)
-    sides = [
-        name
-        for index, name in enumerate(SIDES[mechanism.problem.mesh.dimension])
-        if moving[np.unique(faces.cells[far[facing == index], 0])].sum()
-        > MOST_EDGE_DEFORMATION * moving.sum()
-    ]
+    names, most = SIDES[mechanism.problem.mesh.dimension], MOST_EDGE_DEFORMATION * moving.sum()
+    beside = (np.unique(faces.cells[far[facing == index], 0]) for index in range(len(names)))
+    sides = [name for name, cells in zip(names, beside, strict=True) if moving[cells].sum() > most]
     advice = (
         f"The drawn region is too small on the {' and the '.join(sides)} side: the mechanism presses on the "
         "unbounded face there. The bounds hold; draw more ground to narrow them."

@@ -39,11 +39,8 @@ def _fan_aspects(stress: StressField) -> Array:
         angles, middle = np.abs(np.angle(rays[0] / rays[1])), (rays[0] + rays[1]) / 2
         outer, inner = (stress.sample(cells, point) for point in ((first + second) / 2, centre))
         along = np.linalg.norm(outer - inner, axis=(1, 2)) @ (angles / np.abs(middle))
-        around = np.linalg.norm(
-            np.diff((outer + inner)[np.argsort(np.angle(middle))] / 2, axis=0), axis=(1, 2)
-        )
-        span = max(around.sum(), 1e-300) / max(along, 1e-300) / mesh.outline.size
-        spans.append(
-            2 ** (np.round(2 * np.log2(span)) / 2) * mesh.outline.size
-        )  # so that noise changes no mesh
+        in_turn = (outer + inner)[np.argsort(np.angle(middle))] / 2
+        around = np.linalg.norm(np.diff(in_turn, axis=0), axis=(1, 2)).sum()
+        span = max(around, 1e-300) / max(along, 1e-300) / mesh.outline.size
+        spans.append(2 ** (np.round(2 * np.log2(span)) / 2) * mesh.outline.size)  # noise changes no mesh
     return np.array(spans)

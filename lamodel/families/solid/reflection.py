@@ -8,6 +8,7 @@ import numpy as np
 
 from lamodel.arrays import Array, reversed_x
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
+from lamodel.meshing.geometry.outline import supported
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline
 
@@ -22,11 +23,9 @@ def mirror_pieces(model: Model, outline: Outline) -> Array | None:
 
     apart, image = KDTree(ordered(outline.corners)).query(ordered(reversed_x(outline.corners)))
     same = apart.max() <= 1e-12 * outline.size and (outline.bodies[image] == outline.bodies).all()
-    groups = [
-        [s.place for s in model.supports if s.kind == kind] for kind in {s.kind for s in model.supports}
-    ]
-    groups += [[platen.place] for platen in model.platens] + [model.places()]
+    groups = [[platen.place] for platen in model.platens] + [model.places()]
     covered = [np.any([place.pieces(outline) for place in group], axis=0) for group in groups if group]
+    covered += [supported(model, outline, support.kind) for support in model.supports]
     return image if same and all((own[image] == own).all() for own in covered) else None
 
 

@@ -29,8 +29,6 @@ def samples(mesh: Mesh, stress: StressField | None, mechanism: Mechanism | None)
             at_points["pore_pressure"] = water.pressure(probes)
     if mechanism:
         own, power = mechanism.problem.mesh, dissipation(mechanism)
-        cells = locate(own, middles)[0]
-        of_cells["dissipation"] = np.where(
-            cells < 0, np.nan, (power / own.volumes / (power.sum() or 1))[cells]
-        )
+        cells, density = locate(own, middles)[0], power / own.volumes / (power.sum() or 1)
+        of_cells["dissipation"] = np.where(cells < 0, np.nan, density[cells])
     return Samples(corners.reshape(-1, mesh.dimension), probes, at_points, of_cells)

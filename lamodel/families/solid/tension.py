@@ -52,6 +52,5 @@ def _uncut_soil(body: Body, model: Model) -> bool:
     if isinstance(criterion, Tresca):
         endless = any(support.kind == "unbounded" for support in model.supports)
         return model.setting != "plane_stress" and bool(body.unit_weight or model.groundwater or endless)
-    return isinstance(criterion, DruckerPrager) or (
-        isinstance(criterion, MohrCoulomb) and criterion.tension is None
-    )
+    uncut = isinstance(criterion, MohrCoulomb) and criterion.tension is None
+    return uncut or isinstance(criterion, DruckerPrager)

@@ -5,18 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise, product
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.meshing.faces import normals
+from lamodel.meshing.faces import normals, side_lengths, signed_volumes
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.refine import bisect, edge_ends, edge_keys
+from lamodel.model.model import Model
 from lamodel.model.places import Along, Around, Part, Selector, Within
-
-if TYPE_CHECKING:
-    from lamodel.model.model import Model
 
 MOST_SLIDE = 0.1
 """A vertex within this share of an edge from a cut slides onto it, if it can, rather than leave a sliver."""
@@ -88,9 +85,8 @@ def parts_of(model: Model) -> list[Part]:
 def _misses(selector: Selector, points: Array, origin: Array) -> Iterator[Array]:
     """The steps (points, dimension) onto each of the lines or surfaces that a selector lies in."""
     if isinstance(selector, Around):
-        radial = (points - np.pad(selector.centre[:2], (0, len(origin) - 2)) + origin) * (
-            np.arange(len(origin)) < 2
-        )
+        radial = points - np.pad(selector.centre[:2], (0, len(origin) - 2)) + origin
+        radial[:, 2:] = 0
         yield radial * (selector.radius / np.linalg.norm(radial, axis=1).clip(1e-300) - 1)[:, None]
     elif isinstance(selector, Within):
         for axis in np.flatnonzero(np.equal(selector.low, selector.high)):
@@ -106,16 +102,14 @@ def snap_to_places(mesh: Mesh, model: Model) -> Mesh:
     Otherwise a slope or a circle that was saved to six digits would be selected in patches.
     """
     outline, local = mesh.outline, mesh.local.copy()
-    sides = np.linalg.norm(outline.corners - np.roll(outline.corners, 1, axis=1), axis=2).min(axis=1)
+    sides = side_lengths(outline.corners).min(axis=1)
     reach = np.full(len(local), FILE_ROUNDING * outline.size)
     np.minimum.at(reach, mesh.facets, sides[:, None] / 100)
-    bounding = [
-        (part.selector, np.unique(mesh.facets[outline.bounding(part.body)])) for part in parts_of(model)
-    ]
+    bounding = {part: np.unique(mesh.facets[outline.bounding(part.body)]) for part in parts_of(model)}
     for _ in range(50):  # by turns, for a corner lies in two places
         before = local.copy()
-        for selector, vertices in bounding:
-            for steps in _misses(selector, before[vertices], outline.origin):
+        for part, vertices in bounding.items():
+            for steps in _misses(part.selector, before[vertices], outline.origin):
                 length = np.linalg.norm(steps, axis=1)
                 near = (length > outline.tolerance / 10) & (length <= reach[vertices])
                 local[vertices[near]] = before[vertices[near]] + steps[near]
@@ -153,11 +147,8 @@ def _crossed(mesh: Mesh, cut: Cut) -> tuple[Array, Array]:
     simplices = mesh.cells if cut.body is None else mesh.facets[mesh.outline.bounding(cut.body)[mesh.source]]
     simplices = simplices[(height[simplices].min(axis=1) < 0) & (height[simplices].max(axis=1) > 0)]
     corners = mesh.local[simplices]
-    margin = (
-        np.where(cut.high - cut.low > 4 * tolerance, tolerance / 2, -tolerance)
-        if cut.body is None
-        else -tolerance
-    )
+    inset = (cut.high - cut.low > 4 * tolerance) & (cut.body is None)
+    margin = np.where(inset, tolerance / 2, -tolerance)
     near = ((corners.max(axis=1) > cut.low + margin) & (corners.min(axis=1) < cut.high - margin)).all(axis=1)
     for normal in cut.flat:
         near &= (np.abs((corners - cut.point) @ normal) <= tolerance).all(axis=1)
@@ -187,8 +178,7 @@ def _slide_onto(mesh: Mesh, cut: Cut, pinned: Array, marks: Array) -> Mesh:
             continue
         around = cells[(cells == vertex).any(axis=1)]
         local[vertex] += share[edge] * step
-        before, after = (np.linalg.det(at[around[:, 1:]] - at[around[:, :1]]) for at in (mesh.local, local))
-        free[vertex] = (after / before).min() < 0.3
+        free[vertex] = (signed_volumes(local, around) / signed_volumes(mesh.local, around)).min() < 0.3
         if free[vertex]:
             local[vertex] = mesh.local[vertex]
     return replace(mesh, local=local)
@@ -205,8 +195,7 @@ def cut_along(mesh: Mesh, cuts: list[Cut], marks: Array) -> Mesh:
         mesh = _slide_onto(mesh, cut, pinned, marks)
         keys, height = _crossed(mesh, cut)
         a, b = edge_ends(keys).T
-        crossings = mesh.local[a] + (height[a] / (height[a] - height[b]))[:, None] * (
-            mesh.local[b] - mesh.local[a]
-        )
+        share = height[a] / (height[a] - height[b])
+        crossings = mesh.local[a] + share[:, None] * (mesh.local[b] - mesh.local[a])
         mesh = replace(bisect(mesh, keys), local=np.vstack([mesh.local, crossings]), parent=None)
     return mesh

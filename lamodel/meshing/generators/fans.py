@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, padded
+from lamodel.meshing.geometry.outline import supported
 from lamodel.meshing.geometry.planar import cross
+from lamodel.model.model import Model
 from lamodel.model.outline import Outline, distances
-
-if TYPE_CHECKING:
-    from lamodel.model.model import Model
 
 REENTRANT_ANGLE = math.radians(12)
 """A corner is singular when it opens this much more than a straight boundary."""
@@ -39,17 +37,11 @@ class BoundaryConditions:
 
     @staticmethod
     def of(model: Model, outline: Outline) -> BoundaryConditions:
-        def supported(*kinds: str) -> Array:
-            chosen = [s.place.pieces(outline) for s in model.supports if s.kind in kinds]
-            return np.any([np.zeros(len(outline.corners), bool), *chosen], axis=0)
-
-        mirror = supported("roller", "symmetry")
+        mirror = supported(model, outline, "roller", "symmetry")
         if model.setting.revolved:
             mirror |= np.abs(outline.corners[..., 0] + outline.origin[0]).max(axis=1) <= outline.tolerance
-        held = mirror | supported("fix", "pin")
-        return BoundaryConditions(
-            model.signature(outline), mirror, held, supported("unbounded"), _cohesionless(model, outline)
-        )
+        held, far = mirror | supported(model, outline, "fix", "pin"), supported(model, outline, "unbounded")
+        return BoundaryConditions(model.signature(outline), mirror, held, far, _cohesionless(model, outline))
 
     def severity(self, outer: Array, junction: bool, opening: float) -> float:
         """How singular a corner is: 0 not at all, the bend in radians for a mere bend, infinity otherwise.
@@ -65,21 +57,15 @@ class BoundaryConditions:
         if self.mirror[outer].sum() == 1 and not junction and opening < math.pi - REENTRANT_ANGLE:
             changes, opening = False, 2 * opening
         # With no cohesion to spare, even a crest is in equilibrium only if stress can turn round it.
-        sand_corner = (
-            self.cohesionless[outer].all() and not self.held[outer].any() and abs(opening - math.pi) > 1e-3
-        )
-        if changes or junction or sand_corner:
+        free_sand = self.cohesionless[outer].all() and not self.held[outer].any()
+        if changes or junction or (free_sand and abs(opening - math.pi) > 1e-3):
             return math.inf
         return opening - math.pi if opening > math.pi + REENTRANT_ANGLE else 0.0
 
 
 def _cohesionless(model: Model, outline: Outline) -> Array:
     """(pieces,) whether each is straight, and its first body has no cohesion there."""
-    positions = np.zeros((len(outline.corners), 4))
-    positions[:, 0], positions[:, 1 : len(outline.origin) + 1] = (
-        1,
-        outline.corners.mean(axis=1) + outline.origin,
-    )
+    positions = np.insert(padded(outline.corners.mean(axis=1) + outline.origin), 0, 1, axis=1)
     cohesionless = outline.curve < 0
     for body in model.bodies:
         if (own := outline.bodies[:, 0] == body.index).any():

@@ -6,18 +6,17 @@ import math
 from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_integer
 from lamodel.limits import MOST_CELLS
+from lamodel.meshing.faces import touching_pieces
 from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
 from lamodel.model.outline import Outline
-
-if TYPE_CHECKING:
-    from lamodel.model.model import Model
 
 T = TypeVar("T")
 
@@ -46,11 +45,9 @@ def generate(model: Model, elements: int | None = None, *, fans: bool = True) ->
 
     It is graded from small features and has fans at singular points; with `fans=False` it is uniform.
     """
-    kind = model.setting.cells
-    count = (
-        None if elements is None else check_integer(elements, "The number of elements", most=MOST_CELLS[kind])
-    )
-    return _mesher(model).generate(model, count, fans)
+    if elements is not None:
+        elements = check_integer(elements, "The number of elements", most=MOST_CELLS[model.setting.cells])
+    return _mesher(model).generate(model, elements, fans)
 
 
 def nearest_count(make: Callable[[float], T], count: Callable[[T], int], wanted: int, power: int) -> T:
@@ -80,11 +77,9 @@ def _moments(outline: Outline, chosen: Array, about: Outline) -> Array:
     edges = corners[:, 1:] - corners[:, :1]
     measure = np.sqrt(np.abs(np.linalg.det(edges @ edges.transpose(0, 2, 1))))
     lifted = np.concatenate([np.ones((*corners.shape[:2], 1)), corners], axis=-1)
-    total = lifted.sum(axis=1)
+    total, count = lifted.sum(axis=1), corners.shape[1]
     own = np.einsum("p,pci,pcj->ij", measure, lifted, lifted)
-    return (own + np.einsum("p,pi,pj->ij", measure, total, total)) / (
-        corners.shape[1] * (corners.shape[1] + 1)
-    )
+    return (own + np.einsum("p,pi,pj->ij", measure, total, total)) / (count * (count + 1))
 
 
 def check_fit(model: Model, mesh: Mesh) -> None:
@@ -95,9 +90,7 @@ def check_fit(model: Model, mesh: Mesh) -> None:
 
     slack = 10 * ours.tolerance / ours.size
     # A cylinder's facets differ from mesh to mesh, as the chords of a plane outline do not.
-    vertex = np.unique(ours.corners.reshape(-1, len(ours.origin)), axis=0, return_inverse=True)[1]
-    vertex = vertex.reshape(ours.corners.shape[:2])
-    faceted = np.isin(vertex, vertex[ours.curve >= 0]).any(axis=1) & (len(ours.origin) == 3)
+    faceted = touching_pieces(ours, ours.curve >= 0) & (len(ours.origin) == 3)
 
     def require(chosen: Callable[[Outline], Array], fault: str) -> None:
         if ours.corners.shape[1:] == theirs.corners.shape[1:]:

@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.meshing.faces import faces_of, incident_cells
+from lamodel.meshing.faces import faces_of, incident_cells, unique_faces
 from lamodel.meshing.geometry.planar import cross
 from lamodel.meshing.refine import edge_keys
 
@@ -69,11 +69,8 @@ class GridAxis:
         """Marks at the breaks and between them, `sizes` apart at the `foci`, from which diagonals spread."""
 
         def step(at: float) -> float:
-            return float(
-                (sizes + growth * np.maximum(np.abs(at - foci) - UNGRADED_WIDTH * sizes, 0)).min(
-                    initial=largest
-                )
-            )
+            beyond = np.maximum(np.abs(at - foci) - UNGRADED_WIDTH * sizes, 0)
+            return float((sizes + growth * beyond).min(initial=largest))
 
         marks = np.sort([*breaks, *(mark for a, b in pairwise(breaks) for mark in _march(a, b, step))])
         anchors = np.abs(foci[:, None] - marks).argmin(axis=1) if len(foci) else np.zeros(1, int)
@@ -102,7 +99,7 @@ def powell_sabin(points: Array, triangles: Array, whole: Array) -> tuple[Array, 
     sides = faces_of(triangles)
     lengths = np.linalg.norm(points[sides[..., 1]] - points[sides[..., 0]], axis=-1)
     centres = np.einsum("tc,tcd->td", lengths / lengths.sum(axis=1, keepdims=True), points[triangles])
-    sides = np.unique(sides.reshape(-1, 2), axis=0)
+    sides = unique_faces(triangles)
     beside = incident_cells(triangles, sides) // 3
     cut = (beside[:, 1] >= 0) & ~np.isin(edge_keys(sides), edge_keys(whole))[:, 0]
     (a, b), (c, d) = points[sides[cut].T], centres[beside[cut].T]

@@ -4,37 +4,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.meshing.conformity import check_free, merge_points, paired_faces
-from lamodel.meshing.faces import faces_of, incident_cells, normals, row_ids
-from lamodel.meshing.generators.cutting import (
-    cut_along,
-    cuts_of,
-    lying_in,
-    parts_of,
-    snap_to_places,
-    water_cuts,
-)
+from lamodel.meshing.faces import incident_cells, normals, row_ids, unique_faces
+from lamodel.meshing.generators import cutting, ridges
 from lamodel.meshing.generators.fans import singular_stars
-from lamodel.meshing.generators.ridges import (
-    add_fans,
-    singular_ridges,
-    without_ears,
-    without_parent,
-    yielding,
-)
 from lamodel.meshing.geometry.outline import check_off_axis, rough_frame
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.refine import refine, split_slight_bends
+from lamodel.model.model import Model
 from lamodel.model.outline import Outline, tolerance_of
 from lamodel.model.places import Around
-
-if TYPE_CHECKING:
-    from lamodel.model.model import Model
 
 FAN_STEP = {2: math.radians(15), 3: math.radians(45)}
 
@@ -51,9 +34,8 @@ def _gathered(model: Model, origin: Array, tolerance: float) -> tuple[Array, Arr
         count += len(used)
     local = np.vstack(points)
     if len(points) > 1:
-        same = merge_points(
-            local, tolerance, lambda: np.repeat(np.arange(len(points)), list(map(len, points)))
-        )
+        owner = np.repeat(np.arange(len(points)), list(map(len, points)))
+        same = merge_points(local, tolerance, lambda: owner)
         kept, same = np.unique(same, return_inverse=True)
         local, rows = local[kept], [np.where(row < 0, -1, same[row]) for row in rows]
     cells = [row[b.shape.file.cells[b.shape.chosen]] for b, row in zip(model.bodies, rows, strict=True)]
@@ -95,9 +77,8 @@ def _outlined(mesh: Mesh, facets: Array, held: Array, groups: dict[str, Array]) 
     inward = mesh.local[mesh.cells.ravel()[held[:, 0]]] - mesh.local[facets[:, 0]]
     turn = (normals(mesh.local[facets]) * inward).sum(axis=1) > 0
     facets = np.where(turn[:, None], facets[:, ::-1], facets)
-    outline = replace(
-        mesh.outline, corners=mesh.local[facets], bodies=beside, curve=np.full(len(facets), -1), groups=groups
-    )
+    straight = np.full(len(facets), -1)
+    outline = replace(mesh.outline, corners=mesh.local[facets], bodies=beside, curve=straight, groups=groups)
     return replace(mesh, outline=outline, facets=facets, source=np.arange(len(facets)), parent_cell=None)
 
 
@@ -121,19 +102,18 @@ def _as_read(model: Model) -> Mesh:
 
 def _fitted(model: Model) -> Mesh:
     """The user's cells, split where places end and where the water line passes."""
-    mesh = snap_to_places(_as_read(model), model)
+    mesh = cutting.snap_to_places(_as_read(model), model)
     outline = replace(mesh.outline, corners=mesh.local[mesh.facets])
-    round_ones = (part.selector for part in parts_of(model) if isinstance(part.selector, Around))
+    round_ones = (part.selector for part in cutting.parts_of(model) if isinstance(part.selector, Around))
     groups = outline.groups | {str(selector): selector.holds(outline) for selector in round_ones}
     marks = row_ids(np.column_stack([outline.bodies + 1, *groups.values()]))
     read = replace(mesh, outline=replace(outline, groups=groups))
-    mesh = cut_along(read, list(cuts_of(model, outline.origin)), marks)
+    mesh = cutting.cut_along(read, list(cutting.cuts_of(model, outline.origin)), marks)
     facets = mesh.facets
-    for cut in water_cuts(model, outline.origin):
-        on = lying_in(cut, mesh.local[:, None], outline.tolerance)
-        faces = faces_of(mesh.cells[on[mesh.cells].sum(axis=1) >= mesh.dimension]).reshape(-1, mesh.dimension)
-        faces = np.unique(faces[on[faces].all(axis=1)], axis=0)
-        facets = np.vstack([facets, faces[~_among(faces, facets)]])
+    for cut in cutting.water_cuts(model, outline.origin):
+        on = cutting.lying_in(cut, mesh.local[:, None], outline.tolerance)
+        faces = unique_faces(mesh.cells[on[mesh.cells].sum(axis=1) >= mesh.dimension])
+        facets = np.vstack([facets, faces[on[faces].all(axis=1) & ~_among(faces, facets)]])
     if mesh is read and len(facets) == len(mesh.facets):
         return mesh
     inner = len(facets) - len(mesh.facets)
@@ -149,20 +129,20 @@ def outline_of(model: Model) -> Outline:
 def _singular(model: Model, mesh: Mesh) -> Array:
     if mesh.dimension == 3:  # any face may be a facet of a curve, where a slight bend is no edge
         curved = replace(mesh.outline, curve=np.zeros_like(mesh.outline.curve))
-        return singular_ridges(model, replace(mesh, outline=curved))
+        return ridges.singular_ridges(model, replace(mesh, outline=curved))
     vertices, segments = np.unique(mesh.facets, return_inverse=True)
     stars = singular_stars(model, mesh.outline, mesh.local[vertices], segments.reshape(-1, 2))
-    return vertices[[star.vertex for star in stars if yielding(model)[star.bodies].any()], None]
+    return vertices[[star.vertex for star in stars if ridges.yielding(model)[star.bodies].any()], None]
 
 
 def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     """The user's cells with fans, and the largest halved until there are about `elements`; never fewer."""
     mesh = _fitted(model)
     if fans:
-        mesh = add_fans(replace(mesh, fans=_singular(model, mesh)), FAN_STEP[mesh.dimension])
-        mesh = split_slight_bends(without_ears(mesh) if mesh.dimension == 2 else mesh)
+        mesh = ridges.add_fans(replace(mesh, fans=_singular(model, mesh)), FAN_STEP[mesh.dimension])
+        mesh = split_slight_bends(ridges.without_ears(mesh) if mesh.dimension == 2 else mesh)
     while elements is not None and len(mesh) < 0.94 * elements:
         count = min(len(mesh) // 2, (elements - len(mesh)) // (2 * mesh.dimension)) + 1
         largest = np.argsort(-np.round(np.log(mesh.volumes), 6), kind="stable")[:count]
-        mesh = without_parent(refine(mesh, largest))
+        mesh = ridges.without_parent(refine(mesh, largest))
     return mesh

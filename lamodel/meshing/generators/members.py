@@ -42,28 +42,22 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     layout = layout_of(model)
     for place in model.places():
         layout.select(place)
-    lengths = (
-        np.array([curve.length for curve in layout.curves])[layout.body] * np.diff(layout.fractions).T[0]
-    )
+    lengths = np.array([curve.length for curve in layout.curves])[layout.body]
+    lengths = lengths * np.diff(layout.fractions).T[0]
     if model.setting.revolved and fans:
         spread = np.log1p(lengths / (2 * _edge_zones(model, layout)))
         wanted = np.maximum(2 * spread / GRADING, 2)
     else:
-        spread = np.full(len(lengths), 1e-9)
-        wanted = (
-            np.where(_loaded(model, layout), CELLS_PER_SPAN, 1)
-            if fans and not elements
-            else lengths / lengths.mean()
-        )
+        spread, wanted = np.full(len(lengths), 1e-9), lengths / lengths.mean()
+        if fans and not elements:
+            wanted = np.where(_loaded(model, layout), CELLS_PER_SPAN, 1)
     if elements:
         wanted = np.diff(np.round(np.r_[0, wanted.cumsum()] * elements / wanted.sum()))
     counts = np.maximum(np.ceil(wanted), 1).astype(int)
     segment, even = _inner(counts)
     inward = np.expm1(2 * np.minimum(even, 1 - even) * spread[segment]) / np.expm1(spread[segment]) / 2
-    vertices, pieces = layout.pieces[:, 1:], np.arange(len(layout.pieces))
-    coarse = Mesh(
-        layout.local, layout.segments, layout.body, layout.outline, vertices, pieces, np.empty((0, 1), int)
-    )
+    facets, source, no_fans = layout.pieces[:, 1:], np.arange(len(layout.pieces)), np.empty((0, 1), int)
+    coarse = Mesh(layout.local, layout.segments, layout.body, layout.outline, facets, source, no_fans)
     graded = split(coarse, segment, np.where(even <= 0.5, inward, 1 - inward))
     parts = np.maximum(np.ceil(np.abs(turns(graded)) / MOST_TURN - 1e-9), 1).astype(int)
     return replace(split(graded, *_inner(parts)), parent=None, parent_cell=None)
@@ -121,14 +115,9 @@ def split(mesh: Mesh, cells: Array, fractions: Array) -> Mesh:
     order = np.lexsort((np.r_[np.zeros(len(mesh)), fractions], parent))
     parent, start = parent[order], np.r_[mesh.cells[:, 0], len(mesh.local) + np.arange(len(cells))][order]
     end = np.where(np.diff(parent, append=-1) == 0, np.roll(start, -1), mesh.cells[parent, 1])
-    return replace(
-        mesh,
-        local=np.vstack([mesh.local, np.column_stack([added.real, added.imag])]),
-        cells=np.column_stack([start, end]),
-        body=mesh.body[parent],
-        parent=mesh,
-        parent_cell=parent,
-    )
+    local = np.vstack([mesh.local, np.column_stack([added.real, added.imag])])
+    cells = np.column_stack([start, end])
+    return replace(mesh, local=local, cells=cells, body=mesh.body[parent], parent=mesh, parent_cell=parent)
 
 
 def refined(mesh: Mesh, chosen: Array, fractions: Array | float = 0.5) -> Mesh:

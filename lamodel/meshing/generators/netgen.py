@@ -3,37 +3,35 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from netgen import meshing, occ
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.faces import mesh_with_outline, normals
+from lamodel.meshing.faces import mesh_with_outline, normals, signed_volumes
 from lamodel.meshing.generators.prisms import BASE_CELLS, GRADING, boxes_of, patches_of, sheets_of
 from lamodel.meshing.geometry.outline import box_edges, empty, owners, rings_of, rough_frame
 from lamodel.meshing.geometry.planar import arrange, encloses, shifted
 from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
 from lamodel.model.outline import tolerance_of
 from lamodel.model.shapes import Arc, Boolean, Extrusion, Shape
-
-if TYPE_CHECKING:
-    from lamodel.model.model import Model
 
 CHORDS_PER_RADIAN = 2.5
 _OPERATIONS = {"-": operator.sub, "|": operator.add, "&": operator.mul}
 
 
-def _face(corners: Array) -> Any:
+def _face(corners: Array) -> occ.TopoDS_Shape:
     points = [occ.Pnt(*corner) for corner in corners.tolist()]
     return occ.Face(occ.Wire([occ.Segment(a, b) for a, b in pairwise([*points, points[0]])]))
 
 
-def _solid(shape: Shape, origin: Array, size: float) -> Any:
+def _solid(shape: Shape, origin: Array, size: float) -> occ.TopoDS_Shape | None:
     """The shape in a frame of size 1 about the origin, or None if nothing is left of it."""
     if isinstance(shape, Boolean):
         a, b = _solid(shape.first, origin, size), _solid(shape.second, origin, size)
@@ -68,7 +66,7 @@ class NetgenMesher:
     model: Model
     origin: Array
     size: float
-    glued: Any
+    glued: occ.TopoDS_Shape
     rings: dict[Extrusion, Array]  # each primitive's section as short segments (segments, 2, 2)
 
     @staticmethod
@@ -86,9 +84,8 @@ class NetgenMesher:
         for index, solid in enumerate(solids):
             if solid is None:
                 raise empty(model, index)
-        cuts = [
-            side for box in boxes_of(model) for side in _box_sides(*np.clip((box - origin) / size, -1, 1))
-        ]
+        boxes = (np.clip((box - origin) / size, -1, 1) for box in boxes_of(model))
+        cuts = [side for low, high in boxes for side in _box_sides(low, high)]
         cuts += [(corners - origin) / size for corners in (*sheets_of(model), *patches_of(model))]
         whole = reduce(operator.add, solids)
         knives = [face for corners in cuts for face in (_face(corners) * whole).faces]
@@ -103,7 +100,7 @@ class NetgenMesher:
         inside = np.array([body.shape.evaluate(holds) for body in self.model.bodies])
         return owners(self.model, inside, points + self.origin)
 
-    def _cylinders(self, local: Array) -> tuple[Array, Array, Any]:
+    def _cylinders(self, local: Array) -> tuple[Array, Array, Callable[[Array], Array]]:
         arcs = [(solid.axis, s) for solid in self.rings for s in solid.section.sides if isinstance(s, Arc)]
         listed = [(axis, *(arc.centre - np.delete(self.origin, axis)), arc.radius) for axis, arc in arcs]
         table = np.array(list(dict.fromkeys(listed))).reshape(-1, 4)
@@ -120,7 +117,7 @@ class NetgenMesher:
 
         return table[:, 1:], axes, curve_of
 
-    def _meshed(self, parameters: Any) -> Mesh:
+    def _meshed(self, parameters: meshing.MeshingParameters) -> Mesh:
         failed = ModelError(
             "The solid could not be meshed. Look for faces that nearly touch, or touch along a line only."
         )
@@ -130,16 +127,15 @@ class NetgenMesher:
             raise failed from None
         elements = made.Elements3D().NumPy()
         local, cells = made.Coordinates() * self.size, elements["nodes"][:, :4].astype(np.int64) - 1
-        volumes = np.abs(np.linalg.det(local[cells[:, 1:]] - local[cells[:, :1]]))
-        order = np.argsort(-volumes, kind="stable")
+        order = np.argsort(-np.abs(signed_volumes(local, cells)), kind="stable")
         _, largest, domain = np.unique(elements["index"][order], return_index=True, return_inverse=True)
         if len(largest) != len(self.glued.solids):
             raise failed
         body = self._bodies(local[cells[order[largest]]].mean(axis=1))[domain]
         if (body < 0).any():
             raise failed
-        sheets = [sheet - self.origin for sheet in sheets_of(self.model)]
-        return mesh_with_outline(local, self.origin, cells[order], body, sheets, self._cylinders(local))
+        cylinders = self._cylinders(local)
+        return mesh_with_outline(local, self.origin, cells[order], body, sheets_of(self.model), cylinders)
 
     def coarsest(self) -> Mesh:
         """Few tetrahedra that follow the model."""

@@ -5,33 +5,24 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.meshing.faces import mesh_with_outline
+from lamodel.meshing.generators import grids
 from lamodel.meshing.generators.fans import Star, fan_of
-from lamodel.meshing.generators.grids import (
-    GridAxis,
-    cell_size,
-    distinct,
-    powell_sabin,
-    shorter_interval,
-    union_jack,
-)
-from lamodel.meshing.generators.triangulation import SizeField, graded_triangulation, smooth_points
+from lamodel.meshing.generators.grids import GridAxis
+from lamodel.meshing.generators.triangulation import SizeField, smooth, triangulate_graded
 from lamodel.meshing.geometry.delaunay import triangulate
 from lamodel.meshing.geometry.outline import box_edges, owners, rings_of, rough_frame
 from lamodel.meshing.geometry.planar import Arrangement, arrange, encloses, meetings, shifted
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.constructors import rectangle
+from lamodel.model.model import Model
 from lamodel.model.outline import tolerance_of
 from lamodel.model.places import Along, Within
 from lamodel.model.shapes import Extrusion, Line, Member, Polygon
-
-if TYPE_CHECKING:
-    from lamodel.model.model import Model
 
 CHORD_ANGLE = math.radians(11.25)
 """Arcs are faceted more coarsely than in the plane, since each chord costs a column of cells."""
@@ -124,7 +115,7 @@ class ExtrusionMesher:
                 lines += [Line(*map(tuple, ring[i : i + 2, across])) for i in np.flatnonzero(runs)]
         drawing = arrange(sides + lines, np.concatenate(marks), tolerance, CHORD_ANGLE)
         rings = rings_of(model, polygons, drawing, origin[across])
-        kept = distinct(np.clip(levels, caps.min(), caps.max()), tolerance)
+        kept = grids.distinct(np.clip(levels, caps.min(), caps.max()), tolerance)
         own = {solid: rings[sections[solid]] for solid in solids}
         return ExtrusionMesher(model, axis, origin, tolerance, drawing, own, kept)
 
@@ -166,25 +157,16 @@ class ExtrusionMesher:
         def curve_of(facets: Array) -> Array:
             return np.array([chords.get(frozenset(foot), -1) for foot in (facets % count).tolist()])
 
-        circles = self.drawing.circles
-        return mesh_with_outline(
-            self._lifted(plan, levels),
-            self.origin,
-            cells,
-            np.repeat(body[body >= 0], 3),
-            [sheet - self.origin for sheet in sheets_of(self.model)],
-            (circles, np.full(len(circles), self.axis), curve_of),
-        )
+        cylinders = self.drawing.circles, np.full(len(self.drawing.circles), self.axis), curve_of
+        points, body = self._lifted(plan, levels), np.repeat(body[body >= 0], 3)
+        return mesh_with_outline(points, self.origin, cells, body, sheets_of(self.model), cylinders)
 
     def coarsest(self) -> Mesh:
         """The fewest tetrahedra that follow the model."""
         used, segments = np.unique(self.drawing.segments, return_inverse=True)
         plan, segments = self.drawing.points[used], segments.reshape(-1, 2)
-        triangles, grid_axis = (
-            np.sort(triangulate(plan, segments)),
-            GridAxis(self.levels, np.diff(self.levels) > 0),
-        )
-        return self._stacked(plan, triangles, _chords(segments, self.drawing.curve), grid_axis)
+        triangles, chords = np.sort(triangulate(plan, segments)), _chords(segments, self.drawing.curve)
+        return self._stacked(plan, triangles, chords, GridAxis(self.levels, np.diff(self.levels) > 0))
 
     def _skeleton(self) -> tuple[Array, Array, Array, Array]:
         """The points and segments that touch a body, with their circles and (segments, 2) covered sides."""
@@ -200,7 +182,7 @@ class ExtrusionMesher:
     def _is_grid(self, points: Array, segments: Array) -> bool:
         """Whether the section's sides all run along the axes, through few enough coordinates for a grid."""
         square = np.abs(points[segments[:, 1]] - points[segments[:, 0]]).min(axis=1) <= self.tolerance
-        lines = [len(distinct(column, self.tolerance)) for column in points.T]
+        lines = [len(grids.distinct(column, self.tolerance)) for column in points.T]
         return bool(square.all()) and math.prod(lines) <= 4 * len(points)
 
     def graded(self, singular: Array, volume: float, fineness: float) -> Mesh:
@@ -208,24 +190,21 @@ class ExtrusionMesher:
         points, segments, _, _ = self._skeleton()
         edges = (singular - self.origin)[..., [*np.delete(range(3), self.axis), self.axis]]
         flat = np.abs(edges[:, 1] - edges[:, 0]) <= self.tolerance
-        breaks = [*(distinct(column, self.tolerance) for column in points.T), self.levels]
-        largest = cell_size([np.ptp(own) for own in breaks], volume, BASE_CELLS / 6 * fineness**3)
+        breaks = [*(grids.distinct(column, self.tolerance) for column in points.T), self.levels]
+        largest = grids.cell_size([np.ptp(own) for own in breaks], volume, BASE_CELLS / 6 * fineness**3)
         gridded = self._is_grid(points, segments)
         # A cell at an edge is a whole fraction of the thinnest layer beside it, or of the edges' own extent.
-        rooms = [
-            shorter_interval(breaks[k], edges[:, 0, k], flat[:, k]) for k in (range(3) if gridded else [2])
-        ]
+        axes = range(3) if gridded else [2]
+        rooms = [grids.shorter_interval(breaks[k], edges[:, 0, k], flat[:, k]) for k in axes]
         sizes = np.min([*rooms, _spans(edges, self.tolerance)], axis=0)
         sizes /= max(round(fineness), min(2 * fineness, 1))
         stretch = AXIAL_STRETCH if len(edges) and not flat[:, 2].any() else 1
         across, up, layers = (
-            GridAxis.of(
-                breaks[k], edges[flat[:, k], 0, k], sizes[flat[:, k]], largest * wide, GRADING / fineness
-            )
-            for k, wide in enumerate((1, 1, stretch))
+            GridAxis.of(breaks[k], edges[flat[:, k], 0, k], sizes[flat[:, k]], widest, GRADING / fineness)
+            for k, widest in enumerate((largest, largest, largest * stretch))
         )
         if gridded:
-            return self._stacked(*union_jack(across, up), {}, layers)
+            return self._stacked(*grids.union_jack(across, up), {}, layers)
         return self._stacked(*self._triangulated(edges, sizes, largest, fineness), layers)
 
     def _triangulated(
@@ -248,13 +227,12 @@ class ExtrusionMesher:
         ]
         growth = coarser * min(GRADING / fineness, 2.0)
         sizing = SizeField(coarser * largest, growth, *map(np.concatenate, zip(*sources, strict=True)))
-        triangulation = smooth_points(
-            graded_triangulation(points, segments, fans, sizing, self._covered), self._covered
-        )
+        triangulation = triangulate_graded(points, segments, fans, sizing, self._covered)
+        triangulation = smooth(triangulation, self._covered)
         circle = np.r_[curve, -1][triangulation.source]
         plan, triangles = triangulation.points, np.sort(triangulation.triangles)
         if self.split:
-            plan, triangles = powell_sabin(plan, triangles, triangulation.edges[circle >= 0])
+            plan, triangles = grids.powell_sabin(plan, triangles, triangulation.edges[circle >= 0])
         return plan, triangles, _chords(triangulation.edges, circle)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,9 +13,7 @@ from lamodel.meshing.faces import faces_of, incident_cells, ridge_angles, row_id
 from lamodel.meshing.generators.fans import REENTRANT_ANGLE, BoundaryConditions
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.refine import bisect, edge_keys
-
-if TYPE_CHECKING:
-    from lamodel.model.model import Model
+from lamodel.model.model import Model
 
 
 def yielding(model: Model) -> Array:

@@ -15,11 +15,11 @@ from lamodel.meshing.generators.prisms import ExtrusionMesher
 from lamodel.meshing.generators.ridges import add_fans, singular_ridges, without_parent
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.refine import refine, snap_to_curves, split_slight_bends
+from lamodel.model.model import Model
 from lamodel.model.outline import Outline, distances
 
 if TYPE_CHECKING:
     from lamodel.meshing.generators.netgen import NetgenMesher
-    from lamodel.model.model import Model
 
 FAN_STEP = math.radians(60)
 MOST_INITIAL_CELLS = 800
@@ -27,9 +27,9 @@ MOST_INITIAL_CELLS = 800
 
 def _meshers(model: Model) -> list[ExtrusionMesher] | list[NetgenMesher]:
     """The ways to mesh a model, the one with the fewest layers first."""
-    stacks = [stack for axis in (2, 1, 0) if (stack := ExtrusionMesher.of(model, axis))]
-    if stacks:
-        return sorted(stacks, key=lambda stack: len(stack.levels))
+    extrusions = [extrusion for axis in (2, 1, 0) if (extrusion := ExtrusionMesher.of(model, axis))]
+    if extrusions:
+        return sorted(extrusions, key=lambda extrusion: len(extrusion.levels))
     from lamodel.meshing.generators.netgen import NetgenMesher
 
     return [NetgenMesher.of(model)]
@@ -41,13 +41,11 @@ def outline_of(model: Model) -> Outline:
 
 
 def _runs_along(edges: Array, mesher: ExtrusionMesher | NetgenMesher) -> bool:
-    """Whether edges (edges, 2, 3) all run along a stack's axis, so that its section can have their fans."""
+    """Whether edges (edges, 2, 3) all run along an extrusion's axis, so that its section can have fans."""
+    if not isinstance(mesher, ExtrusionMesher) or not len(edges):
+        return False
     steps = np.abs(edges[:, 1] - edges[:, 0])
-    return (
-        isinstance(mesher, ExtrusionMesher)
-        and len(steps) > 0
-        and bool((steps[:, mesher.axis] > 0.999 * steps.sum(1)).all())
-    )
+    return bool((steps[:, mesher.axis] > 0.999 * steps.sum(1)).all())
 
 
 def _refine_to_count(mesh: Mesh, elements: int) -> Mesh:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,20 +11,13 @@ from lamodel.arrays import Array
 from lamodel.meshing.generators.fans import Star, fan_of, singular_stars
 from lamodel.meshing.generators.generate import nearest_count
 from lamodel.meshing.generators.ridges import without_ears, yielding
-from lamodel.meshing.generators.triangulation import (
-    SizeField,
-    Triangulation,
-    graded_triangulation,
-    smooth_points,
-)
+from lamodel.meshing.generators.triangulation import SizeField, Triangulation, smooth, triangulate_graded
 from lamodel.meshing.geometry.outline import outline_of
 from lamodel.meshing.geometry.planar import cross, encloses
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.refine import snap_to_curves, split_slight_bends
+from lamodel.model.model import Model
 from lamodel.model.outline import Outline
-
-if TYPE_CHECKING:
-    from lamodel.model.model import Model
 
 __all__ = ["generate", "outline_of"]
 
@@ -61,14 +53,10 @@ def _mesh_of(triangulation: Triangulation, outline: Outline, stars: list[Star]) 
 def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     """About that many triangles, graded from small features and with fans, or else of one size."""
     outline = outline_of(model)
-    _, first, segments = np.unique(
-        outline.corners.reshape(-1, 2) @ (1, 1j), return_index=True, return_inverse=True
-    )
+    ends = outline.corners.reshape(-1, 2)
+    _, first, segments = np.unique(ends @ (1, 1j), return_index=True, return_inverse=True)
     order = np.argsort(first)  # numbered as drawn, not by coordinates, which rounding would reorder
-    points, segments = (
-        outline.corners.reshape(-1, 2)[first[order]],
-        np.argsort(order)[segments].reshape(-1, 2),
-    )
+    points, segments = ends[first[order]], np.argsort(order)[segments].reshape(-1, 2)
     rim = outline.corners[outline.bodies[:, 1] < 0]
     inside = partial(encloses, rim)
     area = cross(rim[:, 0], rim[:, 1]).sum() / 2
@@ -83,11 +71,11 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
         tips = np.concatenate([np.empty((0, 2)), *(fan.tips for fan in rays)])
         spacing = np.concatenate([[], *(fan.spacing for fan in rays)])
         sizing = _sizing(outline.corners if fans else rim[:0], tips, spacing, area, fineness)
-        return graded_triangulation(points, segments, rays, sizing, inside)
+        return triangulate_graded(points, segments, rays, sizing, inside)
 
     if elements is None:
         triangulation = filled(1.0)
         elements = FEWEST_INITIAL_CELLS if len(triangulation.triangles) < 0.8 * FEWEST_INITIAL_CELLS else None
     if elements is not None:
         triangulation = nearest_count(filled, lambda found: len(_mesh_of(found, outline, stars)), elements, 2)
-    return _mesh_of(smooth_points(triangulation, inside), outline, stars)
+    return _mesh_of(smooth(triangulation, inside), outline, stars)

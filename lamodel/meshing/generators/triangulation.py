@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -114,7 +114,7 @@ def _lattice(low: Array, high: Array, sizing: SizeField) -> Array:
     return middle + side * np.unique(np.concatenate(found), axis=0) @ _LATTICE
 
 
-def graded_triangulation(
+def triangulate_graded(
     points: Array, segments: Array, fans: Sequence[Fan], sizing: SizeField, inside: Callable[[Array], Array]
 ) -> Triangulation:
     """Triangulate the faces between the segments, keeping those whose points are `inside`."""
@@ -123,9 +123,7 @@ def graded_triangulation(
     free = free[inside(free)]
     rays = [np.stack(np.broadcast_arrays(points[fan.vertex], fan.tips), axis=1) for fan in fans]
     lines = np.concatenate([points[segments], *rays])
-    gaps = np.concatenate(
-        [distances(free[rows], lines).min(axis=1) for rows in chunks(len(free), len(lines))]
-    )
+    gaps = np.hstack([distances(free[rows], lines).min(axis=1) for rows in chunks(len(free), len(lines))])
     every = np.vstack([skeleton, free[gaps > 0.57 * sizing(free)]])
     return Triangulation(every, _kept(every, edges, inside), edges, source, len(skeleton))
 
@@ -135,7 +133,7 @@ def _kept(points: Array, edges: Array, inside: Callable[[Array], Array]) -> Arra
     return triangles[inside(points[triangles].mean(axis=1))]
 
 
-def smooth_points(triangulation: Triangulation, inside: Callable[[Array], Array]) -> Triangulation:
+def smooth(triangulation: Triangulation, inside: Callable[[Array], Array]) -> Triangulation:
     """The same with each free point moved toward the middle of its neighbours."""
     points, triangles = triangulation.points, triangulation.triangles
     if triangulation.fixed == len(points):
@@ -150,13 +148,7 @@ def smooth_points(triangulation: Triangulation, inside: Callable[[Array], Array]
                 break
             shift[triangles[squashed]] = 0
         points = points + shift
-    return Triangulation(
-        points,
-        _kept(points, triangulation.edges, inside),
-        triangulation.edges,
-        triangulation.source,
-        triangulation.fixed,
-    )
+    return replace(triangulation, points=points, triangles=_kept(points, triangulation.edges, inside))
 
 
 def _areas(points: Array, triangles: Array) -> Array:

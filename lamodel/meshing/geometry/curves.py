@@ -67,10 +67,8 @@ def crossings(a: Curve, b: Curve, tolerance: float) -> list[complex]:
         if apart <= tolerance:
             return []
         toward = (a.centre - b.centre) / apart
-        direction, foot = (
-            1j * toward,
-            b.centre + toward * (apart**2 + b.radius**2 - a.radius**2) / (2 * apart),
-        )
+        direction = 1j * toward
+        foot = b.centre + toward * (apart**2 + b.radius**2 - a.radius**2) / (2 * apart)
     depth = b.radius - abs(foot - b.centre)
     if depth <= tolerance:
         return [foot] if depth >= -tolerance else []

@@ -19,6 +19,7 @@ from scipy.sparse import csgraph
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.meshing.geometry.curves import Curve, crossings
+from lamodel.meshing.geometry.outline import frame_of
 from lamodel.model.actions import Force, Hydrostatic, Target
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline, tolerance_of
@@ -59,9 +60,8 @@ class Layout:
         bent = np.array([curve.centre is not None for curve in self.curves])
         sides = np.column_stack([body, np.full(len(body), -1)])
         rows = np.where(bent, np.cumsum(bent) - 1, -1)[body]
-        return Outline(
-            self.origin, self.size, self.local[joint, None], sides, rows, np.reshape(arcs, (-1, 3))
-        )
+        circles = np.reshape(arcs, (-1, 3))
+        return Outline(self.origin, self.size, self.local[joint, None], sides, rows, circles)
 
     @cached_property
     def pieces(self) -> Array:
@@ -101,9 +101,7 @@ class Layout:
                 f"{last}. On an arc or a slope, give one coordinate and leave the other to be found.",
                 where,
             )
-        beside = (
-            np.convolve(whole, [1, 1]) > 0
-        )  # each joint along the member: does a whole segment end there?
+        beside = np.convolve(whole, [1, 1]) > 0  # whether a whole segment ends at each joint
         segment, end = np.nonzero(ends & ~np.column_stack([beside[:-1], beside[1:]]))
         return own[whole], np.column_stack([own[segment], end])
 
@@ -133,8 +131,7 @@ def layout_of(model: Model) -> Layout:
 def _laid_out(drawing: _Drawing) -> Layout:
     model = drawing.model
     boxes = np.array([body.shape.bounds for body in model.bodies])
-    low, high = boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
-    origin, size = (low + high) / 2, float((high - low).max())
+    origin, size = frame_of(boxes)
     tolerance = tolerance_of(origin, size)
     curves = [Curve.of(body.shape, complex(*origin)) for body in model.bodies]
     cuts = [[curve.start, curve.end] for curve in curves]

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.meshing.geometry.planar import Arrangement, arrange, meetings, shifted
+from lamodel.model.model import Model
 from lamodel.model.outline import Outline, tolerance_of
 from lamodel.model.places import Along, Within
 from lamodel.model.shapes import Line, Member, Polygon
-
-if TYPE_CHECKING:
-    from lamodel.model.model import Model
 
 
 def format_point(point: Array) -> str:
@@ -56,8 +53,7 @@ def owners(model: Model, inside: Array, samples: Array) -> Array:
         first, second = (model.bodies[index] for index in np.flatnonzero(inside[:, sample])[:2])
         raise ModelError(
             f"The bodies {first.name!r} and {second.name!r} overlap near {format_point(samples[sample])}. "
-            "Bodies may "
-            "touch but not overlap: subtract one shape from the other, as in `a - b`.",
+            "Bodies may touch but not overlap: subtract one shape from the other, as in `a - b`.",
             second.where,
         )
     return np.where(inside.any(axis=0), inside.argmax(axis=0), -1)
@@ -79,8 +75,7 @@ def rings_of(
             raise ModelError(
                 f"A polygon of the body {body.name!r} crosses or touches itself at "
                 f"{format_point(drawing.points[visits.argmax()] + origin)}. List its points in order "
-                "round the "
-                "boundary, and make a hole with `a - b`.",
+                "round the boundary, and make a hole with `a - b`.",
                 body.where,
             )
     return rings
@@ -154,3 +149,9 @@ def check_off_axis(model: Model, outline: Outline) -> None:
             "Draw only the half with x >= 0.",
             body.where,
         )
+
+
+def supported(model: Model, outline: Outline, *kinds: str) -> Array:
+    """(pieces,) whether each has a support of one of these kinds."""
+    chosen = [support.place.pieces(outline) for support in model.supports if support.kind in kinds]
+    return np.any([np.zeros(len(outline.corners), bool), *chosen], axis=0)

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.meshing.faces import normals
+from lamodel.meshing.faces import normals, touching_pieces
+from lamodel.meshing.geometry.outline import supported
+from lamodel.model.model import Model
 from lamodel.model.outline import Outline
 from lamodel.model.pore_pressure import BrokenLine, PorePressure
-
-if TYPE_CHECKING:
-    from lamodel.model.model import Model
 
 ANGLE_TOLERANCE = 1e-7
 """A face within this many radians of level, or of upright, is so."""
@@ -24,17 +22,14 @@ SLOPE_TOLERANCE = 0.01
 
 def continued(model: Model, outline: Outline) -> PorePressure | None:
     """The model's pore pressure, with the slopes that its lines have beyond their ends."""
-    water = model.groundwater
-    places = [support.place.pieces(outline) for support in model.supports if support.kind == "unbounded"]
-    if water is None or not places:
-        return water
-    return water.continued([_continued_line(line, outline, np.any(places, axis=0)) for line in water.lines])
+    water, far = model.groundwater, supported(model, outline, "unbounded")
+    return water and water.continued([_continued_line(line, outline, far) for line in water.lines])
 
 
 def _continued_line(line: BrokenLine, outline: Outline, far: Array) -> BrokenLine:
     """Where sloping ground is unbounded, a line runs straight on if it ends past the drawn region, or ends at
     its side and is parallel to the ground there."""
-    if line.beyond is not None or len(line.points) < 2:
+    if line.beyond is not None or len(line.points) < 2 or not far.any():
         return line
     ends, beyond = (line.points[0][0], line.points[-1][0]), []
     for way, end, slope in zip((-1, 1), ends, line.slopes[[1, -2]], strict=True):
@@ -49,9 +44,7 @@ def _continued_line(line: BrokenLine, outline: Outline, far: Array) -> BrokenLin
 def _ground_slopes(outline: Outline, far: Array, way: int) -> Array:
     """The slopes of the sloping outer faces that run on without end to the left (-1) or the right (1)."""
     corners, normal = outline.corners, normals(outline.corners)
-    vertex = np.unique(corners.reshape(-1, corners.shape[2]), axis=0, return_inverse=True)[1]
-    vertex = vertex.reshape(corners.shape[:2])
     side = far & (np.abs(normal[:, 0]) > ANGLE_TOLERANCE) & (way * corners[..., 0].mean(axis=1) > 0)
-    reaching = np.isin(vertex, vertex[side]).any(axis=1) & ~far & (outline.bodies[:, 1] < 0)
+    reaching = touching_pieces(outline, side) & ~far & (outline.bodies[:, 1] < 0)
     sloping = normal[reaching & (np.abs(normal[:, [0, -1]]) > ANGLE_TOLERANCE).all(axis=1)]
     return -sloping[:, 0] / sloping[:, -1]

@@ -1,7 +1,7 @@
 """The ground beyond the unbounded faces, as strips, wedges and corners that reach to infinity.
 
 Every boundary that meets an unbounded face (a free surface, a plane of symmetry, a fixed base, the boundary
-between two layers, a water line) runs straight on for ever. The zones fill what lies between them.
+between two layers, a water line) runs straight on for ever. The elements fill what lies between them.
 """
 
 from __future__ import annotations
@@ -10,22 +10,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.faces import faces_of, incident_cells, normals, row_ids
-from lamodel.meshing.geometry.outline import format_point
+from lamodel.meshing.faces import incident_cells, normals, unique_faces
+from lamodel.meshing.geometry.outline import format_point, supported
 from lamodel.meshing.geometry.planar import cross
 from lamodel.meshing.mesh import ExtensionElements, Mesh
 from lamodel.meshing.refine import edge_ends, edge_keys
 from lamodel.meshing.unbounded.endless_water import continued
+from lamodel.model.model import Model
 from lamodel.model.pore_pressure import BrokenLine
-
-if TYPE_CHECKING:
-    from lamodel.model.model import Model
 
 ANGLE_TOLERANCE = 1e-7
 """Directions within this many radians are the same."""
@@ -44,7 +41,7 @@ _NO_CORNER = (
 
 @dataclass(eq=False)
 class _Tiling:
-    """The far facets of a mesh, and the zones found so far."""
+    """The far facets of a mesh, and the elements found so far."""
 
     mesh: Mesh
     far: Array  # (facets,) bool
@@ -70,16 +67,14 @@ class _Tiling:
 
     def ideal(self, direction: Array) -> int:
         """The vertex at infinity in this direction."""
-        known = (
-            i for i, other in enumerate(self.directions) if math.dist(other, direction) <= ANGLE_TOLERANCE
-        )
-        index = next(known, len(self.directions))
+        same = [math.dist(other, direction) <= ANGLE_TOLERANCE for other in self.directions]
+        index = [*same, True].index(True)
         if index == len(self.directions):
             self.directions.append(direction)
         return len(self.mesh.local) + index
 
     def add(self, vertices: list[int], facet: int) -> None:
-        """A zone that continues the cell behind a facet."""
+        """An element that continues the cell behind a facet."""
         self.elements.append(vertices)
         self.parents.append(self.cell[facet])
 
@@ -235,23 +230,21 @@ def _tile_space(tiling: _Tiling) -> None:
 
 
 def _checked_elements(tiling: _Tiling, signature: Array) -> ExtensionElements:
-    """The zones with their endless facets, once it is shown that they leave no gap and do not fold over.
+    """The elements with their endless facets, once it is shown that they leave no gap and do not fold.
 
-    Each face of a zone must have a cell or a zone on its other side, or else continue an outer boundary.
+    Each of their faces must have a simplex on its other side, or else continue an outer boundary.
     """
     mesh, directions, elements = tiling.mesh, np.array(tiling.directions), np.array(tiling.elements)
     count, corners = len(mesh.local), elements.shape[1]
     parents = np.array(tiling.parents)
-    faces = faces_of(elements).reshape(-1, corners - 1)
-    faces = faces[np.unique(row_ids(faces), return_index=True)[1]]
+    faces = unique_faces(elements)
     faces = faces[faces[:, 0] < count]
     behind = tiling.cell[tiling.far]
     simplices = np.vstack([elements, mesh.cells[np.unique(behind)]])
     bodies = mesh.body[np.r_[parents, np.unique(behind)]]
     held = incident_cells(simplices, faces)
-    lifted = np.block(
-        [[mesh.local / mesh.outline.size, np.ones((count, 1))], [directions, 0 * directions[:, :1]]]
-    )
+    lifted = np.vstack([mesh.local / mesh.outline.size, directions])
+    lifted = np.column_stack([lifted, np.arange(len(lifted)) < count])
     opposite = lifted[simplices.ravel()[held]]
     sides = [np.linalg.det(np.concatenate([lifted[faces], opposite[:, [k]]], axis=1)) for k in (0, 1)]
     for face in faces[np.where(held[:, 1] < 0, sides[0] == 0, sides[0] * sides[1] >= 0)]:
@@ -272,14 +265,8 @@ def _checked_elements(tiling: _Tiling, signature: Array) -> ExtensionElements:
             raise tiling.refusal(face[0], _NO_CORNER)
         facets += [face] * min(len(pieces), 1)
         source += list(pieces[:1])
-    return ExtensionElements(
-        directions,
-        elements,
-        parents,
-        np.array(facets, int).reshape(-1, corners - 1),
-        np.array(source, int),
-        directions[:0],
-    )
+    endless = np.array(facets, int).reshape(-1, corners - 1)
+    return ExtensionElements(directions, elements, parents, endless, np.array(source, int), directions[:0])
 
 
 def _lowest(x: Array, up: Array, run: Array, rise: Array, at: float) -> float:
@@ -318,27 +305,24 @@ def _check_one_side(tiling: _Tiling, simplices: Array, line: BrokenLine, fault: 
 
 
 def extend(model: Model, mesh: Mesh) -> ExtensionElements:
-    """The zones beyond the model's unbounded faces; none if it has no such face."""
+    """The elements beyond the model's unbounded faces; none if it has no such face."""
     supports = [support for support in model.supports if support.kind == "unbounded"]
     dimension = mesh.dimension
     if not supports:
-        none = np.empty((0, dimension + 1), int)
-        return ExtensionElements(
-            np.empty((0, dimension)), none, none[:, 0], none[:, 1:], none[:, 0], np.empty((0, dimension))
-        )
-    far = np.any([support.place.pieces(mesh.outline) for support in supports], axis=0)[mesh.source]
+        cells, points = np.empty((0, dimension + 1), int), np.empty((0, dimension))
+        return ExtensionElements(points, cells, cells[:, 0], cells[:, 1:], cells[:, 0], points)
+    far = supported(model, mesh.outline, "unbounded")[mesh.source]
     water = continued(model, mesh.outline)
     tiling = _Tiling(mesh, far, supports[0].where, water.lines if water else ())
     for facet in np.flatnonzero(far & ~tiling.outer).tolist():
-        raise tiling.refusal(
-            mesh.facets[facet, 0], "another body lies there. Only an outer face is unbounded"
-        )
+        why = "another body lies there. Only an outer face is unbounded"
+        raise tiling.refusal(mesh.facets[facet, 0], why)
     {2: _tile_plane, 3: _tile_space}[dimension](tiling)
     elements = _checked_elements(tiling, model.signature(mesh.outline))
     if model.setting.revolved:
         inward = len(mesh.local) + np.flatnonzero(elements.directions[:, 0] < -ANGLE_TOLERANCE)
-        for zone in elements.cells[np.isin(elements.cells, inward).any(axis=1)]:
-            raise tiling.refusal(zone.min(), "it would cross the axis. Draw the region up to the axis")
+        for element in elements.cells[np.isin(elements.cells, inward).any(axis=1)]:
+            raise tiling.refusal(element.min(), "it would cross the axis. Draw the region up to the axis")
     for line in tiling.lines:
         fault = "the water line would bend, or meet the surface or a layer,"
         _check_one_side(tiling, elements.cells, line, fault)

@@ -1,7 +1,7 @@
-"""Layers of ever larger cells between the mesh and the zones that reach to infinity.
+"""Layers of ever larger cells between the mesh and the elements that reach to infinity.
 
-A zone's stress can hardly vary along it, so zones that start at the drawn boundary cap the lower bound unless
-that boundary is far away. In the layers the stress can spread out first, as it does in real ground.
+The stress in an infinite element can hardly vary along it, so those that start at the drawn boundary cap the
+lower bound unless that boundary is far away. In the layers the stress spreads out first, as in real ground.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ LAYER_DEPTHS = {2: (0.6, 2.0), 3: (0.8,)}
 
 
 def add_transition_layers(mesh: Mesh, elements: ExtensionElements) -> ExtensionElements:
-    """The same ground, with the layers cut from every zone."""
+    """The same ground, with the layers cut from every element."""
     for depth in LAYER_DEPTHS[mesh.dimension] if len(elements.cells) else ():
         finite = np.vstack([mesh.local, elements.points])
         keys = np.unique(edge_keys(elements.cells))
@@ -29,13 +29,7 @@ def add_transition_layers(mesh: Mesh, elements: ExtensionElements) -> ExtensionE
         number = np.r_[np.arange(len(finite)), len(added) + np.arange(len(finite), first), len(finite) + rank]
         cells, cell = split_at(elements.cells, keys[endless], rank, first)
         facets, facet = split_at(elements.facets, keys[endless], rank, first)
-        points = np.vstack([elements.points, added])
-        elements = ExtensionElements(
-            elements.directions,
-            number[cells],
-            elements.parent_cell[cell],
-            number[facets],
-            elements.source[facet],
-            points,
-        )
+        points, parents = np.vstack([elements.points, added]), elements.parent_cell[cell]
+        cells, facets, source = number[cells], number[facets], elements.source[facet]
+        elements = ExtensionElements(elements.directions, cells, parents, facets, source, points)
     return elements

@@ -19,14 +19,8 @@ import numpy as np
 
 from lamodel import bernstein
 from lamodel.arrays import Array
-from lamodel.certificate.bounds import (
-    MOST_BEARING_FACTOR,
-    ROUND_OFF,
-    TOLERANCE,
-    Certificate,
-    kinematic_certificate,
-    not_finite,
-)
+from lamodel.certificate import bounds
+from lamodel.certificate.bounds import MOST_BEARING_FACTOR, ROUND_OFF, TOLERANCE, Certificate
 from lamodel.families.solid.certificate.attachments import check_of
 from lamodel.families.solid.certificate.operators import jump, strain_rate, trace
 from lamodel.families.solid.discrete.faces import FREE
@@ -58,9 +52,9 @@ def certify(mechanism: Mechanism, tolerance: float = TOLERANCE) -> Certificate:
     problem, loads = mechanism.problem, mechanism.problem.loads
     arrays = mechanism.cells, mechanism.face_velocities, mechanism.nodes
     if not all(np.isfinite(array).all() for array in arrays):
-        return not_finite("kinematic")
+        return bounds.not_finite("kinematic")
     if mechanism.cells[problem.simplices.on_axis(problem.mesh.cells, problem.velocity_degree)].any():
-        return not_finite("kinematic")  # the radius times the velocity is not zero on the axis
+        return bounds.not_finite("kinematic")  # the radius times the velocity is not zero on the axis
     parts = list(dissipations(mechanism))
     slipped, areas, attached = _supports(mechanism)
     powers = np.array([sum(part.power.sum() for part in parts) + attached, *_load_powers(mechanism)])
@@ -76,7 +70,7 @@ def certify(mechanism: Mechanism, tolerance: float = TOLERANCE) -> Certificate:
     doubts = np.array([borne, *(stray * loads.totals())])
     measure = problem.simplices.measure
     reach = loads.intensity[0] / (loads.least[1] or np.inf)
-    return kinematic_certificate(powers * measure, doubts * measure, residuals, reach, tolerance)
+    return bounds.kinematic_certificate(powers * measure, doubts * measure, residuals, reach, tolerance)
 
 
 def _concentration(problem: SolidProblem, part: Dissipation) -> Array:

@@ -64,7 +64,7 @@ def margins(field: StressField, residuals: list[Residual], excesses: list[Excess
     total = 0.0
     for residual in residuals:
         np.maximum.at(local, residual.cells, residual.stress[:, None])
-        # Far zones are large, but no mechanism is larger than the region drawn.
+        # Far extension elements are large, but no mechanism is larger than the region drawn.
         area = np.minimum(residual.area, problem.simplices.width[residual.cells].max(axis=1))
         total += float((residual.stress + hidden[residual.cells].max(axis=1)) @ area)
     stray = total * problem.leverage / problem.narrowest

@@ -20,14 +20,8 @@ import numpy as np
 
 from lamodel import bernstein
 from lamodel.arrays import Array
-from lamodel.certificate.bounds import (
-    RAY_MULTIPLE,
-    TOLERANCE,
-    Certificate,
-    not_finite,
-    relative,
-    static_certificate,
-)
+from lamodel.certificate import bounds
+from lamodel.certificate.bounds import RAY_MULTIPLE, TOLERANCE, Certificate
 from lamodel.families.solid.certificate.attachments import CHECKS, check_of
 from lamodel.families.solid.certificate.margin import Excess, Residual, margins, stress_levels
 from lamodel.families.solid.certificate.operators import divergence, traction
@@ -35,17 +29,17 @@ from lamodel.families.solid.discrete.faces import BONDED
 from lamodel.families.solid.discrete.fields import StressField
 
 
-def certify(field: StressField, tolerance: float = TOLERANCE) -> Certificate:
+def certify(stress: StressField, tolerance: float = TOLERANCE) -> Certificate:
     """Residuals are stresses, over the stress or the strength of the cell that they lie in."""
-    if not (np.isfinite(field.coefficients).all() and np.isfinite(field.factor)):
-        return not_finite("static")
-    residuals, excesses = list(_residuals(field)), list(_excesses(field))
-    scales = np.maximum(stress_levels(field), field.problem.loads.least_level(field.factor))
+    if not (np.isfinite(stress.coefficients).all() and np.isfinite(stress.factor)):
+        return bounds.not_finite("static")
+    residuals, excesses = list(_residuals(stress)), list(_excesses(stress))
+    scales = np.maximum(stress_levels(stress), stress.problem.loads.least_level(stress.factor))
     for excess in excesses:
-        strength = min(excess.strength, field.problem.loads.level(field.factor))
+        strength = min(excess.strength, stress.problem.loads.level(stress.factor))
         scales[excess.cells] = np.maximum(scales[excess.cells], strength)
     judged = _relative_residuals(residuals, excesses, scales)
-    return static_certificate(field.factor, judged, *margins(field, residuals, excesses), tolerance)
+    return bounds.static_certificate(stress.factor, judged, *margins(stress, residuals, excesses), tolerance)
 
 
 def recession(ray: StressField) -> float:
@@ -60,22 +54,22 @@ def _relative_residuals(residuals: list[Residual], excesses: list[Excess], scale
     parts = [(r.condition, r.stress, scales[r.cells].max(axis=1)) for r in residuals]
     parts += [("criterion", e.outside.max(axis=1), scales[e.cells]) for e in excesses]
     for condition, errors, own in parts:
-        judged[condition] = float(np.maximum(judged[condition], relative(errors, own)))
+        judged[condition] = float(np.maximum(judged[condition], bounds.relative(errors, own)))
     return judged
 
 
-def scale_to_yield(field: StressField) -> StressField:
+def scale_to_yield(stress: StressField) -> StressField:
     """The field and its load factor scaled back inside the criterion, if no permanent load forbids that."""
-    if field.problem.loads.intensity[0] or not np.isfinite(field.coefficients).all():
-        return field
-    if not field.problem.loads.intensity[1]:  # with no load at all, any stress is the solver's noise
-        return replace(field, coefficients=np.zeros_like(field.coefficients))
+    if stress.problem.loads.intensity[0] or not np.isfinite(stress.coefficients).all():
+        return stress
+    if not stress.problem.loads.intensity[1]:  # with no load at all, any stress is the solver's noise
+        return replace(stress, coefficients=np.zeros_like(stress.coefficients))
     worst = 0.0
-    for excess in _excesses(field):
+    for excess in _excesses(stress):
         # Where the reserve is next to nothing, scaling does not help, and the residual must decide.
         helps = (excess.outside > 0) & (excess.reserve > 1e-3 * excess.reserve.max())
         worst = max(worst, (excess.outside[helps] / excess.reserve[helps]).max(initial=0))
-    return replace(field, factor=field.factor / (1 + worst), coefficients=field.coefficients / (1 + worst))
+    return replace(stress, factor=stress.factor / (1 + worst), coefficients=stress.coefficients / (1 + worst))
 
 
 def _residuals(field: StressField) -> Iterator[Residual]:

@@ -7,7 +7,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.certificate.covering import VERTEX_TOLERANCES, check_cells, require
 from lamodel.meshing.conformity import paired_faces
-from lamodel.meshing.faces import incident_cells, normals
+from lamodel.meshing.faces import incident_cells, normals, side_lengths
 from lamodel.meshing.generators.generate import check_fit
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
@@ -27,9 +27,8 @@ def check_covers(model: Model, mesh: Mesh) -> None:
 def _check_circles(ours: Outline, theirs: Outline) -> None:
     def listed(outline: Outline) -> Array:
         centres, across = outline.cylinders()
-        table = np.column_stack(
-            [(centres + outline.origin) * across, outline.circles[:, 2], across * ours.size]
-        )
+        placed = (centres + outline.origin) * across
+        table = np.column_stack([placed, outline.circles[:, 2], across * ours.size])
         return table[np.unique(outline.curve[outline.curve >= 0])]
 
     apart = np.abs(listed(theirs)[:, None] - listed(ours)).max(axis=2, initial=0)
@@ -41,9 +40,8 @@ def _check_faces(model: Model, mesh: Mesh) -> None:
     outline, corners = mesh.outline, mesh.cells.shape[1]
     require(mesh.volumes > 0, "a cell is flat")
     _, held = paired_faces(model, mesh.local, mesh.cells, mesh.body, outline.origin)
-    beside, listed = (
-        np.where(h < 0, -1, mesh.body[h // corners]) for h in (held, incident_cells(mesh.cells, mesh.facets))
-    )
+    slots = held, incident_cells(mesh.cells, mesh.facets)
+    beside, listed = (np.where(own < 0, -1, mesh.body[own // corners]) for own in slots)
     require(np.array_equal(np.unique(mesh.source), np.arange(len(outline.bodies))), "a boundary has no faces")
     require(np.sort(listed) == np.sort(outline.bodies[mesh.source]), "a facet is between the wrong bodies")
     require(len(np.unique(np.sort(mesh.facets), axis=0)) == len(mesh.facets), "a facet is listed twice")
@@ -69,12 +67,8 @@ def _measures(corners: Array) -> Array:
 
 def _check_on_pieces(mesh: Mesh) -> None:
     """The facets must lie on their pieces, and cover each once."""
-    outline = mesh.outline
-    pieces, tolerance, leeway = (
-        outline.corners[mesh.source],
-        VERTEX_TOLERANCES * outline.tolerance,
-        1.5 * _sag(outline),
-    )
+    outline, pieces = mesh.outline, mesh.outline.corners[mesh.source]
+    tolerance, leeway = VERTEX_TOLERANCES * outline.tolerance, 1.5 * _sag(outline)
     offsets = mesh.local[mesh.facets] - pieces[:, :1]
     off = np.abs(np.einsum("fcd,fd->fc", offsets, normals(pieces))).max(axis=1)
     gradients = np.linalg.pinv(pieces[:, 1:] - pieces[:, :1])
@@ -86,11 +80,9 @@ def _check_on_pieces(mesh: Mesh) -> None:
     on = (off <= tolerance + leeway * curved) & (beyond <= tolerance + leeway * sliding)
     require(on, "a vertex is off the boundary that it belongs to")
     covered = np.bincount(mesh.source, _measures(mesh.local[mesh.facets]))[mesh.source]
-    rims = np.linalg.norm(pieces - np.roll(pieces, 1, axis=1), axis=2).sum(axis=1) ** (mesh.dimension - 2)
-    require(
-        np.abs(covered - _measures(pieces)) <= 2 * rims * (tolerance + leeway * sliding),
-        "it covers a boundary twice",
-    )
+    rims = side_lengths(pieces).sum(axis=1) ** (mesh.dimension - 2)
+    allowed = 2 * rims * (tolerance + leeway * sliding)
+    require(np.abs(covered - _measures(pieces)) <= allowed, "it covers a boundary twice")
 
 
 def _check_water(model: Model, mesh: Mesh) -> None:

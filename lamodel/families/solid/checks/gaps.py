@@ -43,18 +43,16 @@ def check_gaps(model: Model, outline: Outline, outward: Array) -> None:
         widths = np.cumsum(shared[own]) ** root
         wedged = np.logical_or.accumulate(drawn[own] & (least[own] <= tolerance))
         tapering = wedged & (most[own] - least[own] > most[own] / 100)
-        for k in np.flatnonzero(most[own] <= np.where(tapering, LEAST_WEDGE_ANGLE, HAIRLINE_GAP) * widths)[
-            -1:
-        ]:
+        hairline = most[own] <= np.where(tapering, LEAST_WEDGE_ANGLE, HAIRLINE_GAP) * widths
+        for k in np.flatnonzero(hairline)[-1:]:
             first, second = (model.bodies[index] for index in pair)
             who = f"The bodies {first.name!r} and {second.name!r}"
             raise ModelError(
                 f"{who if first is not second else f'Two parts of {first.name!r}'} miss each other by "
                 f"{most[own[k]]:.2g} at {format_point(widest[own[k]] + outline.origin)}, which leaves a "
-                "hairline gap "
-                f"{widths[k]:.3g} long with no contact. Give both the same points, to all their digits, or "
-                "overlap them and subtract one, as in `a - b`. For a joint that opens, let them touch and "
-                "use model.interface; otherwise leave a clear gap.",
+                f"hairline gap {widths[k]:.3g} long with no contact. Give both the same points, to all their "
+                "digits, or overlap them and subtract one, as in `a - b`. For a joint that opens, let them "
+                "touch and use model.interface; otherwise leave a clear gap.",
                 second.where,
             )
 

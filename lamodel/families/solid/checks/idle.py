@@ -75,9 +75,8 @@ def _guided(model: Model, action: Action) -> list[str]:
     if isinstance(action, Force):
         parts = dict(zip(FREEDOMS, action.vector, strict=False))
     else:
-        parts = dict(
-            zip(FREEDOMS[3:], action.m if isinstance(action.m, tuple) else (0, 0, action.m), strict=True)
-        )
+        moment = action.m if isinstance(action.m, tuple) else (0, 0, action.m)
+        parts = dict(zip(FREEDOMS[3:], moment, strict=True))
     platen, least = model.platens[action.target.index], 1e-12 * max(map(abs, parts.values()))
     if isinstance(action, Force) and action.at is not None and any(f.startswith("r") for f in platen.moves):
         return []  # it works through its moment

@@ -8,15 +8,10 @@ from lamodel.arrays import Array
 from lamodel.criteria.base import Rigid
 from lamodel.criteria.orthotropic import Orthotropic
 from lamodel.errors import ModelError
-from lamodel.families.checks.mirrors import (
-    DRAW_WHOLE,
-    SQUARE,
-    acting,
-    check_directions,
-    check_resultant,
-)
+from lamodel.families.checks.mirrors import DRAW_WHOLE, SQUARE, acting, check_directions, check_resultant
 from lamodel.meshing.faces import normals as normals_of
-from lamodel.meshing.geometry.outline import format_point
+from lamodel.meshing.faces import touching_pieces
+from lamodel.meshing.geometry.outline import format_point, supported
 from lamodel.model.actions import Force
 from lamodel.model.laws import Bonded
 from lamodel.model.model import Model
@@ -51,11 +46,10 @@ def check_mirrors(model: Model, outline: Outline, outward: Array) -> None:
 
 def paired_forces(model: Model, outline: Outline) -> list[str]:
     """A note on each force that is put off a mirror, on something rigid that the mirror holds."""
-    mirrors = [support.place.pieces(outline) for support in model.supports if support.kind == "symmetry"]
-    found = []
-    for action in acting(model) if mirrors and not model.setting.revolved else ():
+    mirrors, found = supported(model, outline, "symmetry"), []
+    for action in acting(model) if mirrors.any() and not model.setting.revolved else ():
         if isinstance(action, Force) and action.at is not None and not isinstance(action.target, Place):
-            corners = outline.corners[np.any(mirrors, axis=0) & _holding(action.target, model, outline)]
+            corners = outline.corners[mirrors & _holding(action.target, model, outline)]
             off = ((action.at - outline.origin - corners[:, 0]) * normals_of(corners)).sum(axis=1)
             if (np.abs(off) > outline.tolerance).any():
                 found.append(
@@ -88,8 +82,6 @@ def _holding(target: Body | Platen, model: Model, outline: Outline) -> Array:
         others = (other for other in faces if other not in joined and {name, other} not in loose)
         joined += [other for other in others if (faces[name] & faces[other]).any()]
     holding = np.any([faces[name] for name in joined], axis=0)
-    vertex = np.unique(outline.corners.reshape(-1, len(outline.origin)), axis=0, return_inverse=True)[1]
-    vertex = vertex.reshape(outline.corners.shape[:2])
     for platen in (platen for platen in model.platens if platen.name in joined):
-        holding |= np.isin(vertex, vertex[faces[platen.name]]).any(axis=1)
+        holding |= touching_pieces(outline, faces[platen.name])
     return np.asarray(holding)

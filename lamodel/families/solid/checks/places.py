@@ -12,6 +12,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.families.checks.places import SAME_POINTS, empty_side, parts_of, side_name
+from lamodel.meshing.faces import side_lengths
 from lamodel.meshing.geometry.joints import HAIRLINE_GAP
 from lamodel.meshing.geometry.outline import format_point
 from lamodel.model.model import Model
@@ -74,7 +75,7 @@ def _check_near_misses(part: Part, outline: Outline, outward: Array) -> None:
     own = np.flatnonzero(outline.bounding(part.body) & (outline.curve < 0))
     taken, corners = part.selector.holds(outline)[own], outline.corners[own]
     outward = outward[own] * np.where(outline.bodies[own, :1] == part.body, 1, -1)
-    lengths = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).min(axis=1)
+    lengths = side_lengths(corners).min(axis=1)
     for flat, point, normal in _flats(part.selector, outline.origin):
         off, facing = (corners - point) @ normal, np.round(outward @ normal)
         miss = np.abs(off).max(axis=1)
@@ -100,9 +101,8 @@ def check_steps(model: Model, outline: Outline, outward: Array) -> None:
     up = corners[..., -1]
     for x, *heights in (step for line in model.groundwater.lines for step in line.steps):
         ahead = (x - corners[..., 0]) * np.sign(outward[:, :1])
-        near = (ahead.max(axis=1) > outline.tolerance) & (
-            np.abs(ahead).max(axis=1) <= HAIRLINE_GAP * np.ptp(up, axis=1)
-        )
+        near = np.abs(ahead).max(axis=1) <= HAIRLINE_GAP * np.ptp(up, axis=1)
+        near &= ahead.max(axis=1) > outline.tolerance
         near &= (outline.bodies[:, 1] < 0) & (up.min(axis=1) < max(heights))
         for face in np.flatnonzero(near):
             raise ModelError(

@@ -31,7 +31,9 @@ class Faces:
         slots = incident_cells(simplices.cells, self.vertices)
         self.cells = np.where(slots < 0, -1, slots // simplices.corners)  # (faces, 2); -1 is the outside
         self.inner = self.cells[:, 1] >= 0
-        self.far = self.finite & (self.cells[:, 1] >= simplices.finite)  # between the mesh and a zone
+        self.far = self.finite & (
+            self.cells[:, 1] >= simplices.finite
+        )  # between the mesh and an extension element
         self.bodies = np.where(self.cells < 0, -1, simplices.body[self.cells])
         # (faces, 2, face corners): which corner of the cell on each side each vertex is
         self.corners = (simplices.cells[self.cells][:, :, None] == self.vertices[:, None, :, None]).argmax(-1)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lamodel import bernstein
 from lamodel.arrays import Array
@@ -33,9 +34,7 @@ class StressField:
 
     problem: SolidProblem
     factor: float
-    coefficients: (
-        Array  # (cells and extension elements, Bernstein coefficients, components) of width times stress
-    )
+    coefficients: Array  # (simplices, Bernstein coefficients, components) of the width times the stress
 
     def sample(self, cells: Array, barycentric: Array) -> Array:
         """(points, 3, 3): the effective stress at one point (points, corners) of each of these cells."""
@@ -60,9 +59,20 @@ class StressField:
                 result[chosen] = 1 - left / np.maximum(np.maximum(origin, hydrostatic), 1e-9 * problem.scale)
         return np.clip(result, 0, 1)
 
-    def at(self, points: Array) -> Array:
-        """The total stress at points: 2 x 2 in the plane settings, else 3 x 3 with the hoop stress last."""
-        problem = self.problem
+    def at(self, points: ArrayLike) -> Array:
+        """The total stress at points, with tension positive.
+
+        Parameters
+        ----------
+        points : array_like, (points, dimension)
+            In the model's coordinates.
+
+        Returns
+        -------
+        array, (points, 2, 2) in the plane settings and otherwise (points, 3, 3)
+            In the model's unit of stress; NaN outside it. In axisymmetry the hoop stress is last.
+        """
+        problem, points = self.problem, np.asarray(points, float).reshape(-1, self.problem.mesh.dimension)
         cells, barycentric = locate(problem.mesh, points)
         stress = np.full((len(cells), 3, 3), np.nan)
         stress[cells >= 0] = self.sample(cells[cells >= 0], barycentric[cells >= 0])
@@ -99,7 +109,18 @@ class Mechanism:
         """(points, dimension): the velocity at one point (points, corners) of each of these cells."""
         return _values(self.problem, self.cells, cells, barycentric, self.problem.velocity_degree)
 
-    def at(self, points: Array) -> Array:
-        """The velocity at points."""
-        cells, barycentric = locate(self.problem.mesh, points)
+    def at(self, points: ArrayLike) -> Array:
+        """The velocity at points.
+
+        Parameters
+        ----------
+        points : array_like, (points, dimension)
+            In the model's coordinates.
+
+        Returns
+        -------
+        array, (points, dimension)
+            To an arbitrary scale; NaN outside the model.
+        """
+        cells, barycentric = locate(self.problem.mesh, np.asarray(points))
         return np.where(cells[:, None] >= 0, self.sample(cells, barycentric), np.nan)

@@ -37,11 +37,9 @@ class SolidLoads:
         water, self.wet = continued(model, outline), np.zeros(len(simplices.cells), dtype=bool)
         if water:
             self.wet, gradient = pore_gradients(water, simplices)
-        weights = [
-            (b.unit_weight, b.unit_weight if b.saturated_weight is None else b.saturated_weight)
-            for b in model.bodies
-        ]
-        unit_weight = np.array(weights)[simplices.body, self.wet.astype(int)]
+        dry = [body.unit_weight for body in model.bodies]
+        wet = [b.unit_weight if b.saturated_weight is None else b.saturated_weight for b in model.bodies]
+        unit_weight = np.array([dry, wet])[self.wet.astype(int), simplices.body]
         for action, multiples in model.actions():
             target = action.on
             for attachment in attached:
@@ -158,7 +156,6 @@ class SolidLoads:
         inertia = np.einsum("c,cik,cil->kl", mass, modes, modes)
         motion = np.linalg.lstsq(inertia, wanted, rcond=1e-14)[0]
         if np.abs(inertia @ motion - wanted).max() > 1e-10 * np.abs(wanted).max():
-            raise ModelError(
-                f"{action.on} has too few cells to take a moment. Use a finer mesh.", action.where
-            )
+            message = f"{action.on} has too few cells to take a moment. Use a finer mesh."
+            raise ModelError(message, action.where)
         return modes @ motion

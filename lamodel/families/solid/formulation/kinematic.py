@@ -159,11 +159,10 @@ class _Kinematic:
         weights = simplices.lumped_weights(cells, problem.mesh.cells, self.degree)[0]
         volumes = simplices.volume[cells, None] * weights
         powers[:, self.cells] = volumes[..., None] * problem.loads.body[:, cells, None]
+        mass = bernstein.mass(self.dimension, self.degree, 1)
         for side in (0, 1):
             areas = faces.area[contacts] * simplices.thickness[faces.cells[contacts, side]]
-            applied = (
-                bernstein.mass(self.dimension, self.degree, 1) @ problem.loads.traction[:, contacts, side]
-            )
+            applied = mass @ problem.loads.traction[:, contacts, side]
             powers[:, self.on_faces[:, side]] = areas[:, None, None] * applied
         return np.hstack([powers.reshape(2, -1), problem.loads.nodal.reshape(2, -1)])
 

@@ -52,9 +52,8 @@ def viscous(problem: SolidProblem, builder: ProgramBuilder) -> tuple[StandardFor
             for group in criterion:
                 del kept[group.name]
     cost = -np.eye(1, builder.size, LOAD_FACTOR)[0]
-    return StandardForm.of(
-        cost, kept.values(), weight=float(builder.size), dense_fill=builder.dense_fill
-    ), dashpots
+    form = StandardForm.of(cost, kept.values(), weight=float(builder.size), dense_fill=builder.dense_fill)
+    return form, dashpots
 
 
 def _volumes(problem: SolidProblem, builder: ProgramBuilder) -> Array:

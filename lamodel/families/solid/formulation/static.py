@@ -160,7 +160,6 @@ def _needs_confinement(criterion: Criterion, positions: Array, state: StressStat
     The programme has no interior unless that is stated outright, and then interior-point methods stall.
     """
     trials = [(1, 0, 0), (0, 1, 0)] + [(1, 0, 1)] * ("zz" in state.components)
-    stresses = [
-        np.tile(np.diag(trial) * size, (len(positions), 1, 1)) for trial in trials for size in (1e-5, -1e-5)
-    ]
+    tensors = (np.diag(trial) * size for trial in trials for size in (1e-5, -1e-5))
+    stresses = (np.tile(tensor, (len(positions), 1, 1)) for tensor in tensors)
     return np.all([criterion.excess(stress, positions, state) > 1e-8 for stress in stresses], axis=0)

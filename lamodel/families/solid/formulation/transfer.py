@@ -1,7 +1,7 @@
 """A solid's field, carried to a mesh that was refined from its own.
 
 A polynomial on a cell is one on each of its parts, so the field is unchanged and still admissible. The
-exceptions are where refinement moved vertices onto a curve, and the zones, whose triangles do not nest.
+exceptions are where refinement moved vertices onto a curve, and the extension elements, which do not nest.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from lamodel.meshing.mesh import Mesh
 
 
 def prolong_stress(field: StressField, problem: SolidProblem) -> StressField | None:
-    """The field on `problem`, with no stress in the zones. None if the meshes do not nest."""
+    """The field on `problem`, with no stress in the extension elements. None if the meshes do not nest."""
     if (parent := _parents(problem, field.problem)) is None:
         return None
     corners = _barycentric(field.problem, parent, problem.simplices.points[problem.mesh.cells])
@@ -82,8 +82,5 @@ def _face_velocities(field: Mechanism, problem: SolidProblem, parent: Array) -> 
 
     on_face = np.take_along_axis(corners, own[contact, side][:, None], axis=2)
     on_face /= on_face.sum(axis=2, keepdims=True)
-    face_velocities = [
-        _restricted(field.face_velocities[contact, each], on_face, problem.velocity_degree)
-        for each in (side, 1 - side)
-    ]
-    return np.stack(face_velocities, axis=1)
+    sides = (field.face_velocities[contact, each] for each in (side, 1 - side))
+    return np.stack([_restricted(velocity, on_face, problem.velocity_degree) for velocity in sides], axis=1)

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, to_rgba
+from matplotlib.figure import FigureBase
 
 from lamodel.arrays import Array
 from lamodel.criteria.base import Rigid
 from lamodel.errors import ModelError, check_choice, check_number
 from lamodel.families.solid.certificate.kinematic import Dissipation, by_cell, dissipations
 from lamodel.families.solid.certificate.operators import strain_rate
+from lamodel.families.solid.discrete.fields import Mechanism
 from lamodel.families.solid.plots.model import RIGID, draw_section
+from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.plotting import surfaces, symbols
-from lamodel.plotting.canvas import Canvas, panels
+from lamodel.plotting.canvas import Canvas, View, panels
 from lamodel.plotting.style import FAINT, INK, LOWER, heading
 from lamodel.plotting.surfaces import Surface
 from lamodel.result import Result
@@ -31,12 +32,12 @@ _SPEED = LinearSegmentedColormap.from_list(
 
 def draw(
     result: Result,
-    figure: Any,
+    figure: FigureBase,
     *,
     colour: str | None = None,
-    slip: Any = None,
-    view: Any = None,
-    cut: Any = None,
+    slip: object = None,
+    view: View | None = None,
+    cut: tuple[str, float] | None = None,
 ) -> None:
     """The dissipation in each cell, or with `colour="shear"` its rate of shear, under arrows of the velocity.
 
@@ -58,7 +59,12 @@ def draw(
 
 
 def draw_velocity(
-    result: Result, figure: Any, *, scale: float = 0.03, view: Any = None, cut: Any = None
+    result: Result,
+    figure: FigureBase,
+    *,
+    scale: float = 0.03,
+    view: View | None = None,
+    cut: tuple[str, float] | None = None,
 ) -> None:
     """The speed. A plane body is displaced, its fastest parts by `scale` times its size; in 3D, arrows."""
     mechanism = _mechanism(result)
@@ -98,16 +104,9 @@ def paint_field(model: Model, canvas: Canvas, surface: Surface, colours: Array) 
         draw_section(model, canvas.axes, mesh, fill=False)
 
 
-def _mechanism(result: Result) -> Any:
-    assert result.kinematic is not None
+def _mechanism(result: Result) -> Mechanism:
+    assert result.kinematic is not None and isinstance(result.kinematic.field, Mechanism)
     return result.kinematic.field
-
-
-def _centres(mechanism: Any) -> Surface:
-    mesh = mechanism.problem.mesh
-    return Surface(
-        mesh, np.arange(len(mesh)), np.full((len(mesh), 1, mesh.dimension + 1), 1 / (mesh.dimension + 1))
-    )
 
 
 def _weighted_quantile(values: Array, weights: Array, share: float) -> float:
@@ -117,13 +116,15 @@ def _weighted_quantile(values: Array, weights: Array, share: float) -> float:
     return float(values[order][np.searchsorted(running, share * running[-1])]) or 1.0
 
 
-def _fastest(mechanism: Any) -> float:
+def _fastest(mechanism: Mechanism) -> float:
     """A top speed that a few cells at a singular point do not set."""
-    speed = np.linalg.norm(_centres(mechanism).sample(mechanism.sample)[:, 0], axis=1)
+    count, corners = mechanism.problem.mesh.cells.shape
+    centres = np.full((count, corners), 1 / corners)
+    speed = np.linalg.norm(mechanism.sample(np.arange(count), centres), axis=1)
     return _weighted_quantile(speed, speed * mechanism.problem.mesh.volumes, 0.9)
 
 
-def _default_measure(mechanism: Any) -> str:
+def _default_measure(mechanism: Mechanism) -> str:
     """The measure that shows this mechanism best."""
     problem, mesh = mechanism.problem, mechanism.problem.mesh
     positions = problem.simplices.positions[mesh.cells].mean(axis=1)
@@ -135,7 +136,7 @@ def _default_measure(mechanism: Any) -> str:
     return "dissipation" if cohesions and min(cohesions) > 0.2 * max(cohesions) else "shear"
 
 
-def _intensity(mechanism: Any, measure: str) -> Array:
+def _intensity(mechanism: Mechanism, measure: str) -> Array:
     """(cells,) the measure for each unit of volume, with 1 near its top."""
     problem, mesh = mechanism.problem, mechanism.problem.mesh
     radius = mesh.points[mesh.cells, 0].mean(axis=1) if problem.model.setting.revolved else 1
@@ -147,7 +148,7 @@ def _intensity(mechanism: Any, measure: str) -> Array:
     return density / _weighted_quantile(density, np.sqrt(density) * mesh.volumes, 0.96)
 
 
-def _shear_rate(mechanism: Any) -> Array:
+def _shear_rate(mechanism: Mechanism) -> Array:
     """(cells,) about the integral of the rate of shear, with each cell's share of the jumps on its faces."""
     problem, mesh, simplices = mechanism.problem, mechanism.problem.mesh, mechanism.problem.simplices
     cells, points = np.arange(len(mesh)), (3 * np.eye(mesh.dimension + 1) + 1) / (mesh.dimension + 4)
@@ -161,11 +162,11 @@ def _shear_rate(mechanism: Any) -> Array:
     return (shear * simplices.volume[cells] + _by_cell(mechanism, slips)) / radius
 
 
-def _dissipation(mechanism: Any) -> Array:
+def _dissipation(mechanism: Mechanism) -> Array:
     return _by_cell(mechanism, [(part, part.power) for part in dissipations(mechanism)])
 
 
-def _by_cell(mechanism: Any, values: list[tuple[Dissipation, Array]]) -> Array:
+def _by_cell(mechanism: Mechanism, values: list[tuple[Dissipation, Array]]) -> Array:
     """Add values up by cell. A jump between two bodies goes wholly to the one that yields."""
     count, shared = len(mechanism.problem.mesh), []
     own = np.zeros(count)
@@ -181,12 +182,12 @@ def _by_cell(mechanism: Any, values: list[tuple[Dissipation, Array]]) -> Array:
 _MEASURES = {"dissipation": _dissipation, "shear": _shear_rate}
 
 
-def _focus(mesh: Any, density: Array) -> Array:
+def _focus(mesh: Mesh, density: Array) -> Array:
     """The centre of the mechanism."""
     return np.average(mesh.points[mesh.cells].mean(axis=1), axis=0, weights=(density + 1e-12) * mesh.volumes)
 
 
-def _arrows(canvas: Canvas, surface: Surface, mechanism: Any) -> None:
+def _arrows(canvas: Canvas, surface: Surface, mechanism: Mechanism) -> None:
     across = 34 if surface.mesh.dimension == 2 else 20 if canvas.eye is None else 11
     points = surfaces.scattered(surface, across).middles()
     velocity = points.sample(mechanism.sample)[:, 0] / _fastest(mechanism)
@@ -198,19 +199,16 @@ def _arrows(canvas: Canvas, surface: Surface, mechanism: Any) -> None:
         symbols.arrows(canvas.axes, tails[moving], vectors[moving], INK, 0.0013)
 
 
-def _slip_line(canvas: Canvas, slip: Any) -> None:
+def _slip_line(canvas: Canvas, slip: object) -> None:
     try:
         points = np.asarray(getattr(slip, "line", slip), dtype=float).reshape(-1, 2)
     except (TypeError, ValueError):
         raise ModelError(f"`slip` takes a la.slip_surface(model) or (x, y) points, not {slip!r}.") from None
-    label = (
-        f"one rotating block: {format_value(slip.upper, 'upper')}"
-        if hasattr(slip, "upper")
-        else "slip surface"
-    )
+    label = "slip surface"
+    if hasattr(slip, "upper"):
+        label = f"one rotating block: {format_value(slip.upper, 'upper')}"
     canvas.legend(canvas.axes.plot(*points.T, color=LOWER, lw=1.6, dashes=(4, 2), zorder=8, label=label))
     size = np.ptp(canvas.axes.get_xlim())
     if hasattr(slip, "centre") and np.linalg.norm(points - slip.centre, axis=1).max() < size:
-        canvas.axes.plot(
-            *np.array([points[0], slip.centre, points[-1]]).T, "+-", color=LOWER, lw=0.5, markevery=[1]
-        )
+        radii = np.array([points[0], slip.centre, points[-1]])
+        canvas.axes.plot(*radii.T, "+-", color=LOWER, lw=0.5, markevery=[1])

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from matplotlib.colors import to_rgba, to_rgba_array
+from matplotlib.figure import FigureBase
 
 from lamodel.errors import ModelError
 from lamodel.meshing.mesh import Mesh
 from lamodel.plotting import surfaces, symbols
-from lamodel.plotting.canvas import Canvas, view_of
+from lamodel.plotting.canvas import Canvas, View, view_of
 from lamodel.plotting.style import FILLS, INK, PERMANENT
+from lamodel.result import Result
 
 
-def draw(thing: Any, figure: Any, *, view: Any = None) -> None:
+def draw(thing: Mesh | Result, figure: FigureBase, *, view: View | None = None) -> None:
     """A mesh, or the last mesh of a result. In space, its skin as seen from `view`."""
-    mesh: Mesh = getattr(thing, "mesh", thing)
+    mesh = thing if isinstance(thing, Mesh) else thing.mesh
     axes = figure.add_subplot(title=repr(mesh).strip("<>"))
     if mesh.dimension == 3:
         finest = mesh.points[mesh.cells].mean(axis=(0, 1))

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba, to_rgba_array
+from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.typing import LineStyleType
 
 from lamodel.arrays import Array
 from lamodel.criteria.base import Rigid
@@ -21,13 +22,15 @@ from lamodel.model.model import Model
 from lamodel.model.places import Place
 from lamodel.model.validation import check_places, touching
 from lamodel.plotting import surfaces, symbols
-from lamodel.plotting.canvas import Canvas, aspect_ratio, side_by_side, view_of
+from lamodel.plotting.canvas import Canvas, View, aspect_ratio, side_by_side, view_of
 from lamodel.plotting.loads import PLATEN_THICKNESS, centroid, chains, draw_loads, stations
 from lamodel.plotting.style import FILLS, INK, PERMANENT, WATER, literal
+from lamodel.result import Result
 
 RIGID = "#b4b9bf"
 _INTERFACE = "#1a8f6e"
-_SUPPORTS: dict[str, tuple[str, str, Any]] = {  # the name, the colour in space, the line in the plane
+# The name of each kind, its colour in space, and its line in the plane.
+_SUPPORTS: dict[str, tuple[str, str, LineStyleType]] = {
     "fix": ("fixed", "#a2a9b1", "solid"),
     "pin": ("fixed", "#a2a9b1", "solid"),
     "roller": ("rollers", "#a9cbb7", "solid"),
@@ -36,9 +39,9 @@ _SUPPORTS: dict[str, tuple[str, str, Any]] = {  # the name, the colour in space,
 }
 
 
-def draw(thing: Any, figure: Any, *, view: Any = None) -> None:
+def draw(thing: Model | Result, figure: FigureBase, *, view: View | None = None) -> None:
     """A model, or the model of a result. In space it is seen from `view`, and from the opposite side."""
-    model: Model = getattr(thing, "model", thing)
+    model = thing if isinstance(thing, Model) else thing.model
     mesh = getattr(thing, "mesh", None) or generate(model, 800 if model.setting.dimension == 2 else None)
     check_places(model, mesh.outline)
     title = f"{literal(model.name)} ({model.setting.name.replace('_', ' ').replace('3d', '3D')})"
@@ -73,7 +76,7 @@ def body_colours(model: Model) -> Array:
     return to_rgba_array([RIGID if hard else FILLS[i % len(FILLS)] for i, hard in enumerate(rigid)])
 
 
-def draw_section(model: Model, axes: Axes, mesh: Mesh | None = None, fill: bool = True) -> list[Any]:
+def draw_section(model: Model, axes: Axes, mesh: Mesh | None = None, fill: bool = True) -> list[Artist]:
     """Draw a plane or axisymmetric solid, and give the legend's entries.
 
     Without `fill` the bodies are outlines, to go over a field.
@@ -111,9 +114,8 @@ def _supports(model: Model, axes: Axes, mesh: Mesh) -> list[Line2D]:
         name, _, dashes = _SUPPORTS[support.kind]
         faces = surfaces.on_place(mesh, support.place)
         if dashes != "solid":
-            symbols.lines(
-                axes, [np.array(chain.coords) for chain in chains(faces)], INK, 0.9, linestyle=dashes
-            )
+            runs = [np.array(chain.coords) for chain in chains(faces)]
+            symbols.lines(axes, runs, INK, 0.9, linestyle=dashes)
             keys.append(Line2D([], [], color=INK, lw=0.9, linestyle=dashes, label=name))
         elif support.kind == "roller":
             at = stations(faces, 22)
@@ -124,8 +126,8 @@ def _supports(model: Model, axes: Axes, mesh: Mesh) -> list[Line2D]:
     return keys
 
 
-def _contacts(model: Model, axes: Axes, mesh: Mesh) -> list[Any]:
-    keys: list[Any] = []
+def _contacts(model: Model, axes: Axes, mesh: Mesh) -> list[Artist]:
+    keys: list[Artist] = []
     for platen in model.platens:
         faces = surfaces.on_place(mesh, platen.place)
         lifted = faces.corners + PLATEN_THICKNESS * mesh.outline.size * faces.normals[:, None]
@@ -151,16 +153,15 @@ def _water(model: Model, axes: Axes, mesh: Mesh, fill: bool) -> list[Line2D]:
     return axes.plot(x, height, color=WATER, lw=1.2, zorder=5, label="water line")
 
 
-def _in_space(model: Model, canvas: Canvas, mesh: Mesh, weight: bool = True) -> list[Any]:
+def _in_space(model: Model, canvas: Canvas, mesh: Mesh, weight: bool = True) -> list[Artist]:
     """Paint the skin by its bodies and by what holds it."""
     outline = mesh.outline
     colours = body_colours(model)[outline.bodies[:, 0]]
     marks = [(*_SUPPORTS[support.kind][:2], support.place) for support in model.supports]
     marks += [(literal(f"{platen.name}: rigid platen"), "#4a535c", platen.place) for platen in model.platens]
     for _, colour, place in marks:
-        colours[place.pieces(outline)] = (
-            0.75 * np.array(to_rgba(colour)) + 0.25 * colours[place.pieces(outline)]
-        )
+        own = place.pieces(outline)
+        colours[own] = 0.75 * np.array(to_rgba(colour)) + 0.25 * colours[own]
     pieces = mesh.source[outline.bodies[mesh.source, 1] < 0]
     seen = surfaces.boundary(mesh).normals @ canvas.eye > 1e-9
     canvas.paint(surfaces.boundary(mesh)[seen], colours[pieces[seen]])

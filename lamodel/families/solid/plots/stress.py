@@ -2,50 +2,44 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
 from lamodel.families.solid.discrete.fields import StressField
 from lamodel.families.solid.plots.mechanism import paint_field
 from lamodel.families.solid.plots.model import loaded_point
 from lamodel.plotting import surfaces, symbols
-from lamodel.plotting.canvas import Canvas, panels
+from lamodel.plotting.canvas import Canvas, View, panels
 from lamodel.plotting.style import heading
 from lamodel.plotting.surfaces import Surface
 from lamodel.result import Result
 
-_STOPS = [
-    (0, "#f8f9fa"),
-    (0.5, "#dbe8ee"),
-    (0.8, "#c5dfc0"),
-    (0.95, "#f7e39a"),
-    (0.99, "#f6b96b"),
-    (1, "#ee8a52"),
-]
-_NEARNESS = LinearSegmentedColormap.from_list("nearness", _STOPS, N=1024)
+_STOPS = {0: "#f8f9fa", 0.5: "#dbe8ee", 0.8: "#c5dfc0", 0.95: "#f7e39a", 0.99: "#f6b96b", 1: "#ee8a52"}
+_UTILISATION = LinearSegmentedColormap.from_list("utilisation", list(_STOPS.items()), N=1024)
 _SIGNS = {"compression": (-1, "#173a63"), "tension": (1, "#c0152f")}
 
 
-def draw(result: Result, figure: Any, *, view: Any = None, cut: Any = None) -> None:
+def draw(
+    result: Result, figure: FigureBase, *, view: View | None = None, cut: tuple[str, float] | None = None
+) -> None:
     """The utilisation, 1 at yield, under crosses of the principal stresses in the picture's plane."""
     stress = result.fields()[0]
     assert isinstance(stress, StressField)
     mesh = stress.problem.mesh
-    scale = ScalarMappable(Normalize(0, 1, clip=True), _NEARNESS)
+    scale = ScalarMappable(Normalize(0, 1, clip=True), _UTILISATION)
     for canvas, coarse in panels(figure, mesh, loaded_point(result.model, mesh), view, cut):
         surface = coarse.finer(40 if mesh.dimension == 2 else 25)
-        nearness = np.nan_to_num(surface.sample(stress.utilisation))
-        paint_field(result.model, canvas, surface, scale.to_rgba(nearness))
+        utilisation = np.nan_to_num(surface.sample(stress.utilisation))
+        paint_field(result.model, canvas, surface, scale.to_rgba(utilisation))
     _crosses(canvas, coarse, stress)
     canvas.colour_bar(scale, "utilisation (1 at yield)")
     canvas.title(heading(result))
 
 
-def _crosses(canvas: Canvas, surface: Surface, stress: Any) -> None:
+def _crosses(canvas: Canvas, surface: Surface, stress: StressField) -> None:
     across = 30 if surface.mesh.dimension == 2 else 16
     points = surfaces.scattered(surface, across).middles()
     dimension = surface.mesh.dimension
