@@ -8,26 +8,18 @@ from lamodel.families.solid.checks.covering import check_covers
 from lamodel.families.solid.checks.meaning import check_meaning
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
 from lamodel.families.solid.discrete.problem import SolidProblem
-from lamodel.meshing.mesh import ExtensionElements, Mesh
-from lamodel.model.model import Model
+from lamodel.meshing.mesh import ExtensionElements
 
 
 class SolidCertifier(Certifier[SolidProblem, StressField, Mechanism]):
     stress, mechanism = StressField, Mechanism
 
+    problem = saved_problem = staticmethod(SolidProblem)
     check_mesh = staticmethod(check_covers)
     check_meaning = staticmethod(check_meaning)
     certify_stress = staticmethod(static.certify)
     certify_mechanism = staticmethod(kinematic.certify)
     recession = staticmethod(static.recession)
-
-    def problem(self, model: Model, mesh: Mesh, order: int | None) -> SolidProblem:
-        return SolidProblem(model, mesh, order)
-
-    def saved_problem(
-        self, model: Model, mesh: Mesh, order: int, extension: ExtensionElements | None
-    ) -> SolidProblem:
-        return SolidProblem(model, mesh, order, extension)
 
     def extension(self, problem: SolidProblem) -> ExtensionElements:
         return problem.extension

@@ -31,6 +31,7 @@ def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
     if field is None:
         return []
     problem, found = field.problem, []
+    heavy_soil = problem.loads.intensity[0] and not all(problem.rigid)
     if (problem.mesh.outline.curve >= 0).any():
         found.append("Curved boundaries are faceted: the bounds are for the body with the mesh's flat sides.")
     found += _faceted_contact_notes(problem) + _submerged_platen_notes(problem)
@@ -42,7 +43,7 @@ def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
             found.append(_no_field_note(problem))
         elif abs(relative_gap(stress.factor, certify(mechanism).value)) > WIDE_GAP:
             found += _small_region_notes(mechanism)
-    elif stress and mechanism and abs(stress.factor) <= 1e-6 * problem.unit and _heavy_soil(problem):
+    elif stress and mechanism and abs(stress.factor) <= 1e-6 * problem.unit and heavy_soil:
         found.append(
             "No load above zero was shown to be safe. Soil with no cohesion carries no pressure next to an "
             "unloaded surface, and no tension: put the load on a platen, or add a cohesion or a surcharge."
@@ -58,10 +59,6 @@ def _faceted_contact_notes(problem: SolidProblem) -> list[str]:
         "A curved contact or roller can slide, and its facets interlock as the true curve does not. The "
         "curved body may carry some percent less than the lower bound; a smaller gap gives finer facets."
     ]
-
-
-def _heavy_soil(problem: SolidProblem) -> bool:
-    return bool(problem.loads.intensity[0]) and not all(problem.rigid)
 
 
 def _submerged_platen_notes(problem: SolidProblem) -> list[str]:

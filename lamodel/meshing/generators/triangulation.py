@@ -10,9 +10,10 @@ from itertools import pairwise
 import numpy as np
 
 from lamodel.arrays import Array
+from lamodel.meshing.faces import signed_volumes
 from lamodel.meshing.generators.fans import Fan
 from lamodel.meshing.geometry.delaunay import triangulate
-from lamodel.meshing.geometry.planar import chunks, cross
+from lamodel.meshing.geometry.planar import chunks
 from lamodel.model.outline import distances
 
 RAY_STRETCH = 4.0
@@ -143,14 +144,10 @@ def smooth(triangulation: Triangulation, inside: Callable[[Array], Array]) -> Tr
         np.add.at(total, triangles, points[triangles].mean(axis=1, keepdims=True))
         shift = total / np.maximum(np.bincount(triangles.ravel(), minlength=len(points)), 1)[:, None] - points
         shift[: triangulation.fixed] = 0
-        while (squashed := _areas(points + shift, triangles) < 0.3 * _areas(points, triangles)).any():
+        least = 0.3 * signed_volumes(points, triangles)
+        while (squashed := signed_volumes(points + shift, triangles) < least).any():
             if not shift[triangles[squashed]].any():
                 break
             shift[triangles[squashed]] = 0
         points = points + shift
     return replace(triangulation, points=points, triangles=_kept(points, triangulation.edges, inside))
-
-
-def _areas(points: Array, triangles: Array) -> Array:
-    a, b, c = points[triangles].transpose(1, 0, 2)
-    return cross(b - a, c - a) / 2

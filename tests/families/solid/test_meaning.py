@@ -387,7 +387,7 @@ def test_a_result_whose_model_is_refused_still_opens(tmp_path, monkeypatch):
     model, _, _ = half_block(weight=1)
     model.load("kh", la.Seismic(1))
     with monkeypatch.context() as patch:
-        patch.setattr("lamodel.engine.compile.check_meaning", lambda *_: None)
+        patch.setattr("lamodel.families.solid.certifier.SolidCertifier.check_meaning", lambda *_: None)
         written = la.solve(model, mesh=check(model))
     path = la.write(written, tmp_path / "half.lamodel")
     assert la.read_result(path).lower == written.lower

@@ -60,10 +60,11 @@ def certify(mechanism: Mechanism, tolerance: float = TOLERANCE) -> Certificate:
     powers = np.array([sum(part.power.sum() for part in parts) + attached, *_load_powers(mechanism)])
     violations = {"flow rule": 0.0, "jumps": 0.0, "interfaces": 0.0, "supports": float(slipped @ areas)}
     stray, borne = problem.leverage * float(slipped.sum() + _rounding(mechanism)), ROUND_OFF * powers[0]
+    strengths = np.array([problem.strengths.get(body.index, 0.0) for body in problem.model.bodies])
     for part in parts:
         violations[part.condition] += float(part.violation.sum())
         stray += float(part.violation @ _concentration(problem, part))
-        borne += MOST_BEARING_FACTOR * float(part.violation @ _strengths(problem)[part.cells])
+        borne += MOST_BEARING_FACTOR * float(part.violation @ strengths[problem.simplices.body[part.cells]])
     motion = sum(part.motion.sum() for part in parts)
     motion += np.abs(powers[1:]) @ (1 / np.where(loads.intensity, loads.intensity, np.inf))
     residuals = {name: float(total / motion) if motion else np.inf for name, total in violations.items()}
@@ -83,12 +84,6 @@ def _concentration(problem: SolidProblem, part: Dissipation) -> Array:
         areas = problem.faces.area[part.faces] * simplices.width[part.cells]
         count = len(bernstein.lattice(simplices.dimension, problem.velocity_degree))
     return np.where(rigid | (part.condition == "interfaces"), count * problem.leverage, 1) / areas
-
-
-def _strengths(problem: SolidProblem) -> Array:
-    """(cells,) the typical strength of each one's body; 0 if it is rigid."""
-    typical = [problem.strengths.get(body.index, 0.0) for body in problem.model.bodies]
-    return np.array(typical)[problem.simplices.body]
 
 
 def _rounding(mechanism: Mechanism) -> float:

@@ -15,8 +15,7 @@ from lamodel.model.places import Named
 
 def idle_notes(model: Model, outline: Outline) -> list[str]:
     """A sentence for each input that has no effect, or has it twice."""
-    found = idle.idle_notes(model, outline)
-    found += _supports(model, outline) + _groups(model, outline) + _bonded(model, outline)
+    found = [note for find in (idle.idle_notes, _supports, _groups, _bonded) for note in find(model, outline)]
     return found + [note for action in acting(model) for note in _guided(model, action)]
 
 

@@ -34,12 +34,12 @@ class SolidLoads:
         self.body = np.zeros((2, len(simplices.cells), dimension))
         self.traction = np.zeros((2, len(faces), 2, dimension, dimension))  # by face, side and vertex
         self.loaded = np.zeros(len(faces), dtype=bool)  # whether an action names the face, at any factor
-        water, self.wet = continued(model, outline), np.zeros(len(simplices.cells), dtype=bool)
+        water, wet = continued(model, outline), np.zeros(len(simplices.cells), dtype=bool)
         if water:
-            self.wet, gradient = pore_gradients(water, simplices)
-        dry = [body.unit_weight for body in model.bodies]
-        wet = [b.unit_weight if b.saturated_weight is None else b.saturated_weight for b in model.bodies]
-        unit_weight = np.array([dry, wet])[self.wet.astype(int), simplices.body]
+            wet, gradient = pore_gradients(water, simplices)
+        unit_weight = np.array([body.unit_weight for body in model.bodies], float)[simplices.body]
+        for body in (body for body in model.bodies if body.saturated_weight is not None):
+            unit_weight[wet & (simplices.body == body.index)] = body.saturated_weight
         for action, multiples in model.actions():
             target = action.on
             for attachment in attached:

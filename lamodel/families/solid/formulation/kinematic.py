@@ -89,7 +89,7 @@ class _Kinematic:
         self.work.append([entry[kept] for entry in entries])
 
     def _stresses(self, name: str, domain: ConicSet, cells: Array, positions: Array) -> Array:
-        """Variables (cells, points, components) in a domain, at sites (cells, points, 4)."""
+        """Variables (cells, points, components) in a domain, at positions (cells, points, 4)."""
         points, scaled = positions.shape[1], positions.reshape(-1, 4) / self.problem.scale
         columns = self.builder.add_variables(name, cells, points, domain.components)
         flat = columns.reshape(-1, domain.components)

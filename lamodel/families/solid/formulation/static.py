@@ -155,7 +155,7 @@ class _Static:
 
 
 def _needs_confinement(criterion: Criterion, positions: Array, state: StressState) -> Array:
-    """(sites,) whether a free surface can carry no stress at all there, as in sand.
+    """(positions,) whether a free surface can carry no stress at all there, as in sand.
 
     The programme has no interior unless that is stated outright, and then interior-point methods stall.
     """

@@ -14,7 +14,7 @@ from lamodel.result import Result
 
 
 def draw(thing: Mesh | Result, figure: FigureBase, *, view: View | None = None) -> None:
-    """A mesh, or the last mesh of a result. In space, its skin as seen from `view`."""
+    """A mesh, or the last mesh of a result. In space, its surface as seen from `view`."""
     mesh = thing if isinstance(thing, Mesh) else thing.mesh
     axes = figure.add_subplot(title=repr(mesh).strip("<>"))
     if mesh.dimension == 3:

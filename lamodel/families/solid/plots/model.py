@@ -76,12 +76,11 @@ def body_colours(model: Model) -> Array:
     return to_rgba_array([RIGID if hard else FILLS[i % len(FILLS)] for i, hard in enumerate(rigid)])
 
 
-def draw_section(model: Model, axes: Axes, mesh: Mesh | None = None, fill: bool = True) -> list[Artist]:
+def draw_section(model: Model, axes: Axes, mesh: Mesh, fill: bool = True) -> list[Artist]:
     """Draw a plane or axisymmetric solid, and give the legend's entries.
 
     Without `fill` the bodies are outlines, to go over a field.
     """
-    mesh = generate(model, 800) if mesh is None else mesh
     canvas, outline = Canvas.flat(axes), mesh.outline
     if fill:
         canvas.paint(surfaces.visible(mesh), body_colours(model)[mesh.body])
@@ -154,7 +153,7 @@ def _water(model: Model, axes: Axes, mesh: Mesh, fill: bool) -> list[Line2D]:
 
 
 def _in_space(model: Model, canvas: Canvas, mesh: Mesh, weight: bool = True) -> list[Artist]:
-    """Paint the skin by its bodies and by what holds it."""
+    """Paint the surface by its bodies and by what holds it."""
     outline = mesh.outline
     colours = body_colours(model)[outline.bodies[:, 0]]
     marks = [(*_SUPPORTS[support.kind][:2], support.place) for support in model.supports]
