@@ -98,7 +98,7 @@ def check_fit(model: Model, mesh: Mesh) -> None:
             faceting = 0.05 * _moments(ours, chosen(ours) & faceted, ours)[0, 0]
             if np.abs(mine - given).max() <= slack * (1 + mine[0, 0]) + faceting:
                 return
-        raise ModelError(f"The mesh does not fit this model: {fault}. Make one with la.mesh(model).")
+        raise _misfit(fault)
 
     pairs = {outline: np.sort(outline.bodies).T.copy() for outline in (ours, theirs)}
 
@@ -116,7 +116,8 @@ def check_fit(model: Model, mesh: Mesh) -> None:
         heights = theirs.corners[place.pieces(theirs)][..., -1] + (theirs.origin[-1] - height)
         straddles = (heights.min(axis=1) < -theirs.tolerance) & (heights.max(axis=1) > theirs.tolerance)
         if straddles.any():
-            raise ModelError(
-                f"The mesh does not fit this model: it has no vertices at the level {height:g} on {place}. "
-                "Make one with la.mesh(model)."
-            )
+            raise _misfit(f"it has no vertices at the level {height:g} on {place}")
+
+
+def _misfit(fault: str) -> ModelError:
+    return ModelError(f"The mesh does not fit this model: {fault}. Make one with la.mesh(model).")

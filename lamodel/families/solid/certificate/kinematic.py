@@ -79,10 +79,10 @@ def _concentration(problem: SolidProblem, part: Dissipation) -> Array:
     simplices, rigid = problem.simplices, problem.rigid[problem.simplices.body[part.cells]]
     if part.faces is None:
         areas = simplices.section[part.cells] / simplices.dimension
-        count = len(bernstein.lattice(simplices.corners, problem.rate_degree))
+        count = bernstein.count(simplices.corners, problem.rate_degree)
     else:
         areas = problem.faces.area[part.faces] * simplices.width[part.cells]
-        count = len(bernstein.lattice(simplices.dimension, problem.velocity_degree))
+        count = bernstein.count(simplices.dimension, problem.velocity_degree)
     return np.where(rigid | (part.condition == "interfaces"), count * problem.leverage, 1) / areas
 
 

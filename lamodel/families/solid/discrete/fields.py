@@ -16,15 +16,13 @@ AXIS_OFFSET = 1e-9
 """On the axis a field is read this share of its cell away, where the radius that divides it is not zero."""
 
 
-def _values(
-    problem: SolidProblem, coefficients: Array, cells: Array, barycentric: Array, degree: int
-) -> Array:
-    """The polynomials at one point of each cell; in axisymmetry, over the radius."""
+def _values(problem: SolidProblem, coefficients: Array, cells: Array, points: Array, degree: int) -> Array:
+    """The polynomials at one barycentric point of each cell; in axisymmetry, over the radius."""
     simplices, radius = problem.simplices, np.ones(len(cells))
     if simplices.radius is not None:
-        barycentric = barycentric + AXIS_OFFSET * (1 / simplices.corners - barycentric)
-        radius = (simplices.radius[simplices.cells[cells]] * barycentric).sum(axis=1)
-    values = np.einsum("pa,pak->pk", bernstein.basis(barycentric, degree), coefficients[cells])
+        points = points + AXIS_OFFSET * (1 / simplices.corners - points)
+        radius = (simplices.radius[simplices.cells[cells]] * points).sum(axis=1)
+    values = np.einsum("pa,pak->pk", bernstein.basis(points, degree), coefficients[cells])
     return values / radius[:, None]
 
 
