@@ -7,7 +7,7 @@ import lamodel
 
 project = html_title = "lamodel"
 release = lamodel.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 myst_enable_extensions = ["html_image"]
 myst_heading_anchors = 4

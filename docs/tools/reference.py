@@ -68,11 +68,12 @@ def is_described(name: str, docstring: str) -> bool:
 
 
 def summary() -> str:
-    """A table for each page: its names, each with the first sentence of its docstring."""
-    return "".join(
-        f"\n## {GROUPS[page][0]}\n\n```{{eval-rst}}\n.. currentmodule:: lamodel\n\n"
-        + ".. autosummary::\n   :signatures: none\n\n"
-        + "".join(f"   {name}\n" for name in names)
-        + "```\n"
-        for page, names in grouped().items()
-    )
+    """A table for each page: its names, each with the first paragraph of its docstring."""
+    lines = []
+    for page, names in grouped().items():
+        lines += ["", f"## {GROUPS[page][0]}", "", "| | |", "|---|---|"]
+        for name in names:
+            opening = (inspect.getdoc(getattr(lamodel, name)) or "").partition("\n\n")[0]
+            words = " ".join(opening.split()).replace("|", r"\|")
+            lines.append(f"| {{py:obj}}`~lamodel.{name}` | {words} |")
+    return "\n".join(lines)
