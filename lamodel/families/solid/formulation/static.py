@@ -95,8 +95,7 @@ class _Static:
 
     def continuity(self) -> None:
         """s n - w t sums to zero over the sides of each inner face, and of each free one."""
-        faces = self.faces
-        free = faces.free & ~faces.on_axis
+        faces, free = self.faces, self.faces.free & ~self.faces.on_axis
         for name, mask, sides in (("continuity", faces.inner, (0, 1)), ("boundary", free, (0,))):
             chosen = np.flatnonzero(mask)
             terms = [traction(self.problem, self.stress, chosen, side) for side in sides]
