@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.meshing.faces import side_lengths
 from lamodel.meshing.mesh import Mesh
 
 
@@ -59,6 +58,6 @@ def _slack(mesh: Mesh) -> Array:
     facets, rows = mesh.facets[curve >= 0], curve[curve >= 0]
     if len(facets) and facets.shape[1] > 1:
         corners = mesh.local[facets] * outline.cylinders()[1][rows, None]
-        chord = side_lengths(corners).max(axis=1)
+        chord = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=-1).max(axis=1)
         np.maximum.at(sag, facets, (chord**2 / (7 * outline.circles[rows, 2]))[:, None])
     return outline.tolerance + sag[mesh.cells].max(axis=1)
