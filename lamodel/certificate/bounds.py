@@ -65,7 +65,7 @@ class Certificate:
     tolerance : float
         The greatest residual that passes.
     edition : int
-        Of the rules that judged the field.
+        The edition of the rules that judged the field: 2 today, and 1 in files of release 0.1.0.
     divisor : float or None
         For a factor of safety: the divisor of the strengths that the field was judged by.
     """
@@ -128,10 +128,10 @@ def relative(errors: Array, scales: Array) -> float:
 
 
 def static_certificate(
-    factor: float, residuals: Mapping[str, float], overstress: float, stray: float, tolerance: float
+    factor: float, residuals: Mapping[str, float], overstress: float, residual_load: float, tolerance: float
 ) -> Certificate:
-    """`stray` is the multiple of the weakest variable load that the residuals could stand in for."""
-    slack = float(overstress * abs(factor) + stray) if overstress < 1 else math.inf
+    """`residual_load` is the multiple of the weakest variable load that the residuals could stand in for."""
+    slack = float(overstress * abs(factor) + residual_load) if overstress < 1 else math.inf
     return Certificate("static", factor, residuals, 1, slack, (), (), float(overstress), tolerance, EDITION)
 
 

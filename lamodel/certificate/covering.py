@@ -37,7 +37,7 @@ def check_cells(model: Model, mesh: Mesh, corners: int) -> Outline:
 
 
 def check_extension(stored: ExtensionElements, made: ExtensionElements) -> None:
-    """Refuse zones other than those that the mesh is continued by."""
+    """Refuse extension elements other than those that the mesh is continued by."""
     pairs = [(getattr(stored, f.name), getattr(made, f.name)) for f in fields(ExtensionElements)]
     same = all(a.shape == b.shape and np.allclose(a, b, rtol=0, atol=1e-9) for a, b in pairs)
-    require(same, "its zones are not those of the unbounded ground")
+    require(same, "its extension elements are not those of the unbounded ground")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from dataclasses import dataclass, replace
 from typing import cast
@@ -9,7 +10,13 @@ from typing import cast
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.certificate.bounds import RAY_MULTIPLE, RAY_TOLERANCE, TOLERANCE, UNREPAIRED_TOLERANCE
+from lamodel.certificate.bounds import (
+    RAY_MULTIPLE,
+    RAY_TOLERANCE,
+    TOLERANCE,
+    UNREPAIRED_TOLERANCE,
+    Certificate,
+)
 from lamodel.errors import check_choice
 from lamodel.families.base import AnyFamily
 from lamodel.families.formulation import Formulation
@@ -21,12 +28,21 @@ from lamodel.meshing.partition import Regions, regions_of
 from lamodel.model.model import Model
 from lamodel.model.validation import check_model
 from lamodel.program.builder import LOAD_FACTOR
+from lamodel.program.form import StandardForm
 from lamodel.program.program import Program, assemble
 from lamodel.program.repair import project_multipliers, project_ray, project_variables, pull_inside
 from lamodel.result import Proof
+from lamodel.solvers.deadline import Deadline
+from lamodel.solvers.registry import default_solver
 
 REPAIRED_RESIDUAL = 1e-14
 """A mechanism with no greater residual needs no repair."""
+
+MOST_MARGIN_SHARE = 1e-4
+"""A stress field whose margin takes this share off its bound is drawn further inside the criterion."""
+
+MOST_REPAIRED_VARIABLES = 20_000
+"""`certified` repairs no field of a larger programme, for a repair factorises the whole."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +55,7 @@ class Context:
     bound: str
     sense: str
     previous: Field | None = None  # in an adaptive run, this bound's certified field from the last round
+    _anchors: list[Array | None] = dataclasses.field(default_factory=list, init=False, repr=False)
 
     def proof(self, x: Array, duals: dict[str, Array]) -> Proof:
         """The field of a solution, put back on its equations, and what the certificate says of it."""
@@ -50,11 +67,19 @@ class Context:
             return raw
         return self.better(self._proof(x, project_multipliers(builder, duals)), raw)
 
-    def anchored(self, x: Array, anchor: Array) -> Proof:
-        """The same for a stress field, which is also drawn inside the criterion toward another."""
-        builder = self.formulation.builder
+    def repaired(self, x: Array, duals: dict[str, Array], deadline: Deadline) -> Proof:
+        """The same; and a stress field that loses much by its excess is drawn inside the criterion."""
+        proof, builder = self.proof(x, duals), self.formulation.builder
+        if not _exceeds_strength(proof.certificate):
+            return proof
+        if not self._anchors:  # an interior-point method with no objective goes deep inside the cones
+            form = StandardForm.of(np.zeros(builder.size), builder.rows, dense_fill=builder.dense_fill)
+            found = default_solver().run(form, deadline)
+            self._anchors.append(found.x if found.status in ("optimal", "inaccurate") else None)
+        if (anchor := self._anchors[0]) is None:
+            return proof
         points = project_variables(builder, x, anchor), project_variables(builder, anchor, x)
-        return self._proof(pull_inside(builder, *points), {})
+        return self.better(proof, self._proof(pull_inside(builder, *points), {}))
 
     def ray(self, direction: Array) -> StaticField | None:
         """The stress field of a direction, if it carries the variable loads at any multiple of itself."""
@@ -84,8 +109,15 @@ class Context:
         return Proof(field, self.family.certify(field, tolerance))
 
     def certified(self, x: Array, duals: dict[str, Array]) -> float | None:
-        """The bound that a solution proves as it stands, or None. A repair would factorise the whole."""
-        return self._proof(x, duals, UNREPAIRED_TOLERANCE).certificate.bound(self.sense)
+        """The bound that a solution proves, or None. It is repaired only if that is cheap and worthwhile."""
+        proof = self._proof(x, duals, UNREPAIRED_TOLERANCE)
+        if (
+            proof.certificate.ok
+            and _exceeds_strength(proof.certificate)
+            and len(x) <= MOST_REPAIRED_VARIABLES
+        ):
+            proof = self.better(proof, self.repaired(x, duals, Deadline()))
+        return proof.certificate.bound(self.sense)
 
     def __reduce__(self) -> tuple[object, ...]:
         """A formulation holds closures, so a pickle makes it again."""
@@ -101,6 +133,15 @@ class Context:
         """The same programme on another mesh."""
         problem = self.family.problem(self.problem.model, mesh, self.problem.order)
         return program_of(problem, self.bound, self.sense)
+
+
+def _exceeds_strength(found: Certificate) -> bool:
+    """Whether a stress field is in equilibrium, and fails or loses much by exceeding the strength."""
+    if found.kind != "static" or not set(found.failures) <= {"criterion", "interfaces"}:
+        return False
+    excess = max(found.residuals.get(name, 0) for name in ("criterion", "interfaces"))
+    costly = excess > RAY_TOLERANCE and found.slack > MOST_MARGIN_SHARE * abs(found.value) > 0
+    return bool(found.failures) or costly
 
 
 def _context(problem: Problem, bound: str, sense: str, previous: Field | None) -> Context:
@@ -142,7 +183,7 @@ def mesh(model: Model, elements: int | None = 1000, *, fans: bool = True) -> Mes
     Parameters
     ----------
     model : Model
-        It needs no variable load.
+        The model. It need not have a variable load.
     elements : int or None
         About how many cells to make. None gives the coarse mesh that `solve` starts from.
     fans : bool
@@ -173,12 +214,12 @@ def compile(
     regions: Regions = None,
     sense: str = "max",
 ) -> Program:
-    """Write one of a model's two programmes as Pyomo blocks, one a region.
+    """Write one of a model's two programmes as a Pyomo model, with a block for each region.
 
     Parameters
     ----------
     model : Model
-        It needs a variable load.
+        The model, which must have a variable load.
     bound : {"lower", "upper"}
         "lower" gives the static programme, and "upper" the kinematic one.
     mesh : Mesh, optional

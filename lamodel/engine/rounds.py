@@ -12,8 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.certificate.bounds import RAY_TOLERANCE
-from lamodel.engine.compile import program_of
+from lamodel.engine.compile import Context, program_of
 from lamodel.engine.fallbacks import Fallbacks
 from lamodel.engine.timings import Timings
 from lamodel.errors import check_choice, check_number
@@ -22,7 +21,6 @@ from lamodel.fields import Field, Problem, StaticField
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.partition import Regions
 from lamodel.model.model import Model
-from lamodel.program.form import StandardForm
 from lamodel.program.program import Program
 from lamodel.result import Proof, relative_gap
 from lamodel.solvers.base import Solution, Solver
@@ -31,9 +29,6 @@ from lamodel.solvers.registry import default_solver, solver_from
 
 FACTOR_CAPS = (1e2, 1e5)
 """Load factors, in the programme's unit, at which a field is sought when the factor has no limit."""
-
-MOST_MARGIN_SHARE = 1e-4
-"""A stress field whose margin takes this share off its bound is drawn further inside the criterion."""
 
 
 SLOW_STEP_CELLS = {False: 1500, True: 200}
@@ -217,6 +212,11 @@ class _Prover:
     deadline: Deadline
     cancel: threading.Event | None
 
+    @property
+    def context(self) -> Context:
+        assert isinstance(self.program.context, Context)
+        return self.program.context
+
     def run(self, solver: Solver | None) -> None:
         outcome, static = self.outcome, self.program.bound == "lower"
         while solver is not None and outcome.proof is None:
@@ -227,7 +227,7 @@ class _Prover:
                 return  # this mesh holds no field
             if solution.status == "unbounded":
                 with outcome.timings.stage("certificate"), np.errstate(all="ignore"):
-                    outcome.ray = self.program.context.ray(solution.x) if static else None
+                    outcome.ray = self.context.ray(solution.x) if static else None
                 return
             elif not static and self._at_cap(solution):
                 outcome.status = "unbounded"
@@ -255,30 +255,11 @@ class _Prover:
 
     def _checked(self, x: Array, duals: dict[str, Array]) -> Proof | None:
         with self.outcome.timings.stage("certificate"), np.errstate(all="ignore"):
-            proof: Proof = self.program.context.proof(x, duals)
-            if self._outside(proof) and (anchor := self._anchor()) is not None:
-                proof = self.program.context.better(proof, self.program.context.anchored(x, anchor))
+            proof = self.context.repaired(x, duals, Deadline(self.deadline.left, self.cancel))
         if not proof.certificate.ok:
             failures = ", ".join(proof.certificate.failures)
             self.outcome.message += f"; its field failed the check of: {failures}"
         return proof if proof.certificate.ok else None
-
-    def _outside(self, proof: Proof) -> bool:
-        """Whether a stress field is in equilibrium, and fails or loses much by exceeding the strength."""
-        found = proof.certificate
-        if found.kind != "static" or not set(found.failures) <= {"criterion", "interfaces"}:
-            return False
-        excess = max(found.residuals.get(name, 0) for name in ("criterion", "interfaces"))
-        return bool(found.failures) or (
-            excess > RAY_TOLERANCE and found.slack > MOST_MARGIN_SHARE * abs(found.value) > 0
-        )
-
-    def _anchor(self) -> Array | None:
-        """A point deep inside the cones: where an interior-point method goes when it has no objective."""
-        builder = self.program.builder
-        form = StandardForm.of(np.zeros(builder.size), builder.rows, dense_fill=builder.dense_fill)
-        found = default_solver().run(form, Deadline(self.deadline.left, self.cancel))
-        return found.x if found.status in ("optimal", "inaccurate") else None
 
     def solve_capped(self) -> None:
         """The factor has no limit, if the permanent loads can be carried at all. Cap it, and find out."""
@@ -298,5 +279,5 @@ class _Prover:
         outcome, sense = self.outcome, self.program.sense
         found = outcome.bound(sense)
         if found is None or math.copysign(1, found) == (-1 if sense == "max" else 1):
-            proof = self.program.context.proof(np.zeros(self.program.builder.size), {})
+            proof = self.context.proof(np.zeros(self.program.builder.size), {})
             outcome.proof = proof if proof.certificate.ok else outcome.proof

@@ -58,7 +58,7 @@ def solve(
     Parameters
     ----------
     model : Model
-        It needs a variable load. The load factor multiplies all of those, and no permanent one.
+        The model. The load factor multiplies all its variable loads, and none of the permanent ones.
     gap : float, optional
         The width at which to stop, as a fraction of the bounds' mean: 0.01 by default. With `mesh` and no
         `gap`, that mesh is solved once.

@@ -25,16 +25,10 @@ class ProgramContext(Protocol):
         """In an adaptive run, this bound's certified field on the last mesh."""
 
     def certified(self, x: Array, duals: dict[str, Array]) -> float | None:
-        """The bound on the load factor that a solution proves as it stands, or None."""
+        """The bound on the load factor that a solution proves, or None."""
 
     def proof(self, x: Array, duals: dict[str, Array]) -> Proof:
         """The field of a solution, projected onto its equations, with its certificate."""
-
-    def anchored(self, x: Array, anchor: Array) -> Proof:
-        """The same for a stress field, which is also pulled inside the criterion toward `anchor`."""
-
-    def better(self, first: Proof, second: Proof) -> Proof:
-        """The second proof if it proves more than the first, and otherwise the first."""
 
     def ray(self, direction: Array) -> StaticField | None:
         """The stress field of a direction, if it carries the variable loads at any multiple of itself."""

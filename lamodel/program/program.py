@@ -103,6 +103,14 @@ class Program:
         return value
 
     @property
+    def draft(self) -> ProgramBuilder:
+        """The name of `builder` in release 0.1.0.
+
+        :meta private:
+        """
+        return self.builder
+
+    @property
     def side(self) -> str:
         """Whether it is safe to shrink this programme's cones ("lower") or to widen them ("upper")."""
         return "lower" if (self.bound == "lower") != self.dual else "upper"

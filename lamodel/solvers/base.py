@@ -8,7 +8,7 @@ import os
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import Field, dataclass, field, fields, is_dataclass
+from dataclasses import Field, dataclass, field, fields, is_dataclass, replace
 from types import ModuleType
 from typing import ClassVar
 
@@ -68,6 +68,23 @@ class Solution:
     history: list[Record] = field(default_factory=list, repr=False)
     shape: tuple[int, int, int] = (0, 0, 0)
     fallback: Fallback | None = None
+
+
+@accept_old_keywords
+@dataclass(eq=False)
+class Session:
+    """One form, to be solved again and again with another cost or offset."""
+
+    solver: Solver
+    form: StandardForm
+
+    def solve(
+        self, cost: Array | None = None, offset: Array | None = None, deadline: Deadline | None = None
+    ) -> Answer:
+        """A cost or an offset that is given holds until another is."""
+        self.form = self.form if cost is None else replace(self.form, cost=cost)
+        self.form = self.form if offset is None else replace(self.form, offset=offset)
+        return self.solver.run(self.form, deadline or Deadline())
 
 
 @accept_old_keywords
@@ -135,6 +152,13 @@ class Solver(ABC):
         if ours and self.step_cost * longest_step(form) > deadline.allowance / 2:
             return run_in_subprocess(self, form, deadline)
         return self.run(form, deadline)
+
+    def session(self, form: StandardForm) -> Session:
+        """A form to be solved again and again with another cost or offset.
+
+        :meta private:
+        """
+        return Session(self, form)
 
     def safer(self) -> Solver | None:
         """Give the solver to try when this one's field fails its check.

@@ -96,7 +96,6 @@ def test_the_least_factor_is_bounded_from_the_right_side(thrust):
     assert optimum * (1 - ROUNDING) < result.upper < optimum * 1.002
 
 
-@pytest.mark.xfail(strict=True, reason="an unrepaired stress in sand loses 0.22% to the certificate's margin")
 def test_the_history_in_sand_comes_as_near_as_the_result(thrust):
     _, last, optimum = thrust
     assert last["upper"] < optimum * 1.002

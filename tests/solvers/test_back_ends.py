@@ -197,3 +197,15 @@ def test_a_name_gives_a_solver_and_its_options():
 def test_a_mistake_is_named(call, words):
     with pytest.raises(la.ModelError, match=words):
         call()
+
+
+@pytest.mark.parametrize("name", THREE)
+def test_a_session_follows_a_new_cost_and_offset(name):
+    """The nearest point to a target, in each ball, is the target's projection."""
+    form = chain(direction=(1, 0)).read().form
+    form = replace(form, quadratic=sparse.diags_array(1.0 * (np.arange(form.size) == 0)))
+    session = solver_from(name).session(form)
+    assert session.solve().x[0] == pytest.approx(1, rel=1e-4)
+    assert session.solve(cost=5 * form.cost).x[0] == pytest.approx(2, rel=1e-4)
+    session = pickle.loads(pickle.dumps(session))
+    assert session.solve(offset=2 * form.offset).x[0] == pytest.approx(4, rel=1e-4)
