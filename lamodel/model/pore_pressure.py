@@ -11,7 +11,10 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.model.outline import tolerance_of
 
-NOT_FOLLOWED = "The mesh does not follow the water line. Make one with la.mesh(model)."
+NOT_FOLLOWED = (
+    "The mesh does not follow the water line. Make one with la.mesh(model). If it came from there, the line "
+    "is too nearly vertical for coordinates this far from the origin: give both ends of that step the same x."
+)
 
 SLOPE_ROUND_OFF = 1e-12
 """A line whose slope changes by no more than this does not bend."""
