@@ -25,6 +25,7 @@ from lamodel.decomposition.admm import ADMM as ADMM
 from lamodel.decomposition.dantzig_wolfe import DantzigWolfe as DantzigWolfe
 from lamodel.decomposition.method import Decomposition as Decomposition
 from lamodel.decomposition.overlap import Overlap as Overlap
+from lamodel.decomposition.schur.method import Schur as Schur
 from lamodel.decomposition.subproblem import Reply as Reply
 from lamodel.decomposition.subproblem import Request as Request
 from lamodel.engine.compile import compile as compile

@@ -76,7 +76,8 @@ def search(gap: str | None = "1%") -> Callable[[Command], Command]:
 _solver = click.option(
     "--solver",
     metavar="NAME",
-    help="clarabel (the default), highs, ipopt, dantzig-wolfe, admm or overlap; options as highs:facets=48.",
+    help="clarabel, schur, highs, ipopt, benders, dantzig-wolfe, admm or overlap; "
+    "options as highs:facets=48.  [default: clarabel or schur, by size]",
 )
 _time_limit = click.option(
     "--time-limit", type=POSITIVE, metavar="SECONDS", help="Stop after this long, with the bracket so far."

@@ -20,7 +20,7 @@ from lamodel.table import Record
 @click.option("--memory-limit", type=options.POSITIVE, metavar="GB", help="Need no more than this.")
 @options.elements("Start from a mesh of about this size; without --gap, solve on it alone.")
 @options.regions
-@click.option("--workers", type=options.COUNT, metavar="N", help="Solve regions in this many processes.")
+@click.option("--workers", type=options.COUNT, metavar="N", help="Solve this many regions at once.")
 @click.option("--scheduler", metavar="ADDRESS", help="Solve regions on this Dask scheduler's workers.")
 @click.option(
     "--checkpoint",
@@ -43,14 +43,15 @@ def command(file: options.ModelFile, sense: str | None, elements: int | None, **
     return la.solve(model, mesh=mesh, sense=sense or file.sense, progress=progress(), **given)
 
 
-def _decomposition(name: str | None, running: Record) -> la.Decomposition:
-    """The solver of that name, told where to run."""
+def _decomposition(name: str | None, running: Record) -> la.Solver:
+    """The solver of that name, or else Schur, told where to run."""
+    from lamodel.decomposition.regional import RegionalSolver
     from lamodel.solvers.registry import solver_from
 
-    solver = solver_from(name)
-    if not isinstance(solver, la.Decomposition):
+    solver = solver_from("schur" if name in (None, "auto") else name)
+    if not isinstance(solver, RegionalSolver):
         raise la.ModelError(
             f"--{next(iter(running))} is for a decomposition, and {solver.name} solves the programme whole. "
-            "Add --solver overlap, admm or dantzig-wolfe."
+            "Use --solver schur, overlap, admm, benders or dantzig-wolfe."
         )
     return replace(solver, **running)

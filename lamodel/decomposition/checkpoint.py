@@ -13,9 +13,10 @@ from types import SimpleNamespace
 import numpy as np
 
 from lamodel import __version__
+from lamodel.arrays import Array
 from lamodel.atomic import atomic_write
-from lamodel.decomposition.master_problem import MasterProblem
 from lamodel.errors import ModelError
+from lamodel.program.form import StandardForm
 
 MOST_TIME_SHARE = 0.05
 """The greatest share of a solve's time that goes to writing checkpoints."""
@@ -47,16 +48,19 @@ class _DataUnpickler(pickle.Unpickler):
 class Checkpoint:
     """One file in `folder` for each programme, partition and method. With no folder it does nothing."""
 
-    def __init__(self, folder: str | os.PathLike[str] | None, method: str, master: MasterProblem) -> None:
+    def __init__(
+        self, folder: str | os.PathLike[str] | None, method: str, form: StandardForm, region: Array
+    ) -> None:
         self._path: Path | None = None
         self._due = 0.0
         if folder is not None:
-            form, region = master.form, master.given.region
             figures = f"{form.unit} {form.constant} {form.weight} {form.shape}"
             digest = hashlib.sha256(f"{__version__} {method} {form.cone_blocks} {figures}".encode())
             matrix = form.matrix
             for array in (form.cost, form.offset, matrix.data, matrix.indices, matrix.indptr, region):
                 digest.update(np.ascontiguousarray(array).data)
+            if form.quadratic is not None:
+                digest.update(str([form.quadratic.diagonal().tolist(), form.quadratic.sum()]).encode())
             self._path = Path(folder, f"{digest.hexdigest()[:20]}.checkpoint")
 
     def load(self) -> SimpleNamespace | None:
@@ -71,10 +75,14 @@ class Checkpoint:
                 f"The checkpoint {self._path} cannot be read: {error}. Delete it to start that solve afresh."
             ) from error
 
+    def wants(self, *, last: bool = False) -> bool:
+        """Whether `save` would write."""
+        return self._path is not None and (last or time.perf_counter() >= self._due)
+
     def save(self, saved: SimpleNamespace, *, last: bool = False) -> None:
         """Write, unless that was done too lately to be worth the time."""
         start = time.perf_counter()
-        if self._path is not None and (last or start >= self._due):
+        if self._path is not None and self.wants(last=last):
             try:
                 data = pickle.dumps(saved)
                 _DataUnpickler(io.BytesIO(data)).load()

@@ -26,6 +26,11 @@ T = TypeVar("T")
 CONNECT_SECONDS = 10.0
 """The seconds to wait for a scheduler to answer, and then for its first worker."""
 
+WORKER_ENDED = (
+    "A worker process ended. If memory ran out, use more regions. In a script, start workers "
+    "under `if __name__ == '__main__':`."
+)
+
 
 class Inline(Executor):
     """Runs each call at once, in the caller's thread."""

@@ -2,36 +2,27 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from abc import abstractmethod
-from collections.abc import Callable
-from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lamodel.decomposition.checkpoint import Checkpoint
 from lamodel.decomposition.coordinator import Coordinator, Termination
-from lamodel.decomposition.executors import check_executor, executors_for
+from lamodel.decomposition.executors import executors_for
 from lamodel.decomposition.master_problem import MasterProblem
 from lamodel.decomposition.pool import WorkerPool
-from lamodel.errors import ModelError, check_integer, check_number
-from lamodel.limits import MOST_REGIONS
+from lamodel.decomposition.regional import RegionalSolver
 from lamodel.program.dualise import OPPOSITE
 from lamodel.program.form import Answer, StandardForm, Status
 from lamodel.program.program import Program
 from lamodel.solvers.base import Solution, Solver
 from lamodel.solvers.deadline import Deadline, Overdue
-from lamodel.solvers.registry import solver_from
 from lamodel.table import Record
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 MANY_NONZEROS = 100_000
 """With more non-zeros, cutting a programme up or checking its field may overrun a time limit."""
@@ -41,7 +32,7 @@ MethodState = SimpleNamespace
 
 
 @dataclass(frozen=True, kw_only=True)
-class Decomposition(Solver):
+class Decomposition(RegionalSolver):
     """The base of methods that solve region by region. A subclass gives its `name`, `start` and `step`.
 
     Parameters
@@ -67,31 +58,17 @@ class Decomposition(Solver):
         Called with each iteration's line of the history, a dict. If it returns True, the solve ends.
     """
 
-    solver: Solver | str | None = None
-    regions: int = 4
-    rounds: int = field(default=200, compare=False)
-    tolerance: float = 1e-3
-    # These change no iteration's result, and so a checkpoint serves for any of them.
-    workers: int | None = field(default=None, repr=False, compare=False)
-    scheduler: str | None = field(default=None, repr=False, compare=False)
-    executor: Executor | Client | None = field(default=None, repr=False, compare=False)
-    checkpoint: str | os.PathLike[str] | None = field(default=None, repr=False, compare=False)
-    callback: Callable[[Record], object] | None = field(default=None, repr=False, compare=False)
-    _side: str = field(default="lower", repr=False, compare=False)
     _program: Program | None = field(default=None, repr=False, compare=False)
 
     concurrent = False  # one bound at a time has all the workers, and the memory
 
-    def __post_init__(self) -> None:
-        solver_from(self.solver)
-        check_integer(self.regions, "The number of regions", most=MOST_REGIONS)
-        check_integer(self.rounds, "The number of rounds")
-        check_number(self.tolerance, "The tolerance", above=0)
-        check_executor(self.workers, self.scheduler, self.executor)
-        if not isinstance(self.checkpoint, str | os.PathLike | None):
-            raise ModelError(f"The checkpoint must be the path of a folder, not {self.checkpoint!r}.")
-        if self.callback is not None and not callable(self.callback):
-            raise ModelError(f"The callback must be a function of one argument, not {self.callback!r}.")
+    @property
+    def memory_share(self) -> float:  # type: ignore[override]
+        """Only regions are factorised, but the coordinator holds the whole programme.
+
+        :meta private:
+        """
+        return 1 / min(self.regions, 4)
 
     @abstractmethod
     def start(self, coordinator: Coordinator) -> MethodState:
@@ -137,10 +114,7 @@ class Decomposition(Solver):
         """
 
     def check(self, program: Program | StandardForm) -> None:
-        solver_from(self.solver).check(program)
-
-    def for_bound(self, bound: str) -> Solver:
-        return replace(self, _side=bound)
+        self.inner_solver().check(program)
 
     def solve(
         self, program: Program, *, time_limit: float | None = None, cancel: threading.Event | None = None
@@ -149,7 +123,7 @@ class Decomposition(Solver):
 
     def run(self, form: StandardForm, deadline: Deadline) -> Answer:
         master = MasterProblem(form, self._side, self._program)
-        solver = solver_from(self.solver).for_bound("lower")  # a point of a smaller set is still feasible
+        solver = self.inner_solver().for_bound("lower")  # a point of a smaller set is still feasible
         record = MethodState(state=None, best=None, fallback=None, history=[], converged=False, done=False)
         try:
             with executors_for(self.workers, self.scheduler, self.executor, pinned=True) as workers:
@@ -179,8 +153,8 @@ class Decomposition(Solver):
 
     def _iterate(self, coordinator: Coordinator, record: MethodState) -> tuple[Status, str]:
         """Carry on from the checkpoint, if there is one. `record` is what a checkpoint holds."""
-        options = [(f.name, getattr(self, f.name)) for f in fields(self) if f.compare]
-        checkpoint = Checkpoint(self.checkpoint, f"{self.name} {options}", coordinator.master)
+        master = coordinator.master
+        checkpoint = Checkpoint(self.checkpoint, self.signature, master.form, master.given.region)
         vars(record).update(vars(checkpoint.load() or record))
         coordinator.best, coordinator.fallback = record.best, record.fallback
         history, deadline = record.history, coordinator.deadline

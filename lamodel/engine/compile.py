@@ -44,6 +44,9 @@ MOST_MARGIN_SHARE = 1e-4
 MOST_REPAIRED_VARIABLES = 20_000
 """`certified` repairs no field of a larger programme, for a repair factorises the whole."""
 
+UNREPAIRED_MARGIN_SHARE = {False: 5e-6, True: MOST_MARGIN_SHARE}
+"""Nor does `proof`, if the margin takes less than this off the bound; by whether factors fill as in 3D."""
+
 
 @dataclass(frozen=True, eq=False)
 class Context:
@@ -60,11 +63,11 @@ class Context:
     def proof(self, x: Array, duals: dict[str, Array]) -> Proof:
         """The field of a solution, put back on its equations, and what the certificate says of it."""
         builder = self.formulation.builder
-        if self.bound == "lower":
-            return self._proof(project_variables(builder, x) if x.any() else x, duals)
-        raw = self._proof(x, duals)
-        if not max(raw.certificate.residuals.values()) > REPAIRED_RESIDUAL:
+        raw = self._proof(x, duals) if self.bound == "upper" or len(x) > MOST_REPAIRED_VARIABLES else None
+        if raw is not None and not _worth_repair(raw.certificate, len(x), builder.dense_fill):
             return raw
+        if raw is None or self.bound == "lower":
+            return self._proof(project_variables(builder, x) if x.any() else x, duals)
         return self.better(self._proof(x, project_multipliers(builder, duals)), raw)
 
     def repaired(self, x: Array, duals: dict[str, Array], deadline: Deadline) -> Proof:
@@ -74,7 +77,7 @@ class Context:
             return proof
         if not self._anchors:  # an interior-point method with no objective goes deep inside the cones
             form = StandardForm.of(np.zeros(builder.size), builder.rows, dense_fill=builder.dense_fill)
-            found = default_solver().run(form, deadline)
+            found = default_solver().run(replace(form, cells=builder.cells), deadline)
             self._anchors.append(found.x if found.status in ("optimal", "inaccurate") else None)
         if (anchor := self._anchors[0]) is None:
             return proof
@@ -133,6 +136,14 @@ class Context:
         """The same programme on another mesh."""
         problem = self.family.problem(self.problem.model, mesh, self.problem.order)
         return program_of(problem, self.bound, self.sense)
+
+
+def _worth_repair(found: Certificate, variables: int, dense_fill: bool) -> bool:
+    if variables <= MOST_REPAIRED_VARIABLES:
+        return max(found.residuals.values()) > REPAIRED_RESIDUAL
+    return not (
+        found.ok and found.side and found.slack <= UNREPAIRED_MARGIN_SHARE[dense_fill] * abs(found.value)
+    )
 
 
 def _exceeds_strength(found: Certificate) -> bool:

@@ -1,33 +1,27 @@
-"""Where another solver did the work of the one that was asked for, so that a result can say so."""
+"""Which solvers did the work, where that is not the one asked for, so that a result can say so."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from lamodel.program.form import Fallback
-from lamodel.solvers.base import Solution, Solver
-from lamodel.solvers.registry import default_solver
+from lamodel.solvers.base import Solver
 
 FALLBACK = "Fall-back to"
 """How each of these notes begins."""
 
 
 class Fallbacks:
-    """Those of one study. Each bound's thread keeps to its own list."""
+    """Those of one study. Each bound's thread keeps to its own entries."""
 
     def __init__(self) -> None:
         self._found: dict[str, list[Fallback]] = {"lower": [], "upper": []}
+        self._chosen: dict[str, str] = {}
 
-    def record(self, asked: Solver, bound: str, solution: Solution | None, refining: bool) -> None:
-        """Note what the solver's answer entails. When `refining`, an optimum replaces the rounds before."""
-        if solution is None:
-            return
-        found = self._found[bound]
-        if refining and solution.status == "optimal":
-            found.clear()
-        if solution.fallback:
-            found.append(solution.fallback)
-        if solution.status in ("infeasible", "unbounded") and not asked.returns_rays:
-            reason = f"{asked.name} called it {solution.status}, so it was solved again, undivided"
-            found.append(Fallback(default_solver().name, reason))
+    def record(self, chosen: Solver, bound: str, found: Sequence[Fallback], supersedes: bool) -> None:
+        """Note who solved a programme. An optimum on a finer mesh `supersedes` the rounds before."""
+        self._chosen[bound] = chosen.name
+        self._found[bound] = [*([] if supersedes else self._found[bound]), *found]
 
     @property
     def notes(self) -> list[str]:
@@ -38,6 +32,8 @@ class Fallbacks:
         ]
 
     def solvers(self, asked: Solver) -> str:
-        """The solver that was asked for, and after it any that stood in."""
+        """The solver that was asked for, or those that it chose last, and then any that stood in."""
+        chosen = sorted(set(self._chosen.values()) - {asked.name})
         others = sorted({each.solver for found in self._found.values() for each in found})
-        return f"{asked}, then {' and '.join(others)}" if others else str(asked)
+        first = " and ".join(chosen) or str(asked)
+        return f"{first}, then {' and '.join(others)}" if others else first

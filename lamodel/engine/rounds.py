@@ -21,11 +21,12 @@ from lamodel.fields import Field, Problem, StaticField
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.partition import Regions
 from lamodel.model.model import Model
+from lamodel.program.form import Fallback
 from lamodel.program.program import Program
 from lamodel.result import Proof, relative_gap
 from lamodel.solvers.base import Solution, Solver
 from lamodel.solvers.deadline import Deadline, Interrupt, Overdue
-from lamodel.solvers.registry import default_solver, solver_from
+from lamodel.solvers.registry import default_solver, ray_solver, solver_from
 
 FACTOR_CAPS = (1e2, 1e5)
 """Load factors, in the programme's unit, at which a field is sought when the factor has no limit."""
@@ -64,6 +65,10 @@ class Options:
         return Options(
             solver_from(solver), order, regions, check_choice(sense, "The sense", ("max", "min")), deadline
         )
+
+    def gigabytes(self, model: Model, mesh: Mesh) -> float:
+        """The memory that a round on this mesh should take."""
+        return 2 * self.solver.memory_share * family_of(model).memory(model, mesh, self.order) / 1e9
 
     def in_time(self, mesh: Mesh, step: Callable[[], T]) -> T:
         """The result of a step on this mesh; or Overdue, if the mesh is large and the time runs out."""
@@ -189,11 +194,16 @@ def prove(
     if bound in options.caps:
         program.pyomo.load_factor.bounds = (None, options.caps[bound])
     prover = _Prover(program, outcome, options.deadline, cancel)
-    outcome.careful = bound in options.careful
-    prover.run((outcome.careful and options.solver.safer()) or options.solver)
-    options.fallbacks.record(options.solver, bound, outcome.solution, refining=previous is not None)
-    if outcome.status in ("infeasible", "unbounded") and not options.solver.returns_rays:
-        prover.run(default_solver())  # which returns the ray that proves it
+    solver = options.solver.for_program(program)
+    safer = solver.safer() if bound in options.careful else None
+    outcome.careful = safer is not None and safer.name == solver.name  # another solver is no lasting choice
+    prover.run(safer if outcome.careful else solver)
+    supersedes = previous is not None and outcome.status == "optimal"
+    if outcome.status in ("infeasible", "unbounded") and not solver.returns_rays:
+        reason = f"{solver.name} called it {outcome.status}, so it was solved again, undivided"
+        prover.fallbacks.append(Fallback(ray_solver().name, reason))
+        prover.run(ray_solver())  # which returns the ray that proves it
+    options.fallbacks.record(solver, bound, prover.fallbacks, supersedes)
     if outcome.solution is not None and outcome.solution.duals:
         outcome.activity = program.builder.activity(
             outcome.solution.x, outcome.solution.duals, len(problem.mesh)
@@ -211,6 +221,7 @@ class _Prover:
     outcome: Outcome
     deadline: Deadline
     cancel: threading.Event | None
+    fallbacks: list[Fallback] = field(default_factory=list)
 
     @property
     def context(self) -> Context:
@@ -223,6 +234,7 @@ class _Prover:
             with outcome.timings.stage("solver"):
                 solution = solver.solve(self.program, time_limit=self.deadline.left, cancel=self.cancel)
             outcome.solution, outcome.status, outcome.message = solution, solution.status, solution.message
+            self.fallbacks.extend(filter(None, [solution.fallback]))
             if solution.status == ("infeasible" if static else "unbounded"):
                 return  # this mesh holds no field
             if solution.status == "unbounded":
@@ -237,6 +249,10 @@ class _Prover:
             if solution.status == "stopped" or self._carries_nothing(solution):
                 return
             if outcome.proof is None and (safer := solver.safer()):
+                if safer.name != solver.name and not solution.fallback:
+                    self.fallbacks.append(
+                        Fallback(safer.name, f"the field of {solver.name} failed its check")
+                    )
                 solver, outcome.careful = safer, True
             else:
                 return
@@ -266,7 +282,7 @@ class _Prover:
         program, outcome = self.program, self.outcome
         for cap in FACTOR_CAPS if program.bound == "lower" else FACTOR_CAPS[:1]:
             self._limit(cap)
-            self.run(default_solver())
+            self.run(ray_solver())
             if outcome.proof:
                 break
         if program.bound == "lower":

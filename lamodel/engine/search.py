@@ -64,7 +64,7 @@ class SearchSetup:
             raise LimitReached(f"the limit of {self.max_elements:,} elements was reached")
         if len(finer) == len(mesh):
             raise LimitReached("the mesh can be refined no further")
-        if 2 * family_of(self.model).memory(self.model, finer, self.options.order) > MEMORY_LIMIT * 1e9:
+        if self.options.gigabytes(self.model, finer) > MEMORY_LIMIT:
             raise LimitReached(f"a finer mesh would need more than {MEMORY_LIMIT:g} GB")
         return finer
 

@@ -63,7 +63,8 @@ def solve(
         The width at which to stop, as a fraction of the bounds' mean: 0.01 by default. With `mesh` and no
         `gap`, that mesh is solved once.
     solver : Solver or str, optional
-        A solver, or its name with any options, as in "highs(facets=48)". Clarabel by default.
+        A solver, or its name with any options, as in "highs(facets=48)". By default the fastest for
+        each programme: Clarabel or Schur. The result's `solver` says which.
     time_limit : float, optional
         In seconds. There is none by default.
     mesh : Mesh, optional
@@ -315,9 +316,7 @@ class _Refinement:
 
     def too_large(self, mesh: Mesh) -> str:
         """Why the mesh cannot be solved within the memory limit, if it cannot."""
-        need = 2 * family_of(self.model).memory(self.model, mesh, self.options.order) / 1e9
-        # A decomposition takes one bound at a time, but its coordinator holds the whole programme.
-        need /= min(getattr(self.options.solver, "regions", None) or 1, 4)
+        need = self.options.gigabytes(self.model, mesh)
         if need <= self.memory_limit:
             return ""
         return (

@@ -59,6 +59,7 @@ class StandardForm:
     unit: float = 1.0  # the user's objective over this one: negative if the user maximises
     weight: float = 1.0  # the factor on the objective that makes the multipliers of order one
     dense_fill: bool = False  # whether factors fill in as they do in three dimensions
+    cells: Array | None = None  # of the first variables, or -1. It only guides the order of elimination
 
     @staticmethod
     def of(cost: Array, groups: Iterable[Rows], region: Array | None = None, **fields: Any) -> StandardForm:
@@ -88,6 +89,11 @@ class StandardForm:
         for block in self.cone_blocks:
             yield block, slice(start, start + block.height)
             start += block.height
+
+    def cell_of_each(self) -> Array:
+        """The cell of each variable, or -1 where none is known."""
+        known = np.zeros(0, dtype=int) if self.cells is None else self.cells[: self.size]
+        return np.append(known, np.full(self.size - len(known), -1))
 
     def row_cones(self) -> Array:
         """For each row, the number of its cone."""
@@ -140,7 +146,8 @@ class StandardForm:
             return form
         cost, region = self.cost[columns], self.region[columns]
         quadratic = None if self.quadratic is None else self.quadratic.tocsr()[columns][:, columns]
-        return replace(form, cost=cost, matrix=matrix[:, columns], region=region, quadratic=quadratic)
+        form = replace(form, cost=cost, matrix=matrix[:, columns], region=region, quadratic=quadratic)
+        return replace(form, cells=self.cell_of_each()[columns])
 
     @cached_property
     def row_regions(self) -> Array:

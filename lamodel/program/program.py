@@ -213,7 +213,7 @@ def assemble(
     cost = np.zeros(builder.size)
     cost[LOAD_FACTOR] = sign
     owners = np.append(region, SHARED)[builder.cells]  # the cell -1 is the last
-    form = StandardForm.of(cost, builder.rows, owners, dense_fill=builder.dense_fill)
+    form = StandardForm.of(cost, builder.rows, owners, dense_fill=builder.dense_fill, cells=builder.cells)
     form = replace(form, unit=sign * unit, weight=float(max(len(region), 1)))
     model = to_pyomo(form, builder.variables, names, unit, name)
     return Program(model, bound, sense, unit, builder, region, tuple(names), dict(builder.variables))

@@ -109,6 +109,7 @@ class Solver(ABC):
     cones: ClassVar[frozenset[str]] = EVERY_CONE
     returns_rays: ClassVar[bool] = False
     step_cost: ClassVar[float] = 0.0  # its longest wait between two looks at the clock, over Clarabel's
+    memory_share: ClassVar[float] = 1.0  # its memory on a large programme, over Clarabel's
 
     def __init_subclass__(cls, **keywords: object) -> None:
         super().__init_subclass__(**keywords)
@@ -169,6 +170,13 @@ class Solver(ABC):
             A slower and more careful one, or None if there is none.
         """
         return None
+
+    def for_program(self, program: Program) -> Solver:
+        """The solver that is to take this programme: this one, unless it only chooses among others.
+
+        :meta private:
+        """
+        return self
 
     def for_gap(self, gap: float) -> Solver:
         """Let the solver stop when what it could still gain is negligible beside a gap.

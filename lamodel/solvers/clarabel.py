@@ -26,6 +26,9 @@ _REGULARISATION = "static_regularization_constant"
 FEW_NONZEROS = 5000
 """With fewer non-zeros than this, care costs nothing that anyone would notice."""
 
+MANY_NONZEROS = 400_000
+"""With more, faer's supernodes factorise a plane programme faster than QDLDL does."""
+
 NEGLIGIBLE_SHARE = 0.003
 """The share of the last round's gap that is not worth more iterations."""
 
@@ -50,7 +53,7 @@ OBJECTIVE_SCALE = {True: 0.03, False: 3.0}
 
 @dataclass(frozen=True)
 class Clarabel(Solver):
-    """Clarabel's conic interior-point method: the default solver, and the fastest. It takes every cone.
+    """Clarabel's conic interior-point method: the fastest on small programmes. It takes every cone.
 
     Parameters
     ----------
@@ -111,9 +114,13 @@ class Clarabel(Solver):
         # A light objective favours the variables, which hold a stress; a heavy one the multipliers.
         return replace(self, emphasis=OBJECTIVE_SCALE[(bound == "lower") != self.dual])
 
+    def _large_mechanism(self, form: StandardForm) -> bool:
+        """Whether faer is the faster in the plane, and safe. It breaks down on static programmes there."""
+        return self.emphasis > 1 and not (self.dual or self.careful) and form.matrix.nnz > MANY_NONZEROS
+
     def _settings(self, form: StandardForm) -> Record:
         tuning = {
-            "direct_solve_method": "faer" if form.dense_fill else "qdldl",
+            "direct_solve_method": "faer" if form.dense_fill or self._large_mechanism(form) else "qdldl",
             "max_threads": 1,  # faer's threads cost more than they gain, and the other bound needs a core
             "tol_gap_abs": self.tolerance,
             "tol_gap_rel": self.tolerance,

@@ -12,6 +12,8 @@ from lamodel.solvers.base import Solver
 from lamodel.solvers.pyomo import known_to_pyomo
 
 SOLVERS = {
+    "auto": "lamodel.solvers.automatic:Automatic",
+    "schur": "lamodel.decomposition.schur.method:Schur",
     "clarabel": "lamodel.solvers.clarabel:Clarabel",
     "highs": "lamodel.solvers.highs:HiGHS",
     "ipopt": "lamodel.solvers.ipopt:Ipopt",
@@ -24,12 +26,17 @@ SOLVERS = {
 
 
 def default_solver() -> Solver:
-    """The solver that is used when none is named. It takes every cone, and returns rays."""
+    """The solver that is used when none is named. It picks the fastest for each programme."""
     return solver_from(None)
 
 
+def ray_solver() -> Solver:
+    """The solver that others fall back to. It takes every cone, and returns rays."""
+    return solver_from("clarabel")
+
+
 def solver_from(solver: Solver | type[Solver] | str | None) -> Solver:
-    """A solver, from itself, its class or its name; Clarabel from None.
+    """A solver, from itself, its class or its name; the automatic choice from None.
 
     A name may carry options, as in "highs(facets=48, method=simplex)" or "highs:facets=48,method=simplex".
     A name that only Pyomo knows, such as "glpk", gives that solver on the linearised programme.
@@ -40,7 +47,7 @@ def solver_from(solver: Solver | type[Solver] | str | None) -> Solver:
         return solver()
     if solver is not None and not isinstance(solver, str):
         raise ModelError(f"A solver must be one such as la.HiGHS(), or its name, not {solver!r}.")
-    name, *listed = re.split(r"[(:,]", ("clarabel" if solver is None else solver).strip().removesuffix(")"))
+    name, *listed = re.split(r"[(:,]", ("auto" if solver is None else solver).strip().removesuffix(")"))
     name = name.strip().lower()
     if name not in SOLVERS and known_to_pyomo(name):
         name, listed = "pyomo", [f"solver={name}", *listed]

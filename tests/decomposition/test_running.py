@@ -115,6 +115,8 @@ def test_the_command_passes_its_options_to_a_decomposition_only(tmp_path):
     answer = json.loads(run.stdout)
     assert 0 < answer["lower"] < 3.7776 < answer["upper"]
     assert len(list(tmp_path.iterdir())) == 2
-    refused = CliRunner().invoke(main, words)
+    unnamed = CliRunner().invoke(main, [*words, "--workers", "2"])
+    assert (unnamed.exit_code, "by schur" in unnamed.stdout) == (0, True)
+    refused = CliRunner().invoke(main, [*words, "--solver", "clarabel"])
     assert refused.exit_code == 2
-    assert "--solver overlap" in refused.stderr
+    assert "--solver schur, overlap" in refused.stderr

@@ -23,6 +23,8 @@ from tests.builders.programs import chain, single, stationarity
 THREE = ["clarabel", "highs", "ipopt"]
 EVERY = [
     *THREE,
+    "schur",
+    "auto",
     "clarabel(tuned=False)",
     "clarabel(dual)",
     "highs(dual)",

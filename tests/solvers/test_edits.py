@@ -14,7 +14,7 @@ from tests.builders.programs import chain
 from tests.builders.punches import compiled
 from tests.program.test_program import EDITS, add_quadratic, aligned, curve_objective
 
-DIRECT = ["clarabel", "highs(facets=24)", "ipopt"]
+DIRECT = ["clarabel", "schur", "highs(facets=24)", "ipopt"]
 DECOMPOSITIONS = ["admm", "dantzig-wolfe", "overlap"]
 OTHER = aligned()
 

@@ -1,0 +1,176 @@
+"""Mehrotra's predictor and corrector, with Gondzio's centring, from an infeasible start.
+
+It sees only sums over the subtrees. The normal equations cannot resolve both feasibilities to round-off, for
+their condition is the square of the Newton system's. A proximal term decides between them: a heavy one keeps
+the variables exact, and a light one the multipliers. It does not move the optimum.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lamodel.arrays import Array
+from lamodel.decomposition.schur.splitting import Splitting
+from lamodel.decomposition.schur.subtree import Iterate, Report
+from lamodel.decomposition.schur.top import Top
+from lamodel.decomposition.schur.workers import Subtrees
+
+STEP_FRACTION = 0.95
+"""Of the way to the boundary of the cones."""
+
+MOST_CENTRINGS, LONG_STEP = 2, 0.85
+"""A step that is this long is not centred."""
+
+STEP_WANTED, SPREAD = 0.3, 3.0
+"""Centring aims at a step longer by the first, with products within the second's factor of mu."""
+
+MOST_REFINEMENTS = 4
+
+PROXIMAL_OF_MU = 1e-4
+"""The least proximal weight, over mu."""
+
+RESTORING_PROXIMAL, ROUND_OFF = 1e-2, 2e-15
+"""The proximal share of the last correction, and the residual that needs none."""
+
+
+@dataclass(frozen=True)
+class Emphasis:
+    """Which side of the optimum is to be exact."""
+
+    proximal: float  # over the size of the terms in a variable's dual equation
+    primal: float  # the residuals to reach
+    dual: float
+    variables: bool  # whether the answer is in the variables alone
+
+
+EMPHASIS = {
+    "lower": Emphasis(3e-5, 1e-9, 1e-5, True),  # a stress field is
+    "upper": Emphasis(1e-10, 1e-7, 1e-7, False),  # a mechanism is in the multipliers
+    "": Emphasis(1e-7, 1e-8, 1e-7, False),
+}
+
+
+@dataclass(frozen=True)
+class Point:
+    """The measures of an iterate. Each residual is the greatest, over the size of the unknowns."""
+
+    objective: float
+    dual_objective: float
+    complementarity: float
+    degree: float
+    equalities: float
+    cones: float
+    dual: float
+    size: float
+
+    @property
+    def mu(self) -> float:
+        return self.complementarity / max(self.degree, 1)
+
+    @property
+    def primal(self) -> float:
+        return float(np.maximum(self.equalities, self.cones))
+
+    @property
+    def gap(self) -> float:
+        """Relative. The objectives may meet by chance, so the complementarity counts too."""
+        apart = np.maximum(self.complementarity, abs(self.objective - self.dual_objective))
+        return float(apart / max(min(abs(self.objective), abs(self.dual_objective)), 1))
+
+
+@dataclass(frozen=True)
+class _Direction:
+    terms: Array  # of the new complementarity
+    left: float  # of the equalities
+    primal: float  # the longest steps
+    dual: float
+
+
+class InteriorPoint:
+    def __init__(
+        self, splitting: Splitting, subtrees: Subtrees, emphasis: Emphasis, start: list[Iterate] | None
+    ) -> None:
+        self._subtrees, self._emphasis = subtrees, emphasis
+        self._curvature = splitting.curvature[splitting.bordered]
+        self._one_length = bool(splitting.curvature.any())  # x is then in the dual equations too
+        self._top = Top(splitting.borders, splitting.links, len(splitting.bordered))
+        first = subtrees.each("start", [(own,) for own in start]) if start else subtrees.all("start", None)
+        self.point = self._point(first)
+
+    def step(self) -> None:
+        """One iteration."""
+        point = self.point
+        self._factorise(self._emphasis.proximal)
+        predictor = self._direction("predict")
+        primal, dual = self._lengths(predictor)
+        reached = 1 + predictor.terms @ (primal, dual, primal * dual) / (point.complementarity or 1)
+        mu = point.mu * float(np.clip(reached**4, 1e-3, 1))
+        direction = self._centred(self._direction("correct", mu), mu)
+        direction = self._refined(direction, max(self._emphasis.primal, 0.1 * point.equalities) / 3)
+        self._advance(*self._lengths(direction, STEP_FRACTION))
+
+    def go_back(self) -> None:
+        """Return to the iterate that the subtrees were told to keep."""
+        self.point = self._point(self._subtrees.all("go_back"))
+
+    def restore(self) -> None:
+        """Put the variables on their equations to round-off, by the change that the cones feel least."""
+        if self.point.primal > ROUND_OFF:
+            self._factorise(RESTORING_PROXIMAL)
+            self._advance(self._lengths(self._refined(self._direction("restore"), ROUND_OFF))[0], 0.0)
+
+    def _factorise(self, proximal: float) -> None:
+        least = PROXIMAL_OF_MU * (min(self.point.mu, 1) if self.point.degree else 1e-4)
+        replies = self._subtrees.all("factorise", least, proximal / self.point.size)
+        self._top.factorise([reply[0] for reply in replies], [reply[1] for reply in replies], self._curvature)
+
+    def _direction(self, name: str, *arguments: float) -> _Direction:
+        """Up the tree with a right-hand side, and down again with the solution."""
+        border = self._top.solve(self._top.sum(self._subtrees.all(name, *arguments)))
+        reports = self._subtrees.each("finish", [(part,) for part in self._top.parts(border)])
+        terms, (left, primal, dual), links, _ = self._gather(reports)
+        return _Direction(terms, max(left, links) / self.point.size, 1 / primal, 1 / dual)
+
+    def _centred(self, direction: _Direction, mu: float) -> _Direction:
+        for _ in range(MOST_CENTRINGS):
+            lengths = self._lengths(direction)
+            if not min(lengths) < LONG_STEP:
+                break
+            wanted = (min(length + STEP_WANTED, 1.0) for length in lengths)
+            centred = self._direction("centre", *wanted, mu / SPREAD, mu * SPREAD)
+            if not sum(self._lengths(centred)) > sum(lengths) + 0.02:
+                self._subtrees.all("undo")
+                break
+            direction = centred
+        return direction
+
+    def _refined(self, direction: _Direction, residual: float) -> _Direction:
+        for _ in range(MOST_REFINEMENTS):
+            if not direction.left > residual:
+                break
+            before, direction = direction, self._direction("refine")
+            if not direction.left < 0.5 * before.left:
+                break
+        return direction
+
+    def _lengths(self, direction: _Direction, fraction: float = 1.0) -> tuple[float, float]:
+        primal, dual = min(fraction * direction.primal, 1.0), min(fraction * direction.dual, 1.0)
+        return (min(primal, dual), min(primal, dual)) if self._one_length else (primal, dual)
+
+    def _advance(self, primal: float, dual: float) -> None:
+        self.point = self._point(self._subtrees.all("advance", primal, dual))
+
+    def _gather(self, reports: list[Report]) -> tuple[Array, Array, float, float]:
+        """The sums, the greatest values, and the residuals of the links and of the bordered variables."""
+        border = np.abs(self._top.sum([report.border for report in reports]))
+        links, bordered = (float(part.max(initial=0)) for part in np.split(border, [self._top.links]))
+        sums = np.sum([report.sums for report in reports], axis=0)
+        return sums, np.max([report.greatest for report in reports], axis=0), links, bordered
+
+    def _point(self, reports: list[Report]) -> Point:
+        sums, (equalities, cones, dual, size, dual_size), links, bordered = self._gather(reports)
+        size, dual_size = max(size, 1.0), max(dual_size, 1.0)
+        dual = max(dual, bordered / max(sums[3], 1)) / dual_size  # a bordered equation sums over the cells
+        return Point(*map(float, (*sums, max(equalities, links) / size, cones / size, dual, size)))
