@@ -26,12 +26,15 @@ MOST_CENTRINGS, LONG_STEP = 2, 0.85
 STEP_WANTED, SPREAD = 0.3, 3.0
 """Centring aims at a step longer by the first, with products within the second's factor of mu."""
 
-MOST_REFINEMENTS = 4
+MOST_REFINEMENTS, MOST_RESTORATIONS = 4, 4
+
+ENOUGH = 0.3
+"""The least gap that a step aims at, over the tolerance."""
 
 PROXIMAL_OF_MU = 1e-4
 """The least proximal weight, over mu."""
 
-RESTORING_PROXIMAL, ROUND_OFF = 1e-2, 2e-15
+RESTORING_PROXIMAL, ROUND_OFF = 1e-2, 5e-15
 """The proximal share of the last correction, and the residual that needs none."""
 
 
@@ -77,7 +80,11 @@ class Point:
     def gap(self) -> float:
         """Relative. The objectives may meet by chance, so the complementarity counts too."""
         apart = np.maximum(self.complementarity, abs(self.objective - self.dual_objective))
-        return float(apart / max(min(abs(self.objective), abs(self.dual_objective)), 1))
+        return float(apart / self.scale)
+
+    @property
+    def scale(self) -> float:
+        return max(min(abs(self.objective), abs(self.dual_objective)), 1)
 
 
 @dataclass(frozen=True)
@@ -99,14 +106,15 @@ class InteriorPoint:
         first = subtrees.each("start", [(own,) for own in start]) if start else subtrees.all("start", None)
         self.point = self._point(first)
 
-    def step(self) -> None:
-        """One iteration."""
+    def step(self, tolerance: float) -> None:
+        """One iteration. It aims at no gap far below the tolerance: feasibility comes easier further inside."""
         point = self.point
         self._factorise(self._emphasis.proximal)
         predictor = self._direction("predict")
         primal, dual = self._lengths(predictor)
         reached = 1 + predictor.terms @ (primal, dual, primal * dual) / (point.complementarity or 1)
-        mu = point.mu * float(np.clip(reached**4, 1e-3, 1))
+        enough = ENOUGH * tolerance * point.scale / (point.complementarity or 1)
+        mu = point.mu * float(np.clip(max(reached**4, enough), 1e-3, 1))
         direction = self._centred(self._direction("correct", mu), mu)
         direction = self._refined(direction, max(self._emphasis.primal, 0.1 * point.equalities) / 3)
         self._advance(*self._lengths(direction, STEP_FRACTION))
@@ -117,9 +125,15 @@ class InteriorPoint:
 
     def restore(self) -> None:
         """Put the variables on their equations to round-off, by the change that the cones feel least."""
-        if self.point.primal > ROUND_OFF:
+        for _ in range(MOST_RESTORATIONS):
+            if not self.point.primal > ROUND_OFF:
+                break
             self._factorise(RESTORING_PROXIMAL)
-            self._advance(self._lengths(self._refined(self._direction("restore"), ROUND_OFF))[0], 0.0)
+            longest = self._refined(self._direction("restore"), ROUND_OFF).primal
+            whole = longest > 0.999  # a cone that can only be at its apex lets it go no further than 1
+            self._advance(1.0 if whole else 0.99 * longest, 0.0)
+            if whole or not longest > 0.1:
+                break
 
     def _factorise(self, proximal: float) -> None:
         least = PROXIMAL_OF_MU * (min(self.point.mu, 1) if self.point.degree else 1e-4)

@@ -97,7 +97,7 @@ class Run:
             if verdict:
                 return verdict
             resumed = 0
-            method.step()
+            method.step(self.tolerance)
 
     def _verdict(
         self, point: Point, distance: float, best: float, waited: int, halted: bool

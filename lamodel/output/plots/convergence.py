@@ -37,7 +37,8 @@ def draw(
     for i, run in enumerate(dict.fromkeys(row.run for row in table)):
         rows, colour = [row for row in table if row.run == run], f"C{i}"
         x, bound = _column(rows, along), _column(rows, "lower", "upper")
-        estimate = _column(rows, "value" if rows[0].get("region_seconds") is None else "estimate")
+        feasible = rows[0].get("region_seconds") is not None and rows[0].get("dual") is None
+        estimate = _column(rows, "estimate" if feasible else "value")  # an interior point's value is one
         late += [*bound[np.isfinite(bound)], *estimate[len(rows) // 4 :]]
         if optimum is not None:
             distances = abs(np.array([bound, estimate]) - optimum) / (abs(optimum) or 1)
