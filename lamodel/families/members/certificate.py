@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lamodel import bernstein
 from lamodel.arrays import Array
 from lamodel.certificate.bounds import (
     RAY_MULTIPLE,
@@ -95,13 +96,18 @@ def _unbalanced(forces: Forces, scales: Array) -> tuple[dict[str, float], Array]
 
 def utilisation(forces: Forces) -> Array:
     """(cells, coefficients) the gauge of each coefficient. No point of a cell exceeds the cell's greatest."""
-    chain = forces.problem.chain
-    weights = chain.weights(forces.problem.degree)
+    problem, chain = forces.problem, forces.problem.chain
+    degree, finite = max(problem.degree, int(problem.section_degrees.max())), np.ones((len(problem.mesh), 2))
+    coefficients, layers = (
+        bernstein.elevate(part, finite, problem.degree, degree)
+        for part in (forces.coefficients, forces.layers)
+    )
+    weights = chain.weights(degree)
     weights[:, [0, -1]] = np.where(chain.poles, np.inf, weights[:, [0, -1]])
     gauges = np.zeros(weights.shape)
     for section, cells in chain.kinds():
-        resultants = forces.coefficients[cells, :, :-1] / chain.capacities[cells, None]
-        gauges[cells] = section.gauge(resultants, forces.layers[cells])
+        resultants = coefficients[cells, :, :-1] / chain.capacities[cells, None]
+        gauges[cells] = section.gauge(resultants, layers[cells])
     return np.divide(gauges, weights, out=np.full(weights.shape, np.inf), where=weights > 0)
 
 

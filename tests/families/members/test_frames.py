@@ -182,3 +182,15 @@ def test_an_overloaded_beam_is_told_by_every_solver(solver):
     model.permanent(la.Force(arm.at(x=1), (0, -2)))
     model.load("P", la.Force(arm.at(x=1), (1, 0)))
     assert la.solve(model, solver=solver).status == "overloaded"
+
+
+def test_a_peak_inside_a_cell_is_enclosed_closely_and_never_passed():
+    model = la.Model("Span", "frame")
+    span = model.body("span", la.line((0, 0), (1, 0)), la.BeamSection(1, axial=None))
+    model.fix(span.at(x=0))
+    model.roller(span.at(x=1))
+    model.load("w", la.Traction(span, (0, -1)))
+    result = la.solve(model, mesh=la.mesh(model, 1))
+    # The root's moment and the middle coefficient of degree 4, w / 6 - 1 / 2, are at yield. Degree 2 gives 6.
+    assert 8.99 < result.lower <= 6 + 4 * math.sqrt(2)
+    assert result.static.field.usage(np.linspace(0, 1, 1001)).max() <= 1

@@ -21,6 +21,12 @@ from lamodel.model.model import Model
 HIGHEST_ORDER = 6
 """The highest order. Beyond it, rounding error grows in the coefficients on arcs."""
 
+LOADED_SECTION_DEGREE = 4
+"""The least degree of the coefficients that are held within the section, in a loaded cell of a frame.
+
+Those of degree n lie off a parabola by at most 1 / (n - 1) of what its own middle one does.
+"""
+
 
 @dataclass(frozen=True, eq=False)
 class MemberProblem:
@@ -60,6 +66,11 @@ class MemberProblem:
             loaded = loads.traction.any(axis=0) | loads.pressure.any(axis=(0, 2))
             straight = np.asarray(1 + loaded + loads.pressure[..., 1:].any(axis=(0, 2)))
         return np.where(self.chain.turns != 0, max(10, self.order + 7), straight)
+
+    @cached_property
+    def section_degrees(self) -> Array:
+        """(cells,) the degree at which the forces' coefficients are held within the section."""
+        return np.where(self.degrees > 1, np.maximum(self.degrees, LOADED_SECTION_DEGREE), self.degrees)
 
     @property
     def degree(self) -> int:

@@ -40,7 +40,7 @@ def static(problem: MemberProblem) -> Formulation:
 
     columns = np.column_stack([state, np.full(count, LOAD_FACTOR)])
     walls = []
-    for section, degree, cells in section_groups(problem, problem.degrees):
+    for section, degree, cells in section_groups(problem, problem.section_degrees):
         terms, kept = statics.resultants(degree, cells)
         terms, owners = terms[kept], cells[np.nonzero(kept)[0]]
         variable = np.concatenate(
