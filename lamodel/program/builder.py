@@ -44,6 +44,29 @@ class Rows:
         return len(self.offset) // self.cone.size
 
 
+class Entries:
+    """Gathers the entries of a sparse matrix. Those at one place add up."""
+
+    def __init__(self) -> None:
+        self._parts: tuple[list[Array], list[Array], list[Array]] = [], [], []
+
+    def add(self, rows: Array, columns: Array | int, values: Array | float) -> None:
+        """Add values at rows and columns, which all broadcast together. Zeros are left out."""
+        arrays = np.broadcast_arrays(short_indices(rows), short_indices(columns), values)
+        kept = np.broadcast_to(np.not_equal(values, 0), arrays[0].shape).copy()
+        for parts, array in zip(self._parts, arrays, strict=True):
+            parts.append(array[kept])
+
+    def take(self, shape: tuple[int, int]) -> sparse.csr_array:
+        """The matrix. The entries are given up as it is made, so that they are never held twice."""
+        joined = []
+        for parts in self._parts:
+            joined.append(np.concatenate(parts))
+            parts.clear()
+        rows, columns, values = joined
+        return sparse.csr_array((values, (rows, columns)), shape=shape)
+
+
 class ProgramBuilder:
     """Collects the variables and rows of a conic programme.
 
@@ -72,19 +95,17 @@ class ProgramBuilder:
         """Add a group of rows. The matrix may be narrower than the final number of variables."""
         assert name not in self._rows, name
         if len(offset):
-            self._rows[name] = Rows(name, cone, drop_zeros(matrix), np.asarray(offset, dtype=float))
+            rows = drop_zeros(matrix)
+            rows.indices, rows.indptr = (np.asarray(part, np.int64) for part in (rows.indices, rows.indptr))
+            self._rows[name] = Rows(name, cone, rows, np.asarray(offset, dtype=float))
 
     def add_rows(self, name: str, cone: Cone, terms: Iterable[Term], offset: Array) -> None:
         """Add a group of rows, one an entry of `offset`. A term broadcasts to (*offset.shape, any)."""
         index = np.arange(offset.size).reshape(*offset.shape, 1)
-        triplets = []
+        entries = Entries()
         for columns, coefficients in terms:
-            row, column, value = np.broadcast_arrays(index, columns, coefficients)
-            kept = value != 0
-            triplets.append((value[kept], row[kept], column[kept]))
-        value, row, column = map(np.concatenate, zip(*triplets, strict=True))
-        matrix = sparse.coo_array((value, (row, column)), shape=(offset.size, self.size))
-        self.add_matrix(name, cone, matrix, offset.ravel())
+            entries.add(index, columns, coefficients)
+        self.add_matrix(name, cone, entries.take((offset.size, self.size)), offset.ravel())
 
     def add_domain(self, name: str, domain: ConicSet, columns: Array, cells: Array, points: Array) -> None:
         """Hold the variables `columns` (n, components) in `domain`, at `points` (n, 4).
@@ -134,6 +155,12 @@ class ProgramBuilder:
         for group in self._rows.values():
             group.matrix.resize((len(group.offset), self.size))
         return list(self._rows.values())
+
+
+def short_indices(indices: Array | int) -> Array:
+    """The indices in 32 bits, if they fit."""
+    indices = np.asarray(indices)
+    return indices.astype(np.int32) if indices.max(initial=0) <= np.iinfo(np.int32).max else indices
 
 
 def drop_zeros(matrix: sparse.sparray) -> sparse.csr_array:

@@ -30,7 +30,7 @@ from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.families.solid.formulation.attachments import formulation_of
 from lamodel.families.solid.formulation.operators import jump, normal_traction, strain_rate
 from lamodel.families.solid.formulation.transfer import moved_cells, prolong_mechanism
-from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder
+from lamodel.program.builder import LOAD_FACTOR, Entries, ProgramBuilder, short_indices
 
 ROWS = "virtual_work"
 
@@ -76,7 +76,7 @@ class _Kinematic:
         self.cells = np.arange(len(problem.mesh) * in_cell).reshape(-1, in_cell)
         self.count = self.cells.size + len(problem.contacts) * 2 * on_face
         self.on_faces = np.arange(self.cells.size, self.count).reshape(-1, 2, on_face)
-        self.work: list[list[Array]] = []  # coefficients, components of velocity, variables
+        self.work = Entries()  # by component of velocity and by variable
         self.ties: list[Array] = []  # (2, n) control velocities that move as one
 
     def _components(self, velocities: Array) -> Array:
@@ -84,9 +84,7 @@ class _Kinematic:
 
     def _add_work(self, components: Array, variables: Array | int, coefficients: Array | float) -> None:
         """What variables do on components of velocity. All broadcast to (..., components, variables)."""
-        entries = np.broadcast_arrays(coefficients, components[..., None], variables)
-        kept = entries[0] != 0
-        self.work.append([entry[kept] for entry in entries])
+        self.work.add(components[..., None], variables, coefficients)
 
     def _stresses(self, name: str, domain: ConicSet, cells: Array, positions: Array) -> Array:
         """Variables (cells, points, components) in a domain, at positions (cells, points, 4)."""
@@ -192,10 +190,28 @@ class _Kinematic:
         """Add the rows of virtual work; return the matrix that takes their multipliers to velocities."""
         problem, freedoms = self.problem, self._freedoms()
         loads = self._load_powers() * (np.array([[1], [problem.unit]]) / problem.scale)
-        value, row, column = map(np.concatenate, zip(*self.work, strict=True))
-        internal = sparse.csr_array((value, (row, column)), shape=(loads.shape[1], self.builder.size))
-        size = (abs(freedoms.T) @ abs(internal)).max(axis=1).toarray()
+        self._add_work(np.arange(loads.shape[1]), LOAD_FACTOR, -loads[1][:, None])
+        work = self.work.take((loads.shape[1], self.builder.size))
+        size = _greatest_work(freedoms, work)
         velocities = freedoms @ sparse.diags_array(1 / np.where(size > 0, size, 1))
-        factor = sparse.csr_array(loads[1][:, None]) @ sparse.eye_array(1, self.builder.size, k=LOAD_FACTOR)
-        self.builder.add_matrix(ROWS, ZERO, velocities.T @ (internal - factor), -(velocities.T @ loads[0]))
+        work = _transposed(velocities) @ work
+        work.sort_indices()
+        self.builder.add_matrix(ROWS, ZERO, work, -(velocities.T @ loads[0]))
         return sparse.csr_array(velocities)
+
+
+def _transposed(matrix: sparse.sparray) -> sparse.csr_array:
+    """The transpose by rows, with short indices: a product would copy its other factor to match long ones."""
+    rows = sparse.csr_array(matrix.T)
+    rows.indices, rows.indptr = short_indices(rows.indices), short_indices(rows.indptr)
+    return rows
+
+
+def _greatest_work(freedoms: sparse.csr_array, work: sparse.csr_array) -> Array:
+    """(freedoms,) the most that one variable, the load factor aside, does on each if no terms cancel."""
+    sizes = np.abs(work.data)
+    sizes[work.indices == LOAD_FACTOR] = 0
+    sums = abs(_transposed(freedoms)) @ sparse.csr_array((sizes, work.indices, work.indptr), work.shape)
+    greatest, used = np.zeros(sums.shape[0]), np.flatnonzero(np.diff(sums.indptr))
+    greatest[used] = np.maximum.reduceat(sums.data, sums.indptr[used])
+    return greatest

@@ -50,7 +50,7 @@ def radial_divergence(problem: SolidProblem, stress: Array, radius: Array) -> Te
 
 def normal_traction(problem: SolidProblem, normals: Array) -> Array:
     """(faces, dimension, components): sigma n, for a unit of each component of sigma."""
-    return np.einsum("kij,fj->fik", _basis(problem), normals)
+    return _contracted(normals, problem)
 
 
 def traction(problem: SolidProblem, stress: Array, chosen: Array, side: int) -> Term:
@@ -69,14 +69,19 @@ def strain_rate(problem: SolidProblem, cells: Array) -> Array:
     simplices, degree = problem.simplices, problem.velocity_degree
     gradient = bernstein.derivative(simplices.gradients[cells], degree)
     if simplices.radius is None:
-        return np.einsum("cabj,kij->cabik", gradient, _basis(problem))
+        return _contracted(gradient, problem)
     # The polynomial is r u. Then r^2 grad u = r grad (r u) - (r u) grad r, and the hoop rate is r u_r.
     identity = np.eye(gradient.shape[2])
     gradient = bernstein.times_linear(gradient, simplices.radius[simplices.cells[cells]], degree - 1)
     gradient[..., 0] -= identity
-    rate = np.einsum("cabj,kij->cabik", gradient, _basis(problem))
+    rate = _contracted(gradient, problem)
     rate[..., 0, problem.state.components.index("zz")] = identity
     return rate
+
+
+def _contracted(vectors: Array, problem: SolidProblem) -> Array:
+    """(..., dimension, components): each component's tensor of stress, times vectors (..., dimension)."""
+    return np.tensordot(vectors, _basis(problem).T, axes=1)
 
 
 def jump(behind: Array, ahead: Array) -> Array:
