@@ -134,24 +134,43 @@ def _bisect(graph: sparse.csr_array, size: int, centres: Array) -> Array:
     def merit(side: Array) -> tuple[float, float]:
         return max(abs(side.sum() - size) - 0.01 * size, 0), side @ (graph @ ~side)
 
-    ranks = (np.argsort(np.argsort(key, kind="stable")) for key in _orderings(graph, centres))
-    best = min((_rebalance(graph, rank < size, size) for rank in ranks), key=merit)
+    cuts = (_least(key, size) for key in _orderings(graph, centres))
+    best = min((_rebalance(graph, cut, size) for cut in cuts), key=merit)
     return min(best, _rebalance(graph, _kernighan_lin(graph, best), size), key=merit)
+
+
+def _least(values: Array, count: int) -> Array:
+    """A mask of the `count` least values. Of equal ones it takes the first."""
+    limit = np.partition(values, count - 1)[count - 1]
+    least = values < limit
+    least[np.flatnonzero(values == limit)[: count - least.sum()]] = True
+    return least
 
 
 def _orderings(graph: sparse.csr_array, centres: Array) -> Iterator[Array]:
     """Values to cut at: the coordinates, and mixtures of the Fiedler vector with the next mode."""
-    from scipy.sparse.linalg import eigsh
-
     keys = list(centres.T)
     if len(centres) > 4:
-        start = np.random.default_rng(0).random(len(centres))
-        values, modes = eigsh(csgraph.laplacian(graph).tocsc(), 3, sigma=-1e-7, v0=start, tol=1e-8)
-        fiedler, second = (mode * np.sign(mode @ start) for mode in modes.T[np.argsort(values)[1:]])
+        fiedler, second = _lowest_modes(graph)
         angles = np.arange(4) * np.pi / 4
         keys += [np.round(np.cos(angle) * fiedler + np.sin(angle) * second, 9) for angle in angles]
     for key in keys:
         yield from (key, -key)
+
+
+def _lowest_modes(graph: sparse.csr_array) -> list[Array]:
+    """The two eigenvectors of the graph's Laplacian that follow the constant one."""
+    from scipy.sparse.linalg import LinearOperator, eigsh, splu
+
+    laplacian, shift = csgraph.laplacian(graph), 1e-7
+    shifted = sparse.csc_array(laplacian + shift * sparse.eye_array(graph.shape[0]))
+    # It is definite, so it needs no pivoting. Its supernodes are thin, and relaxing them only adds zeros.
+    options = {"SymmetricMode": True}
+    factors = splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=4, options=options)
+    inverse = LinearOperator(graph.shape, factors.solve, dtype=float)
+    start = np.random.default_rng(0).random(graph.shape[0])
+    values, modes = eigsh(laplacian, 3, sigma=-shift, OPinv=inverse, v0=start, tol=1e-8)
+    return [mode * np.sign(mode @ start) for mode in modes.T[np.argsort(values)[1:]]]
 
 
 def _kernighan_lin(graph: sparse.csr_array, side: Array) -> Array:
