@@ -16,13 +16,22 @@ def faces_of(simplices: Array) -> Array:
     """(simplices, corners, corners - 1) the face opposite each corner, its vertices in ascending order."""
     corners = simplices.shape[1]
     others = (np.arange(corners)[:, None] + np.arange(1, corners)) % corners
-    return np.sort(simplices[:, others], axis=-1)
+    return ascending(simplices[:, others])
+
+
+def ascending(rows: Array) -> Array:
+    """Each row sorted. Pairs are the usual case, and a general sort is ten times as slow for them."""
+    if rows.shape[-1] != 2:
+        return np.sort(rows, axis=-1)
+    first, second = rows[..., 0], rows[..., 1]
+    return np.stack([np.minimum(first, second), np.maximum(first, second)], axis=-1)
 
 
 def row_ids(rows: Array) -> Array:
     """A number from 0 up for each row of integers, equal for equal rows and ascending as they do."""
-    number = np.zeros(len(rows), np.int64)
-    for column in rows.T:
+    # The first of several columns orders the rows as well as its ranks would.
+    number = rows[:, 0].astype(np.int64) if rows.shape[1] > 1 else np.zeros(len(rows), np.int64)
+    for column in rows.T[rows.shape[1] > 1 :]:
         number = np.unique(number << 32 | column, return_inverse=True)[1]
     return number
 
@@ -30,7 +39,7 @@ def row_ids(rows: Array) -> Array:
 def incident_cells(simplices: Array, faces: Array) -> Array:
     """(faces, 2) who has each face, as `simplex * corners + opposite corner`; -1 where there is no second."""
     own = faces_of(simplices).reshape(-1, faces.shape[1])
-    number = row_ids(np.vstack([own, np.sort(faces, axis=1)]))
+    number = row_ids(np.vstack([own, ascending(faces)]))
     table = np.full((number.max() + 1, 2), -1)
     slots = np.arange(len(own))
     table[number[slots], 1] = slots
@@ -51,7 +60,7 @@ def ridge_angles(mesh: Mesh, ridges: Array) -> tuple[Array, Array, Array, Array]
     corners = mesh.cells.shape[1]
     facing = np.stack(np.triu_indices(corners, 1), axis=1)
     rest = np.array([np.setdiff1d(range(corners), pair) for pair in facing])
-    own = np.sort(mesh.cells[:, rest], axis=-1).reshape(-1, corners - 2)
+    own = ascending(mesh.cells[:, rest]).reshape(-1, corners - 2)
     number = row_ids(np.vstack([own, np.sort(ridges, axis=1)]))
     table = np.full(number.max() + 1, -1)
     table[number[len(own) :]] = np.arange(len(ridges))

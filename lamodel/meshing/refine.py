@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.faces import normals, ridge_angles, signed_volumes, unique_faces
+from lamodel.meshing.faces import ascending, normals, ridge_angles, signed_volumes, unique_faces
 from lamodel.meshing.mesh import Mesh
 
 FAN_WEIGHT = {2: 3.0, 3: 2.0}
@@ -25,7 +25,7 @@ def _pairs(corners: int) -> Array:
 
 def edge_keys(simplices: Array) -> Array:
     """(simplices, edges) a number for each edge, the same from every simplex that has it."""
-    ends = np.sort(simplices[:, _pairs(simplices.shape[1])].astype(np.int64), axis=-1)
+    ends = ascending(simplices[:, _pairs(simplices.shape[1])].astype(np.int64))
     return ends[..., 0] << 32 | ends[..., 1]
 
 

@@ -124,9 +124,18 @@ def triangulate_graded(
     free = free[inside(free)]
     rays = [np.stack(np.broadcast_arrays(points[fan.vertex], fan.tips), axis=1) for fan in fans]
     lines = np.concatenate([points[segments], *rays])
-    gaps = np.hstack([distances(free[rows], lines).min(axis=1) for rows in chunks(len(free), len(lines))])
-    every = np.vstack([skeleton, free[gaps > 0.57 * sizing(free)]])
+    every = np.vstack([skeleton, free[_clear_of(lines, free, 0.57 * sizing(free))]])
     return Triangulation(every, _kept(every, edges, inside), edges, source, len(skeleton))
+
+
+def _clear_of(segments: Array, points: Array, clearances: Array) -> Array:
+    """(points,) whether each is further than its clearance from all the segments (segments, 2, 2)."""
+    clear, along = np.ones(len(points), bool), segments[:, 1] - segments[:, 0]
+    across = along[:, ::-1] * (1, -1) / np.linalg.norm(along, axis=1, keepdims=True)
+    for segment, normal in zip(segments, across, strict=True):
+        near = np.flatnonzero(np.abs(points @ normal - segment[0] @ normal) < 2 * clearances)  # to its line
+        clear[near] &= distances(points[near], segment[None])[:, 0] > clearances[near]
+    return clear
 
 
 def _kept(points: Array, edges: Array, inside: Callable[[Array], Array]) -> Array:

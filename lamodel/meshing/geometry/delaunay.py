@@ -24,10 +24,12 @@ class _Flips:
 
     def __init__(self, points: Array, triangles: Array) -> None:
         self.points = points.tolist()
-        self.left: dict[tuple[int, int], int] = {}
-        self.neighbour = [0] * len(points)  # any one, of each vertex
-        for a, b, c in triangles.tolist():
-            self._add(a, b, c)
+        a, b, c = (np.roll(triangles, -turn, axis=1).ravel() for turn in range(3))
+        edges = zip(a.tolist(), b.tolist(), strict=True)
+        self.left: dict[tuple[int, int], int] = dict(zip(edges, c.tolist(), strict=True))
+        neighbour = np.zeros(len(points), int)
+        neighbour[a] = b
+        self.neighbour = neighbour.tolist()  # any one, of each vertex
 
     def _add(self, a: int, b: int, c: int) -> None:
         self.left[a, b], self.left[b, c], self.left[c, a] = c, a, b
