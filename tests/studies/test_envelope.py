@@ -12,6 +12,9 @@ from scipy.spatial import ConvexHull
 
 import lamodel as la
 from lamodel.cli import main
+from lamodel.engine.search import SearchSetup
+from lamodel.meshing.refine import refine
+from lamodel.studies.envelope.paths import PathSolver
 
 # Sway, 4 H = 4 M; the beam, 4 V = 4 M; and the two combined, 4 H + 4 V = 6 M.
 PORTAL = shapely.box(-1, -1, 1, 1) & shapely.Polygon([(1.5, 0), (0, 1.5), (-1.5, 0), (0, -1.5)])
@@ -22,6 +25,16 @@ def between(domain, exact):
     assert inner.exterior.is_ccw and outer.exterior.is_ccw
     exact = exact & shapely.box(*domain.window.ravel())
     return exact.buffer(1e-7).contains(inner) and outer.buffer(1e-7).contains(exact)
+
+
+def green():
+    h = np.sin(np.linspace(-math.pi / 2, math.pi / 2, 4001))
+    v = 1 + math.pi - np.arcsin(np.abs(h)) + np.sqrt(1 - h**2)
+    return shapely.Polygon([*zip(h, v, strict=True), *zip(-h, -v, strict=True)])
+
+
+def halved(mesh):
+    return refine(mesh, np.arange(len(mesh)))
 
 
 def block(criterion, permanent=0.0):
@@ -52,10 +65,8 @@ def test_a_portal_is_the_polygon_of_its_mechanisms(portal):
 
 def test_greens_curve_lies_between():
     domain = la.envelope(la.load("footing_vhm", turns=False), "H", "V", gap=0.07)
-    h = np.sin(np.linspace(-math.pi / 2, math.pi / 2, 4001))
-    v = 1 + math.pi - np.arcsin(np.abs(h)) + np.sqrt(1 - h**2)
     assert domain.gap <= 0.07
-    assert between(domain, shapely.Polygon([*zip(h, v, strict=True), *zip(-h, -v, strict=True)]))
+    assert between(domain, green())
     assert shapely.Polygon(domain.outer * (2 - 0.07) / (2 + 0.07)).within(
         shapely.Polygon(domain.inner).buffer(1e-3)
     )
@@ -200,3 +211,33 @@ def test_a_far_limit_is_reached_where_the_domain_goes_so_far():
 def test_a_range_too_narrow_to_draw_is_refused():
     with pytest.raises(la.ModelError, match=r"'down' is too narrow.*held"):
         la.envelope(arm(), within={"down": (0.4, 0.40001)})
+
+
+def test_bounds_that_are_solved_apart_still_enclose_greens_curve(monkeypatch):
+    monkeypatch.setattr(PathSolver, "coarser", lambda self, mesh: self.setup.mesh)
+    bounds, solve_bound = [], PathSolver.solve_bound
+    monkeypatch.setattr(
+        PathSolver, "solve_bound", lambda *given: bounds.append(given[-1]) or solve_bound(*given)
+    )
+    domain = la.envelope(la.load("footing_vhm", turns=False), "H", "V", gap=0.08)
+    assert domain.gap <= 0.08 and between(domain, green())
+    assert bounds[:2] == ["lower", "upper"]
+
+
+def test_a_partial_path_is_completed_to_what_a_whole_round_proves():
+    setup = SearchSetup.of(arm(), 0.02, None, None, None, None, None)
+    solver, line = PathSolver(setup, ("down", "pull"), {}), (np.zeros(2), np.array([0.75, 5.0]))
+    half = solver.solve_bound(*line, setup.mesh, 200, "upper")[0]
+    assert half.partial and half.point is None
+    whole = solver.complete(half, 200, "lower")[0]
+    assert not whole.partial and whole.point == pytest.approx((0.75, 5), rel=1e-4)
+    assert whole.side == pytest.approx(solver.solve(*line, setup.mesh, 200)[0].side)
+
+
+def test_no_bound_is_solved_on_a_mesh_from_before_the_first():
+    model = la.load("footing_vhm", turns=False)
+    first = halved(halved(la.mesh(model, 40)))
+    setup = SearchSetup.of(model, 0.02, None, None, first, None, None)
+    solver = PathSolver(setup, ("H", "V"), {})
+    assert solver.coarser(setup.mesh) is None
+    assert len(solver.coarser(halved(halved(setup.mesh)))) >= len(first)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from lamodel.model.validation import check_model
 from lamodel.solvers.base import Solver
 from lamodel.studies.envelope import polytopes
 from lamodel.studies.envelope.domain import Envelope
+from lamodel.studies.envelope.pair import LEAST_THICKNESS, PolytopePair
 from lamodel.studies.envelope.paths import LoadPath, PathSolver
 from lamodel.table import Record, Table, format_value
 
@@ -27,9 +28,6 @@ WINDOW_SIZE = 3.0
 """Half the width of what is shown of an open domain, in units of each load's typical size."""
 MOST_LOAD = 200.0
 """The largest load that is tried, in the same units."""
-
-LEAST_THICKNESS = 1e-5
-"""A polytope no thicker than this many units has no inside."""
 
 MOST_LOAD_UNIT = 10
 """A limit further off than this many typical sizes sets no unit, for the domain would look flat in it."""
@@ -39,6 +37,9 @@ MESH_GAP_SHARE = 0.65
 
 FINER_MESH_BONUS = 0.15
 """A path with e times the cells of another counts as nearer by this many radians."""
+
+MOST_COARSE_LOSS = 0.2
+"""A bound keeps to coarse meshes until one of them costs it this share of the gap."""
 
 MOST_SOLVES = 3000
 
@@ -132,59 +133,6 @@ def _limits(names: tuple[str, ...], within: Mapping[str, Range]) -> Array:
     return limits
 
 
-@dataclass(frozen=True, eq=False)
-class _Polytopes:
-    """The inner and the outer polytope within a window, in units of each load's typical size."""
-
-    window: Array
-    outer_sides: Array  # the half-spaces of the outer polytope
-    inradius: float  # the radius of the largest ball in it
-    centre: Array
-    inner: Array  # vertices; none while the polytope is flat
-    outer: Array
-    gaps: Array  # at each vertex of the outer one
-    holds_origin: bool = False
-
-    @staticmethod
-    def of(points: Array, sides: Array, window: Array) -> _Polytopes:
-        frame, none = polytopes.box(*window), points[:0]
-        outer_sides, hull = np.vstack([sides, frame]), polytopes.sides_of(points)
-        centre, inradius = polytopes.chebyshev_centre(outer_sides)
-        if abs(inradius) <= LEAST_THICKNESS:  # leave room to draw it
-            outer_sides[:, -1] += 2 * LEAST_THICKNESS
-        outer = polytopes.vertices_of(outer_sides, centre) if inradius >= -LEAST_THICKNESS else none
-        if hull is not None and inradius > LEAST_THICKNESS:
-            inner_sides = np.vstack([hull, frame])
-            middle, thickness = polytopes.chebyshev_centre(inner_sides)
-            if thickness > LEAST_THICKNESS / 2:
-                inner = polytopes.vertices_of(inner_sides, middle)
-                centre = polytopes.centroid(inner)
-                if polytopes.gauge(0 * centre[None], inner_sides, centre)[0] < 0.2:
-                    centre = 0 * centre
-                ratios = polytopes.gauge(outer, inner_sides, centre)
-                holds_origin = inner_sides[:, -1].min() > -LEAST_THICKNESS / 2
-                if holds_origin and centre.any():
-                    loose = inner_sides + LEAST_THICKNESS * np.eye(inner_sides.shape[1])[-1]
-                    ratios = np.minimum(ratios, polytopes.gauge(outer, loose, 0 * centre) + LEAST_THICKNESS)
-                gaps = 2 * np.maximum(ratios - 1, 0) / (ratios + 1)
-                return _Polytopes(window, outer_sides, inradius, centre, inner, outer, gaps, holds_origin)
-        return _Polytopes(window, outer_sides, inradius, centre, none, outer, np.full(len(outer), np.inf))
-
-    @property
-    def gap(self) -> float:
-        return float(self.gaps.max()) if len(self.gaps) else math.inf
-
-    def in_window(self, points: Array) -> Array:
-        """Whether each point is in the window."""
-        return ((points >= self.window[0]) & (points <= self.window[1])).all(axis=1)
-
-    def directions(self, points: Array) -> Array:
-        """Unit vectors from the centre, in coordinates in which the domain is about circular."""
-        shape = np.linalg.cholesky(np.cov((self.inner if len(self.inner) else self.outer).T))
-        vectors = np.linalg.solve(shape, (points - self.centre).T).T
-        return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300)
-
-
 class _Search:
     """Each solve takes the mesh of the nearest earlier one, refined if that left too wide a gap."""
 
@@ -193,13 +141,18 @@ class _Search:
         self.count = len(solver.names)
         self.scale, self.reach, self.open = np.ones(self.count), WINDOW_SIZE, False
         self.paths: list[LoadPath] = []
+        self.sources: list[LoadPath] = []  # the paths whose meshes later ones may take
+        self.refined: dict[LoadPath, Mesh] = {}  # the finer mesh that a source has led to
+        self.coarse_bounds = ["lower", "upper"]  # those that a coarse mesh has not yet failed
         self.history: list[Record] = []
 
     def run(self) -> Verdict:
         for axis in np.eye(self.count):
             for direction in (axis, -axis):
                 if not any((path.direction == direction).all() for path in self.paths):
-                    self._solve(0 * axis, direction, self.setup.mesh, None)
+                    found = self._keep(self.solver.solve(0 * axis, direction, self.setup.mesh, None))
+                    self._set_unit(int(axis.argmax()))
+                    self._record(found, math.inf)
         for load in np.flatnonzero(np.ptp(self.limits, axis=0) < 100 * LEAST_THICKNESS * self.scale):
             raise ModelError(
                 f"The range of {self.solver.names[load]!r} is too narrow to draw, for that load is typically "
@@ -209,23 +162,56 @@ class _Search:
             now = self._polytopes()
             if verdict := self._verdict(now):
                 return verdict
-            target = self._target(now)
-            direction = (target - now.centre) / np.abs(target - now.centre).max()
-            cap = np.ptp(now.window, axis=0).max() if self.open else MOST_LOAD
-            self._solve(now.centre * self.scale, direction * self.scale, self._mesh(now, target), cap)
+            self._record(self._solve(now, self._target(now)), self._polytopes().gap)
 
-    def _solve(self, start: Array, direction: Array, mesh: Mesh, cap: float | None) -> None:
-        found = self.solver.solve(start, direction, mesh, cap)
+    def _solve(self, now: PolytopePair, target: Array) -> LoadPath:
+        """Solve toward a target, and return the last path that this took.
+
+        Often one bound needs a fine mesh and the other does not. So where a mesh is used again,
+        one bound is first tried on a coarse one, which may even settle the target alone.
+        """
+        solver, (mesh, reused) = self.solver, self._mesh(now, target)
+        line = now.centre * self.scale, (target - now.centre) / np.abs(target - now.centre).max() * self.scale
+        cap = np.ptp(now.window, axis=0).max() if self.open else MOST_LOAD
+        coarse = solver.coarser(mesh) if reused and self.coarse_bounds and now.gap < math.inf else None
+        if coarse is None:
+            return self._keep(solver.solve(*line, mesh, cap))
+        bound = self.coarse_bounds[0]
+        self.paths += (found := solver.solve_bound(*line, coarse, cap, bound))
+        rough = found[0]
+        if self._cut_short(rough) or self._polytopes().gap_near(target) <= self.setup.gap:
+            return rough
+        self.paths += (
+            found := solver.solve_bound(*line, mesh, cap, "upper" if bound == "lower" else "lower")
+        )
+        fine = found[0]
+        static, kinematic = (rough, fine) if bound == "lower" else (fine, rough)
+        mixed_gap = self._own_gap(replace(kinematic, point=static.point), now)
+        if self._cut_short(fine) or mixed_gap <= MESH_GAP_SHARE * self.setup.gap:
+            self.sources += found
+            return fine
+        failed = mixed_gap == math.inf  # a whole round may then try another scale
+        whole = self._keep(solver.solve(*line, mesh, cap) if failed else solver.complete(fine, cap, bound))
+        if mixed_gap - self._own_gap(whole, now) > MOST_COARSE_LOSS * self.setup.gap:
+            self.coarse_bounds.remove(bound)
+        return whole
+
+    def _cut_short(self, path: LoadPath) -> bool:
+        return path.solved.interrupted or self.setup.options.deadline.expired
+
+    def _keep(self, found: list[LoadPath]) -> LoadPath:
+        """Add a path and its images to the proofs and to the sources, and return the path."""
         self.paths += found
-        if cap is None:
-            self._set_unit(int(np.abs(direction).argmax()))
-        gap = math.inf if cap is None else self._polytopes().gap
-        row = {"solve": len(self.history) + 1, "elements": len(mesh), "gap": gap}
+        self.sources += found
+        return found[0]
+
+    def _record(self, last: LoadPath, gap: float) -> None:
+        row = {"solve": len(self.history) + 1, "elements": len(last.mesh), "gap": gap}
         self.history.append(row | {"seconds": self.setup.options.deadline.seconds})
         if self.progress:
             self.progress(self.history[-1])
         if gap > self.setup.gap:
-            self.setup.check_time(found[0].solved.interrupted)
+            self.setup.check_time(last.solved.interrupted)
 
     def _set_unit(self, axis: int) -> None:
         """A load's typical size: where its axis leaves the domain, else a unit; or a limit not far beyond."""
@@ -247,13 +233,13 @@ class _Search:
         lengths = np.maximum(np.linalg.norm(sides[:, :-1], axis=1), np.abs(sides[:, -1]) / MOST_LOAD**2)
         return points / self.scale, sides[lengths > 0] / lengths[lengths > 0, None]
 
-    def _polytopes(self) -> _Polytopes:
+    def _polytopes(self) -> PolytopePair:
         """The window widens while the domain nears its edge. If it still does at its widest, it is open."""
         free, signs = np.isnan(self.limits), np.array([[-1], [1]])
 
-        def within(reach: float) -> _Polytopes:
+        def within(reach: float) -> PolytopePair:
             window = np.where(free, reach * signs, np.clip(self.limits / self.scale, -reach, reach))
-            return _Polytopes.of(*self._points_and_sides(), window)
+            return PolytopePair.of(*self._points_and_sides(), window)
 
         while True:
             now = within(self.reach)
@@ -271,7 +257,7 @@ class _Search:
                 while self.reach * 4 < MOST_LOAD and not len(within(self.reach / 1.5).inner):
                     self.reach *= 2
 
-    def _verdict(self, now: _Polytopes) -> Verdict | None:
+    def _verdict(self, now: PolytopePair) -> Verdict | None:
         if now.gap <= self.setup.gap:
             gap = format_value(self.setup.gap, "gap")
             return "converged", f"The two sides are within the gap of {gap} that was asked for."
@@ -288,26 +274,30 @@ class _Search:
             raise LimitReached("refinement has ceased to bring them together")
         return None
 
-    def _target(self, now: _Polytopes) -> Array:
+    def _target(self, now: PolytopePair) -> Array:
         """The outer vertex that is farthest outside; with no inside yet, the one least aimed at."""
         if len(now.inner):
             return now.outer[np.round(now.gaps, 6).argmax()]
         tried = now.directions(now.centre + np.array([path.direction for path in self.paths]) / self.scale)
         return now.outer[np.exp(4 * now.directions(now.outer) @ tried.T).sum(axis=1).argmin()]
 
-    def _mesh(self, now: _Polytopes, target: Array) -> Mesh:
-        spots = [p.start + MOST_LOAD * p.direction if p.point is None else p.point for p in self.paths]
+    def _mesh(self, now: PolytopePair, target: Array) -> tuple[Mesh, bool]:
+        """The mesh to solve toward a target, and whether it has been solved before."""
+        spots = [p.start + MOST_LOAD * p.direction if p.point is None else p.point for p in self.sources]
         turns = now.directions(np.array(spots) / self.scale) - now.directions(target[None])
-        fineness = np.log([len(path.solved.problem.mesh) for path in self.paths])
+        fineness = np.log([len(path.mesh) for path in self.sources])
         distances = np.linalg.norm(turns, axis=1) - FINER_MESH_BONUS * fineness
-        source = self.paths[-1 - int(distances[::-1].argmin())]  # the latest of the nearest
-        mesh = source.solved.problem.mesh
-        excess = self._own_gap(source, now) / (MESH_GAP_SHARE * self.setup.gap)
-        if excess <= 1:
-            return mesh
-        return self.setup.allowed(next_mesh(source.solved, self.setup.growth(mesh, 1.2 * excess)), mesh)
+        source = self.sources[-1 - int(distances[::-1].argmin())]  # the latest of the nearest
+        mesh = source.mesh
+        if source.partial or (excess := self._own_gap(source, now) / (MESH_GAP_SHARE * self.setup.gap)) <= 1:
+            return mesh, True
+        if source in self.refined:
+            return self.refined[source], True
+        finer = next_mesh(source.solved, self.setup.growth(mesh, 1.2 * excess))
+        self.refined[source] = self.setup.allowed(finer, mesh)
+        return finer, False
 
-    def _own_gap(self, path: LoadPath, now: _Polytopes) -> float:
+    def _own_gap(self, path: LoadPath, now: PolytopePair) -> float:
         """Between a path's point and its half-space, as the gap is measured."""
         if path.point is None:
             empty = path.side is not None and path.side[:-1] @ path.start > path.side[-1]
@@ -328,7 +318,7 @@ class _Search:
         else:
             inner, outer = np.unique(points[now.in_window(points)], axis=0), now.outer
         loaded = [p for p in self.paths if p.point is not None and (p.point != p.start).any()]
-        fields = [path.solved.fields() for path in loaded[-4:]]
+        fields = [path.solved.fields() for path in loaded if not path.partial][-4:]
         notes = list(dict.fromkeys(note for pair in fields for note in family_of(model).notes(*pair)))
         notes += self.setup.options.fallbacks.notes
         if self.open:
