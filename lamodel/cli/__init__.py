@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import sys
 from pkgutil import resolve_name
@@ -54,6 +56,8 @@ def main(traceback: bool) -> None:
 
     To begin: lamodel solve vertical_cut --out results
     """
+    # At exit Python would search every imported module for cycles, which is a twentieth of a short run.
+    atexit.register(gc.freeze)
     # A name that the console cannot show must not cost the answer.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
