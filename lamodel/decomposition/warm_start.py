@@ -120,12 +120,12 @@ class WarmStart:
         return self._coarse
 
     def _optimum(self, master: MasterProblem, form: StandardForm, final: bool = False) -> Array | None:
-        status, x, _ = solve_form(form, self._coordinator.solver, self._coordinator.deadline)
-        if status == "stopped":
+        answer, _ = solve_form(form, self._coordinator.solver, self._coordinator.deadline)
+        if answer.status == "stopped":
             raise Overdue
-        if final and status in ("infeasible", "unbounded"):
-            raise Termination(status, "found no optimum")
-        return x[: master.form.size] if status in ("optimal", "inaccurate") else None
+        if final and answer.status in ("infeasible", "unbounded"):
+            raise Termination(answer.status, "found no optimum")
+        return answer.x[: master.form.size] if answer.solved else None
 
     def _prolong(self, field: Field, complete: Completion) -> Array | None:
         """A coarser field as a feasible point. What it leaves open is found region by region."""
