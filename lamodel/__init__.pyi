@@ -22,6 +22,10 @@ from lamodel.criteria.sections import BeamSection as BeamSection
 from lamodel.criteria.sections import ShellSection as ShellSection
 from lamodel.criteria.states import Stress as Stress
 from lamodel.decomposition.admm import ADMM as ADMM
+from lamodel.decomposition.benders import Benders as Benders
+from lamodel.decomposition.benders_master import BendersMaster as BendersMaster
+from lamodel.decomposition.benders_master import Cut as Cut
+from lamodel.decomposition.benders_master import MasterSolution as MasterSolution
 from lamodel.decomposition.dantzig_wolfe import DantzigWolfe as DantzigWolfe
 from lamodel.decomposition.method import Decomposition as Decomposition
 from lamodel.decomposition.overlap import Overlap as Overlap
@@ -86,6 +90,7 @@ from lamodel.solvers.clarabel import Clarabel as Clarabel
 from lamodel.solvers.highs import HiGHS as HiGHS
 from lamodel.solvers.ipopt import Ipopt as Ipopt
 from lamodel.solvers.pyomo import PyomoSolver as PyomoSolver
+from lamodel.solvers.registry import register_solver as register_solver
 from lamodel.studies.compare import Comparison as Comparison
 from lamodel.studies.compare import compare as compare
 from lamodel.studies.elastic import ElasticComparison as ElasticComparison

@@ -31,6 +31,7 @@ _PLAIN_DATA = {
     "numpy._core.multiarray": ("_reconstruct", "scalar"),
     "numpy._core.numeric": ("_frombuffer",),
     "lamodel.decomposition.subproblem": ("Reply", "Request"),
+    "lamodel.decomposition.benders_master": ("BendersMaster", "Cut", "MasterSolution"),
     "lamodel.decomposition.master_problem": ("FeasiblePoint",),
     "lamodel.program.form": ("Fallback",),
 }

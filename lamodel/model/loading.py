@@ -132,6 +132,10 @@ class ModelFile:
         with self._running():
             return check_choice(getattr(self._module(), "sense", "max"), "`sense`", ("max", "min"))
 
+    def run(self) -> None:
+        """Run the file, unless this process has, so that its classes are defined."""
+        self._module()
+
     def with_assignments(self, *assignments: str) -> ModelFile:
         """The same file with parameters given as text, such as "phi=30"."""
         values = dict(self.values)
@@ -181,7 +185,7 @@ class ModelFile:
         with self._running():
             if name not in sys.modules:
                 module = sys.modules[name] = ModuleType(name)
-                module.__file__ = str(self.path)
+                vars(module).update(__file__=str(self.path), __model_file__=self)
                 try:
                     exec(compile(self.source, self.path, "exec", dont_inherit=True), vars(module))
                     if not hasattr(module, "model") and not callable(getattr(module, "build", None)):

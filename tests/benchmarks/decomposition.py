@@ -1,6 +1,7 @@
 """The decompositions against the undivided solve. Run from the top of the repository:
 
     python -m tests.benchmarks.decomposition accuracy dantzig-wolfe:nested --elements 250 --regions 2 4
+    python -m tests.benchmarks.decomposition accuracy benders --elements 250 --regions 2 4
     python -m tests.benchmarks.decomposition accuracy admm --elements 4000 --regions 2 4 8
     python -m tests.benchmarks.decomposition sweeps --elements 2300
     python -m tests.benchmarks.decomposition adaptive
