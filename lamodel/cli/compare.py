@@ -57,7 +57,8 @@ def command(
     """Solve the model in FILE on one mesh with each SOLVER, and set the results side by side.
 
     A SOLVER is a name with any options, such as highs:facets=48,scheme=vertices. With none, the usual
-    formulations are compared. One that fails or runs out of time gets a row that says so.
+    formulations are compared. The word "decompositions" sets every decomposition beside the undivided solve.
+    One that fails or runs out of time gets a row that says so.
     """
     model = file()
     return la.compare(

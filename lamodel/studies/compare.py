@@ -22,7 +22,7 @@ from lamodel.model.validation import check_model
 from lamodel.program.program import Program
 from lamodel.solvers.base import Solver
 from lamodel.solvers.clarabel import Clarabel
-from lamodel.solvers.registry import solver_from
+from lamodel.solvers.registry import group_members, solver_from
 from lamodel.studies.rows import failed_row, row_time_limit
 from lamodel.table import Record, Table
 
@@ -42,10 +42,14 @@ PROGRAMMES = {"lower": "static", "upper": "kinematic"}
 
 COLUMNS = (
     *("formulation", "order", "programme", "status", "optimum", "lower", "upper", "error"),
-    *("variables", "rows", "nonzeros", "iterations", "build_seconds", "solve_seconds", "message"),
+    *("variables", "rows", "nonzeros", "iterations", "build_seconds", "solve_seconds"),
+    *("time_ratio", "message"),
 )
 
 _REFERENCE = Clarabel(tolerance=1e-9, careful=True)
+
+_UNDIVIDED = Clarabel()
+"""The solver whose time the others' are divided by."""
 
 
 class Comparison(Table):
@@ -60,6 +64,7 @@ class Comparison(Table):
     - `error`: the relative distance of that bound from the exact value.
     - `variables`, `rows`, `nonzeros`, `iterations`: the size of what the solver was given, and its work.
     - `build_seconds`, `solve_seconds`: the time to write the programme, and to solve it.
+    - `time_ratio`: `solve_seconds` over that of the row "clarabel" for the same programme, if there is one.
 
     Attributes
     ----------
@@ -99,7 +104,8 @@ def compare(
         It needs a variable load.
     solvers : Solver, str, or a list or dict of them, optional
         Solvers or their names; a dict gives them labels. By default Clarabel on the primal and on the dual,
-        Ipopt, and HiGHS on five linearisations.
+        Ipopt, and HiGHS on five linearisations. The name "decompositions" stands for Clarabel and every
+        built-in decomposition, and its options go to each of those, as in "decompositions(tolerance=0.01)".
     mesh : Mesh, optional
         The mesh that all rows share. By default it is a coarse mesh of the model.
     order : int or list of int, optional
@@ -158,6 +164,7 @@ def compare(
         if not rows:
             raise
         status = "stopped"
+    _add_time_ratios(rows, [label for label, solver in labelled if solver == _UNDIVIDED])
     table = Comparison(rows, "compare", f"{model.name}, {len(mesh):,} elements")
     table.status, table.model = status, model
     return table
@@ -174,7 +181,19 @@ def _labelled(solvers: Iterable[Solver | str] | Solver | str) -> list[tuple[str,
     given = _listed(solvers, "solver")
     if isinstance(solvers, Mapping):
         return [(str(label), solver_from(solvers[label])) for label in given]
-    return [(str(solver), solver) for solver in map(solver_from, given)]
+    chosen = [solver_from(member) for item in given for member in group_members(item) or [item]]
+    if any(map(group_members, given)) and _UNDIVIDED not in chosen:
+        chosen.insert(0, _UNDIVIDED)
+    return [(str(solver), solver) for solver in chosen]
+
+
+def _add_time_ratios(rows: list[Record], undivided: list[str]) -> None:
+    """`undivided` are the labels of the rows to divide by. Timings do not repeat beyond three digits."""
+    bases = (row for row in reversed(rows) if row["formulation"] in undivided and row["optimum"] is not None)
+    seconds = {(row["order"], row["programme"]): row["solve_seconds"] for row in bases}
+    for row in rows:
+        if row["solve_seconds"] is not None and (base := seconds.get((row["order"], row["programme"]))):
+            row["time_ratio"] = float(f"{row['solve_seconds'] / base:.3g}")
 
 
 def _certified(row: Record) -> float | None:

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 import lamodel as la
 from lamodel.cli import main
 from lamodel.solvers.base import Solver
+from lamodel.solvers.registry import DECOMPOSITIONS
 from tests.builders.punches import meshed
 
 
@@ -68,6 +69,26 @@ def test_a_decomposition_is_a_row_like_any_other():
     assert 1.05 * kinematic.upper > split_kinematic.upper > kinematic.upper * (1 - 1e-5)
 
 
+def test_one_word_sets_every_decomposition_beside_the_undivided_solve():
+    arguments = [
+        "compare",
+        "vertical_cut",
+        "decompositions:tolerance=0.01",
+        "--elements",
+        "8",
+        "--order",
+        "1",
+    ]
+    run = CliRunner().invoke(main, [*arguments, "--regions", "2", "--bound", "upper", "--json"])
+    whole, *rows = json.loads(run.stdout)
+    assert (whole["formulation"], whole["time_ratio"]) == ("clarabel", 1)
+    assert [row["formulation"] for row in rows] == [f"{name}(tolerance=0.01)" for name in DECOMPOSITIONS]
+    for row in rows:
+        assert row["error"] == pytest.approx(row["upper"] / whole["upper"] - 1, abs=1e-5)
+        assert row["error"] < 0.02
+        assert row["time_ratio"] == pytest.approx(row["solve_seconds"] / whole["solve_seconds"], rel=0.01)
+
+
 def test_a_failure_gets_a_row_and_the_rest_go_on():
     model, mesh = weighted("3d tresca")
     solvers = {"a": "ipopt", "b": Faulty(), "c": la.PyomoSolver("absent"), "d": Boastful(), "e": "clarabel"}
@@ -119,6 +140,8 @@ def test_for_the_least_factor_the_stress_field_gives_the_upper_bound():
     ("options", "words"),
     [
         ({"solvers": ["clarabel", "higs"]}, "Did you mean 'highs'"),
+        ({"solvers": {"all": "decompositions"}}, "is a group"),
+        ({"solvers": "decompositions:facets=8"}, "An option of the solver"),
         ({"solvers": []}, "at least one solver"),
         ({"bounds": "both"}, "The bound"),
         ({"order": [1, 0]}, "order"),
