@@ -26,7 +26,7 @@ from lamodel.program.form import SHARED, Answer, StandardForm, Status, selection
 from lamodel.solvers.base import Solver
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.linear import LinearSolver
-from lamodel.solvers.registry import default_solver
+from lamodel.solvers.registry import ray_solver
 
 REGION_TOLERANCE = 1e-8
 """The most by which a region's field may miss its rows, relative to its size: what the certificate needs."""
@@ -170,7 +170,7 @@ def solve_region(region: Region, request: Request, solver: Solver, deadline: Dea
         curved = 0.0 if own.quadratic is None else inner @ (own.quadratic @ inner) / 2
         reply.intercept = float(-own.offset @ answer.z[:count] - curved)
     elif answer.status in ("infeasible", "unbounded"):
-        proof = answer if solver.returns_rays else default_solver().run_in_time(form, deadline)
+        proof = answer if solver.returns_rays else ray_solver().run_in_time(form, deadline)
         if proof.status == answer.status == "infeasible":
             ray = to_border @ proof.z[count : len(form.offset)]
             reply.ray, reply.ray_limit = _normalised(ray, own.offset @ proof.z[:count])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import math
 import threading
 from collections.abc import Callable, Mapping
@@ -34,6 +35,9 @@ FACTOR_CAPS = (1e2, 1e5)
 
 SLOW_STEP_CELLS = {False: 1500, True: 200}
 """The cells, by whether they are solid, beyond which building or checking may overrun a time limit."""
+
+COLLECTED_CELLS = 5000
+"""Pyomo's cycles keep a programme's arrays alive. After a round on more cells, they are freed at once."""
 
 T = TypeVar("T")
 
@@ -129,6 +133,8 @@ def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None =
             options = replace(options, solver=options.solver.for_gap(last.gap))
     previous = {"lower": last.static.field, "upper": last.kinematic.field} if last else {}
     interrupted = prove_all(dict.fromkeys(outcomes, problem), options, outcomes, previous)
+    if len(mesh) > COLLECTED_CELLS:
+        gc.collect()
     done = Round(problem, outcomes["lower"], outcomes["upper"], interrupted)
     again = last is None and not interrupted and not options.deadline.expired and done.gap is None
     if again and family.rescale(problem, done.kinematic.bound(options.sense) or 0.0):

@@ -156,16 +156,18 @@ class StandardForm:
         They are equal within a region and differ on a link. Shared variables do not count.
         Both are SHARED where a cone touches no region, or more than two.
         """
-        cones, region = self.row_cones(), self.region[self.matrix.indices]
-        cone = np.repeat(cones, np.diff(self.matrix.indptr))[region != SHARED]  # of each non-zero
+        cones, region = self.row_cones(), self.region.astype(np.int32)[self.matrix.indices]
+        cone = np.repeat(cones.astype(np.int32), np.diff(self.matrix.indptr))[
+            region != SHARED
+        ]  # of each non-zero
         region = region[region != SHARED]
-        high = np.full(cones.max(initial=-1) + 1, SHARED)
+        high = np.full(cones.max(initial=-1) + 1, SHARED, dtype=np.int32)
         np.maximum.at(high, cone, region)
         low = high.copy()
         np.minimum.at(low, cone, region)
         pairs = np.column_stack([low, high])
         pairs[cone[(region != low[cone]) & (region != high[cone])]] = SHARED
-        return pairs[cones]
+        return pairs.astype(int)[cones]
 
 
 @dataclass(frozen=True)

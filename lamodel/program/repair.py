@@ -40,7 +40,8 @@ def _project(matrix: sparse.sparray, offset: Array, start: Array, freedom: Array
     inverse = np.divide(1, norms, out=np.zeros_like(norms), where=norms > 0)
     scaled = sparse.diags_array(inverse) @ scaled
     normal = sparse.csc_array(scaled @ scaled.T + REGULARISATION * sparse.eye_array(len(offset)))
-    factors = splu(normal, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    settings = {"relax": 1, "panel_size": 4, "options": {"SymmetricMode": True}}  # its own fill far more
+    factors = splu(normal, "MMD_AT_PLUS_A", diag_pivot_thresh=0, **settings)
     point, residual = start, inverse * (matrix @ start + offset)
     for _ in range(MOST_REFINEMENTS):
         moved = point - freedom * (scaled.T @ factors.solve(residual))

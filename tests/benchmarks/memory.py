@@ -75,6 +75,8 @@ REPEATED = {
     "highs": lambda: solving("highs(facets=12)"),
     "ipopt": lambda: solving("ipopt"),
     "pyomo": lambda: solving("appsi_highs(facets=6)"),
+    "schur": lambda: solving("schur"),
+    "benders": lambda: solving("benders(rounds=2)"),
     "admm": lambda: solving("admm(rounds=2)"),
     "dantzig-wolfe": lambda: solving("dantzig-wolfe(rounds=4)"),
     "overlap": lambda: solving("overlap(rounds=1)", refined=True),

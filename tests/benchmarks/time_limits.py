@@ -15,7 +15,18 @@ import lamodel as la
 from lamodel.solvers.registry import solver_from
 from tests.builders.punches import punch
 
-SOLVERS = ("clarabel", "highs", "ipopt", "appsi_highs", "admm", "dantzig-wolfe", "overlap", "admm(workers=2)")
+SOLVERS = (
+    "clarabel",
+    "highs",
+    "ipopt",
+    "appsi_highs",
+    "schur",
+    "benders",
+    "admm",
+    "dantzig-wolfe",
+    "overlap",
+    "admm(workers=2)",
+)
 LIMIT = 3.0
 
 
