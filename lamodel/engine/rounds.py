@@ -52,6 +52,7 @@ class Options:
     sense: str = "max"
     deadline: Deadline = field(default_factory=Deadline)
     caps: Mapping[str, float] = field(default_factory=dict)  # by bound: no greater load factor is of interest
+    growth: float = 1.0  # the cells that the run is expected to end with, over this round's
     careful: tuple[str, ...] = ()  # the bounds that go straight to the safer solver
     fallbacks: Fallbacks = field(default_factory=Fallbacks)  # of all rounds
 
@@ -200,7 +201,7 @@ def prove(
     if bound in options.caps:
         program.pyomo.load_factor.bounds = (None, options.caps[bound])
     prover = _Prover(program, outcome, options.deadline, cancel)
-    solver = options.solver.for_program(program)
+    solver = options.solver.for_program(program, options.growth)
     safer = solver.safer() if bound in options.careful else None
     outcome.careful = safer is not None and safer.name == solver.name  # another solver is no lasting choice
     prover.run(safer if outcome.careful else solver)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from lamodel.engine.adapt import next_mesh
@@ -170,7 +170,7 @@ class _Refinement:
     def rounds(self, progress: Callable[[Record], None] | None) -> Verdict:
         mesh, done = self.mesh, None
         while True:
-            done = solve_round(self.model, mesh, self.options, done)
+            done = solve_round(self.model, mesh, replace(self.options, growth=self._ahead(mesh)), done)
             self._absorb(done)
             if progress:
                 progress(self.history[-1])
@@ -294,6 +294,13 @@ class _Refinement:
         before = before or self.history[:-12]
         return bool(before) and not now["gap"] < 0.85 * before[-1]["gap"]
 
+    def _ahead(self, mesh: Mesh) -> float:
+        """The cells that the gap should take, over this mesh's, if it falls in proportion to them."""
+        if not self.history or self.gap is None or self.history[-1]["gap"] == math.inf:
+            return 1.0
+        needed = self.history[-1]["elements"] * self.history[-1]["gap"] / self.gap
+        return max(min(needed, self.max_elements) / len(mesh), 1.0)
+
     def _affordable(self) -> float:
         """The growth of the mesh that the time left should allow."""
         seconds = [0.0, *(row["seconds"] for row in self.history)]
@@ -308,7 +315,8 @@ class _Refinement:
         rate, most = 1.0, 2.0
         if math.inf > before["gap"] > now["gap"]:
             rate = math.log(before["gap"] / now["gap"]) / math.log(now["elements"] / before["elements"])
-        needed = (min(now["gap"], 2) / (0.93 * (self.gap or 1))) ** (1 / min(max(rate, 0.5), 1.3))
+        fastest = 1.3 if now["elements"] < 1000 else 1.1  # the early rate does not last
+        needed = (min(now["gap"], 2) / (0.93 * (self.gap or 1))) ** (1 / min(max(rate, 0.5), fastest))
         steps = math.ceil(math.log(needed) / math.log(most))
         return min(
             max(needed ** (1 / steps), 1.2), 0.95 * self.max_elements / now["elements"], self._affordable()

@@ -10,8 +10,11 @@ from lamodel.solvers.base import Solver
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.registry import ray_solver, solver_from
 
-LARGE_NONZEROS = {False: 70_000, True: 40_000}
+LARGE_NONZEROS = {False: 120_000, True: 50_000}
 """From here Schur saves more than the loading of its kernels takes; by whether the factors fill as in 3D."""
+
+SMALL_NONZEROS = 15_000
+"""From here it is the faster once they are loaded, so it starts here in a run that will grow large."""
 
 
 @dataclass(frozen=True)
@@ -25,13 +28,15 @@ class Automatic(Solver):
     returns_rays = True
     memory_share = 0.5
 
-    def _choice(self, nonzeros: int, dense_fill: bool) -> Solver:
-        solver = solver_from("schur(regions=1)") if nonzeros > LARGE_NONZEROS[dense_fill] else ray_solver()
+    def _choice(self, nonzeros: int, dense_fill: bool, growth: float = 1.0) -> Solver:
+        large = nonzeros * (growth if nonzeros > SMALL_NONZEROS else 1) > LARGE_NONZEROS[dense_fill]
+        solver = solver_from("schur(regions=1)") if large else ray_solver()
         solver = solver if self._gap is None else solver.for_gap(self._gap)
         return solver.for_bound(self._side) if self._side else solver
 
-    def for_program(self, program: Program) -> Solver:
-        return self._choice(sum(rows.matrix.nnz for rows in program.builder.rows), program.builder.dense_fill)
+    def for_program(self, program: Program, growth: float = 1.0) -> Solver:
+        builder = program.builder
+        return self._choice(sum(rows.matrix.nnz for rows in builder.rows), builder.dense_fill, growth)
 
     def for_gap(self, gap: float) -> Solver:
         return replace(self, _gap=gap)

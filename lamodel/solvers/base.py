@@ -171,8 +171,10 @@ class Solver(ABC):
         """
         return None
 
-    def for_program(self, program: Program) -> Solver:
+    def for_program(self, program: Program, growth: float = 1.0) -> Solver:
         """The solver that is to take this programme: this one, unless it only chooses among others.
+
+        `growth` is the factor by which the programmes of the same run are expected to outgrow it.
 
         :meta private:
         """

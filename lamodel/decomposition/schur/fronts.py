@@ -31,7 +31,7 @@ _SIGNS = np.array([-1.0, 1.0])
 
 
 @kernel
-def _eliminate(front: Array, size: int, pivots: int, diagonal: Array, limits: Array, counts: Array) -> None:
+def _eliminate(front: Array, size: int, pivots: int, diagonal: Array, counts: Array) -> None:
     """Turn the first rows of a flat front into the factor's, and the rest into the Schur complement."""
     plain, transposed, lower = _LETTERS.ctypes.data, _LETTERS[1:].ctypes.data, _LETTERS[2:].ctypes.data
     minus, plus, whole = _SIGNS.ctypes.data, _SIGNS[1:].ctypes.data, counts.ctypes.data
@@ -50,7 +50,7 @@ def _eliminate(front: Array, size: int, pivots: int, diagonal: Array, limits: Ar
             )  # fmt: skip
         for j in range(start, stop):
             row, length = front[j * (size + 1) :], size - j
-            row[0] += limits[0] * diagonal[j]
+            row[0] += SHIFT * diagonal[j]
             for i in range(start, j - 3, 4):
                 a, b = front[i * size + j :], front[(i + 1) * size + j :]
                 c, d = front[(i + 2) * size + j :], front[(i + 3) * size + j :]
@@ -62,8 +62,8 @@ def _eliminate(front: Array, size: int, pivots: int, diagonal: Array, limits: Ar
                 a0 = a[0]
                 for m in range(length):
                     row[m] -= a0 * a[m]
-            if not row[0] > limits[1] * diagonal[j]:
-                row[0] = limits[2] * (diagonal[j] if diagonal[j] > 0 else 1.0)
+            if not row[0] > LEAST_PIVOT * diagonal[j]:
+                row[0] = REPLACEMENT * (diagonal[j] if diagonal[j] > 0 else 1.0)
             reciprocal = 1 / np.sqrt(row[0])
             for m in range(length):
                 row[m] *= reciprocal
@@ -73,12 +73,9 @@ def _eliminate(front: Array, size: int, pivots: int, diagonal: Array, limits: Ar
         _syrk(lower, plain, wide, deep, minus, done, whole, plus, corner.ctypes.data, whole)
 
 
-LIMITS = np.array([SHIFT, LEAST_PIVOT, REPLACEMENT])
-
-
 def eliminate(front: Array, pivots: int, diagonal: Array) -> None:
     """`diagonal` holds the pivots' values before any elimination."""
-    _eliminate(front.reshape(-1), len(front), pivots, diagonal, LIMITS, np.empty(4, dtype=np.int32))
+    _eliminate(front.reshape(-1), len(front), pivots, diagonal, np.empty(4, dtype=np.int32))
 
 
 @kernel
@@ -131,11 +128,11 @@ def _factorise(
     dense: Array,
     factor: Array,
     diagonal: Array,
-    reals: tuple[Array, Array, Array, Array],
+    reals: tuple[Array, Array, Array],
     integers: tuple[Array, Array, Array, Array],
 ) -> None:
     parent, first_pivot, first_group, first_index, indices = tree
-    (front, stack, terms, limits), (position, places, waiting, counts) = reals, integers
+    (front, stack, terms), (position, places, waiting, counts) = reals, integers
     filled = top = depth = 0
     for k in range(len(parent)):
         rows, pivots = indices[first_index[k] : first_index[k + 1]], first_pivot[k + 1] - first_pivot[k]
@@ -165,7 +162,7 @@ def _factorise(
                 for m in range(count - i):
                     line[later[m]] += source[m]
                 source = source[count - i :]
-        _eliminate(front, size, pivots, diagonal[first_pivot[k] :], limits, counts)
+        _eliminate(front, size, pivots, diagonal[first_pivot[k] :], counts)
         for i in range(size):
             line, copy = front[i * (size + 1) :], factor[filled:] if i < pivots else stack[top:]
             for m in range(size - i):
@@ -234,9 +231,8 @@ class Fronts:
         taken = np.bincount(tree.parent[:-1], passed[:-1], len(sizes)).astype(int)
         self._factor = np.empty((sizes * (sizes + 1) // 2 - passed).sum())
         self._largest, self._border = int(sizes.max()), int(sizes[-1])
-        terms = np.empty((np.diff(starts).max(initial=0), np.diff(touches.indptr).max(initial=0)))
-        self._reals = np.empty(self._largest**2), np.empty(np.cumsum(passed - taken).max()), terms, LIMITS
-        self.operations = float((sizes**3.0 - (sizes - pivots) ** 3.0).sum() / 3)
+        self._terms = np.diff(starts).max(initial=0), np.diff(touches.indptr).max(initial=0)
+        self._stack = np.cumsum(passed - taken).max()
 
     def factorise(self, root: sparse.csr_array, dense: Array) -> tuple[Array, Array]:
         """The border's Schur complement, packed by rows, and its diagonal before elimination."""
@@ -245,8 +241,9 @@ class Fronts:
         position, places = np.empty(size, dtype=np.uint32), np.empty(self._largest, dtype=np.uint32)
         integers = position, places, np.empty(len(self._tree[0]), dtype=int), np.empty(4, dtype=np.int32)
         arrays = self._tree, self._groups, self._columns, (root.indptr, root.data), dense, self._factor
-        _factorise(*arrays, diagonal, self._reals, integers)
-        return self._reals[1][: border * (border + 1) // 2].copy(), diagonal[size - border :].copy()
+        stack = np.empty(self._stack)
+        _factorise(*arrays, diagonal, (np.empty(self._largest**2), stack, np.empty(self._terms)), integers)
+        return stack[: border * (border + 1) // 2].copy(), diagonal[size - border :].copy()
 
     def forward(self, x: Array) -> None:
         """Eliminate the inner rows from a right-hand side, in place."""

@@ -138,7 +138,9 @@ class InteriorPoint:
     def _factorise(self, proximal: float) -> None:
         least = PROXIMAL_OF_MU * (min(self.point.mu, 1) if self.point.degree else 1e-4)
         replies = self._subtrees.all("factorise", least, proximal / self.point.size)
-        self._top.factorise([reply[0] for reply in replies], [reply[1] for reply in replies], self._curvature)
+        complements, diagonals = map(list, zip(*replies, strict=True))
+        del replies
+        self._top.factorise(complements, diagonals, self._curvature)
 
     def _direction(self, name: str, *arguments: float) -> _Direction:
         """Up the tree with a right-hand side, and down again with the solution."""

@@ -7,7 +7,7 @@ root is the small system of the bordered variables.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -24,8 +24,12 @@ class _Node:
     pivots: Array
     passed: Array
     children: list[tuple[int | _Node, Array]]  # with the places of their rows in this front
-    triangle: Array = field(init=False)  # the factor's rows: on the pivots, and on what is passed
-    rest: Array = field(init=False)
+
+    def __post_init__(self) -> None:
+        """The factor's rows: on the pivots, and on what is passed."""
+        self.triangle, self.rest = (
+            np.empty((len(self.pivots), len(part))) for part in (self.pivots, self.passed)
+        )
 
 
 class Top:
@@ -62,18 +66,23 @@ class Top:
     def parts(self, vector: Array) -> list[Array]:
         return [vector[border] for border in self._borders]
 
-    def factorise(self, complements: Sequence[Array], diagonals: Sequence[Array], curvature: Array) -> None:
-        """From each region's packed complement and first diagonal, and the bordered variables' curvature."""
+    def factorise(self, complements: list[Array], diagonals: Sequence[Array], curvature: Array) -> None:
+        """From each region's packed complement and first diagonal, and the bordered variables' curvature.
+
+        It empties the list, so that each complement is freed once it is used.
+        """
         diagonal = self.sum(diagonals)
         pending: dict[int | _Node, Array] = dict(enumerate(complements))
+        complements.clear()
         for node in self._nodes:
             pivots, size = len(node.pivots), len(node.pivots) + len(node.passed)
             front = np.zeros((size, size))
             for child, places in node.children:
                 _add(front, places, pending.pop(child))
             eliminate(front, pivots, diagonal[node.pivots])
-            node.triangle, node.rest = front[:pivots, :pivots].copy(), front[:pivots, pivots:].copy()
+            node.triangle[:], node.rest[:] = front[:pivots, :pivots], front[:pivots, pivots:]
             pending[node] = front[pivots:, pivots:][_upper(size - pivots)]
+            del front
         last = np.zeros_like(self._inverse)
         last[_upper(len(last))] = -pending[self._root]
         last = last + np.triu(last, 1).T + np.diag(curvature)

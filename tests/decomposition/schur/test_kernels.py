@@ -106,7 +106,9 @@ def test_the_step_over_the_tree_is_that_of_the_undivided_newton_system(bound, re
     for subtree in subtrees:
         subtree.start(None)
     start = splitting.join([subtree.answer() for subtree in subtrees])[1]
-    top.factorise(*zip(*(subtree.factorise(0.1, 0.0) for subtree in subtrees), strict=True), np.zeros(1))
+    top.factorise(
+        *map(list, zip(*(subtree.factorise(0.1, 0.0) for subtree in subtrees), strict=True)), np.zeros(1)
+    )
     border = top.solve(top.sum([subtree.predict() for subtree in subtrees]))
     for subtree, part in zip(subtrees, top.parts(border), strict=True):
         subtree.finish(part)
