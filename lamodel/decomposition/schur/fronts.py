@@ -139,9 +139,10 @@ def _factorise(
         size, bordered = len(rows), dense.shape[1]
         for i in range(size):
             position[rows[i]] = i
-        line = front[: size * size]
-        for m in range(len(line)):
-            line[m] = 0
+        for i in range(size):
+            line = front[i * (size + 1) :]
+            for m in range(size - i):
+                line[m] = 0
         _assemble(
             groups, columns, root, first_group[k], first_group[k + 1], front, size, diagonal, position, terms
         )

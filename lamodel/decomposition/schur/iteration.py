@@ -31,27 +31,28 @@ MOST_REFINEMENTS, MOST_RESTORATIONS = 4, 4
 ENOUGH = 0.3
 """The least gap that a step aims at, over the tolerance."""
 
-PROXIMAL_OF_MU = 1e-4
-"""The least proximal weight, over mu."""
+RESTORING_PROXIMAL = {True: (1e-4, 1e-2), False: (1e-8, 1e-11)}
+"""The two proximal weights of the last corrections, by whether those are of the variables."""
 
-RESTORING_PROXIMAL, ROUND_OFF = 1e-2, 5e-15
-"""The proximal share of the last correction, and the residual that needs none."""
+RESTORED = {True: 5e-15, False: 1e-11}
+"""The residual that needs none."""
 
 
 @dataclass(frozen=True)
 class Emphasis:
     """Which side of the optimum is to be exact."""
 
-    proximal: float  # over the size of the terms in a variable's dual equation
+    least: float  # the least proximal weight, over mu
+    proximal: float  # what is added to it, over the size of the terms in a variable's dual equation
     primal: float  # the residuals to reach
     dual: float
     variables: bool  # whether the answer is in the variables alone
 
 
 EMPHASIS = {
-    "lower": Emphasis(3e-5, 1e-9, 1e-5, True),  # a stress field is
-    "upper": Emphasis(1e-10, 1e-7, 1e-7, False),  # a mechanism is in the multipliers
-    "": Emphasis(1e-7, 1e-8, 1e-7, False),
+    "lower": Emphasis(1e-4, 3e-5, 1e-9, 1e-5, True),  # a stress field is
+    "upper": Emphasis(1e-5, 1e-10, 1e-7, 1e-7, False),  # a mechanism is in the multipliers
+    "": Emphasis(1e-4, 1e-7, 1e-8, 1e-7, False),
 }
 
 
@@ -109,7 +110,7 @@ class InteriorPoint:
     def step(self, tolerance: float) -> None:
         """One iteration. It aims at no gap far below the tolerance: feasibility comes easier further inside."""
         point = self.point
-        self._factorise(self._emphasis.proximal)
+        self._factorise(self._emphasis.least, self._emphasis.proximal)
         predictor = self._direction("predict")
         primal, dual = self._lengths(predictor)
         reached = 1 + predictor.terms @ (primal, dual, primal * dual) / (point.complementarity or 1)
@@ -123,20 +124,28 @@ class InteriorPoint:
         """Return to the iterate that the subtrees were told to keep."""
         self.point = self._point(self._subtrees.all("go_back"))
 
+    @property
+    def residual(self) -> float:
+        """That of the side which is the answer."""
+        return self.point.primal if self._emphasis.variables else self.point.dual
+
     def restore(self) -> None:
-        """Put the variables on their equations to round-off, by the change that the cones feel least."""
+        """Put that side on its equations, by the change that the cones feel least."""
+        variables = self._emphasis.variables
         for _ in range(MOST_RESTORATIONS):
-            if not self.point.primal > ROUND_OFF:
+            if not self.residual > RESTORED[variables]:
                 break
-            self._factorise(RESTORING_PROXIMAL)
-            longest = self._refined(self._direction("restore"), ROUND_OFF).primal
+            self._factorise(*RESTORING_PROXIMAL[variables])
+            direction = self._direction("restore", variables)
+            longest = self._refined(direction, RESTORED[True]).primal if variables else direction.dual
             whole = longest > 0.999  # a cone that can only be at its apex lets it go no further than 1
-            self._advance(1.0 if whole else 0.99 * longest, 0.0)
+            length = 1.0 if whole else 0.99 * longest
+            self._advance(length * variables, length * (not variables))
             if whole or not longest > 0.1:
                 break
 
-    def _factorise(self, proximal: float) -> None:
-        least = PROXIMAL_OF_MU * (min(self.point.mu, 1) if self.point.degree else 1e-4)
+    def _factorise(self, least: float, proximal: float) -> None:
+        least = least * min(self.point.mu, 1) if self.point.degree else 1e-8
         replies = self._subtrees.all("factorise", least, proximal / self.point.size)
         complements, diagonals = map(list, zip(*replies, strict=True))
         del replies

@@ -54,7 +54,7 @@ class Run:
             self.history[:] = saved.history if saved else []
             method = InteriorPoint(splitting, subtrees, self.emphasis, saved.iterate if saved else None)
             status, why = self._iterate(method, subtrees)
-            if status in ("optimal", "inaccurate") and self.emphasis.variables:
+            if status in ("optimal", "inaccurate"):
                 self._restore(method, subtrees)
             x, z = splitting.join(subtrees.all("answer"))
         count = self.history[-1]["iteration"]
@@ -117,9 +117,9 @@ class Run:
     def _restore(self, method: InteriorPoint, subtrees: Subtrees) -> None:
         if not self.deadline.expired:
             method.go_back()
-            before = method.point.primal
+            before = method.residual
             method.restore()
-            if method.point.primal < before:
+            if method.residual < before:
                 subtrees.all("keep")
 
     def _line(self, point: Point, seconds: float, spent: list[float]) -> Record:

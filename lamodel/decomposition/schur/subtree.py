@@ -199,11 +199,12 @@ class Subtree:
             cones.centre(point, ds, dz, low, high, own)
         return self._begin(vectors[-1], self._dual_residual, self._outer_residual)
 
-    def restore(self) -> Array:
-        """Begin the step that only removes the primal residuals."""
-        residual = self._outer_residual.copy()
-        residual[self._height :] = 0
-        return self._begin(np.zeros_like(self._point), np.zeros_like(self.x), residual)
+    def restore(self, primal: bool) -> Array:
+        """Begin the step that removes only the primal residuals, or only the dual ones."""
+        residual = self._outer_residual * ((np.arange(len(self.outer)) < self._height) == primal)
+        if primal:
+            return self._begin(np.zeros_like(self._point), np.zeros_like(self.x), residual)
+        return self._begin(self._scaled_residual, self._dual_residual, residual)
 
     def refine(self) -> Array:
         """Begin a correction for what the step leaves of the outer equations."""
