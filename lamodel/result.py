@@ -194,8 +194,8 @@ class Result(Displayed):
 
     def __repr__(self) -> str:
         figures = f"gap {format_value(self.gap, 'gap')}, {self.elements:,} elements, {self.seconds:.1f} s"
-        figures += f", by {self.solver}" if self.solver else ""
-        return "\n".join([f"{self.model.name}: {self.bracket()}", f"{self.message} ({figures})", *self.notes])
+        message = f"{self.message} Solved by {self.solver}." if self.solver else self.message
+        return "\n".join([f"{self.model.name}: {self.bracket()}", f"{message} ({figures})", *self.notes])
 
     def _field(self, proof: Proof | None, name: str) -> Field:
         if proof is None:

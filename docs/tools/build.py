@@ -23,7 +23,7 @@ NAVIGATION = {
     "Notebooks": "notebooks/model notebooks/formulations notebooks/decomposition",
     "How to build a model": "language criteria meshing files frames shells",
     "How to run a study": "command safety_factor envelope sweep slip_surface elastic",
-    "How to work on the optimisation": "solvers compare decomposition norton_hoff",
+    "How to work on the optimisation": "solvers compare decomposition schur norton_hoff",
     "Theory and evidence": "theory figures published",
     "Reference": "reference glossary bibliography",
     "Developing": "contributing architecture families",

@@ -68,7 +68,7 @@ class Decomposition(RegionalSolver):
 
         :meta private:
         """
-        return 1 / min(self.regions, 4)
+        return 1.5 / min(self.regions, 4)
 
     @abstractmethod
     def start(self, coordinator: Coordinator) -> MethodState:

@@ -72,6 +72,8 @@ class Context:
 
     def repaired(self, x: Array, duals: dict[str, Array], deadline: Deadline) -> Proof:
         """The same; and a stress field that loses much by its excess is drawn inside the criterion."""
+        if deadline.expired and len(x) > MOST_REPAIRED_VARIABLES:
+            return self._proof(x, duals)
         proof, builder = self.proof(x, duals), self.formulation.builder
         if not _exceeds_strength(proof.certificate):
             return proof

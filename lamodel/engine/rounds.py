@@ -37,7 +37,10 @@ SLOW_STEP_CELLS = {False: 1500, True: 200}
 """The cells, by whether they are solid, beyond which building or checking may overrun a time limit."""
 
 COLLECTED_CELLS = 5000
-"""Pyomo's cycles keep a programme's arrays alive. After a round on more cells, they are freed at once."""
+"""Pyomo's cycles keep a programme's arrays alive. After a solve on more cells, they are freed at once."""
+
+LARGER_BOUND_SHARE = 0.65
+"""The memory of a round whose bounds are solved in turn, over that with both at once."""
 
 T = TypeVar("T")
 
@@ -52,6 +55,7 @@ class Options:
     sense: str = "max"
     deadline: Deadline = field(default_factory=Deadline)
     caps: Mapping[str, float] = field(default_factory=dict)  # by bound: no greater load factor is of interest
+    side_by_side: bool = True  # whether both bounds may be solved at once
     growth: float = 1.0  # the cells that the run is expected to end with, over this round's
     careful: tuple[str, ...] = ()  # the bounds that go straight to the safer solver
     fallbacks: Fallbacks = field(default_factory=Fallbacks)  # of all rounds
@@ -73,7 +77,8 @@ class Options:
 
     def gigabytes(self, model: Model, mesh: Mesh) -> float:
         """The memory that a round on this mesh should take."""
-        return 2 * self.solver.memory_share * family_of(model).memory(model, mesh, self.order) / 1e9
+        both = 2 * self.solver.memory_share * family_of(model).memory(model, mesh, self.order) / 1e9
+        return both if self.side_by_side and self.solver.concurrent else LARGER_BOUND_SHARE * both
 
     def in_time(self, mesh: Mesh, step: Callable[[], T]) -> T:
         """The result of a step on this mesh; or Overdue, if the mesh is large and the time runs out."""
@@ -134,8 +139,6 @@ def solve_round(model: Model, mesh: Mesh, options: Options, last: Round | None =
             options = replace(options, solver=options.solver.for_gap(last.gap))
     previous = {"lower": last.static.field, "upper": last.kinematic.field} if last else {}
     interrupted = prove_all(dict.fromkeys(outcomes, problem), options, outcomes, previous)
-    if len(mesh) > COLLECTED_CELLS:
-        gc.collect()
     done = Round(problem, outcomes["lower"], outcomes["upper"], interrupted)
     again = last is None and not interrupted and not options.deadline.expired and done.gap is None
     if again and family.rescale(problem, done.kinematic.bound(options.sense) or 0.0):
@@ -165,9 +168,11 @@ def prove_all(
         except KeyboardInterrupt:
             cancel.set()
             raise
+        if len(problem.mesh) > COLLECTED_CELLS:
+            gc.collect()
 
     try:
-        if options.solver.concurrent:
+        if options.side_by_side and options.solver.concurrent:
             with ThreadPoolExecutor(2) as pool:
                 try:
                     for future in [pool.submit(work, bound) for bound in problems]:

@@ -28,7 +28,7 @@ DEFAULT_GAP = 0.01
 MEMORY_LIMIT = 8.0
 """Gigabytes, for both bounds together."""
 
-MOST_ELEMENTS = {2: 100_000, 3: 10_000}
+MOST_ELEMENTS = {2: 250_000, 3: 30_000}
 """Where refinement stops unless told otherwise, by dimension."""
 
 LEAST_GROWTH = 1.1
@@ -71,15 +71,17 @@ def solve(
         Where refinement starts, from `mesh`.
     order : int, optional
         The polynomial degree of the stresses; the velocities have one more. For solids it is 2 in the plane
-        and 1 in 3D by default.
+        and 1 in 3D by default; but 2 in 3D too for a gap below 10%, with no `mesh` and no `solver`, if the
+        first mesh is small.
     regions : int or array_like, optional
         For a decomposition: the number of regions, or a label for each cell.
     sense : {"max", "min"}
         Whether the greatest safe factor is sought, or the least, as for an active thrust.
     max_elements : int, optional
-        The most cells: 100,000 in the plane and 10,000 in 3D by default.
+        The most cells: 250,000 in the plane and 30,000 in 3D by default.
     memory_limit : float
-        In gigabytes. A mesh that would need more is not solved.
+        In gigabytes. The bounds are solved in turn if both at once would need more, and not at all if
+        one would.
     progress : callable, optional
         It is called with each round's row of the history.
 
@@ -115,6 +117,8 @@ def solve(
         most_elements(model, max_elements),
         check_number(memory_limit, "The memory limit", above=0),
     )
+    if run.gap is not None and order is None and mesh is None and solver is None:
+        run.options = replace(options, order=family_of(model).adaptive_order(run.mesh, run.gap))
     run.timings["meshing"] = options.deadline.seconds
     if too_large := run.too_large(run.mesh):
         raise ModelError(too_large)
@@ -170,7 +174,9 @@ class _Refinement:
     def rounds(self, progress: Callable[[Record], None] | None) -> Verdict:
         mesh, done = self.mesh, None
         while True:
-            done = solve_round(self.model, mesh, replace(self.options, growth=self._ahead(mesh)), done)
+            fits = self.options.gigabytes(self.model, mesh) <= self.memory_limit
+            options = replace(self.options, side_by_side=fits, growth=self._ahead(mesh))
+            done = solve_round(self.model, mesh, options, done)
             self._absorb(done)
             if progress:
                 progress(self.history[-1])
@@ -324,13 +330,13 @@ class _Refinement:
 
     def too_large(self, mesh: Mesh) -> str:
         """Why the mesh cannot be solved within the memory limit, if it cannot."""
-        need = self.options.gigabytes(self.model, mesh)
+        need = replace(self.options, side_by_side=False).gigabytes(self.model, mesh)
         if need <= self.memory_limit:
             return ""
         return (
             f"A mesh of {len(mesh):,} elements would need about {need:.3g} GB, and the limit is "
-            f"{self.memory_limit:g} GB. Ask for a coarser gap or mesh, decompose with solver='overlap', "
-            "or raise memory_limit."
+            f"{self.memory_limit:g} GB. Ask for a coarser gap or mesh, raise memory_limit, or give "
+            "solver='schur' the scheduler of a Dask cluster."
         )
 
     def result(self, verdict: Verdict) -> Result:

@@ -133,7 +133,7 @@ class Family(Certifier[P, S, M]):
         return self.static(problem) if bound == "lower" else self.kinematic(problem)
 
     def memory(self, model: Model, mesh: Mesh, order: int | None) -> float:
-        """The bytes that solving one bound will take.
+        """The bytes that solving one bound with Clarabel will take.
 
         Parameters
         ----------
@@ -165,6 +165,23 @@ class Family(Certifier[P, S, M]):
             By default, the one given.
         """
         return stress
+
+    def adaptive_order(self, mesh: Mesh, gap: float) -> int | None:
+        """The order at which the fastest solver soonest reaches a gap, when the user leaves all three open.
+
+        Parameters
+        ----------
+        mesh : Mesh
+            Where refinement starts.
+        gap : float
+            The one to reach.
+
+        Returns
+        -------
+        int or None
+            None for the default order.
+        """
+        return None
 
     def rescale(self, problem: P, factor: float) -> bool:
         """Move the problem's units to this load factor if they are far from it, and say whether they were.

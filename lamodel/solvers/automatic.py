@@ -26,7 +26,7 @@ class Automatic(Solver):
 
     name = "auto"
     returns_rays = True
-    memory_share = 0.5
+    memory_share = 0.6
 
     def _choice(self, nonzeros: int, dense_fill: bool, growth: float = 1.0) -> Solver:
         large = nonzeros * (growth if nonzeros > SMALL_NONZEROS else 1) > LARGE_NONZEROS[dense_fill]

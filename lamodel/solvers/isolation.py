@@ -57,7 +57,7 @@ def run_in_subprocess(solver: Solver, form: StandardForm, deadline: Deadline) ->
                 return Answer.without_point("stopped", form, f"{solver.name} was stopped within a step")
             raise SolverError(
                 f"The process of the solver {solver.name!r} ended with the code {child.returncode}. "
-                "If memory ran out, use a coarser mesh, or decompose with solver='overlap'."
+                "If memory ran out, use a coarser mesh, or solver='schur', which needs less."
             )
         with path.open("rb") as file:
             answer, started = pickle.load(file)

@@ -81,13 +81,13 @@ def sweep(
     gap : float, default 0.01
         The width at which each case stops, as a fraction of the bounds' mean.
     solver : Solver or str, optional
-        A solver, or its name with any options, as in "highs(facets=48)". Clarabel by default.
+        A solver, or its name with any options, as in "highs(facets=48)". By default the fastest.
     time_limit : float, optional
         In seconds, for each case. There is none by default.
     order : int, optional
         The polynomial degree of the stresses, with the default of `solve`.
     max_elements : int, optional
-        The most cells in a mesh: 100,000 in the plane and 10,000 in 3D by default.
+        The most cells in a mesh: 250,000 in the plane and 30,000 in 3D by default.
     sense : {"max", "min"}, optional
         Whether the greatest safe load factor is sought, or the least. By default the file's, or "max".
     progress : callable, optional

@@ -1,9 +1,10 @@
 """Schur beside Clarabel as release 0.1.0 sets it; its fall-backs, its workers and its scale.
 
-    python -m tests.benchmarks.schur beside [CASE ...] | fallbacks [COUNT] | workers | cluster | growth | largest
+    python -m tests.benchmarks.schur beside [CASE ...] | fallbacks [COUNT] | workers | cluster | growth |
+    largest
 
-Each solve has a process of its own, so its peak memory is its own, and the kernels are loaded before the clock
-starts. Set OPENBLAS_NUM_THREADS=1, and cap the memory with `ulimit -v`.
+Each solve has a process of its own, so its peak memory is its own, and the kernels are loaded before the
+clock starts. Set OPENBLAS_NUM_THREADS=1, and cap the memory with `ulimit -v`.
 """
 
 import os
@@ -98,7 +99,8 @@ def beside(*cases):
                 f"{abs(ours['bound'] / theirs['value'] - 1):.0e} from Clarabel's optimum" if whole else ""
             )
             print(
-                f"{name}, {ours['cells']:,} cells, {bound}: {theirs[measure] / ours[measure]:.1f} times as fast "
+                f"{name}, {ours['cells']:,} cells, {bound}: "
+                f"{theirs[measure] / ours[measure]:.1f} times as fast "
                 f"({measure}: {ours[measure]:.2f} and {theirs[measure]:.2f}; {ours['iterations']} and "
                 f"{theirs['iterations']} iterations; {ours['GB']:.2f} and {theirs['GB']:.2f} GB); "
                 f"bound {ours['bound']:.7f} {distance} {ours['fallback'] or ''}",
@@ -107,7 +109,7 @@ def beside(*cases):
 
 
 class Counted(la.Schur):
-    """Counts its programmes, and those that go to Clarabel: to be solved, or because a field failed its check."""
+    """Counts its programmes, and those that go to Clarabel, unsolved or with a field that failed."""
 
     counts = Counter()  # noqa: RUF012
 
@@ -146,7 +148,8 @@ def workers():
         )
         print(
             f"{bound}: {one['seconds']:.1f} s, and {two['seconds']:.1f} s with two workers: "
-            f"{one['seconds'] / two['seconds']:.2f} times as fast; the same digits: {one['value'] == two['value']}",
+            f"{one['seconds'] / two['seconds']:.2f} times as fast; "
+            f"the same digits: {one['value'] == two['value']}",
             flush=True,
         )
 
@@ -170,7 +173,8 @@ def cluster(cells="40000"):
         peaks = []
         solution = la.Schur(executor=client, callback=kill).solve(program)
     print(
-        f"one process: {alone['GB']:.2f} GB; the largest of four workers: {max(peaks) / alone['GB']:.0%} of that; "
+        f"one process: {alone['GB']:.2f} GB; "
+        f"the largest of four workers: {max(peaks) / alone['GB']:.0%} of that; "
         f"with one killed, the same digits: {solution.value == alone['value']}"
     )
 
@@ -197,7 +201,7 @@ def growth():
 
 def largest():
     start, model = time.perf_counter(), MODELS["cut"]()
-    result = la.solve(model, mesh=la.mesh(model, 250_000), order=1, memory_limit=12)
+    result = la.solve(model, mesh=la.mesh(model, 260_000), order=1, memory_limit=13)
     print(
         result, f"\n{(time.perf_counter() - start) / 60:.1f} minutes, {gigabytes():.1f} GB; {shares(result)}"
     )

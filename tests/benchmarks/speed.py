@@ -153,7 +153,7 @@ def scaling():
 
 def record():
     with tempfile.TemporaryDirectory() as folder:
-        words = ["vertical_cut", "--set", "unbounded=true", "--gap", "0.025%", "--time-limit", "850"]
+        words = ["vertical_cut", "--set", "unbounded=true", "--gap", "0.0075%", "--time-limit", "600"]
         answer, seconds, memory = command("solve", *words, "--out", folder)
         checked = subprocess.run(
             [sys.executable, "-m", "lamodel", "verify", f"{folder}/result.lamodel"], check=False

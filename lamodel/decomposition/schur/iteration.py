@@ -108,7 +108,7 @@ class InteriorPoint:
         self.point = self._point(first)
 
     def step(self, tolerance: float) -> None:
-        """One iteration. It aims at no gap far below the tolerance: feasibility comes easier further inside."""
+        """One iteration. It aims at no gap far below the tolerance, for feasibility is harder there."""
         point = self.point
         self._factorise(self._emphasis.least, self._emphasis.proximal)
         predictor = self._direction("predict")

@@ -62,7 +62,6 @@ class Schur(RegionalSolver):
     _negligible: float = field(default=0.0, repr=False)  # a relative gain; `for_gap` sets it
 
     name = "schur"
-    memory_share = 0.5
 
     @property
     def concurrent(self) -> bool:  # type: ignore[override]
@@ -74,6 +73,14 @@ class Schur(RegionalSolver):
     def returns_rays(self) -> bool:  # type: ignore[override]
         """As the solver that takes over does."""
         return self.inner_solver().returns_rays
+
+    @property
+    def memory_share(self) -> float:  # type: ignore[override]
+        """A cluster holds the factors, and this process only the programme.
+
+        :meta private:
+        """
+        return 0.6 if self.scheduler is None and self.executor is None else 0.3
 
     def for_gap(self, gap: float) -> Solver:
         return replace(self, _negligible=NEGLIGIBLE_SHARE * min(gap, 0.1))

@@ -26,6 +26,8 @@ from lamodel.families.solid.samples import samples
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 
+NARROW_GAP, FEW_CELLS = 0.1, 500
+
 
 class SolidFamily(SolidCertifier, Family[SolidProblem, StressField, Mechanism]):
     refines_repeatedly = True
@@ -46,6 +48,10 @@ class SolidFamily(SolidCertifier, Family[SolidProblem, StressField, Mechanism]):
         if mesh.dimension == 3:
             return 2.5e3 * coefficients ** (4 / 3)
         return (24e3 if model.setting.revolved else 13e3) * coefficients
+
+    def adaptive_order(self, mesh: Mesh, gap: float) -> int | None:
+        """In 3D a cell of order 2 costs as much as six of order 1, and is worth more at a narrow gap."""
+        return 2 if gap < NARROW_GAP and len(mesh) <= FEW_CELLS else None
 
     def rescale(self, problem: SolidProblem, factor: float) -> bool:
         return problem.rescale(factor)

@@ -19,7 +19,17 @@ from lamodel.readers.text import FilePath, file_errors, find_file
 from lamodel.result import Proof, Result
 from lamodel.table import Record, Table
 
-LIBRARIES = ("numpy", "scipy", "pyomo", "clarabel", "highspy", "cyipopt", "cyipopt-wheels", "netgen-mesher")
+LIBRARIES = (
+    "numpy",
+    "scipy",
+    "pyomo",
+    "clarabel",
+    "numba",
+    "highspy",
+    "cyipopt",
+    "cyipopt-wheels",
+    "netgen-mesher",
+)
 
 FIGURES = ("lower", "upper", "status", "message", "quantity", "sense", "solver", "seconds", "timings")
 PROOFS = {"static": "stress", "kinematic": "velocity"}

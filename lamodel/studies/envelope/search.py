@@ -77,7 +77,7 @@ def envelope(
     within : dict of str to tuple, optional
         The (least, greatest) multiple of a load that is of interest. Either end may be None.
     solver : Solver or str, optional
-        A solver, or its name with any options, as in "highs(facets=48)". Clarabel by default.
+        A solver, or its name with any options, as in "highs(facets=48)". By default the fastest.
     time_limit : float, optional
         In seconds, for the whole search. There is none by default.
     mesh : Mesh, optional
@@ -85,7 +85,7 @@ def envelope(
     order : int, optional
         The polynomial degree of the stresses, with the default of `solve`.
     max_elements : int, optional
-        The most cells in a mesh: 100,000 in the plane and 10,000 in 3D by default.
+        The most cells in a mesh: 250,000 in the plane and 30,000 in 3D by default.
     progress : callable, optional
         It is called with each solve's row of the history.
 

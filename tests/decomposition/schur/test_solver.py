@@ -165,3 +165,22 @@ def test_with_no_solver_named_the_size_decides_and_the_result_says(monkeypatch):
     assert (small.solver, large.solver) == ("clarabel", "schur")
     assert "by schur" in str(large)
     assert (large.lower, large.upper) == pytest.approx((small.lower, small.upper), rel=2e-5)
+
+
+def test_a_run_that_will_grow_large_changes_to_schur_early(monkeypatch):
+    model, mesh = meshed("cut", 30)
+    monkeypatch.setattr(automatic, "SMALL_NONZEROS", 100)
+
+    def two_rounds(row):
+        if row["round"] == 2:
+            raise KeyboardInterrupt
+
+    wide, narrow = (la.solve(model, gap, mesh=mesh, progress=two_rounds) for gap in (0.03, 1e-4))
+    assert (wide.solver, "schur" in narrow.solver) == ("clarabel", True)
+    assert narrow.elements < 100
+
+
+def test_in_3d_a_narrow_gap_takes_order_2_unless_a_solver_is_named():
+    model = la.load("ssnv124_cube")
+    runs = la.solve(model, 0.05), la.solve(model, 0.1), la.solve(model, 0.05, "clarabel")
+    assert [run.static.field.problem.order for run in runs] == [2, 1, 1]
