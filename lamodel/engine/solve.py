@@ -301,10 +301,10 @@ class _Refinement:
         return bool(before) and not now["gap"] < 0.85 * before[-1]["gap"]
 
     def _ahead(self, mesh: Mesh) -> float:
-        """The cells that the gap should take, over this mesh's, if it falls in proportion to them."""
+        """The cells that the gap should take, over this mesh's, if it falls as fast as is usual."""
         if not self.history or self.gap is None or self.history[-1]["gap"] == math.inf:
             return 1.0
-        needed = self.history[-1]["elements"] * self.history[-1]["gap"] / self.gap
+        needed = self.history[-1]["elements"] * (self.history[-1]["gap"] / self.gap) ** 0.7
         return max(min(needed, self.max_elements) / len(mesh), 1.0)
 
     def _affordable(self) -> float:
@@ -323,7 +323,7 @@ class _Refinement:
             rate = math.log(before["gap"] / now["gap"]) / math.log(now["elements"] / before["elements"])
         fastest = 1.3 if now["elements"] < 1000 else 1.1  # the early rate does not last
         needed = (min(now["gap"], 2) / (0.93 * (self.gap or 1))) ** (1 / min(max(rate, 0.5), fastest))
-        steps = math.ceil(math.log(needed) / math.log(most))
+        steps = max(math.ceil(math.log(needed) / math.log(most) - 0.25), 1)  # a little more saves a round
         return min(
             max(needed ** (1 / steps), 1.2), 0.95 * self.max_elements / now["elements"], self._affordable()
         )

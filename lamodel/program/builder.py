@@ -125,18 +125,21 @@ class ProgramBuilder:
     def activity(self, x: Array, duals: dict[str, Array], cells: int) -> Array:
         """(cells,) the size of the multipliers of each cell's inequalities, which hold the optimum back.
 
-        A cone whose entries are held at its apex is left out: its multiplier is arbitrary.
+        A cone that is held at its apex is left out, for its multiplier is arbitrary; and so is any other on
+        the same variables, or on variables that are all zero.
         """
-        total, owners = np.zeros(cells), self.cells
-        for group in self.rows:
-            if group.cone != ZERO:
-                used = np.flatnonzero(np.diff(group.matrix.indptr))
-                last = group.matrix.indices[group.matrix.indptr[used + 1] - 1]
-                sizes = np.abs(duals[group.name])
-                if group.cone.kind == "second_order":
-                    limits = (group.matrix @ x + group.offset)[:: group.cone.size]
-                    sizes = sizes * (limits > APEX_TOLERANCE).repeat(group.cone.size)
-                total += np.bincount(np.maximum(owners[last], 0), sizes[used], cells)
+        total, owners, held = np.zeros(cells), self.cells, np.zeros(self.size)
+        groups = [(group, abs(group.matrix)) for group in self.rows if group.cone != ZERO]
+        for group, sizes in groups:
+            if group.cone.kind == "second_order":
+                limits = (group.matrix @ x + group.offset)[:: group.cone.size]
+                held += (limits <= APEX_TOLERANCE).repeat(group.cone.size) @ sizes
+        for group, sizes in groups:
+            terms = (sizes @ np.abs(x) + np.abs(group.offset)).reshape(group.count, -1).max(axis=1)
+            free = (terms > APEX_TOLERANCE) & ~(sizes @ held).reshape(group.count, -1).any(axis=1)
+            used = np.flatnonzero(free.repeat(group.cone.size) & (np.diff(group.matrix.indptr) > 0))
+            last = group.matrix.indices[group.matrix.indptr[used + 1] - 1]
+            total += np.bincount(np.maximum(owners[last], 0), np.abs(duals[group.name][used]), cells)
         return total
 
     def by_group(self, z: Array) -> dict[str, Array]:

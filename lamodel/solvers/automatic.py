@@ -10,10 +10,13 @@ from lamodel.solvers.base import Solver
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.registry import ray_solver, solver_from
 
-LARGE_NONZEROS = {False: 120_000, True: 50_000}
+LARGE_NONZEROS = {False: 100_000, True: 60_000}
 """From here Schur saves more than the loading of its kernels takes; by whether the factors fill as in 3D."""
 
-SMALL_NONZEROS = 15_000
+STATIC_WEIGHT = 1.6
+"""A static programme counts as the kinematic one on its mesh, so that both change solver in one round."""
+
+SMALL_NONZEROS = 25_000
 """From here it is the faster once they are loaded, so it starts here in a run that will grow large."""
 
 
@@ -28,7 +31,7 @@ class Automatic(Solver):
     returns_rays = True
     memory_share = 0.6
 
-    def _choice(self, nonzeros: int, dense_fill: bool, growth: float = 1.0) -> Solver:
+    def _choice(self, nonzeros: float, dense_fill: bool, growth: float = 1.0) -> Solver:
         large = nonzeros * (growth if nonzeros > SMALL_NONZEROS else 1) > LARGE_NONZEROS[dense_fill]
         solver = solver_from("schur(regions=1)") if large else ray_solver()
         solver = solver if self._gap is None else solver.for_gap(self._gap)
@@ -36,7 +39,9 @@ class Automatic(Solver):
 
     def for_program(self, program: Program, growth: float = 1.0) -> Solver:
         builder = program.builder
-        return self._choice(sum(rows.matrix.nnz for rows in builder.rows), builder.dense_fill, growth)
+        nonzeros = sum(rows.matrix.nnz for rows in builder.rows)
+        weight = STATIC_WEIGHT if program.bound == "lower" else 1.0
+        return self._choice(weight * nonzeros, builder.dense_fill, growth)
 
     def for_gap(self, gap: float) -> Solver:
         return replace(self, _gap=gap)

@@ -29,9 +29,9 @@ def timed(folder, words):
 
 
 def beside(released, words):
-    """The least of up to five turns each, fewer if they are long."""
+    """The least of up to three turns each, fewer if they are long."""
     turns = []
-    while len(turns) < 5 and sum(old[0] for old, _ in turns) < 5:
+    while len(turns) < 3 and sum(old[0] for old, _ in turns) < 4:
         turns.append((timed(released, words), timed(ROOT, words)))
     (before, old), (now, new) = (min(side, key=lambda run: run[0]) for side in zip(*turns, strict=True))
     print(
@@ -45,7 +45,7 @@ def shipped():
     for path in sorted((ROOT / "models").glob("[!e]*.py")):
         model = la.load(path.stem)
         gap = "10%" if model.setting == "3d" else "1%"
-        yield f"{'solve' if model.loads else 'safety'} {path.stem} --gap {gap}"
+        yield f"{'solve' if model.loads else 'safety'} {path.stem} --gap {gap} --time-limit 20"
 
 
 if __name__ == "__main__":

@@ -144,7 +144,7 @@ def fallbacks(count="200"):
 def workers():
     for bound in ("lower", "upper"):
         one, two = (
-            apart(one_solve, "cut", 40_000, bound, la.Schur(workers=n), {"regions": 2}) for n in (1, 2)
+            apart(one_solve, "cut", 40_000, bound, la.Schur(workers=n), {"regions": 4}) for n in (1, 2)
         )
         print(
             f"{bound}: {one['seconds']:.1f} s, and {two['seconds']:.1f} s with two workers: "

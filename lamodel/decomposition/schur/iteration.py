@@ -115,7 +115,7 @@ class InteriorPoint:
         primal, dual = self._lengths(predictor)
         reached = 1 + predictor.terms @ (primal, dual, primal * dual) / (point.complementarity or 1)
         enough = ENOUGH * tolerance * point.scale / (point.complementarity or 1)
-        mu = point.mu * float(np.clip(max(reached**4, enough), 1e-3, 1))
+        mu = point.mu * float(np.clip(np.maximum(reached**4, enough), 1e-3, 1))
         direction = self._centred(self._direction("correct", mu), mu)
         direction = self._refined(direction, max(self._emphasis.primal, 0.1 * point.equalities) / 3)
         self._advance(*self._lengths(direction, STEP_FRACTION))
