@@ -56,7 +56,7 @@ class Options:
     deadline: Deadline = field(default_factory=Deadline)
     caps: Mapping[str, float] = field(default_factory=dict)  # by bound: no greater load factor is of interest
     side_by_side: bool = True  # whether both bounds may be solved at once
-    growth: float = 1.0  # the cells that the run is expected to end with, over this round's
+    growth: float = 1.0  # the work that the run is expected to come to, over this round's
     careful: tuple[str, ...] = ()  # the bounds that go straight to the safer solver
     fallbacks: Fallbacks = field(default_factory=Fallbacks)  # of all rounds
 

@@ -17,6 +17,9 @@ from lamodel.model.model import Model
 from lamodel.solvers.base import Solver
 from lamodel.solvers.deadline import Overdue
 
+NARROW_GAP, REPEATED_WORK = 0.02, 3.0
+"""A search to such a gap solves each mesh so often that it counts as one on this many times the cells."""
+
 
 class LimitReached(Exception):
     """A limit is reached. The message is a clause that says which."""
@@ -44,6 +47,7 @@ class SearchSetup:
     ) -> SearchSetup:
         """From a user's arguments, checked."""
         options, gap = Options.of(solver, time_limit, order), checked_gap(gap)
+        options = replace(options, growth=REPEATED_WORK if gap <= NARROW_GAP else 1.0)
         most = most_elements(model, max_elements)
         return SearchSetup(
             model.copy(), replace(starting_mesh(model, mesh), faceted=True), gap, options, most

@@ -33,6 +33,9 @@ MOST_ELEMENTS = {2: 250_000, 3: 30_000}
 
 LEAST_GROWTH = 1.1
 
+USUAL_GROWTH = 0.7
+"""The cells of a run go about as the gap to minus this power."""
+
 Verdict = tuple[str, str]
 """A status and its sentence."""
 
@@ -301,11 +304,10 @@ class _Refinement:
         return bool(before) and not now["gap"] < 0.85 * before[-1]["gap"]
 
     def _ahead(self, mesh: Mesh) -> float:
-        """The cells that the gap should take, over this mesh's, if it falls as fast as is usual."""
-        if not self.history or self.gap is None or self.history[-1]["gap"] == math.inf:
-            return 1.0
-        needed = self.history[-1]["elements"] * (self.history[-1]["gap"] / self.gap) ** 0.7
-        return max(min(needed, self.max_elements) / len(mesh), 1.0)
+        """The most cells that any round has expected the gap to take, over this mesh's."""
+        rows = [row for row in self.history if row["gap"] < math.inf]
+        needed = (row["elements"] * (row["gap"] / self.gap) ** USUAL_GROWTH for row in rows if self.gap)
+        return max(min(max(needed, default=0), self.max_elements) / len(mesh), 1.0)
 
     def _affordable(self) -> float:
         """The growth of the mesh that the time left should allow."""
@@ -335,8 +337,8 @@ class _Refinement:
             return ""
         return (
             f"A mesh of {len(mesh):,} elements would need about {need:.3g} GB, and the limit is "
-            f"{self.memory_limit:g} GB. Ask for a coarser gap or mesh, raise memory_limit, or give "
-            "solver='schur' the scheduler of a Dask cluster."
+            f"{self.memory_limit:g} GB. Ask for a coarser gap or mesh, raise memory_limit, or decompose "
+            "over a Dask cluster with la.Schur(scheduler=...)."
         )
 
     def result(self, verdict: Verdict) -> Result:

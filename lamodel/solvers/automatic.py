@@ -13,7 +13,7 @@ from lamodel.solvers.registry import ray_solver, solver_from
 LARGE_NONZEROS = {False: 100_000, True: 60_000}
 """From here Schur saves more than the loading of its kernels takes; by whether the factors fill as in 3D."""
 
-STATIC_WEIGHT = 1.6
+STATIC_WEIGHT = 1.75
 """A static programme counts as the kinematic one on its mesh, so that both change solver in one round."""
 
 SMALL_NONZEROS = 25_000

@@ -1,10 +1,12 @@
 """Models with no collapse load to bracket, and runs that stop short."""
 
 import math
+import threading
 
 import pytest
 
 import lamodel as la
+from lamodel.engine.rounds import Options
 from lamodel.solvers.base import Solver
 from tests.builders.solids import block, coarse, cut, footing, prandtl
 
@@ -149,3 +151,17 @@ def test_a_slender_arm_that_carries_little_is_not_called_unstable():
 
 def test_a_load_of_nothing_leaves_no_factor_of_safety_to_find():
     assert la.safety_factor(block(la.Tresca(1), top=0)).status == "no_collapse"
+
+
+def test_near_the_memory_limit_the_bounds_are_solved_in_turn():
+    model, threads = la.load("vertical_cut"), set()
+
+    class Watched(la.Clarabel):
+        def run(self, form, deadline):
+            threads.add(threading.current_thread())
+            return super().run(form, deadline)
+
+    mesh = la.mesh(model, 40)
+    both = Options(Watched()).gigabytes(model, mesh)
+    assert la.solve(model, mesh=mesh, solver=Watched(), memory_limit=0.9 * both).status == "converged"
+    assert threads == {threading.current_thread()}

@@ -175,7 +175,8 @@ def test_the_derivatives_given_to_ipopt_match_finite_differences():
 
 
 def test_a_name_gives_a_solver_and_its_options():
-    assert solver_from(None) == solver_from(la.Clarabel) == la.Clarabel()
+    assert solver_from(None) == solver_from("auto")
+    assert solver_from("clarabel") == solver_from(la.Clarabel) == la.Clarabel()
     wanted = la.HiGHS(48, method="simplex", dual=True)
     assert solver_from("HiGHS:facets=48,method=simplex,dual") == solver_from(str(wanted)) == wanted
     assert solver_from("glpk") == la.PyomoSolver("glpk")

@@ -16,7 +16,7 @@ from threadpoolctl import ThreadpoolController
 F = TypeVar("F", bound=Callable[..., object])
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, reorder: bool = False) -> F:
     """Compile a function that allocates nothing. It runs without Python's lock, and so beside others.
 
     The cache follows only the kernel's own file, so a kernel calls none from another.
@@ -24,7 +24,7 @@ def kernel(function: F) -> F:
     options: dict[str, Any] = {
         "nogil": True,
         "error_model": "numpy",
-        "fastmath": {"contract", "reassoc", "nsz"},
+        "fastmath": {"contract", "reassoc", "nsz"} if reorder else False,
         "no_cfunc_wrapper": True,
         "_nrt": False,  # no counting of references, which would cost more than a short loop over a slice
     }
@@ -32,6 +32,14 @@ def kernel(function: F) -> F:
         return cast(F, numba.jit(cache=True, **options)(function))
     except RuntimeError:  # no folder can be written to
         return cast(F, numba.jit(**options)(function))
+
+
+def reordering_kernel(function: F) -> F:
+    """A kernel whose sums may be reordered, for speed. No other kernel may call it.
+
+    A caller holds a copy that is optimised again, and the digits would depend on which copy was loaded first.
+    """
+    return kernel(function, reorder=True)
 
 
 def blas(name: str, arguments: int) -> Callable[..., None]:

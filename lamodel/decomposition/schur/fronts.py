@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from lamodel.arrays import Array
-from lamodel.decomposition.schur.compiled import blas, kernel
+from lamodel.decomposition.schur.compiled import blas, kernel, reordering_kernel
 from lamodel.decomposition.schur.ordering import Tree
 
 PANEL = 16
@@ -175,7 +175,7 @@ def _factorise(
         waiting[depth], depth = k, depth + 1
 
 
-@kernel
+@reordering_kernel
 def _forward(
     first_pivot: Array, first_index: Array, indices: Array, factor: Array, x: Array, part: Array
 ) -> None:
@@ -193,7 +193,7 @@ def _forward(
             x[rows[i]] = part[i]
 
 
-@kernel
+@reordering_kernel
 def _backward(
     first_pivot: Array, first_index: Array, indices: Array, factor: Array, x: Array, part: Array
 ) -> None:

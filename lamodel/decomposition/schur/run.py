@@ -54,7 +54,7 @@ class Run:
             self.history[:] = saved.history if saved else []
             method = InteriorPoint(splitting, subtrees, self.emphasis, saved.iterate if saved else None)
             status, why = self._iterate(method, subtrees)
-            if status in ("optimal", "inaccurate"):
+            if status != "failed":
                 self._restore(method, subtrees)
             x, z = splitting.join(subtrees.all("answer"))
         count = self.history[-1]["iteration"]
@@ -115,6 +115,7 @@ class Run:
         return None
 
     def _restore(self, method: InteriorPoint, subtrees: Subtrees) -> None:
+        """A solve that was stopped near the optimum gets a field that passes too, if there is time."""
         if not self.deadline.expired:
             method.go_back()
             before = method.residual

@@ -12,7 +12,7 @@ from matplotlib.text import Text
 import lamodel as la
 from lamodel.decomposition.schur import workers
 from lamodel.decomposition.schur.splitting import RegionForm
-from tests.decomposition.cases import compiled
+from tests.decomposition.cases import compiled, shortfall
 
 
 def digits(solution):
@@ -91,16 +91,21 @@ def test_ctrl_c_leaves_a_checkpoint_and_no_subtree(program, alone, tmp_path):
     assert digits(la.Schur(checkpoint=tmp_path).solve(program)) == alone
 
 
-def test_a_callback_or_a_cancel_ends_it_with_the_field_so_far(program):
-    cancel, optimum = threading.Event(), la.Clarabel().solve(program).value
+@pytest.mark.parametrize("bound", ["lower", "upper"])
+def test_a_callback_ends_it_with_a_bound(bound):
+    program = compiled("footing", bound, 4, 200)
+    solution = la.Schur(callback=lambda line: abs(line["dual"] - line["value"]) < 0.01 * line["value"]).solve(
+        program
+    )
+    assert solution.status == "stopped"
+    assert 0 < shortfall(program, solution) < 0.02
 
-    def near(line):
-        return line["residual"] < 1e-9 and abs(line["dual"] / line["value"] - 1) < 0.01
 
-    for callback in (near, lambda line: cancel.set() if near(line) else None):
-        solution = la.Schur(callback=callback).solve(program, cancel=cancel)
-        assert solution.status == "stopped"
-        assert 0.99 * optimum < program.context.certified(solution.x, solution.duals) < optimum
+def test_a_cancel_ends_it_at_the_next_iteration(program):
+    cancel = threading.Event()
+    method = la.Schur(callback=lambda line: cancel.set() if line["iteration"] == 3 else None)
+    solution = method.solve(program, cancel=cancel)
+    assert (solution.status, solution.iterations, solution.fallback) == ("stopped", 3, None)
 
 
 def test_its_history_is_tabled_and_drawn_beside_another_method(program):
