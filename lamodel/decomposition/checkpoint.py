@@ -57,11 +57,10 @@ class Checkpoint:
         if folder is not None:
             figures = f"{form.unit} {form.constant} {form.weight} {form.shape}"
             digest = hashlib.sha256(f"{__version__} {method} {form.cone_blocks} {figures}".encode())
-            matrix = form.matrix
-            for array in (form.cost, form.offset, matrix.data, matrix.indices, matrix.indptr, region):
+            matrices = [m.tocsr() for m in (form.matrix, form.quadratic) if m is not None]
+            entries = (part for m in matrices for part in (m.data, m.indices, m.indptr))
+            for array in (form.cost, form.offset, *entries, region):
                 digest.update(np.ascontiguousarray(array).data)
-            if form.quadratic is not None:
-                digest.update(str([form.quadratic.diagonal().tolist(), form.quadratic.sum()]).encode())
             self._path = Path(folder, f"{digest.hexdigest()[:20]}.checkpoint")
 
     def load(self) -> SimpleNamespace | None:

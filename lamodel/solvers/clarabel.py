@@ -29,6 +29,9 @@ FEW_NONZEROS = 5000
 MANY_NONZEROS = 400_000
 """With more, faer's supernodes factorise a plane programme faster than QDLDL does."""
 
+RUNAWAY = 1e9
+"""An optimum with variables this many times the programme's constants is checked by a second solve."""
+
 NEGLIGIBLE_SHARE = 0.003
 """The share of the last round's gap that is not worth more iterations."""
 
@@ -169,6 +172,11 @@ class Clarabel(Solver):
             # The factorisation broke down, as it does in a body far stronger than its loads. More
             # regularisation mends that, and is not the default because it slows the method on sand.
             return self._solve(form, deadline, settings | {_REGULARISATION: 10 * regularisation})
+        if self.tuned and word == "Solved" and np.abs(x).max() > RUNAWAY * np.abs(form.offset).max(initial=1):
+            # Its residuals are relative to x, so they pass far along a ray. Its own settings see the ray.
+            second = replace(self, tuned=False)._solve(form, deadline)
+            if second.status == "unbounded":
+                return second
         status = _STATUS.get(word, "failed") if np.isfinite(x).all() and np.isfinite(z).all() else "failed"
         return Answer(status, x, z, f"Clarabel: {word}", found.iterations, history)
 

@@ -144,12 +144,13 @@ def _parsed(text: str) -> tuple[str, list[str]]:
 def _options(name: str, kind: type[Solver], listed: list[str]) -> Record:
     signature = inspect.signature(kind)
     any_keyword = any(each.kind is each.VAR_KEYWORD for each in signature.parameters.values())
-    if listed and not signature.parameters:
+    public = [key for key in signature.parameters if not key.startswith("_")]
+    if listed and not public:
         raise ModelError(f"The solver {name!r} has no options, so it cannot take {listed[0].strip()!r}.")
     options = {}
     for key, equals, text in (option.partition("=") for option in listed):
         if not any_keyword:
-            check_choice(key.strip(), f"An option of the solver {name!r}", signature.parameters)
+            check_choice(key.strip(), f"An option of the solver {name!r}", public)
         options[key.strip()] = _literal(text.strip()) if equals else True
     try:
         signature.bind(**options)

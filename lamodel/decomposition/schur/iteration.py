@@ -68,6 +68,7 @@ class Point:
     cones: float
     dual: float
     size: float
+    constant: float  # which the objectives lack
 
     @property
     def mu(self) -> float:
@@ -85,7 +86,9 @@ class Point:
 
     @property
     def scale(self) -> float:
-        return max(min(abs(self.objective), abs(self.dual_objective)), 1)
+        """Of the objective. A constant may cancel most of it, but does not excuse an error in the rest."""
+        values = np.add.outer([self.objective, self.dual_objective], [0, self.constant])
+        return max(float(np.abs(values).min()), 1)
 
 
 @dataclass(frozen=True)
@@ -100,7 +103,7 @@ class InteriorPoint:
     def __init__(
         self, splitting: Splitting, subtrees: Subtrees, emphasis: Emphasis, start: list[Iterate] | None
     ) -> None:
-        self._subtrees, self._emphasis = subtrees, emphasis
+        self._subtrees, self._emphasis, self._constant = subtrees, emphasis, splitting.constant
         self._curvature = splitting.curvature[splitting.bordered]
         self._one_length = bool(splitting.curvature.any())  # x is then in the dual equations too
         self._top = Top(splitting.borders, splitting.links, len(splitting.bordered))
@@ -198,4 +201,6 @@ class InteriorPoint:
         sums, (equalities, cones, dual, size, dual_size), links, bordered = self._gather(reports)
         size, dual_size = max(size, 1.0), max(dual_size, 1.0)
         dual = max(dual, bordered / max(sums[3], 1)) / dual_size  # a bordered equation sums over the cells
-        return Point(*map(float, (*sums, max(equalities, links) / size, cones / size, dual, size)))
+        return Point(
+            *map(float, (*sums, max(equalities, links) / size, cones / size, dual, size)), self._constant
+        )

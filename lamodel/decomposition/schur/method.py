@@ -117,12 +117,13 @@ class Schur(RegionalSolver):
         history: list[Record] = []
 
         def solve() -> Answer:
-            for library in ("numba", "pymetis"):
-                import_library(library, library)
+            import_library("numba", "numba")
+            ordering = import_library("pymetis", "pymetis").version  # a saved iterate is in its order
             from lamodel.decomposition.schur.iteration import EMPHASIS
             from lamodel.decomposition.schur.run import Run
 
-            checkpoint = Checkpoint(self.checkpoint, f"{self.signature} {self._side}", form, form.region)
+            signature = f"{self.signature} {self._side} {ordering}"
+            checkpoint = Checkpoint(self.checkpoint, signature, form, form.region)
             limits = int(self.regions), int(self.rounds), max(self.tolerance, self._negligible)
             run = Run(form, *limits, EMPHASIS[self._side], checkpoint, self.callback, deadline, history)
             return run.answer(workers, local=isinstance(workers[0], Inline | ThreadPoolExecutor))

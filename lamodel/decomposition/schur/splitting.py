@@ -22,8 +22,11 @@ from lamodel.decomposition.schur.ordering import bisection, pattern
 from lamodel.program.builder import LOAD_FACTOR, Rows
 from lamodel.program.form import SHARED, StandardForm, selection
 
-DENSE_COLUMN, MOST_BORDERED = 300, 16
+DENSE_COLUMN, MOST_BORDERED = 300, 64
 """A variable in more equalities than the first is bordered, up to the second's number of them."""
+
+LONGEST_COLUMN = 2000
+"""Any other variable makes a dense front of its equalities, so it may be in no more than this many."""
 
 WIDEST_GROUP = 64
 """The cones that would join more variables than this are lifted."""
@@ -66,7 +69,7 @@ class Splitting:
 
     def __init__(self, form: StandardForm, regions: int, weight: float) -> None:
         """A form of one region is cut into `regions`. The objective is multiplied by `weight`."""
-        self._given, self._weight = form, weight
+        self._given, self._weight, self.constant = form, weight, weight * form.constant
         if any(block.cone.size > WIDEST_CONE for block in form.cone_blocks):
             raise Unsuited(f"a cone has more than {WIDEST_CONE} entries")
         form = _separable(form)
@@ -201,7 +204,10 @@ def _dense_columns(form: StandardForm) -> Array:
     if counts[LOAD_FACTOR] and form.region[LOAD_FACTOR] == SHARED:
         counts[LOAD_FACTOR] = form.matrix.nnz + DENSE_COLUMN
     dense = np.flatnonzero(counts > DENSE_COLUMN)
-    return np.sort(dense[np.argsort(-counts[dense], kind="stable")[:MOST_BORDERED]])
+    dense = dense[np.argsort(-counts[dense], kind="stable")]
+    if (counts[dense[MOST_BORDERED:]] > LONGEST_COLUMN).any():
+        raise Unsuited(f"more than {MOST_BORDERED} variables are each in over {LONGEST_COLUMN:,} equalities")
+    return np.sort(dense[:MOST_BORDERED])
 
 
 def _cone_entries(form: StandardForm) -> tuple[Array, Array]:

@@ -184,3 +184,39 @@ def test_in_3d_a_narrow_gap_takes_order_2_unless_a_solver_is_named():
     model = la.load("ssnv124_cube")
     runs = la.solve(model, 0.05), la.solve(model, 0.1), la.solve(model, 0.05, "clarabel")
     assert [run.static.field.problem.order for run in runs] == [2, 1, 1]
+
+
+def test_too_many_dense_variables_go_to_clarabel(monkeypatch):
+    monkeypatch.setattr(splitting, "MOST_BORDERED", 0)
+    monkeypatch.setattr(splitting, "LONGEST_COLUMN", 100)
+    solution = la.Schur().solve(compiled("cut", "lower"))
+    assert solution.status == "optimal" and "each in over" in solution.fallback.reason
+
+
+@pytest.mark.parametrize("shift", [1e3, 1e5])
+def test_a_constant_in_the_objective_does_not_loosen_the_tolerance(shift):
+    program = compiled("cut", "lower")
+    m, optimum = program.pyomo, la.Clarabel().solve(program).value
+    m.u = pyo.Var(bounds=(shift, shift + 1))
+    m.objective.set_value(m.load_factor - (m.u - shift))
+    assert la.Schur().solve(program).value == pytest.approx(optimum, rel=2e-5)
+
+
+def test_quadratic_objectives_share_no_checkpoint(tmp_path):
+    program = compiled("cut", "lower")
+    m = program.pyomo
+    m.u = pyo.Var(range(3))
+    for sign in (0, 1, -1):
+        squares = sum(m.u[i] ** 2 for i in range(3)) + sign * m.u[1] * (m.u[0] - m.u[2])
+        m.objective.set_value(m.load_factor - squares)
+        agrees(program, la.Schur(checkpoint=tmp_path))
+    assert len(list(tmp_path.iterdir())) == 3
+
+
+@pytest.mark.parametrize("solver", [la.Schur(), la.Clarabel()], ids=str)
+def test_without_its_criterion_a_programme_is_unbounded(solver):
+    model = la.load("vertical_cut")
+    program = la.compile(model, "lower", la.mesh(model, 20, fans=False), order=1, regions=3)
+    for k in range(3):
+        program.pyomo.region[k].strength_0_0.deactivate()
+    assert solver.solve(program).status == "unbounded"
