@@ -79,6 +79,7 @@ def one_solve(name, cells, bound, solver, options=None):
         "GB": peak,
         "GB checked": gigabytes(),
         "bytes": np.median([line.get("bytes", 0) for line in solution.history]),
+        "top": np.median([line.get("master_seconds", 0) for line in solution.history]),
         "fallback": solution.fallback,
     }
 
@@ -186,7 +187,8 @@ def growth():
             apart(one_solve, "cut", n, bound, la.Schur(rounds=5), options) for n in (10_000, 100_000)
         )
         print(
-            f"{bound}, 64 regions: {small['bytes'] / 1e6:.1f} and {large['bytes'] / 1e6:.1f} MB an iteration"
+            f"{bound}, 64 regions: {small['bytes'] / 1e6:.1f} and {large['bytes'] / 1e6:.1f} MB sent; "
+            f"{small['top']:.2f} and {large['top']:.2f} s in the coordinator"
         )
         options = {"order": 1}
         small, large = (
