@@ -6,10 +6,10 @@ import multiprocessing
 import os
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from multiprocessing.connection import wait
 from typing import TYPE_CHECKING, ParamSpec, TypeVar, cast
 
@@ -44,6 +44,26 @@ class Inline(Executor):
         return future
 
 
+class DaskWorker(Executor):
+    """Sends calls to one of a cluster's workers, or to any while that one is lost."""
+
+    def __init__(self, client: Client, addresses: list[str], index: int) -> None:
+        """`addresses` is shared with the others."""
+        self._client, self._addresses, self._index = client, addresses, index
+
+    def submit(self, function: Callable[P, T], /, *arguments: P.args, **named: P.kwargs) -> Future[T]:
+        options = {"workers": [self._addresses[self._index]], "allow_other_workers": True}
+        with warnings.catch_warnings():  # a region's matrices are large, and go only once
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.get_executor(pure=False, **options).submit(function, *arguments, **named)
+
+    def replace_if_lost(self) -> None:
+        """Take the least used worker instead, so that what is sent again stays in one place."""
+        alive = sorted(self._client.nthreads())
+        if alive and self._addresses[self._index] not in alive:
+            self._addresses[self._index] = min(alive, key=self._addresses.count)
+
+
 def check_executor(workers: object, scheduler: object, executor: object) -> None:
     """Raise a ModelError unless the three name at most one place to run."""
     given = {"workers": workers, "scheduler": scheduler, "executor": executor}
@@ -71,9 +91,9 @@ def executors_for(
         if scheduler is not None:
             executor = stack.enter_context(_client(scheduler))
         if "distributed" in sys.modules and isinstance(executor, sys.modules["distributed"].Client):
-            make = partial(executor.get_executor, pure=False)
             addresses = sorted(executor.nthreads()) if pinned else []
-            yield [make(workers=[address], allow_other_workers=True) for address in addresses] or [make()]
+            each: list[Executor] = [DaskWorker(executor, addresses, k) for k in range(len(addresses))]
+            yield each or [executor.get_executor(pure=False)]
         elif workers is not None and workers > 1:
             sizes = [1] * int(workers) if pinned else [int(workers)]
             yield [stack.enter_context(_processes(size)) for size in sizes]

@@ -167,6 +167,7 @@ def cluster(cells="40000"):
             return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e6
 
         def kill(line):
+            print(f"    iteration {line['iteration']}, {line['seconds']:.0f} s", flush=True)
             if line["iteration"] == 8:
                 peaks.extend(client.run(high_water_mark).values())
                 os.kill(local.workers[0].pid, 9)
@@ -203,7 +204,7 @@ def growth():
 
 def largest():
     start, model = time.perf_counter(), MODELS["cut"]()
-    result = la.solve(model, mesh=la.mesh(model, 260_000), order=1, memory_limit=13)
+    result = la.solve(model, mesh=la.mesh(model, 250_000), order=1, memory_limit=12)
     print(
         result, f"\n{(time.perf_counter() - start) / 60:.1f} minutes, {gigabytes():.1f} GB; {shares(result)}"
     )

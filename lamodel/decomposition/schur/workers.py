@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.decomposition.executors import WORKER_ENDED
+from lamodel.decomposition.executors import WORKER_ENDED, DaskWorker
 from lamodel.decomposition.schur.compiled import one_blas_thread
 from lamodel.decomposition.schur.splitting import RegionForm, Splitting
 from lamodel.decomposition.schur.subtree import Subtree
@@ -106,6 +106,8 @@ class Subtrees:
         def submit(k: int, had: int) -> None:
             first, form = max(had, 0), self._splitting.region(k) if had < 0 else None
             worker = self._workers[k % len(self._workers)]
+            if had < len(self._calls[k]) - 1 and isinstance(worker, DaskWorker):
+                worker.replace_if_lost()
             pending[worker.submit(_serve, self._id, k, form, first, self._calls[k][first:])] = k
 
         try:
