@@ -201,6 +201,5 @@ class InteriorPoint:
         sums, (equalities, cones, dual, size, dual_size), links, bordered = self._gather(reports)
         size, dual_size = max(size, 1.0), max(dual_size, 1.0)
         dual = max(dual, bordered / max(sums[3], 1)) / dual_size  # a bordered equation sums over the cells
-        return Point(
-            *map(float, (*sums, max(equalities, links) / size, cones / size, dual, size)), self._constant
-        )
+        measures = (*sums, max(equalities, links) / size, cones / size, dual, size, self._constant)
+        return Point(*map(float, measures))
