@@ -26,6 +26,9 @@ T = TypeVar("T")
 CONNECT_SECONDS = 10.0
 """The seconds to wait for a scheduler to answer, and then for its first worker."""
 
+MOST_SOLVES = 4
+"""The solves whose data a worker keeps, in case one ends without saying so."""
+
 WORKER_ENDED = (
     "A worker process ended. If memory ran out, use more regions. In a script, start workers "
     "under `if __name__ == '__main__':`."

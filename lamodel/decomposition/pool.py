@@ -14,7 +14,7 @@ from dataclasses import dataclass, field, replace
 
 from lamodel.arrays import Array
 from lamodel.decomposition.block_angular import BlockAngularForm, Region
-from lamodel.decomposition.executors import Inline
+from lamodel.decomposition.executors import MOST_SOLVES, WORKER_ENDED, Inline
 from lamodel.decomposition.subproblem import Reply, Request, solve_region
 from lamodel.errors import SolverError
 from lamodel.solvers.base import Solver
@@ -22,9 +22,6 @@ from lamodel.solvers.deadline import POLL_SECONDS, Deadline, Overdue
 
 MOST_FIELD_BYTES = 2**27
 """What a worker may spend on a solve's fields that have not been asked for. The oldest go first."""
-
-MOST_SOLVES = 4
-"""The solves whose data a worker keeps, in case one ends without saying so."""
 
 
 @dataclass
@@ -142,10 +139,7 @@ class WorkerPool:
                     else:
                         replies[i] = reply
         except BrokenExecutor as error:
-            raise SolverError(
-                "A worker process ended. If memory ran out, use more regions. In a script, start workers "
-                "under `if __name__ == '__main__':`."
-            ) from error
+            raise SolverError(WORKER_ENDED) from error
         finally:
             for future in pending:
                 future.cancel()

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from lamodel.decomposition.executors import WORKER_ENDED, DaskWorker
+from lamodel.decomposition.executors import MOST_SOLVES, WORKER_ENDED, DaskWorker
 from lamodel.decomposition.schur.compiled import one_blas_thread
 from lamodel.decomposition.schur.splitting import RegionForm, Splitting
 from lamodel.decomposition.schur.subtree import Subtree
@@ -25,9 +25,6 @@ from lamodel.solvers.deadline import POLL_SECONDS, Deadline, Overdue
 
 Call = tuple[str, tuple[object, ...]]
 """The name of a method of a subtree, and its arguments."""
-
-MOST_SOLVES = 4
-"""The solves whose subtrees a worker keeps, in case one ends without saying so."""
 
 LOCAL = "local "
 """How the name of a solve in this process begins. It always says when it ends."""
