@@ -11,6 +11,7 @@ import lamodel as la
 from lamodel.cones import Cone
 from lamodel.decomposition.schur import splitting
 from lamodel.decomposition.schur.splitting import Splitting
+from lamodel.engine import compile as compiling
 from lamodel.solvers import automatic
 from tests.builders import punches
 from tests.builders.programs import single
@@ -220,3 +221,17 @@ def test_without_its_criterion_a_programme_is_unbounded(solver):
     for k in range(3):
         program.pyomo.region[k].strength_0_0.deactivate()
     assert solver.solve(program).status == "unbounded"
+
+
+@pytest.mark.parametrize("sense", ["max", "min"])
+def test_fields_that_are_not_repaired_bracket_the_exact_load(sense, monkeypatch):
+    monkeypatch.setattr(compiling, "MOST_REPAIRED_VARIABLES", 0)
+    for repair in ("project_variables", "project_multipliers"):
+        monkeypatch.setattr(compiling, repair, lambda *_: pytest.fail("the field was repaired"))
+    model = la.Model("Block", "plane_strain")
+    clay = model.body("clay", la.rectangle((0, 0), (1, 1)), la.Tresca(10))
+    model.roller(clay.at(y=0) | clay.at(x=0))
+    model.load("q", la.Pressure(clay.at(y=1), 1))
+    result = la.solve(model, mesh=la.mesh(model, 30), solver="schur", sense=sense)
+    assert result.solver == "schur" and result.gap < 1e-5
+    assert result.lower <= (20 if sense == "max" else -20) <= result.upper
