@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import lamodel as la
-from lamodel.families.solid.checks.covering import check_covers
+from lamodel.families.checks.covering import check_covers
 from lamodel.families.solid.checks.meaning import check_meaning
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.meshing.generators.generate import generate, outline_of

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import lamodel as la
-from lamodel.families.solid.checks.covering import check_covers
+from lamodel.families.checks.covering import check_covers
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.families.solid.reflection import mirror_pieces
 from tests.builders.mesh_files import gmsh, square

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import lamodel as la
-from lamodel.families.solid.checks.covering import check_covers
+from lamodel.families.checks.covering import check_covers
 from lamodel.meshing.generators.generate import generate
 from tests.builders.mesh_files import compression, cube, gmsh, measure, square
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from lamodel.families.base_certifier import Certifier
+from lamodel.families.checks.covering import check_covers
 from lamodel.families.solid.certificate import kinematic, static
-from lamodel.families.solid.checks.covering import check_covers
 from lamodel.families.solid.checks.meaning import check_meaning
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
 from lamodel.families.solid.discrete.problem import SolidProblem

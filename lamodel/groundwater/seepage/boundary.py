@@ -9,9 +9,9 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.criteria.base import Rigid
 from lamodel.errors import ModelError
+from lamodel.families.checks.boundaries import check_solid_places
+from lamodel.families.checks.gaps import check_gaps
 from lamodel.families.solid.checks.cracks import check_line
-from lamodel.families.solid.checks.gaps import check_gaps
-from lamodel.families.solid.checks.places import check_solid_places
 from lamodel.groundwater.section import Section
 from lamodel.meshing.faces import normals
 from lamodel.meshing.generators.generate import outline_of

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from lamodel.arrays import Array
+from lamodel.families.checks.boundaries import check_solid_places, check_steps
+from lamodel.families.checks.gaps import check_gaps
 from lamodel.families.solid.checks.cracks import check_cracks
-from lamodel.families.solid.checks.gaps import check_gaps
 from lamodel.families.solid.checks.mirrors import check_mirrors
-from lamodel.families.solid.checks.places import check_solid_places, check_steps
 from lamodel.meshing.faces import incident_cells, normals
 from lamodel.meshing.generators.generate import outline_of
 from lamodel.meshing.mesh import Mesh

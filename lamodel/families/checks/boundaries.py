@@ -1,4 +1,4 @@
-"""Places on a solid of which a part selects nothing, or just misses a boundary."""
+"""Places on a boundary of which a part selects nothing, or just misses a boundary."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""That a mesh of a solid conforms, and fills each body and no more."""
+"""That a mesh of triangles or tetrahedra conforms, and fills each body and no more."""
 
 from __future__ import annotations
 
