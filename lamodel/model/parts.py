@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lamodel.arrays import Vector
+from lamodel.criteria.plates import PlateSection
 from lamodel.errors import ModelError, caller, check_number, check_vector
 from lamodel.model.laws import Law
-from lamodel.model.places import Along, Around, Named, Part, Place, Selector, Within
-from lamodel.model.shapes import Shape
+from lamodel.model.places import Along, Around, Inside, Named, Part, Place, Selector, Within
+from lamodel.model.shapes import Arc, Member, Shape
+from lamodel.model.sides import sides_of
 
 Range = float | Vector | None
 
@@ -150,6 +152,38 @@ class Body(Bounded):
         Place
         """
         return self._place(Named(self.shape.group(group) if isinstance(self.shape, Shape) else str(group)))
+
+    def within(self, shape: Shape | Member) -> Place:
+        """The patch of a plate that lies in a shape, for a load or a column.
+
+        Parameters
+        ----------
+        shape : Shape or Member
+            A plane shape, which may reach outside the body. With a `line` or an `arc` the place is that line
+            across the plate, for a wall, a line load or a hinge.
+
+        Returns
+        -------
+        Place
+
+        Examples
+        --------
+        >>> slab = la.Model("Floor", "plate").body("slab", la.rectangle((0, 0), (6, 4)), la.PlateSection(30))
+        >>> wheel = la.Force(slab.within(la.rectangle((2, 1), (2.4, 1.4))), (0, 0, -50))
+        """
+        if not isinstance(self.criterion, PlateSection):
+            raise ModelError(
+                f"{self.name}.within picks a patch of a plate, and {self.name!r} is not in the setting "
+                "'plate'. Pick its boundary with at, along or around."
+            )
+        if not isinstance(shape, Shape | Member) or shape.dimension != 2:
+            raise ModelError(f"{self.name}.within takes a plane shape, a line or an arc, not {shape!r}.")
+        if self.shape.mesher == "imported" and any(isinstance(side, Arc) for side in sides_of(shape)):
+            raise ModelError(
+                f"The cells of {self.name!r} come from a mesh file, and cannot be cut along an arc. Give "
+                f"{self.name}.within a polygon, or a group of the file's cells."
+            )
+        return self._place(Inside(shape))
 
     def _place(self, selector: Selector) -> Place:
         return Place((Part(self.index, self.name, selector),), caller())

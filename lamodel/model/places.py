@@ -11,7 +11,8 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.model.outline import Outline, distances
-from lamodel.model.shapes import RADIUS_MISMATCH
+from lamodel.model.shapes import RADIUS_MISMATCH, Arc, Member, Shape
+from lamodel.model.sides import distance_to, sides_of
 
 
 def format_coordinates(point: tuple[float, ...]) -> str:
@@ -25,6 +26,11 @@ class Selector:
         """(pieces,) whether each piece lies wholly in the selection."""
         raise NotImplementedError
 
+    @property
+    def point(self) -> tuple[float, ...] | None:
+        """The one point that it selects, if it selects no more."""
+        return None
+
 
 @dataclass(frozen=True)
 class Within(Selector):
@@ -37,6 +43,10 @@ class Within(Selector):
         low = self.low - outline.origin - outline.tolerance
         high = self.high - outline.origin + outline.tolerance
         return np.asarray(((outline.corners >= low) & (outline.corners <= high)).all(axis=(1, 2)))
+
+    @property
+    def point(self) -> tuple[float, ...] | None:
+        return self.low if self.low == self.high else None
 
     def __str__(self) -> str:
         limits = [
@@ -162,6 +172,25 @@ class Named(Selector):
 
 
 @dataclass(frozen=True)
+class Inside(Selector):
+    """A patch of a plate, or a line across it. The pieces that it holds are those on its sides."""
+
+    shape: Shape | Member
+
+    def holds(self, outline: Outline) -> Array:
+        held, corners = np.zeros(len(outline.corners), bool), outline.corners.reshape(-1, 2)
+        for side in sides_of(self.shape):
+            on = distance_to(side, corners, outline.origin).reshape(-1, 2).max(axis=1) <= outline.tolerance
+            held |= on & ((outline.curve >= 0) == isinstance(side, Arc))
+        return held
+
+    def __str__(self) -> str:
+        line = isinstance(self.shape, Member)
+        ends = (self.shape.start, self.shape.end) if isinstance(self.shape, Member) else self.shape.bounds
+        return f"within({'line' if line else 'patch'} {' to '.join(map(format_coordinates, ends))})"
+
+
+@dataclass(frozen=True)
 class Part:
     """What one selector takes from one body.
 
@@ -177,6 +206,8 @@ class Part:
 
     def boundary(self, outline: Outline) -> Array:
         """(pieces,) those that it selects from."""
+        if isinstance(self.selector, Inside):
+            return np.asarray((outline.bodies == self.body).any(axis=1))
         return outline.bounding(self.body) & ~np.isin(outline.bodies, self.among).all(axis=1)
 
     def select(self, outline: Outline, held: Array | None = None) -> Array:
@@ -192,8 +223,9 @@ class Part:
 class Place:
     """Part of the boundary of one or more bodies; on a member, points or a stretch.
 
-    `Body.at`, `Body.along`, `Body.around` and `Body.named` make one, and `a | b` joins two. A place is chosen
-    by geometry, so it survives refinement.
+    `Body.at`, `Body.along`, `Body.around` and `Body.named` make one, and `a | b` joins two. On a plate it may
+    also be a point, or a patch or a line from `Body.within`. A place is chosen by geometry, so it survives
+    refinement.
     """
 
     parts: tuple[Part, ...]
