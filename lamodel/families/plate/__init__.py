@@ -1,0 +1,1 @@
+"""Thin plates and slabs of any outline, in bending."""

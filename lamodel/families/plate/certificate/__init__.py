@@ -1,0 +1,1 @@
+"""The bounds that the fields of a plate prove."""

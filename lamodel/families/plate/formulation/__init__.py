@@ -1,0 +1,1 @@
+"""The two programmes of a plate."""
