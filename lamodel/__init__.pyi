@@ -19,6 +19,7 @@ from lamodel.criteria.linear import Linear as Linear
 from lamodel.criteria.mises import DruckerPrager as DruckerPrager
 from lamodel.criteria.mises import VonMises as VonMises
 from lamodel.criteria.orthotropic import Orthotropic as Orthotropic
+from lamodel.criteria.plates import PlateSection as PlateSection
 from lamodel.criteria.power_law import PowerLaw as PowerLaw
 from lamodel.criteria.sections import BeamSection as BeamSection
 from lamodel.criteria.sections import ShellSection as ShellSection

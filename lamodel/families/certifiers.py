@@ -19,6 +19,10 @@ def certifier_of(model: Model) -> AnyCertifier:
         from lamodel.families.solid.certifier import SolidCertifier
 
         return cast(AnyCertifier, SolidCertifier())
+    if model.setting.family == "plate":
+        from lamodel.families.plate.certifier import PlateCertifier
+
+        return cast(AnyCertifier, PlateCertifier())
     from lamodel.families.members.certifier import MemberCertifier
 
     return cast(AnyCertifier, MemberCertifier())

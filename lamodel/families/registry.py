@@ -54,6 +54,10 @@ def _named(name: str) -> AnyFamily:
         from lamodel.families.solid.family import SolidFamily
 
         return cast(AnyFamily, SolidFamily())
+    if name == "plate":
+        from lamodel.families.plate.family import PlateFamily
+
+        return cast(AnyFamily, PlateFamily())
     if name == "frame":
         from lamodel.families.members.frame import FrameFamily
 

@@ -19,10 +19,11 @@ from lamodel.model.groundwater import Groundwater
 from lamodel.model.outline import Outline
 from lamodel.model.parts import Body, Interface, Platen, Support
 from lamodel.model.places import Place
+from lamodel.model.plates import followed_sides, points_of
 from lamodel.model.pore_pressure import PorePressure
 from lamodel.model.pore_water import PoreWater, pore_water_of
 from lamodel.model.settings import Setting
-from lamodel.model.shapes import Shape
+from lamodel.model.shapes import Arc, Line, Member, Shape
 from lamodel.model.taper import tapers
 from lamodel.model.water import Water
 
@@ -192,15 +193,22 @@ class ModelContents(Displayed):
         return pore_water_of(self)
 
     def inner_lines(self) -> list[Array]:
-        """Broken lines of (x, height) that the mesh follows: cracks, and where pore pressure bends.
+        """Broken lines of (x, height) that the mesh follows: cracks, patches, bends in pore pressure.
 
         :meta private:
         """
-        cracks = [crack.chain for crack in self.cracks]
+        cracks = [crack.chain for crack in self.cracks] + _chains(followed_sides(self))
         if (water := self.pore_water()) is None:
             return cracks
         bounds = np.array([body.shape.bounds for body in self.bodies])
         return [*water.chains(bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0)), *cracks]
+
+    def inner_arcs(self) -> list[Arc]:
+        """The curved sides of a plate's patches and lines, which the mesh follows too.
+
+        :meta private:
+        """
+        return [side for side in followed_sides(self) if isinstance(side, Arc)]
 
     def inner_points(self) -> Array:
         """Points (points, 2) on a boundary or an inner line, at which a plane mesh has vertices.
@@ -208,6 +216,7 @@ class ModelContents(Displayed):
         :meta private:
         """
         marks = [water.computed.marks] if (water := self.pore_water()) else []
+        marks += [points_of(self), *_chains(followed_sides(self))]
         return np.vstack([np.empty((0, 2)), *marks, *(crack.chain for crack in self.cracks)])
 
     def signature(self, outline: Outline) -> Array:
@@ -224,3 +233,7 @@ class ModelContents(Displayed):
             others[own] = taper.own | taper.pieces
         table = np.array([np.zeros(len(outline.bodies), dtype=bool), *marks.values(), *others]).T
         return np.unique(np.vstack([table[:1] & False, table]), axis=0, return_inverse=True)[1].ravel()[1:]
+
+
+def _chains(sides: Iterable[Member]) -> list[Array]:
+    return [np.array([side.start, side.end]) for side in sides if isinstance(side, Line)]

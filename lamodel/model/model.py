@@ -34,7 +34,7 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
     name : str
         The title of its plots and reports.
     setting : str or Setting, default "plane_strain"
-        "plane_strain", "plane_stress", "axisymmetric", "3d", "shell", "frame" or a registered setting.
+        "plane_strain", "plane_stress", "axisymmetric", "3d", "shell", "frame", "plate" or a registered one.
 
     Examples
     --------
@@ -76,9 +76,10 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         shape : Shape or Member
             The region that it fills; in a frame or a shell, a line or an arc.
         criterion : Criterion or Section
-            Its strength; in a frame or a shell, a section.
+            Its strength; in a frame, a shell or a plate, a section.
         unit_weight : float, default 0
-            In force per volume; for a beam, in force per length. It acts through `Gravity` and `Seismic`.
+            In force per volume; for a beam, per length; for a plate, per area. It acts through `Gravity` and
+            `Seismic`.
         saturated_weight : float, optional
             The unit weight of a solid below the water line; by default, `unit_weight`.
         thickness : float, optional
@@ -94,7 +95,8 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         self._check_new(name)
         self._check_material(name, shape, criterion)
         if thickness is not None and self.setting != "plane_stress":
-            raise ModelError(f"The body {name!r} has a thickness, which only 'plane_stress' takes.")
+            hint = " A plate's unit_weight is for each unit of its area." * self.setting.plates
+            raise ModelError(f"The body {name!r} has a thickness, which only 'plane_stress' takes.{hint}")
         weight = check_number(unit_weight, f"The unit weight of {name!r}", least=0)
         if saturated_weight is not None:
             saturated_weight = check_number(saturated_weight, f"The saturated weight of {name!r}", least=0)
@@ -151,7 +153,7 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         self.interfaces = with_interface(self, a, b, law)
 
     def fix(self, place: Place | Platen) -> None:
-        """Hold a boundary still, or clamp a member or a platen.
+        """Hold a boundary still, or clamp a member, a plate or a platen.
 
         Parameters
         ----------
@@ -161,7 +163,7 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         self._support("fix", place, keeps=())
 
     def pin(self, place: Place | Platen) -> None:
-        """Hold a member or a platen in place and let it turn. On a solid's boundary it is `fix`.
+        """Hold a member, a plate or a platen in place and let it turn. On a solid's boundary it is `fix`.
 
         Parameters
         ----------
@@ -182,7 +184,7 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         turns : bool, default True
             On a member only: False holds its rotation too, as a sliding clamp does.
         """
-        if (normal is not None or not turns) and not self.setting.members:
+        if (normal is not None or not turns) and self.setting.state:
             raise ModelError("A roller on a solid holds the boundary's own normal. Give it the place alone.")
         if not isinstance(turns, bool | np.bool_):
             raise ModelError(f"turns must be True or False, not {turns!r}.")
@@ -204,14 +206,15 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         self._support("symmetry", place, normal=None if normal is None else _direction(normal, "a mirror"))
 
     def hinge(self, place: Place) -> None:
-        """Add hinges to a frame or a shell, so that members carry no moment there.
+        """Add hinges to a frame, a shell or a plate, so that it carries no moment there.
 
         Parameters
         ----------
         place : Place
-            Points of the members to release. Other members at those points stay rigidly joined.
+            Points of the members to release. Other members at those points stay rigidly joined. On a plate,
+            an edge between two bodies or a line across one.
         """
-        if not self.setting.members:
+        if self.setting.state:
             raise ModelError("model.hinge is for frames and shells. Between solids, use model.interface.")
         self.hinges.append(self._check_place(place, "model.hinge"))
 
@@ -299,16 +302,19 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
             raise ModelError(f"The name {name!r} is taken. Each body and platen needs its own.")
 
     def _require_solid(self, verb: str) -> None:
-        if self.setting.members:
-            raise ModelError(f"{verb} is for solids; the setting {self.setting.name!r} has only members.")
+        if self.setting.state is None:
+            bodies = "plates in bending" if self.setting.plates else "members"
+            raise ModelError(f"{verb} is for solids; the setting {self.setting.name!r} has only {bodies}.")
 
     def _check_material(self, name: str, shape: object, criterion: object) -> None:
         setting = self.setting
         if setting.state is None:
-            if not isinstance(shape, Member):
+            if setting.plates and not (isinstance(shape, Shape) and shape.dimension == 2):
+                raise ModelError(f"In a {setting}, the body {name!r} needs a plane shape, as la.rectangle.")
+            if setting.members and not isinstance(shape, Member):
                 raise ModelError(f"In a {setting}, the body {name!r} must be a la.line or a la.arc.")
             if not isinstance(criterion, Section) or criterion.setting != setting.name:
-                sections = {"shell": "la.ShellSection", "frame": "la.BeamSection"}
+                sections = {"shell": "la.ShellSection", "frame": "la.BeamSection", "plate": "la.PlateSection"}
                 wanted = sections.get(setting.name, "section of its own")
                 raise ModelError(f"In a {setting}, the body {name!r} takes a {wanted}, not {criterion!r}.")
             return

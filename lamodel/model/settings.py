@@ -19,23 +19,26 @@ class Setting:
     dimension : int
         The number of coordinates, 2 or 3.
     family : str
-        "solid", "frame", "shell" or a registered family, whose formulations and certificate it uses.
+        "solid", "frame", "shell", "plate" or a registered family, whose formulations and certificate it uses.
     state : StressState, optional
         The components of stress in a solid. With None, the default, bodies are members.
     revolved : bool, default False
         Whether x is a radius, so that a force is the total round the ring.
+    plates : bool, default False
+        Whether bodies are plane shapes with sections, loaded across their plane, and not members.
     """
 
     name: str
     dimension: int
-    family: str  # "solid", "frame", "shell" or a registered one: whose formulations and certificate it uses
+    family: str  # a built-in or a registered one: whose formulations and certificate it uses
     state: StressState | None = None  # of stress in a solid
     revolved: bool = False  # x is the radius, and a force is the total round the ring
+    plates: bool = False  # bodies are plane shapes in bending
 
     @property
     def members(self) -> bool:
         """Whether bodies are lines and arcs with sections."""
-        return self.state is None
+        return self.state is None and not self.plates
 
     @property
     def per_unit_length(self) -> bool:
@@ -71,5 +74,6 @@ SETTINGS = {
         Setting("3d", 3, "solid", states.SPATIAL),
         Setting("shell", 2, "shell", revolved=True),
         Setting("frame", 2, "frame"),
+        Setting("plate", 2, "plate", plates=True),
     )
 }

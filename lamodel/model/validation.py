@@ -17,6 +17,7 @@ from lamodel.model.model import Model
 from lamodel.model.outline import Outline
 from lamodel.model.parts import Body, Interface, Platen
 from lamodel.model.places import Place, Profile, Within
+from lamodel.model.plates import check_plate
 from lamodel.model.unreduced import check_zones
 
 FIXED_SUPPORTS = ("fix", "pin", "unbounded")
@@ -34,6 +35,8 @@ def check_model(model: Model, *, variable: bool = True) -> None:
             f"The model {model.name!r} has no variable load, so there is nothing for the load factor to "
             "multiply. Add one with model.load(name, ...)."
         )
+    if model.setting.plates:
+        check_plate(model)
     _check_weight(model)
     for body in model.bodies:
         _check_unused(body, model)
@@ -42,6 +45,8 @@ def check_model(model: Model, *, variable: bool = True) -> None:
         _check_fields(interface.law, model.setting.dimension, interface.where)
     for action, _ in model.actions():
         _check_fields(action, model.setting.dimension, action.where)
+        if model.setting.plates:
+            continue
         _check_sizes(action, model.setting.dimension)
         _check_taper(action, model)
         if not model.setting.members:

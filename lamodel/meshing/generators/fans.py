@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lamodel.arrays import Array, padded
+from lamodel.meshing.generators.plate_corners import plate_severities
 from lamodel.meshing.geometry.outline import supported
 from lamodel.meshing.geometry.planar import cross
 from lamodel.model.model import Model
@@ -103,8 +104,10 @@ def gets_fan(severities: Array) -> Array:
 
 def singular_stars(model: Model, outline: Outline, points: Array, segments: Array) -> list[Star]:
     """Where conditions change, corners are re-entrant, or bodies meet at a corner."""
-    conditions = BoundaryConditions.of(model, outline)
     stars = [Star.at(vertex, points, segments, outline.bodies) for vertex in range(len(points))]
+    if model.setting.plates:
+        return [stars[v] for v in np.flatnonzero(gets_fan(plate_severities(model, outline, points, stars)))]
+    conditions = BoundaryConditions.of(model, outline)
     severities = np.zeros(len(stars))
     cracked = np.any([np.zeros(len(segments), bool), *(c.pieces(outline) for c in model.cracks)], axis=0)
     for star in stars:

@@ -107,7 +107,8 @@ def _marks(model: Model, sides: Sequence[Sequence[Member]], origin: Array, size:
 def inner_sides(model: Model, origin: Array) -> list[Member]:
     """The lines that a mesh must follow inside the bodies, about `origin` (x and up)."""
     chains = [np.asarray(chain, float) - origin for chain in model.inner_lines()]
-    return [Line(tuple(a), tuple(b)) for chain in chains for a, b in pairwise(chain) if (a != b).any()]
+    lines = [Line(tuple(a), tuple(b)) for chain in chains for a, b in pairwise(chain) if (a != b).any()]
+    return [*lines, *(shifted(arc, origin) for arc in model.inner_arcs())]
 
 
 def outline_of(model: Model) -> Outline:
