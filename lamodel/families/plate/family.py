@@ -12,6 +12,7 @@ from lamodel.families.plate.discrete.fields import Deflection, Moments
 from lamodel.families.plate.discrete.problem import PlateProblem, checked_order
 from lamodel.families.plate.formulation.kinematic import kinematic
 from lamodel.families.plate.formulation.static import static
+from lamodel.families.plate.refinement import stretching
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.refine import refine
 from lamodel.model.model import Model
@@ -26,6 +27,7 @@ class PlateFamily(PlateCertifier, Family[PlateProblem, Moments, Deflection]):
     kinematic = staticmethod(kinematic)
     local_gap = staticmethod(local_gap)
     scale_to_yield = staticmethod(scale_to_yield)
+    stretching = staticmethod(stretching)
 
     def refine(self, mesh: Mesh, marked: Array, stress: Moments | None, mechanism: Deflection | None) -> Mesh:
         return refine(mesh, marked)

@@ -33,6 +33,10 @@ def plate_severities(model: Model, outline: Outline, points: Array, stars: Seque
         if len(walls) == 2:
             bend = abs(np.ptp(star.bearings[held[own]]) - math.pi)
             singular = bend > SHARP_BEND or fixed[walls[0]] != fixed[walls[1]]
+            if (
+                outer[walls].all() and opening < math.pi - SHARP_BEND
+            ):  # yield lines cut across a clamped corner
+                singular = not fixed[walls].any()
         else:  # a wall that meets its image squarely runs straight on
             square = mirror[own].any() and abs(opening - math.pi / 2) < SHARP_BEND / 2
             singular = len(walls) > 0 and not square

@@ -31,7 +31,7 @@ def checked_order(order: int | None) -> int:
 
 
 class PlateProblem:
-    """At order p the deflection has degree p + 1 and the moments degree p.
+    """At order p the deflection has degree p + 2 and the moments degree p.
 
     The moments have at least the degree that balances a pressure: 2, or 3 if one is `Linear`.
     """
@@ -44,7 +44,7 @@ class PlateProblem:
         self.loads = Loads(model, self.grid, self.supports)
         self.cells = np.flatnonzero(~self.supports.held_cells)  # those that can bend
         self.moment_degree = max(self.order, 3 if self.loads.sloping else 2)
-        self.deflection_degree = self.order + 1
+        self.deflection_degree = self.order + 2
 
         self.strengths = np.array([body.criterion.capacities.max() for body in model.bodies])
         ranked = np.argsort(self.strengths)
