@@ -48,6 +48,7 @@ class PlateSection(Section):
     hogging: float | Vector | None = None
 
     setting: ClassVar[str] = "plate"
+    variable_fields = ("moment", "hogging")
 
     def __post_init__(self) -> None:
         check_choice(self.locus, "The locus of a PlateSection", ("johansen", "mises", "tresca"))
@@ -107,6 +108,18 @@ class PlateSection(Section):
         if self.locus == "mises":
             return np.hypot(mean, 3**0.5 * radius) - x
         return np.maximum(np.abs(mean), radius) + radius - x
+
+    def utilisation(self, moments: Array) -> Array:
+        """Moments (..., 3) over the largest multiple of them that is admissible. Absent bars do not count.
+
+        :meta private:
+        """
+        if self.locus != "johansen":
+            return np.asarray(1 + self.excess(moments)[..., 0] / self.capacities[0, 0])
+        (xx, yy, xy), sign = np.moveaxis(moments, -1, 0)[..., None], np.array([1, -1])
+        x, y = np.where(self.capacities > 0, self.capacities, np.inf).T
+        a, b = sign * xx / x, sign * yy / y
+        return np.asarray(((a + b) / 2 + np.hypot((a - b) / 2, xy / np.sqrt(x * y))).max(axis=-1))
 
     def dissipation(self, curvatures: Array) -> Array:
         """The greatest power of admissible moments in rates of curvature (..., 3).

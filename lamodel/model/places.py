@@ -244,6 +244,14 @@ class Place:
         held = {selector: selector.holds(outline) for selector in {part.selector for part in self.parts}}
         return np.any([part.select(outline, held[part.selector]) for part in self.parts], axis=0)
 
+    @property
+    def is_patch(self) -> bool:
+        """Whether it takes in an area of a plate.
+
+        :meta private:
+        """
+        return any(isinstance(p.selector, Inside) and isinstance(p.selector.shape, Shape) for p in self.parts)
+
     def as_written(self) -> list[Place]:
         """The places that `|` joined to make it.
 

@@ -20,12 +20,17 @@ if TYPE_CHECKING:
 SHARP_BEND = math.radians(25)
 """A support or an edge that turns by less is taken for a curve."""
 
+LEAST_TOP_BARS = 0.7
+"""With less top steel than this share of the bottom, yield lines cut across a simply supported corner."""
+
 
 def plate_severities(model: Model, outline: Outline, points: Array, stars: Sequence[Star]) -> Array:
     """Of each vertex: infinity at a point load or a column, and where a support ends or turns; the bend at a
     re-entrant corner of a free edge; and otherwise 0."""
     pinned, fixed, mirror = (supported(model, outline, kind) for kind in ("pin", "fix", "symmetry"))
     held, outer = pinned | fixed, outline.bodies[:, 1] < 0
+    capacities = np.array([body.criterion.capacities for body in model.bodies])
+    held_down = capacities[:, 1].min(axis=1) >= LEAST_TOP_BARS * capacities[:, 0].min(axis=1)
     severities = np.zeros(len(stars))
     for star in stars:
         own, opening = star.segments, star.widths[star.bodies >= 0].sum()
@@ -36,7 +41,7 @@ def plate_severities(model: Model, outline: Outline, points: Array, stars: Seque
             if (
                 outer[walls].all() and opening < math.pi - SHARP_BEND
             ):  # yield lines cut across a clamped corner
-                singular = not fixed[walls].any()
+                singular = not fixed[walls].any() and held_down[star.bodies[star.bodies >= 0]].all()
         else:  # a wall that meets its image squarely runs straight on
             square = mirror[own].any() and abs(opening - math.pi / 2) < SHARP_BEND / 2
             singular = len(walls) > 0 and not square

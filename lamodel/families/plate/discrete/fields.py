@@ -25,6 +25,13 @@ class Moments:
         basis = bernstein.basis(weights, self.problem.moment_degree)
         return np.asarray(np.einsum("nb,nbk->nk", basis, self.coefficients[cells]))
 
+    def utilisation(self, cells: Array, weights: Array) -> Array:
+        """(n,) how near the moments are to yield at those points: 1 at yield."""
+        moments, found = self.sample(cells, weights), np.zeros(len(cells))
+        for _, section, chosen in self.problem.sections(cells):
+            found[chosen] = section.utilisation(moments[chosen])
+        return found
+
     def at(self, points: Array) -> Array:
         """(points, 2, 2) tensors; NaN outside the plate."""
         cells, weights = locate(self.problem.mesh, points)
