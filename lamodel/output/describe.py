@@ -13,7 +13,7 @@ from lamodel.model.model import Model
 from lamodel.model.parts import Body
 from lamodel.model.water import Water
 from lamodel.plotting.labels import magnitude
-from lamodel.plotting.units import LENGTH, UNIT_WEIGHT, Units
+from lamodel.plotting.units import LENGTH, STRESS, UNIT_WEIGHT, Units
 from lamodel.table import Record, Table
 
 _DIMENSIONS = {"unit weight": UNIT_WEIGHT, "saturated weight": UNIT_WEIGHT}
@@ -50,6 +50,7 @@ def model_tables(model: Model, units: Units | None = None) -> list[Table]:
         for row, (_, action) in zip(parts["Loads"], loads, strict=True):
             row |= {} if isinstance(action, Gravity) else {"size": magnitude(action, model.setting, units)}
         dimensions = _DIMENSIONS | ({"unit weight": (1, -1)} if model.setting.line_loads else {})
+        dimensions |= {"unit weight": STRESS} if model.setting.plates else {}
         names = {name: units.heading(name, dimension) for name, dimension in dimensions.items()}
         for rows in parts.values():
             rows[:] = [{names.get(name, name): value for name, value in row.items()} for row in rows]

@@ -12,6 +12,7 @@ from lamodel.criteria.linear import Linear
 from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Moment, Pressure, Seismic, Traction
 from lamodel.model.describe import as_typed
 from lamodel.model.parts import Body
+from lamodel.model.places import Place
 from lamodel.model.settings import Setting
 from lamodel.plotting.units import FORCE, LENGTH, MOMENT, STRESS, UNIT_WEIGHT, Dimension, Units
 
@@ -84,7 +85,8 @@ def properties(body: Body, units: Units) -> str:
 
 def magnitude(action: Action, setting: Setting, units: Units) -> str:
     """The size of an action, as "20 kPa". That of gravity is in the bodies' weights."""
-    spread = (1, -1) if setting.line_loads else STRESS
+    on_edge = setting.plates and isinstance(action.on, Place) and not action.on.is_patch
+    spread = (1, -1) if setting.line_loads or on_edge else STRESS
     if isinstance(action, Pressure):
         return units.after(_stress(action.p, Units()), spread)
     if isinstance(action, Traction | Force):

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 import matplotlib
+from matplotlib.colors import LinearSegmentedColormap
 
 from lamodel.plotting.rounding import answer
 from lamodel.result import Result
@@ -21,6 +22,9 @@ VARIABLE = "#c8402f"  # loads that the factor multiplies
 PERMANENT = "#55606b"
 WATER = "#2b8fd6"
 FILLS = ("#eadfc4", "#cdb894", "#c9d6c0", "#d9c2b8", "#c3cfdd", "#e3d3e0", "#b9c4a0", "#e8c9a0")  # of bodies
+
+_STOPS = {0: "#f8f9fa", 0.5: "#dbe8ee", 0.8: "#c5dfc0", 0.95: "#f7e39a", 0.99: "#f6b96b", 1: "#ee8a52"}
+UTILISATION = LinearSegmentedColormap.from_list("utilisation", list(_STOPS.items()), N=1024)
 
 _SETTINGS: Any = {
     "font.size": 9.5,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.colors import Normalize
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
@@ -15,13 +15,11 @@ from lamodel.families.solid.plots.model import loaded_point
 from lamodel.plotting import labels, surfaces, symbols
 from lamodel.plotting.canvas import Canvas, View, panels
 from lamodel.plotting.marks import draw_marks
-from lamodel.plotting.style import heading
+from lamodel.plotting.style import UTILISATION, heading
 from lamodel.plotting.surfaces import Surface
 from lamodel.plotting.units import STRESS, current_units
 from lamodel.result import Result
 
-_STOPS = {0: "#f8f9fa", 0.5: "#dbe8ee", 0.8: "#c5dfc0", 0.95: "#f7e39a", 0.99: "#f6b96b", 1: "#ee8a52"}
-_UTILISATION = LinearSegmentedColormap.from_list("utilisation", list(_STOPS.items()), N=1024)
 _SIGNS = {"compression": (-1, "#173a63"), "tension": (1, "#c0152f")}
 
 
@@ -32,7 +30,7 @@ def draw(
     stress = result.fields()[0]
     assert isinstance(stress, StressField)
     mesh = stress.problem.mesh
-    scale = ScalarMappable(Normalize(0, 1, clip=True), _UTILISATION)
+    scale = ScalarMappable(Normalize(0, 1, clip=True), UTILISATION)
     shown = panels(figure, mesh, loaded_point(result.model, mesh), view, cut)
     for canvas, coarse in shown:
         surface = coarse.finer(40 if mesh.dimension == 2 else 25)
