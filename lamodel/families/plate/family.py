@@ -6,7 +6,6 @@ from collections.abc import Mapping
 
 from lamodel import bernstein
 from lamodel.families.base import Family, Plot, Subject
-from lamodel.families.plate.certificate.gap import local_gap
 from lamodel.families.plate.certificate.static import scale_to_yield
 from lamodel.families.plate.certifier import PlateCertifier
 from lamodel.families.plate.discrete.fields import Deflection, Moments
@@ -14,7 +13,7 @@ from lamodel.families.plate.discrete.problem import PlateProblem, checked_order
 from lamodel.families.plate.formulation.kinematic import kinematic
 from lamodel.families.plate.formulation.static import static
 from lamodel.families.plate.notes import assumptions, notes
-from lamodel.families.plate.refinement import costly_curves, refine_plate, stretching
+from lamodel.families.plate.refinement import blame, costly_curves, refine_plate, stretching
 from lamodel.families.plate.samples import samples
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
@@ -27,7 +26,7 @@ class PlateFamily(PlateCertifier, Family[PlateProblem, Moments, Deflection]):
 
     static = staticmethod(static)
     kinematic = staticmethod(kinematic)
-    local_gap = staticmethod(local_gap)
+    local_gap = staticmethod(blame)
     scale_to_yield = staticmethod(scale_to_yield)
     refine = staticmethod(refine_plate)
     notes = staticmethod(notes)

@@ -16,16 +16,12 @@ from lamodel.families.plate.discrete.problem import PlateProblem
 
 
 def local_gap(moments: Moments | None, mechanism: Deflection) -> Array:
-    """(cells,) the dissipation less the power of the moments, and what both bounds allow for arcs."""
-    problem, sides = mechanism.problem, mechanism.problem.sides
+    """(cells,) the dissipation less the power of the moments, which is never negative."""
     in_cells, on_lines = dissipation(mechanism)
-    allowed = 2 * problem.allowances * (in_cells.sum() + on_lines.sum())
     if moments is not None:
         spent = powers(moments, mechanism)
         in_cells, on_lines = in_cells - spent[0], on_lines - spent[1]
-    return np.maximum(by_cell(problem, in_cells, on_lines), 0) + np.bincount(
-        sides.cell, allowed, len(in_cells)
-    )
+    return np.maximum(by_cell(mechanism.problem, in_cells, on_lines), 0)
 
 
 def powers(moments: Moments, mechanism: Deflection) -> tuple[Array, Array]:

@@ -93,6 +93,14 @@ def recession(ray: Moments) -> float:
     return math.inf if ray.problem.loads.sizes[1] else 0.0
 
 
+def corner_forces(moments: Moments) -> Array:
+    """(vertices,) the downward force that the jumps in the twisting moment carry at each."""
+    problem, sides = moments.problem, moments.problem.sides
+    ends = on_sides(problem, moments.coefficients, problem.moment_degree)[:, [0, -1]]
+    twisting = np.einsum("seij,si,sj->se", ends[..., TENSOR], sides.normal, sides.tangent)
+    return summed(twisting * (1, -1), sides.ends, len(problem.mesh.local))
+
+
 def _unbalanced(moments: Moments) -> dict[str, tuple[Array, Array]]:
     """For each condition: a cell beside each place where it holds, and the force that is left over there."""
     problem, degree = moments.problem, moments.problem.moment_degree
@@ -114,7 +122,7 @@ def _unbalanced(moments: Moments) -> dict[str, tuple[Array, Array]]:
     along = summed(kirchhoff, sides.edge, edges) - line @ bernstein.lattice(2, degree - 1).T
     along = np.abs(along).max(axis=1) * grid.length
 
-    corners = np.abs(summed(twisting[:, [0, -1]] * (1, -1), sides.ends, len(point)) - point)
+    corners = np.abs(corner_forces(moments) - point)
     beside = np.zeros(len(point), int)
     beside[sides.ends] = sides.cell[:, None]
 

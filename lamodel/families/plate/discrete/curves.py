@@ -13,7 +13,7 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.families.plate.discrete.grid import Grid
-from lamodel.families.plate.discrete.supports import Sides, Supports
+from lamodel.families.plate.discrete.supports import Sides
 from lamodel.meshing.faces import normals
 from lamodel.meshing.geometry.planar import chunks, cross
 from lamodel.model.outline import Outline
@@ -24,7 +24,7 @@ SLIVER_FACTOR = 4.0
 _AHEAD: WeakKeyDictionary[Outline, tuple[Array, Array]] = WeakKeyDictionary()
 
 
-def allowances(grid: Grid, supports: Supports, sides: Sides) -> Array:
+def allowances(grid: Grid, sides: Sides) -> Array:
     """(sides,) each one's part in the allowance, which is a share of the strength."""
     outline, piece = grid.mesh.outline, grid.piece[sides.edge]
     shares, own = np.zeros(len(piece)), np.flatnonzero((piece >= 0) & (outline.curve[piece] >= 0))
@@ -33,8 +33,7 @@ def allowances(grid: Grid, supports: Supports, sides: Sides) -> Array:
     piece, lengths = piece[own], sides.length[own]
     curve, hand = outline.curve[piece], (sides.normal[own] * normals(outline.corners[piece])).sum(axis=1) > 0
     distance, met = (part[piece, hand.astype(int)] for part in _ahead(outline))
-    mirror = np.isin(met, grid.piece[supports.mirrored])
-    spans = np.where(mirror, distance, distance / 2)
+    spans = np.where(outline.curve[met] == curve, distance / 2, distance)  # a disc spans from both sides
 
     centre, radius = outline.circles[curve, :2], outline.circles[curve, 2]
     off = np.abs(np.linalg.norm(grid.mesh.local[sides.ends[own]] - centre[:, None], axis=2) - radius[:, None])

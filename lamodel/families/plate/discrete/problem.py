@@ -85,4 +85,4 @@ class PlateProblem:
     @cached_property
     def allowances(self) -> Array:
         """(sides,) each one's part in the share of the strength that is allowed for the chords of arcs."""
-        return allowances(self.grid, self.supports, self.sides)
+        return allowances(self.grid, self.sides)

@@ -6,17 +6,18 @@ import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 
 from lamodel.arrays import Array
 from lamodel.families.plate.checks.places import check_places
 from lamodel.families.plate.discrete.grid import Grid
 from lamodel.families.plate.discrete.loads import loaded_by
 from lamodel.families.plate.discrete.supports import Supports
+from lamodel.meshing.faces import oriented_cells
 from lamodel.meshing.generators.generate import generate
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.describe import as_typed
@@ -27,7 +28,7 @@ from lamodel.plotting import labels, surfaces, symbols
 from lamodel.plotting.canvas import Canvas
 from lamodel.plotting.loads import load_groups
 from lamodel.plotting.marks import draw_marks
-from lamodel.plotting.style import FILLS, INK, PERMANENT, literal
+from lamodel.plotting.style import FAINT, FILLS, INK, PERMANENT, literal
 from lamodel.plotting.units import MOMENT, STRESS, current_units
 from lamodel.result import Result
 from lamodel.table import Record
@@ -37,7 +38,7 @@ MOST_NAMED = 12
 
 _EDGES: dict[str, Record] = {
     "simple support": {"color": INK, "lw": 2.2},
-    "clamped": {"color": PERMANENT, "lw": 5.0},
+    "clamped": {"color": FAINT, "lw": 6.0},
     "symmetry": {"color": "#2b6fb0", "lw": 1.6, "linestyle": (0, (8, 2, 1.5, 2))},
     "hinge": {"color": "#1a8f6e", "lw": 2.0, "linestyle": (0, (1, 1.2))},
 }
@@ -100,8 +101,8 @@ def joined(segments: Array) -> list[Array]:
 
 
 def _fill(axes: Axes, mesh: Mesh, cells: Array, colour: str, layer: float, alpha: float = 1.0) -> None:
-    look: Record = {"facecolors": to_rgba(colour, alpha), "lw": 0, "antialiased": False, "zorder": layer}
-    axes.add_collection(PolyCollection(list(mesh.points[mesh.cells[cells]]), **look))
+    whole = Path.make_compound_path_from_polys(mesh.points[oriented_cells(mesh)[cells]])  # so no seam shows
+    axes.add_artist(PathPatch(whole, facecolor=to_rgba(colour, alpha), lw=0, zorder=layer))
 
 
 def moment_unit() -> str:
