@@ -20,10 +20,12 @@ def notes(moments: Moments | None, mechanism: Deflection | None) -> list[str]:
     if field is None:
         return []
     problem, found = field.problem, [BENDING_ONLY]
-    if allowance := float(problem.allowances.sum()):
+    if problem.allowances.any():
+        safe, unsafe = 100 * problem.allowances.sum(axis=1)
         found.append(
-            "Arcs are drawn as chords, and the fields prove their bounds for that polygon. Each bound is "
-            f"widened by an estimate of what the chords change: {100 * allowance:.2g}% of the strength."
+            "Arcs are drawn as chords, and the fields prove their bounds for that polygon. The bracket is "
+            f"widened by an estimate of what the chords change: {safe:.2g}% of the strength on the safe "
+            f"side, and {unsafe:.2g}% on the other."
         )
     if any(support.kind == "pin" and support.place.is_patch for support in problem.model.supports):
         found.append(

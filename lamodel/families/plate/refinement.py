@@ -34,7 +34,7 @@ FAN_WEIGHT = 4.0
 def blame(moments: Moments | None, mechanism: Deflection) -> Array:
     """(cells,) the local gap, and what each cell adds to the gap by a chord or by a wide angle in a fan."""
     problem, dissipated = mechanism.problem, sum(part.sum() for part in dissipation(mechanism))
-    shares = 2 * np.bincount(problem.sides.cell, problem.allowances, len(problem.mesh))
+    shares = np.bincount(problem.sides.cell, problem.allowances.sum(axis=0), len(problem.mesh))
     if moments is not None:
         shares += FAN_WEIGHT * _lost_in_fans(moments)
     return np.asarray(local_gap(moments, mechanism) + dissipated * shares)
@@ -77,7 +77,7 @@ def stretching(moments: Moments, mechanism: Deflection) -> Stretching | None:
     tensors = (1 - faint) * of_unit_trace(bent @ bent) + faint * np.eye(2) / 2
     metric = metric_of(problem.mesh, tensors, weights)
 
-    chords = np.flatnonzero((problem.allowances > 0) & (blamed > 2 * gaps)[sides.cell])
+    chords = np.flatnonzero((problem.allowances[0] > 0) & (blamed > 2 * gaps)[sides.cell])
     cells, along = sides.cell[chords], sides.tangent[chords, :, None] * sides.tangent[chords, None]
     longest = problem.grid.length[problem.grid.edge_of[cells]].max(axis=1)
     stretch = (2 * longest / sides.length[chords])[:, None, None]
@@ -87,7 +87,7 @@ def stretching(moments: Moments, mechanism: Deflection) -> Stretching | None:
 
 def costly_curves(problem: PlateProblem) -> Array:
     """(pieces,) those of the arcs that a study on one faceted plate should first divide more finely."""
-    outline, shares = problem.mesh.outline, problem.allowances
+    outline, shares = problem.mesh.outline, problem.allowances[0]
     costly = outline.curve[problem.grid.piece[problem.sides.edge[shares > 0]]]
     return np.isin(outline.curve, costly) & (shares.sum() > SLIGHT_ALLOWANCE)
 

@@ -1,8 +1,12 @@
 """The allowance for the chords that stand for a plate's arcs.
 
-The fields prove their bounds for the polygon. Its collapse load differs from that of the curved plate by a
-few times the area between arcs and chords, over the area of the plate that spans from them. Both bounds are
-widened by an estimate of that, which refinement lessens as it moves new vertices onto the arcs.
+The fields prove their bounds for the polygon, whose collapse load differs from that of the curved plate:
+
+- by a few times the area between arcs and chords, over the area of the plate that spans from them;
+- upward only, where the plate turns on the chords as on a simple support. It must then fold at each corner,
+  which costs more than to curve smoothly, within about a chord's length of the edge.
+
+The bounds are widened by an estimate of both, which refinement lessens as it moves new vertices onto the arcs.
 """
 
 from __future__ import annotations
@@ -13,7 +17,7 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.families.plate.discrete.grid import Grid
-from lamodel.families.plate.discrete.supports import Sides
+from lamodel.families.plate.discrete.supports import Sides, Supports
 from lamodel.meshing.faces import normals
 from lamodel.meshing.geometry.planar import chunks, cross
 from lamodel.model.outline import Outline
@@ -21,13 +25,16 @@ from lamodel.model.outline import Outline
 SLIVER_FACTOR = 4.0
 """The allowance is this times that ratio. For a simply supported circle the exact factor is 3."""
 
+KINK_FACTOR = 0.11
+"""Chords on which a plate turns add this times their length over the span. A Mises disc measures 0.085."""
+
 _AHEAD: WeakKeyDictionary[Outline, tuple[Array, Array]] = WeakKeyDictionary()
 
 
-def allowances(grid: Grid, sides: Sides) -> Array:
-    """(sides,) each one's part in the allowance, which is a share of the strength."""
+def allowances(grid: Grid, supports: Supports, sides: Sides) -> Array:
+    """(2, sides) each one's part in the share of the strength that the lower and the upper bound allow."""
     outline, piece = grid.mesh.outline, grid.piece[sides.edge]
-    shares, own = np.zeros(len(piece)), np.flatnonzero((piece >= 0) & (outline.curve[piece] >= 0))
+    shares, own = np.zeros((2, len(piece))), np.flatnonzero((piece >= 0) & (outline.curve[piece] >= 0))
     if not len(own):
         return shares
     piece, lengths = piece[own], sides.length[own]
@@ -37,11 +44,12 @@ def allowances(grid: Grid, sides: Sides) -> Array:
 
     centre, radius = outline.circles[curve, :2], outline.circles[curve, 2]
     off = np.abs(np.linalg.norm(grid.mesh.local[sides.ends[own]] - centre[:, None], axis=2) - radius[:, None])
-    slivers = lengths**3 / (12 * radius) + lengths * off.mean(axis=1)
+    slivers = SLIVER_FACTOR * (lengths**3 / (12 * radius) + lengths * off.mean(axis=1))
+    turning = (supports.held_edges & ~supports.clamped | supports.hinged)[sides.edge[own]]
     group = 2 * curve + hand  # each side of each circle
-    parts = SLIVER_FACTOR * slivers / np.bincount(group, lengths * spans)[group]
-    totals = np.bincount(group, parts)
-    shares[own] = parts * totals.max() / totals.sum()  # the worst curve sets it, and all share in it
+    for row, areas in zip(shares, (slivers + KINK_FACTOR * turning * lengths**2, slivers), strict=True):
+        parts = areas / np.bincount(group, lengths * spans)[group]
+        row[own] = parts * np.bincount(group, parts).max() / parts.sum()  # the worst curve sets the sum
     return shares
 
 

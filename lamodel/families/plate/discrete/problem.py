@@ -84,5 +84,5 @@ class PlateProblem:
 
     @cached_property
     def allowances(self) -> Array:
-        """(sides,) each one's part in the share of the strength that is allowed for the chords of arcs."""
-        return allowances(self.grid, self.sides)
+        """(2, sides) each one's part in the share of the strength that each bound allows for chords."""
+        return allowances(self.grid, self.supports, self.sides)
