@@ -1,4 +1,4 @@
-"""Brackets beside exact answers: `python -m tests.benchmarks.exact_models [COUNT [FIRST [STEP]]]`."""
+"""Brackets beside exact answers: `python -m tests.benchmarks.exact_models [slabs] [COUNT [FIRST [STEP]]]`."""
 
 import math
 import sys
@@ -6,7 +6,7 @@ import warnings
 from collections import Counter
 
 import lamodel as la
-from tests.builders.exact_models import case
+from tests.builders import exact_models, exact_slabs
 
 GAP, SECONDS, MODERATE = 0.02, 10, 1e6
 
@@ -25,7 +25,7 @@ def outcome(made):
     return "closed" if result.gap <= GAP else "wide", said
 
 
-def main(count=2000, first=0, step=1):
+def main(count=2000, first=0, step=1, case=exact_models.case):
     warnings.simplefilter("ignore")
     tally = {True: Counter(), False: Counter()}
     for seed in range(first, first + count * step, step):
@@ -42,4 +42,5 @@ def main(count=2000, first=0, step=1):
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    slabs = sys.argv[1:2] == ["slabs"]
+    main(*map(int, sys.argv[1 + slabs :]), case=(exact_slabs if slabs else exact_models).case)

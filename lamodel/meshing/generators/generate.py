@@ -110,7 +110,7 @@ def check_fit(model: Model, mesh: Mesh) -> None:
         if pair[0] != pair[1]:
             require(between(pair), "it was made for bodies of other shapes")
         elif between(pair)(ours).any():
-            require(between(pair), "it does not follow the water line, the pore pressure or a crack")
+            require(between(pair), "it does not follow the water line, the pore pressure, a crack or a patch")
     for place in model.places():
         require(place.pieces, f"it has no vertices where {place} ends")
     for mine, given in zip(tapers(model, ours), tapers(model, theirs), strict=True):

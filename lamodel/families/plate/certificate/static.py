@@ -56,7 +56,10 @@ def certify(moments: Moments, tolerance: float = TOLERANCE) -> Certificate:
         shares = np.fmin(
             error / _reserves(moments), np.maximum(2 * np.sqrt(error / strengths), error / strengths)
         )
-    overstress, allowance = float(shares.max()), float(problem.allowances[0].sum() * moments.coefficients.any())
+    overstress, allowance = (
+        float(shares.max()),
+        float(problem.allowances[0].sum() * moments.coefficients.any()),
+    )
     # Strength that holds permanent loads is lost to the variable ones in full, not in proportion.
     lost = stray + max(overstress, problem.leverage * float((error / strengths).max())) * loads.sizes[0]
     lost = lost / loads.least_variable + allowance * loads.sizes[0] / (loads.sizes[1] or np.inf)
