@@ -23,6 +23,7 @@ from lamodel.criteria.power_law import PowerLaw as PowerLaw
 from lamodel.criteria.sections import BeamSection as BeamSection
 from lamodel.criteria.sections import ShellSection as ShellSection
 from lamodel.criteria.states import Stress as Stress
+from lamodel.criteria.ties import Tie as Tie
 from lamodel.decomposition.admm import ADMM as ADMM
 from lamodel.decomposition.benders import Benders as Benders
 from lamodel.decomposition.benders_master import BendersMaster as BendersMaster
@@ -64,6 +65,7 @@ from lamodel.model.ground import Layer as Layer
 from lamodel.model.imported import MeshFile as MeshFile
 from lamodel.model.jointed import Jointed as Jointed
 from lamodel.model.laws import Bonded as Bonded
+from lamodel.model.laws import Embedded as Embedded
 from lamodel.model.laws import Friction as Friction
 from lamodel.model.laws import Law as Law
 from lamodel.model.laws import Smooth as Smooth

@@ -265,7 +265,7 @@ class Unshearable(Criterion):
 
 
 class Section:
-    """The base of `BeamSection` and `ShellSection`: the strength of a member, in forces and moments."""
+    """The base of `BeamSection`, `Tie` and the other sections: a strength in forces and moments."""
 
     setting: ClassVar[str]
     """The name of the setting in which the section can be used."""

@@ -21,7 +21,7 @@ from lamodel.errors import ModelError, check_choice, check_number
 
 @dataclass(frozen=True)
 class BeamSection(Section):
-    """The strength of a beam in a frame: a plastic moment, which an axial force may reduce.
+    """The strength of a beam, a wall or a pile: a plastic moment, which an axial force may reduce.
 
     Parameters
     ----------
@@ -80,6 +80,13 @@ class BeamSection(Section):
         if self.axial is None:
             return m
         return m + n if self.interaction == "linear" else (m + np.hypot(m, 2 * n)) / 2
+
+    def admitted(self, resultants: Array) -> Array:
+        """Resultants (..., 2) that are admissible, and near these.
+
+        :meta private:
+        """
+        return resultants / np.maximum(self.gauge(resultants, resultants), 1)[..., None]
 
     def dissipation(self, rates: Array) -> Array:
         """The greatest power in rates (..., 2). A beam with no squash load must not stretch.

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.meshing.geometry.outline import frame_of
+from lamodel.meshing.geometry.planar import frame_of
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.outline import Outline, tolerance_of
 

@@ -49,6 +49,8 @@ class Mesh:
     parent_cell: Array | None = field(default=None)  # (cells,) the cell of `parent` that each came from
     moved: bool = False  # whether vertices went onto a curve, so that the body is not quite its parent's
     faceted: bool = False  # whether refinement keeps to these facets, so that all its meshes are of one body
+    # (points, 2) about the origin: further vertices of the members that stand clear of a solid
+    stations: Array = field(default_factory=lambda: np.empty((0, 2)))
 
     @property
     def points(self) -> Array:

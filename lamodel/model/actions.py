@@ -24,11 +24,24 @@ class Action:
         """What the action is applied to; None for every body."""
         return getattr(self, "place", None) or getattr(self, "target", None)
 
+    @property
+    def on_member(self) -> bool:
+        """Whether it is applied to a member in the ground.
+
+        :meta private:
+        """
+        target = self.on
+        return target.parts[0].member if isinstance(target, Place) else getattr(target, "member", False)
+
     def _check_target(self, target: object) -> None:
         if not isinstance(target, Target):
             raise ModelError(
                 f"The first argument of {type(self).__name__} says where it acts, such as soil.at(y=0); "
                 f"it cannot be {target!r}."
+            )
+        if isinstance(target, Place) and len({part.member for part in target.parts}) > 1:
+            raise ModelError(
+                f"{target} is on both a member and a solid. Give each a {type(self).__name__} of its own."
             )
 
 

@@ -21,7 +21,7 @@ from lamodel.model.parts import Body, Interface, Platen, Support
 from lamodel.model.places import Place
 from lamodel.model.pore_pressure import PorePressure
 from lamodel.model.pore_water import PoreWater, pore_water_of
-from lamodel.model.settings import Setting
+from lamodel.model.settings import SETTINGS, Setting
 from lamodel.model.shapes import Shape
 from lamodel.model.taper import tapers
 from lamodel.model.water import Water
@@ -44,6 +44,9 @@ class ModelContents(Displayed):
     factors: dict[str, tuple[float, float]] = field(default_factory=dict)  # a load's held and variable parts
     unreduced_zones: list[Shape] = field(default_factory=list)  # the shapes given to `unreduced`
     cracks: list[Crack] = field(default_factory=list)
+    members: list[Body] = field(default_factory=list)  # in plane strain, where `bodies` are the solids
+    member_supports: list[Support] = field(default_factory=list)
+    member_interfaces: list[Interface] = field(default_factory=list)  # each from a solid to a member
 
     @property
     def water_line(self) -> Water | None:
@@ -93,7 +96,7 @@ class ModelContents(Displayed):
         return other
 
     def weakened(self, divisor: float) -> Self:
-        """A copy with the strength of every body and interface divided, as for a factor of safety.
+        """A copy with the strength of every body, member and interface divided, as for a factor of safety.
 
         What was given to `unreduced` keeps its strength.
 
@@ -107,30 +110,58 @@ class ModelContents(Displayed):
         Model
         """
         check_number(divisor, "The divisor of the strength", above=0)
-        other = self.copy()
-        other.bodies = [
-            body if body.unreduced else replace(body, criterion=body.criterion.weakened(divisor))
-            for body in self.bodies
-        ]
-        other.interfaces = self.weakened_interfaces(divisor)
+        other = self.with_weakened_attachments(divisor)
+        other.bodies = [_weakened(body, divisor) for body in self.bodies]
         return other
 
-    def weakened_interfaces(self, divisor: float) -> list[Interface]:
-        """The interfaces of `weakened`.
+    def with_weakened_attachments(self, divisor: float) -> Self:
+        """A copy with the interfaces and the members of `weakened`, and `bodies` as they are.
 
         :meta private:
         """
-        return [
-            old if self.keeps_strength(old) else replace(old, law=old.law.weakened(divisor))
-            for old in self.interfaces
+        other = self.copy()
+        other.members = [_weakened(member, divisor) for member in self.members]
+        other.interfaces, other.member_interfaces = (
+            [old if self.keeps_strength(old) else replace(old, law=old.law.weakened(divisor)) for old in own]
+            for own in (self.interfaces, self.member_interfaces)
+        )
+        return other
+
+    def frame(self) -> Self:
+        """The members in the ground as a frame, with their supports and loads, and with spacings divided out.
+
+        :meta private:
+        """
+        other = self.copy()
+        other.setting, other.groundwater = SETTINGS["frame"], None
+        other.bodies = [
+            replace(member, criterion=member.criterion.weakened(member.spacing), spacing=1.0)
+            for member in self.members
         ]
+        other.supports = other.member_supports
+        other.members, other.member_supports, other.member_interfaces = [], [], []
+        other.platens, other.interfaces, other.cracks, other.unreduced_zones = [], [], [], []
+        other.permanents = [each for each in self.permanents if each.on is None or each.on_member]
+        for name, actions in self.loads.items():
+            other.loads[name] = tuple(each for each in actions if each.on is None or each.on_member)
+        return other
+
+    def listed(self, body: Body) -> Body:
+        """A body or a member as the model has it now.
+
+        :meta private:
+        """
+        known = self.members if body.member and self.members else self.bodies
+        if body.index >= len(known) or known[body.index].name != body.name:
+            raise ModelError(f"{body.name!r} belongs to another model, not to {self.name!r}.")
+        return known[body.index]
 
     def keeps_strength(self, interface: Interface) -> bool:
         """Whether an interface is unreduced: if its sides that can yield are, or else its rigid bodies.
 
         :meta private:
         """
-        sides = [self.bodies[side.index] for side in (interface.a, interface.b) if isinstance(side, Body)]
+        sides = [self.listed(side) for side in (interface.a, interface.b) if isinstance(side, Body)]
         yielding = [body for body in sides if not isinstance(body.criterion, Rigid)]
         return all(body.unreduced for body in yielding or sides)
 
@@ -141,8 +172,8 @@ class ModelContents(Displayed):
         """
         wholes = set()
         for body in [given] if isinstance(given, Body) else given:
-            if body.index >= len(self.bodies) or self.bodies[body.index].name != body.name:
-                raise ModelError(f"{body.name!r} belongs to another model, not to {self.name!r}.")
+            if self.listed(body).member:
+                raise ModelError(f"{body.name!r} is a member, and a solid body or a ground is needed here.")
             wholes.add(body.whole)
         return [body for body in self.bodies if body.whole in wholes]
 
@@ -160,21 +191,24 @@ class ModelContents(Displayed):
     def actions(self) -> Iterator[tuple[Action, Array]]:
         """Each action, with its permanent multiple and the multiple that the load factor scales.
 
+        Those on members in the ground are left to `frame`.
+
         :meta private:
         """
-        for action in self.permanents:
-            yield action, np.array([1.0, 0.0])
-        for name, actions in self.loads.items():
-            for action in actions:
-                yield action, np.array(self.factors.get(name, (0.0, 1.0)))
+        groups = [((1.0, 0.0), tuple(self.permanents))]
+        groups += [(self.factors.get(name, (0.0, 1.0)), actions) for name, actions in self.loads.items()]
+        for multiples, actions in groups:
+            own = (action for action in actions if not (self.members and action.on_member))
+            yield from ((action, np.array(multiples)) for action in own)
 
     def places(self) -> list[Place]:
-        """Every place that the model uses.
+        """Every place that the model uses, but for those on members in the ground.
 
         :meta private:
         """
         loaded = [action.on for action, _ in self.actions() if isinstance(action.on, Place)]
-        return [*(s.place for s in self.supports), *(p.place for p in self.platens), *self.hinges, *loaded]
+        hinges = [] if self.members else self.hinges
+        return [*(s.place for s in self.supports), *(p.place for p in self.platens), *hinges, *loaded]
 
     def levels(self) -> list[tuple[Place, float]]:
         """Places that must be split at a height, because a liquid ends there.
@@ -224,3 +258,7 @@ class ModelContents(Displayed):
             others[own] = taper.own | taper.pieces
         table = np.array([np.zeros(len(outline.bodies), dtype=bool), *marks.values(), *others]).T
         return np.unique(np.vstack([table[:1] & False, table]), axis=0, return_inverse=True)[1].ravel()[1:]
+
+
+def _weakened(body: Body, divisor: float) -> Body:
+    return body if body.unreduced else replace(body, criterion=body.criterion.weakened(divisor))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from itertools import product
 
 from lamodel.errors import ModelError, caller
@@ -13,13 +12,15 @@ from lamodel.model.parts import Body, Interface, Platen
 
 
 def with_interface(
-    model: ModelContents, a: Body | Ground, b: Body | Ground | Platen, law: Law
+    model: ModelContents, known: list[Interface], a: Body | Ground, b: Body | Ground | Platen, law: Law
 ) -> list[Interface]:
-    """The model's interfaces, and one for each pair of bodies. A law for one layer overrides the ground's."""
+    """The `known` interfaces, and one for each pair of bodies. A law for one layer overrides the ground's."""
     first = model.bodies_of(a)
-    second: Sequence[Body | Platen] = (
-        [model.platens[b.index]] if isinstance(b, Platen) else model.bodies_of(b)
-    )
+    second: list[Body | Platen] = []
+    if isinstance(b, Platen):
+        second.append(model.platens[b.index])
+    else:
+        second.extend([model.listed(b)] if isinstance(b, Body) and b.member else model.bodies_of(b))
     drawn = {body.name: body.whole for body in model.bodies}
     pairs = {
         frozenset((one.name, other.name)): (one, other)
@@ -33,7 +34,7 @@ def with_interface(
     grounds = isinstance(a, Ground) + isinstance(b, Ground)
     between = (a.name, b.name) if grounds or len(pairs) > 1 else None
     kept = []
-    for old in model.interfaces:
+    for old in known:
         pair = frozenset((old.a.name, old.b.name))
         if pair in pairs and old.grounds == grounds:
             raise ModelError(f"{a.name!r} and {b.name!r} already have an interface. Keep one of the two.")

@@ -26,7 +26,7 @@ NEVER_SLIPS = (
 
 
 class Law:
-    """The base of `Bonded`, `Smooth` and `Friction`: the tractions that an interface can carry."""
+    """The base of `Bonded`, `Smooth`, `Friction` and `Embedded`: what an interface can carry."""
 
     def domain(self, dimension: int) -> ConicSet:
         """:meta private:"""
@@ -214,3 +214,50 @@ class Friction(_Sliding):
         if self.phi and not self.separates and adhesion > reach * self._tan:
             return _Apexless(self._tan, self.adhesion)
         return self
+
+
+@dataclass(frozen=True)
+class Embedded(Law):
+    """The law of a member that is one of a row, such as a nail, a grouted anchor or a pile.
+
+    The ground is whole through the row, and can flow between its members.
+
+    Parameters
+    ----------
+    axial : float or Linear
+        The greatest force along one member, on each unit of its length: its bond. With 0 it is a free length.
+    lateral : float or Linear, default 0
+        The greatest force across it, on each unit of its length. Only a beam can use it.
+
+    Examples
+    --------
+    A pile in sand, whose lateral resistance grows by 150 with each unit of depth under y = 0:
+
+    >>> law = la.Embedded(axial=40, lateral=la.Linear(0, gradient=(0, -150)))
+    """
+
+    axial: float | Linear
+    lateral: float | Linear = 0.0
+
+    def __post_init__(self) -> None:
+        remedy = "Give a great number for a member that does not slip."
+        for name in ("axial", "lateral"):
+            check_field(self, name, check_strength, f"The {name} resistance of Embedded", remedy=remedy)
+
+    def limits(self, sites: Array) -> Array:
+        """(..., 2) the axial and the lateral limit at sites (..., 4).
+
+        :meta private:
+        """
+        return sites @ np.column_stack([coefficients(self.axial), coefficients(self.lateral)])
+
+    @property
+    def free(self) -> bool:
+        """Whether no force passes at all.
+
+        :meta private:
+        """
+        return not self.limits(np.eye(4)).any()
+
+    def weakened(self, divisor: float) -> Embedded:
+        return replace(self, axial=self.axial / divisor, lateral=self.lateral / divisor)

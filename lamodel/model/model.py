@@ -14,6 +14,7 @@ from lamodel.model.actions import Action
 from lamodel.model.ground import Ground, GroundVerb
 from lamodel.model.interfaces import with_interface
 from lamodel.model.laws import Law
+from lamodel.model.members import check_member, check_sides, is_member, parted
 from lamodel.model.parts import FREEDOMS, Body, Platen, Support, freedoms
 from lamodel.model.places import Part, Place
 from lamodel.model.seepage import checked_permeability
@@ -55,6 +56,7 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         self.bodies, self.platens, self.interfaces, self.supports, self.hinges = [], [], [], [], []
         self.loads, self.permanents, self.groundwater, self.factors = {}, [], None, {}
         self.unreduced_zones, self.cracks = [], []
+        self.members, self.member_supports, self.member_interfaces = [], [], []
 
     def body(
         self,
@@ -66,17 +68,18 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         saturated_weight: float | None = None,
         thickness: float | None = None,
         permeability: float | Vector | None = None,
+        spacing: float = 1.0,
     ) -> Body:
-        """Add a body. Bodies must not overlap.
+        """Add a body. Bodies must not overlap, but in plane strain a member may run through solids.
 
         Parameters
         ----------
         name : str
             A name that no other body or platen has.
         shape : Shape or Member
-            The region that it fills; in a frame or a shell, a line or an arc.
+            The region that it fills; for a member, a line or an arc.
         criterion : Criterion or Section
-            Its strength; in a frame or a shell, a section.
+            Its strength; for a member, a section.
         unit_weight : float, default 0
             In force per volume; for a beam, in force per length. It acts through `Gravity` and `Seismic`.
         saturated_weight : float, optional
@@ -85,6 +88,9 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
             In plane stress only, where it is 1 by default.
         permeability : float or (float, float), optional
             For `seepage`, in length per time: k, or (kx, ky). With 0 the body is tight.
+        spacing : float, default 1
+            Of a row of members in plane strain, out of the plane. It divides the strength of the member and
+            its `Embedded` law. Loads, and `unit_weight`, stay for each unit of length out of the plane.
 
         Returns
         -------
@@ -92,17 +98,24 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
             Its methods pick places on its boundary.
         """
         self._check_new(name)
-        self._check_material(name, shape, criterion)
+        if not (member := is_member(self, name, shape, criterion)):
+            self._check_material(name, shape, criterion)
         if thickness is not None and self.setting != "plane_stress":
             raise ModelError(f"The body {name!r} has a thickness, which only 'plane_stress' takes.")
         weight = check_number(unit_weight, f"The unit weight of {name!r}", least=0)
         if saturated_weight is not None:
             saturated_weight = check_number(saturated_weight, f"The saturated weight of {name!r}", least=0)
         depth = 1.0 if thickness is None else check_number(thickness, f"The thickness of {name!r}", above=0)
-        index, dimension, where = len(self.bodies), self.setting.dimension, caller()
+        index, dimension, where = (
+            len(self.members if member else self.bodies),
+            self.setting.dimension,
+            caller(),
+        )
         body = Body(index, name, shape, criterion, dimension, weight, saturated_weight, depth, where)
-        body = replace(body, permeability=checked_permeability(permeability, name))
-        self._add(body)
+        spacing = check_number(spacing, f"The spacing of {name!r}", above=0)
+        body = replace(body, permeability=checked_permeability(permeability, name), spacing=spacing)
+        check_member(body := replace(body, member=member))
+        (self.members.append if member else self._add)(body)
         return body
 
     def rigid(self, name: str, place: Place, moves: str | Sequence[str] | None = None) -> Platen:
@@ -125,30 +138,34 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         self._require_solid("model.rigid")
         possible = ("y",) if self.setting.revolved else ("x", "y", "rz")
         free = freedoms(moves, FREEDOMS if self.setting.dimension == 3 else possible, name)
-        place = self._check_place(place, "model.rigid")
+        place = self._check_solid_place(place, "model.rigid")
         self.platens.append(Platen(len(self.platens), name, place, free, caller()))
         return self.platens[-1]
 
     def interface(self, a: Body | Ground | Platen, b: Body | Ground | Platen, law: Law) -> None:
-        """Set the law where two bodies, or a body and a platen, touch.
+        """Set the law where a solid touches another, a member or a platen.
 
         Parameters
         ----------
         a, b : Body, Ground or Platen
-            The two sides, of which at most one is a platen. A ground stands for each of its layers that has
-            no interface of its own with the other side.
+            The two sides, of which at most one is a platen or a member. A ground stands for each of its
+            layers that has no interface of its own with the other side.
         law : Law
             `Bonded`, `Smooth` or `Friction`. The weakest of the law and the two materials governs.
+            Under these a member is a sheet, which parts the ground; under `Embedded` it is one of a row.
         """
         self._require_solid("model.interface")
-        a, b = (b, a) if isinstance(a, Platen) else (a, b)
+        if isinstance(a, Platen) or (isinstance(a, Body) and a.member and not isinstance(b, Platen)):
+            a, b = b, a
         if not isinstance(a, Body | Ground) or not isinstance(b, Body | Ground | Platen):
             raise ModelError(f"An interface joins a body to a body or a platen, not {a!r} to {b!r}.")
         if isinstance(b, Platen):
             self._check_owner(b)
         if not isinstance(law, Law):
             raise ModelError(f"An interface's law is Bonded(), Smooth() or Friction(...), not {law!r}.")
-        self.interfaces = with_interface(self, a, b, law)
+        check_sides(a, b, law)
+        known = self.member_interfaces if isinstance(b, Body) and b.member else self.interfaces
+        known[:] = with_interface(self, known, a, b, law)
 
     def fix(self, place: Place | Platen) -> None:
         """Hold a boundary still, or clamp a member or a platen.
@@ -182,12 +199,13 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         turns : bool, default True
             On a member only: False holds its rotation too, as a sliding clamp does.
         """
-        if (normal is not None or not turns) and not self.setting.members:
+        solid, _ = parted(self._check_place(place, "model.roller"))
+        if (normal is not None or not turns) and solid and not self.setting.members:
             raise ModelError("A roller on a solid holds the boundary's own normal. Give it the place alone.")
         if not isinstance(turns, bool | np.bool_):
             raise ModelError(f"turns must be True or False, not {turns!r}.")
         held = _direction((0, 1) if normal is None else normal, "a roller")
-        self._support("roller" if turns else "guide", place, normal=held if self.setting.members else None)
+        self._support("roller" if turns else "guide", place, normal=held)
 
     def symmetry(self, place: Place, normal: Vector | None = None) -> None:
         """Mirror the model and its loads in a plane. The mirror also binds any platen that touches it.
@@ -197,22 +215,26 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         place : Place
             The boundary that lies in the mirror.
         normal : array_like, shape (2,), optional
-            In a frame only: the normal of the mirror, such as (1, 0) for an upright one.
+            On a beam or a tie only: the normal of the mirror, such as (1, 0) for an upright one.
         """
-        if normal is not None and self.setting != "frame":
+        solid, _ = parted(self._check_place(place, "model.symmetry"))
+        if normal is not None and solid and self.setting != "frame":
             raise ModelError("Only a frame's mirror takes a normal. Give model.symmetry the place alone.")
         self._support("symmetry", place, normal=None if normal is None else _direction(normal, "a mirror"))
 
     def hinge(self, place: Place) -> None:
-        """Add hinges to a frame or a shell, so that members carry no moment there.
+        """Add hinges to members, so that they carry no moment there.
 
         Parameters
         ----------
         place : Place
             Points of the members to release. Other members at those points stay rigidly joined.
         """
-        if not self.setting.members:
-            raise ModelError("model.hinge is for frames and shells. Between solids, use model.interface.")
+        if not self.setting.members and (not isinstance(place, Place) or parted(place)[0]):
+            raise ModelError(
+                "model.hinge is for points of members, as in frames and shells. Between solids, use "
+                "model.interface."
+            )
         self.hinges.append(self._check_place(place, "model.hinge"))
 
     def unbounded(self, place: Place) -> None:
@@ -224,7 +246,7 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
             The sides at which the drawn ground ends.
         """
         self._require_solid("model.unbounded")
-        self._support("unbounded", place)
+        self._support("unbounded", self._check_solid_place(place, "model.unbounded"))
 
     def load(self, name: str, *actions: Action) -> None:
         """Add a variable load, which the load factor multiplies.
@@ -253,7 +275,8 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         self.permanents.extend(self._check_actions(actions, "model.permanent"))
 
     def __repr__(self) -> str:
-        return f"<Model {self.name!r}: {self.setting}, bodies {[body.name for body in self.bodies]}>"
+        names = [body.name for body in (*self.bodies, *self.members)]
+        return f"<Model {self.name!r}: {self.setting}, bodies {names}>"
 
     def _support(
         self,
@@ -266,8 +289,18 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
             self._check_owner(place)
             old = self.platens[place.index]
             self.platens[place.index] = replace(old, moves=tuple(f for f in old.moves if f in keeps))
-        else:
-            self.supports.append(Support(kind, self._check_place(place, f"model.{kind}"), normal, caller()))
+            return
+        of_bodies, of_members = parted(self._check_place(place, f"model.{kind}"))
+        if of_bodies:
+            self.supports.append(Support(kind, of_bodies, normal if self.setting.members else None, caller()))
+        if of_members:
+            self.member_supports.append(Support(kind, of_members, normal, caller()))
+
+    def _check_solid_place(self, place: object, verb: str) -> Place:
+        checked = self._check_place(place, verb)
+        if of_members := parted(checked)[1]:
+            raise ModelError(f"{verb} takes the boundary of a solid, and {of_members} is on a member.")
+        return checked
 
     def _check_place(self, place: object, verb: str) -> Place:
         if not isinstance(place, Place):
@@ -276,8 +309,9 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         return self._on_all_parts(place)
 
     def _check_owner(self, thing: Place | Body | Platen) -> None:
-        known: Sequence[Body | Platen] = self.platens if isinstance(thing, Platen) else self.bodies
         for part in thing.parts if isinstance(thing, Place) else [thing]:
+            known: Sequence[Body | Platen]
+            known = self.platens if isinstance(part, Platen) else self.members if part.member else self.bodies
             index = part.body if isinstance(part, Part) else part.index
             if index >= len(known) or known[index].name != part.name:
                 raise ModelError(f"{part.name!r} belongs to another model, not to {self.name!r}.")
@@ -294,7 +328,7 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         return self._on_all_parts(actions)
 
     def _check_new(self, name: str) -> None:
-        taken = [body.name for body in self.bodies] + [platen.name for platen in self.platens]
+        taken = [body.name for body in self.bodies + self.members] + [platen.name for platen in self.platens]
         if _name(name, "A body or a platen") in taken:
             raise ModelError(f"The name {name!r} is taken. Each body and platen needs its own.")
 

@@ -114,6 +114,10 @@ class Body(Bounded):
         Along x and y.
     unreduced : bool
         In `Model.bodies`, whether it keeps its full strength in a factor of safety.
+    member : bool
+        Whether it is a member in plane strain. Those are listed in `Model.members`, not in `Model.bodies`.
+    spacing : float
+        Of a row of members, out of the plane.
     """
 
     index: int
@@ -128,6 +132,8 @@ class Body(Bounded):
     permeability: tuple[float, ...] | None = field(default=None, kw_only=True)
     unreduced: bool = field(default=False, kw_only=True)
     part_of: int | None = field(default=None, kw_only=True)  # the body that `Model.unreduced` cut it from
+    member: bool = field(default=False, kw_only=True)
+    spacing: float = field(default=1.0, kw_only=True)
 
     @property
     def whole(self) -> int:
@@ -152,7 +158,7 @@ class Body(Bounded):
         return self._place(Named(self.shape.group(group) if isinstance(self.shape, Shape) else str(group)))
 
     def _place(self, selector: Selector) -> Place:
-        return Place((Part(self.index, self.name, selector),), caller())
+        return Place((Part(self.index, self.name, selector, member=self.member),), caller())
 
     def __repr__(self) -> str:
         return f"<Body {self.name!r}>"
@@ -217,7 +223,7 @@ def freedoms(moves: str | Sequence[str] | None, possible: Sequence[str], name: s
 
 @dataclass(frozen=True)
 class Interface:
-    """The law between a body and a second body or a platen.
+    """The law between a body and a second body, a member or a platen.
 
     Where a side was given as several bodies there is one for each pair, and any of those may not touch.
     """

@@ -174,6 +174,7 @@ class Part:
     selector: Selector
     among: tuple[int, ...] = ()  # the bodies that stand as one
     owner: str | None = None  # their name
+    member: bool = False  # whether `body` counts among the members in the ground, and not among the solids
 
     def boundary(self, outline: Outline) -> Array:
         """(pieces,) those that it selects from."""

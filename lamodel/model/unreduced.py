@@ -42,7 +42,8 @@ class UnreducedVerb(ModelContents):
         ----------
         body_or_shape : Body, Ground or Shape
             A shape may cut across bodies and reach outside them. The part of a body "fill" that is inside it
-            is listed as the body "fill (unreduced)", and has the places and interfaces of "fill".
+            is listed as the body "fill (unreduced)", and has the places and interfaces of "fill". A shape
+            takes in no member: give each member itself.
 
         Examples
         --------
@@ -51,6 +52,9 @@ class UnreducedVerb(ModelContents):
         >>> [round(body.criterion.c, 1) for body in model.weakened(2).bodies]
         [1.5, 3.0]
         """
+        if isinstance(body_or_shape, Body) and body_or_shape.member:
+            self.members[body_or_shape.index] = replace(self.listed(body_or_shape), unreduced=True)
+            return
         if isinstance(body_or_shape, Body | Ground):
             for body in self.bodies_of(body_or_shape):
                 self.bodies[body.index] = replace(body, unreduced=True)
@@ -88,12 +92,13 @@ class UnreducedVerb(ModelContents):
             part = replace(part, unreduced=True, part_of=body.index)
             self.bodies[body.index] = replace(body, shape=body.shape - zone)
             self.bodies.append(part)
-            for position, old in enumerate(list(self.interfaces)):
-                if body.name in (old.a.name, old.b.name):
-                    self.interfaces[position] = old = replace(old, between=old.names)
-                    self.interfaces.append(
-                        replace(old, a=part) if old.a.name == body.name else replace(old, b=part)
-                    )
+            for known in (self.interfaces, self.member_interfaces):
+                for position, old in enumerate(list(known)):
+                    if body.name in (old.a.name, old.b.name):
+                        known[position] = old = replace(old, between=old.names)
+                        known.append(
+                            replace(old, a=part) if old.a.name == body.name else replace(old, b=part)
+                        )
             vars(self).update({name: self._on_all_parts(value) for name, value in vars(self).items()})
 
     def _on_all_parts(self, thing: T) -> T:
@@ -120,8 +125,8 @@ def _shares(body: Body, zone: Shape) -> tuple[bool, bool]:
 def _with_places(thing: Any, model: ModelContents) -> Any:
     """`thing` itself, if it holds no place of a divided body."""
     if isinstance(thing, Place):
-        parts = []
-        for part in thing.parts:
+        parts = [part for part in thing.parts if part.member]
+        for part in (part for part in thing.parts if not part.member):
             wholes = {model.bodies[index].whole for index in part.among or (part.body,)}
             among = tuple(body.index for body in model.bodies if body.whole in wholes)
             own = model.bodies_of(model.bodies[part.body])
@@ -184,10 +189,9 @@ def unreduced_notes(model: ModelContents) -> list[str]:
 
 def check_reducible(model: ModelContents) -> None:
     """Refuse a factor of safety that `unreduced` leaves nothing to divide."""
-    yielding = [body for body in model.bodies if not isinstance(body.criterion, Rigid)]
-    divided = [not body.unreduced for body in yielding] + [
-        not model.keeps_strength(i) for i in model.interfaces
-    ]
+    yielding = [body for body in (*model.bodies, *model.members) if not isinstance(body.criterion, Rigid)]
+    divided = [not body.unreduced for body in yielding]
+    divided += [not model.keeps_strength(each) for each in (*model.interfaces, *model.member_interfaces)]
     if divided and not any(divided):
         raise ModelError(
             f"All of {model.name!r} is unreduced, so a factor of safety has no strength to divide. "

@@ -38,8 +38,14 @@ def check_model(model: Model, *, variable: bool = True) -> None:
     for body in model.bodies:
         _check_unused(body, model)
         _check_fields(body.criterion, model.setting.dimension, body.where)
-    for interface in model.interfaces:
+    for interface in (*model.interfaces, *model.member_interfaces):
         _check_fields(interface.law, model.setting.dimension, interface.where)
+    _check_actions(model)
+    if model.members:
+        _check_actions(model.frame())
+
+
+def _check_actions(model: Model) -> None:
     for action, _ in model.actions():
         _check_fields(action, model.setting.dimension, action.where)
         _check_sizes(action, model.setting.dimension)
@@ -49,7 +55,7 @@ def check_model(model: Model, *, variable: bool = True) -> None:
 
 
 def _check_weight(model: Model) -> None:
-    heavy = [body for body in model.bodies if body.unit_weight or body.saturated_weight]
+    heavy = [body for body in (*model.bodies, *model.members) if body.unit_weight or body.saturated_weight]
     inertial = [action for action, _ in model.actions() if isinstance(action, Gravity | Seismic)]
     if heavy and not any(isinstance(action, Gravity) for action in inertial):
         raise ModelError(

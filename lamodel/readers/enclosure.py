@@ -11,8 +11,8 @@ import shapely
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.geometry.outline import format_point, frame_of
-from lamodel.meshing.geometry.planar import Arrangement, arrange
+from lamodel.meshing.geometry.outline import format_point
+from lamodel.meshing.geometry.planar import Arrangement, arrange, frame_of
 from lamodel.model.constructors import arc
 from lamodel.model.outline import tolerance_of
 from lamodel.model.shapes import Line, Member, Point, Polygon, Shape

@@ -11,7 +11,8 @@ from lamodel.arrays import Array, components
 from lamodel.errors import ModelError
 from lamodel.meshing.conformity import merge_points
 from lamodel.meshing.faces import row_ids
-from lamodel.meshing.geometry.outline import format_point, frame_of
+from lamodel.meshing.geometry.outline import format_point
+from lamodel.meshing.geometry.planar import frame_of
 from lamodel.model.imported import MeshFile, quote_all
 from lamodel.model.outline import tolerance_of
 from lamodel.readers.raw_mesh import (

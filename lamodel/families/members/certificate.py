@@ -82,7 +82,7 @@ def _unbalanced(forces: Forces, scales: Array) -> tuple[dict[str, float], Array]
     """The residuals over `scales` (cells, 2), and the sums of the forces and of the couples left over."""
     chain, ends = forces.problem.chain, abs(forces.problem.restraints.ends).T
     multiples = np.array([1.0, forces.factor])
-    inside, joints = _cell_residual(forces, multiples), _joint_residual(forces, multiples)
+    inside, joints = cell_residual(forces, multiples), joint_residual(forces, multiples)
     at_poles = np.abs(forces.coefficients[:, [0, -1], :-1]) * chain.poles[..., None]
     at_poles = at_poles.reshape(len(inside), -1, 2).max(axis=1)
     turning = ends @ np.tile([0, 0, 1], 2 * len(inside)) > 0
@@ -106,12 +106,12 @@ def utilisation(forces: Forces) -> Array:
     weights[:, [0, -1]] = np.where(chain.poles, np.inf, weights[:, [0, -1]])
     gauges = np.zeros(weights.shape)
     for section, cells in chain.kinds():
-        resultants = coefficients[cells, :, :-1] / chain.capacities[cells, None]
+        resultants = chain.over_capacities(coefficients[cells, :, :-1], cells)
         gauges[cells] = section.gauge(resultants, layers[cells])
     return np.divide(gauges, weights, out=np.full(weights.shape, np.inf), where=weights > 0)
 
 
-def _cell_residual(forces: Forces, multiples: Array) -> Array:
+def cell_residual(forces: Forces, multiples: Array) -> Array:
     """(cells, 2) the force and the couple that each cell leaves unbalanced."""
     problem, chain = forces.problem, forces.problem.chain
     fractions = series.gauss(problem.degree)[0]
@@ -128,7 +128,7 @@ def _cell_residual(forces: Forces, multiples: Array) -> Array:
     return np.abs(np.stack([push, twist], axis=-1)).max(axis=1)
 
 
-def _joint_residual(forces: Forces, multiples: Array) -> Array:
+def joint_residual(forces: Forces, multiples: Array) -> Array:
     """(freedoms,) the force or the couple that is left on each."""
     problem, restraints = forces.problem, forces.problem.restraints
     ends = forces.coefficients[:, [0, -1]] * [[1], [-1]]
@@ -138,7 +138,7 @@ def _joint_residual(forces: Forces, multiples: Array) -> Array:
     return np.abs(restraints.ends.T @ exerted.ravel() + restraints.vertices.T @ applied.ravel())
 
 
-def _rates(motion: Motion) -> tuple[Array, Array]:
+def strain_rates(motion: Motion) -> tuple[Array, Array]:
     """The coefficients (cells, degree + 1, components) of the strain rates times the width and the length,
     and (cells, n) the rate of shear times the length, which should be zero."""
     problem, chain = motion.problem, motion.problem.chain
@@ -154,8 +154,7 @@ def _rates(motion: Motion) -> tuple[Array, Array]:
     sampled = np.stack(rates, axis=-1)
     fitted = series.fit(problem.degree) @ sampled[:, : len(nodes)]
     missed = np.abs(series.basis(fractions, problem.degree) @ fitted - sampled)
-    levers = chain.bending[:, 1] / chain.bending[:, 0]
-    missed = np.maximum(missed[..., ::2], missed[..., 1::2] * levers[:, None, None]).max(axis=-1)
+    missed = np.maximum(missed[..., ::2], missed[..., 1::2] * chain.levers[:, None, None]).max(axis=-1)
     return fitted, np.abs(gradient.imag - lengths * values[..., 2]) + missed / widths.max(axis=1)[:, None]
 
 
@@ -164,7 +163,7 @@ def _hinge_rates(motion: Motion) -> Array:
     return np.einsum("ceqj,cej->ceq", motion.problem.chain.hinge_rates, motion.jumps())
 
 
-def _dissipated(problem: MemberProblem, rates: Array) -> Array:
+def dissipated(problem: MemberProblem, rates: Array) -> Array:
     """(cells, n) the dissipation in rates (cells, n, components)."""
     chain, power = problem.chain, np.zeros(rates.shape[:2])
     scaled = rates * np.nan_to_num(chain.capacities, posinf=0)[:, None]
@@ -177,7 +176,9 @@ def _dissipated(problem: MemberProblem, rates: Array) -> Array:
 def dissipation(motion: Motion) -> tuple[Array, Array]:
     """At least what is dissipated along each cell (cells,), and what is at each end (cells, 2)."""
     problem = motion.problem
-    return _dissipated(problem, _rates(motion)[0]).mean(axis=1), _dissipated(problem, _hinge_rates(motion))
+    return dissipated(problem, strain_rates(motion)[0]).mean(axis=1), dissipated(
+        problem, _hinge_rates(motion)
+    )
 
 
 def certify_motion(motion: Motion, tolerance: float = TOLERANCE) -> Certificate:
@@ -189,7 +190,7 @@ def certify_motion(motion: Motion, tolerance: float = TOLERANCE) -> Certificate:
     problem, chain, loads = motion.problem, motion.problem.chain, motion.problem.loads
     if not (np.isfinite(motion.coefficients).all() and np.isfinite(motion.freedoms).all()):
         return not_finite("kinematic")
-    (rates, shear), jumps = _rates(motion), motion.jumps()
+    (rates, shear), jumps = strain_rates(motion), motion.jumps()
     fractions, weights = series.gauss(problem.degree + 1)
     velocity = motion.along(fractions)[..., :2] @ [1, 1j]
     at_vertices = (problem.restraints.vertices @ motion.freedoms).reshape(-1, 3)
@@ -214,11 +215,13 @@ def certify_motion(motion: Motion, tolerance: float = TOLERANCE) -> Certificate:
 def local_gap(forces: Forces | None, motion: Motion) -> Array:
     """(cells,) the dissipation, less the power of the forces in the mechanism."""
     inside, at_ends = dissipation(motion)
-    gap = inside + at_ends.sum(axis=1)
-    if forces is None:
-        return gap
+    return inside + at_ends.sum(axis=1) - (0 if forces is None else internal_power(forces, motion))
+
+
+def internal_power(forces: Forces, motion: Motion) -> Array:
+    """(cells,) the power of the forces on the strain rates, and on the jumps at the ends."""
     degree = motion.problem.degree
     fractions, weights = series.gauss(degree)
-    rates = series.basis(fractions, degree) @ _rates(motion)[0]
-    gap -= (forces.along(fractions)[..., :-1] * rates).sum(axis=-1) @ weights
-    return gap - (forces.along(series.ENDS)[..., :-1] * _hinge_rates(motion)).sum(axis=(1, 2))
+    rates = series.basis(fractions, degree) @ strain_rates(motion)[0]
+    inside = (forces.along(fractions)[..., :-1] * rates).sum(axis=-1) @ weights
+    return inside + (forces.along(series.ENDS)[..., :-1] * _hinge_rates(motion)).sum(axis=(1, 2))

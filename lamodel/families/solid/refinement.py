@@ -87,7 +87,7 @@ def _moving(mechanism: Mechanism) -> Array:
     for vertex in mesh.fans[:, 0]:
         cells, corner = np.nonzero(mesh.cells == vertex)
         speeds.append(np.abs(mechanism.sample(cells, 0.2 + 0.4 * np.eye(3)[corner])).max())
-    return np.array(speeds) > 0.02 * np.abs(mechanism.nodes).max(initial=1)
+    return np.array(speeds) > 0.02 * np.abs(mechanism.platens).max(initial=1)
 
 
 def _fan_aspects(stress: StressField) -> Array:

@@ -17,6 +17,9 @@ def mirror_pieces(model: Model, outline: Outline) -> Array | None:
     """The piece that each becomes when x is reversed about the middle, if bodies and places are symmetric."""
     from scipy.spatial import KDTree
 
+    if model.members:
+        return None
+
     def ordered(corners: Array) -> Array:
         order = np.argsort(corners @ np.pi ** np.arange(corners.shape[2]), axis=1)
         return np.take_along_axis(corners, order[..., None], axis=1).reshape(len(corners), -1)

@@ -10,6 +10,8 @@ import numpy as np
 from lamodel.arrays import Array, padded
 from lamodel.meshing.geometry.outline import supported
 from lamodel.meshing.geometry.planar import cross
+from lamodel.meshing.geometry.structure import members_on
+from lamodel.model.laws import Embedded
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline, distances
 
@@ -101,12 +103,22 @@ def gets_fan(severities: Array) -> Array:
     return (bends > least) | np.isinf(severities)
 
 
+def _bearing_members(model: Model, outline: Outline) -> Array:
+    """(pieces,) the member along each, or -1 if there is none or it runs free."""
+    member = members_on(model, outline)
+    for each in model.member_interfaces:
+        if isinstance(each.law, Embedded) and each.law.free:
+            member[(member == each.b.index) & (outline.bodies[:, 0] == each.a.index)] = -1
+    return member
+
+
 def singular_stars(model: Model, outline: Outline, points: Array, segments: Array) -> list[Star]:
-    """Where conditions change, corners are re-entrant, or bodies meet at a corner."""
+    """Where conditions change, corners are re-entrant, bodies meet at a corner, or members end or meet."""
     conditions = BoundaryConditions.of(model, outline)
     stars = [Star.at(vertex, points, segments, outline.bodies) for vertex in range(len(points))]
     severities = np.zeros(len(stars))
     cracked = np.any([np.zeros(len(segments), bool), *(c.pieces(outline) for c in model.cracks)], axis=0)
+    member = _bearing_members(model, outline)
     for star in stars:
         sides = outline.bodies[star.segments]
         outer = star.segments[sides[:, 1] < 0]
@@ -119,6 +131,10 @@ def singular_stars(model: Model, outline: Outline, points: Array, segments: Arra
         elif between.any():
             bend = abs(np.ptp(star.bearings[between]) - math.pi)
             severities[star.vertex] = bend if bend > 3 * REENTRANT_ANGLE else 0
+        if (held := member[star.segments] >= 0).any():
+            through = held.sum() == 2 and abs(np.ptp(star.bearings[held]) - math.pi) < REENTRANT_ANGLE
+            if not through or (len(outer) and not held[sides[:, 1] < 0].all()):
+                severities[star.vertex] = math.inf
     return [stars[vertex] for vertex in np.flatnonzero(gets_fan(severities))]
 
 

@@ -14,6 +14,7 @@ from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_integer
 from lamodel.limits import MOST_CELLS
 from lamodel.meshing.faces import touching_pieces
+from lamodel.meshing.geometry.structure import members_on
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline
@@ -33,6 +34,12 @@ def _mesher(model: Model) -> ModuleType:
                 "Draw them both, or take both from one mesh file.",
                 body.where,
             )
+    if model.members and first.shape.mesher == "imported":
+        raise ModelError(
+            f"The member {model.members[0].name!r} cannot be added to a mesh that was read from a file. "
+            "Draw the ground, or read its outline with la.read_dxf.",
+            model.members[0].where,
+        )
     return import_module(f"lamodel.meshing.generators.{first.shape.mesher}")
 
 
@@ -110,7 +117,13 @@ def check_fit(model: Model, mesh: Mesh) -> None:
         if pair[0] != pair[1]:
             require(between(pair), "it was made for bodies of other shapes")
         elif between(pair)(ours).any():
-            require(between(pair), "it does not follow the water line, the pore pressure or a crack")
+            require(
+                between(pair), "it does not follow the water line, the pore pressure, a crack or a member"
+            )
+    along = {outline: members_on(model, outline) for outline in (ours, theirs)}
+    for member in model.members:
+        held = {outline: found == member.index for outline, found in along.items()}
+        require(held.__getitem__, f"it does not follow the member {member.name!r}")
     for place in model.places():
         require(place.pieces, f"it has no vertices where {place} ends")
     for mine, given in zip(tapers(model, ours), tapers(model, theirs), strict=True):

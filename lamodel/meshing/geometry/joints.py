@@ -19,7 +19,7 @@ from scipy.sparse import csgraph
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.meshing.geometry.curves import Curve, crossings
-from lamodel.meshing.geometry.outline import frame_of
+from lamodel.meshing.geometry.planar import frame_of
 from lamodel.model.actions import Force, Hydrostatic, Target
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline, tolerance_of

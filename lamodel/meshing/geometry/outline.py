@@ -9,7 +9,9 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
-from lamodel.meshing.geometry.planar import Arrangement, arrange, meetings, shifted
+from lamodel.meshing.geometry.joints import layout_of
+from lamodel.meshing.geometry.planar import Arrangement, arrange, frame_of, meetings, shifted
+from lamodel.meshing.geometry.structure import structure_of
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline, tolerance_of
 from lamodel.model.places import Along, Within
@@ -20,13 +22,6 @@ from lamodel.model.taper import tapers
 def format_point(point: Array) -> str:
     """A point as a message shows it."""
     return "(" + ", ".join(f"{value:.10g}" for value in np.round(point, 9) + 0.0) + ")"
-
-
-def frame_of(points: Array) -> tuple[Array, float]:
-    """The middle and the longest side of the box round some points (..., dimension)."""
-    flat = points.reshape(-1, points.shape[-1])
-    low, high = flat.min(axis=0), flat.max(axis=0)
-    return (low + high) / 2, float((high - low).max())
 
 
 def rough_frame(model: Model) -> tuple[Array, float]:
@@ -101,13 +96,17 @@ def _marks(model: Model, sides: Sequence[Sequence[Member]], origin: Array, size:
         box = np.clip(np.array([low, high]) - origin, -size, size)
         corners, edges = box_edges(box[0], box[1], tolerance)
         marks += [corners, *(meetings(edge, side, tolerance) for edge in edges for side in sides[body])]
+    if model.members:
+        marks.append(layout_of(structure_of(model)).points - origin)
     return np.concatenate([model.inner_points() - origin, *marks])
 
 
 def inner_sides(model: Model, origin: Array) -> list[Member]:
-    """The lines that a mesh must follow inside the bodies, about `origin` (x and up)."""
+    """The lines and the members that a mesh must follow inside the bodies, about `origin` (x and up)."""
+    members = [shifted(body.shape, origin) for body in structure_of(model).bodies] if model.members else []
     chains = [np.asarray(chain, float) - origin for chain in model.inner_lines()]
-    return [Line(tuple(a), tuple(b)) for chain in chains for a, b in pairwise(chain) if (a != b).any()]
+    lines = [Line(tuple(a), tuple(b)) for chain in chains for a, b in pairwise(chain) if (a != b).any()]
+    return [*lines, *members]
 
 
 def outline_of(model: Model) -> Outline:

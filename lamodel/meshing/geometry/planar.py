@@ -21,6 +21,13 @@ def cross(a: Array, b: Array) -> Array:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
+def frame_of(points: Array) -> tuple[Array, float]:
+    """The middle and the longest side of the box round some points (..., dimension)."""
+    flat = points.reshape(-1, points.shape[-1])
+    low, high = flat.min(axis=0), flat.max(axis=0)
+    return (low + high) / 2, float((high - low).max())
+
+
 def chunks(count: int, width: int) -> Iterator[slice]:
     """Slices of `count` rows, so that a table of `width` columns stays small."""
     step = max(1, 500_000 // max(width, 1))

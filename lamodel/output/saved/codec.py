@@ -30,6 +30,7 @@ from lamodel.criteria import (
     sections,
     states,
     stored,
+    ties,
 )
 from lamodel.errors import ModelError
 from lamodel.families.certifiers import REGISTERED
@@ -97,6 +98,7 @@ RECORDS: dict[str, type] = {
     "Jointed": jointed.Jointed,
     "BeamSection": sections.BeamSection,
     "ShellSection": sections.ShellSection,
+    "Tie": ties.Tie,
     "Linear": linear.Linear,
     "Stored": stored.Stored,
     "State": states.StressState,
@@ -105,6 +107,7 @@ RECORDS: dict[str, type] = {
     "Bonded": laws.Bonded,
     "Smooth": laws.Smooth,
     "Friction": laws.Friction,
+    "Embedded": laws.Embedded,
     "Pressure": actions.Pressure,
     "Traction": actions.Traction,
     "Hydrostatic": actions.Hydrostatic,
@@ -243,7 +246,7 @@ class Decoder:
         for tag, member in members.items():
             name = names[tag]
             vars(model)[name] = list(member) if isinstance(vars(model)[name], list) else member
-        for listed in (model.bodies, model.platens):
+        for listed in (model.bodies, model.members, model.platens):
             if [part.index for part in listed] != list(range(len(listed))):
                 raise ModelError("It is damaged: its bodies or platens are out of order.")
         return model

@@ -290,8 +290,8 @@ def _weakened(model: Model, stored: Model, divisor: float, report: Verification)
     """The model with its strengths divided, which must be the one that the field was found for."""
     if not 0 < divisor < math.inf:
         raise ModelError(f"A field cannot prove a factor of safety of {divisor}.")
-    weaker = model.copy()
-    weaker.bodies, weaker.interfaces = [], model.weakened_interfaces(divisor)
+    weaker = model.with_weakened_attachments(divisor)
+    weaker.bodies = []
     for body, other in zip(model.bodies, stored.bodies, strict=True):
         if body.unreduced:
             criterion = body.criterion

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 import lamodel as la
 from lamodel import bernstein
@@ -13,6 +14,7 @@ from lamodel.families.solid.certificate.attachments import CHECKS
 from lamodel.families.solid.certificate.margin import Residual
 from lamodel.families.solid.certificate.operators import traction
 from lamodel.families.solid.discrete import attachments
+from lamodel.families.solid.discrete.anchors import NO_ANCHORS
 from lamodel.families.solid.formulation.attachments import FORMULATIONS
 from tests.builders.solids import assert_holds, coarse
 
@@ -20,9 +22,9 @@ from tests.builders.solids import assert_holds, coarse
 class Jack:
     """A level plate under the first body. It only moves up and down, and yields at a force of `strength`."""
 
-    kind = "jacks"
+    kind, anchors = "jacks", NO_ANCHORS
 
-    def __init__(self, model, simplices, faces, strength):
+    def __init__(self, model, mesh, simplices, faces, order, strength):
         self.faces = faces.attach(model.bodies[0].at(y=0))
         self.area, self.loads = float(faces.area[self.faces].sum()), np.zeros((2, 1, 6))
         self.strength, self.cells = strength / simplices.measure, faces.cells[self.faces, 0]
@@ -48,18 +50,20 @@ class JackFormulation:
         limits = np.full(2, self.jack.strength / self.problem.scale)
         builder.add_rows("jack", NONNEGATIVE, [(columns.ravel(), np.outer([1, -1], force))], limits)
 
-    def add_equilibrium(self, builder, traction):
+    def add_equilibrium(self, builder, traction, anchored):
         faces, own = self.problem.faces, self.jack.faces
         upward = faces.area[own, None, None] * faces.frames(own)[:, None, :, 1] / traction.shape[1]
         self._limit(builder, traction, np.broadcast_to(upward, traction.shape))
+        return lambda x: {}
 
     def freedoms(self):
-        return self.jack.lift(self.problem.velocity_degree)[..., None], np.eye(6)[:, [1]]
+        lift = self.jack.lift(self.problem.velocity_degree)
+        return sparse.csr_array(lift.reshape(-1, 1)), sparse.csr_array(np.eye(6)[:, [1]])
 
     def add_internal_forces(self, builder):
         force = builder.add_variables("jack_force", self.jack.cells[:1])
         self._limit(builder, force, 1.0)
-        return [(force, np.eye(6)[None, :, [1]])]
+        return sparse.csr_array(np.eye(1, builder.size, force[0]))
 
 
 class JackCheck:
@@ -71,6 +75,9 @@ class JackCheck:
         force = self.problem.faces.area[jack.faces] @ traction(field, jack.faces, 0, points)[..., 1] @ weights
         excess = max(abs(force) - jack.strength, 0) / jack.area
         return [Residual(jack.kind, jack.cells[None], np.array([excess]), np.array([jack.area]))]
+
+    def capacities(self):
+        return np.array([self.jack.strength / self.jack.area])
 
     def face_velocities(self, motion):
         return self.jack.lift(self.problem.velocity_degree) * motion[0, 1]

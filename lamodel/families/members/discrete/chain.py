@@ -15,6 +15,7 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.criteria.sections import BeamSection, ShellSection
+from lamodel.criteria.ties import Tie
 from lamodel.errors import ModelError
 from lamodel.families.members.discrete import series
 from lamodel.meshing.generators import members
@@ -132,17 +133,48 @@ class Chain:
         return np.array([body.criterion.capacities for body in self.model.bodies])[self.mesh.body]
 
     @cached_property
+    def ties(self) -> Array:
+        """(cells,) whether each carries axial force alone."""
+        return np.array([isinstance(body.criterion, Tie) for body in self.model.bodies])[self.mesh.body]
+
+    def over_capacities(self, resultants: Array, cells: Array | slice = ALL) -> Array:
+        """Resultants (cells, n, components) over the capacities; 0 where there is none."""
+        capacities = self.capacities[cells, None]
+        return resultants / np.where(capacities > 0, capacities, np.inf)
+
+    def admitted(self, forces: Array) -> Array:
+        """Axial forces, moments and shears (cells, n, 3) of beams and ties, brought within their sections."""
+        found, limited = forces.copy(), np.isfinite(self.capacities)[:, None]
+        for section, cells in self.kinds():
+            assert not isinstance(section, ShellSection)
+            resultants, scale = (
+                self.over_capacities(forces[cells, :, :2], cells),
+                self.capacities[cells, None],
+            )
+            within = section.admitted(resultants)
+            changed = limited[cells] & ((within != resultants) | (scale == 0))
+            found[cells, :, :2] = np.where(
+                changed, within * np.nan_to_num(scale, posinf=0), forces[cells, :, :2]
+            )
+        found[self.ties, :, 2] = 0
+        return found
+
+    @cached_property
+    def levers(self) -> Array:
+        """(cells,) the length over which each bends: its member's, or a shell's edge zone if that is less."""
+        spans = np.array([body.shape.length for body in self.model.bodies])[self.mesh.body]
+        if not self.revolved:
+            return spans
+        thickness = 4 * self.capacities[:, 1] / self.capacities[:, 0]
+        return np.minimum(spans, np.sqrt(self.widths(series.nodes(2)).max(axis=1) * thickness))
+
+    @cached_property
     def bending(self) -> Array:
         """(cells, 2) a transverse force and a couple that are about enough to bend each cell."""
-        spans = np.array([body.shape.length for body in self.model.bodies])[self.mesh.body]
-        width = self.widths(series.nodes(2)).max(axis=1)
-        if self.revolved:
-            thickness = 4 * self.capacities[:, 1] / self.capacities[:, 0]
-            spans = np.minimum(spans, np.sqrt(width * thickness))
-        couple = self.capacities[:, 1] * width
-        return np.column_stack([couple / spans, couple])
+        couple = self.capacities[:, 1] * self.widths(series.nodes(2)).max(axis=1)
+        return np.column_stack([couple / self.levers, couple])
 
-    def kinds(self) -> Iterator[tuple[BeamSection | ShellSection, Array]]:
+    def kinds(self) -> Iterator[tuple[BeamSection | Tie | ShellSection, Array]]:
         """A section of each kind, with the cells of that kind."""
         sections = [body.criterion for body in self.model.bodies]
         kinds = np.array([section.kind for section in sections])

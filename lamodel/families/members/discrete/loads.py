@@ -28,14 +28,16 @@ class MemberLoads:
     vertex: Array  # (2, vertices, 3) forces along x and y, and an anticlockwise couple
     traction: Array  # (2, cells) complex, for each unit of length and width
     pressure: Array  # (2, cells, 3) what multiplies 1, x and y
+    spread: (
+        Array  # (2, cells, coefficients) complex: a further force on each unit of length, as of the ground
+    )
 
     @staticmethod
     def on(chain: Chain, model: Model | None = None) -> MemberLoads:
         """The loads of the chain's model, or of another with the same members and places."""
         count, vertices = len(chain.mesh), len(chain.mesh.local)
-        loads = MemberLoads(
-            chain, np.zeros((2, vertices, 3)), np.zeros((2, count), complex), np.zeros((2, count, 3))
-        )
+        traction, spread = np.zeros((2, count), complex), np.zeros((2, count, 2), complex)
+        loads = MemberLoads(chain, np.zeros((2, vertices, 3)), traction, np.zeros((2, count, 3)), spread)
         for action, multiples in (model or chain.model).actions():
             loads._add(action, multiples[:, None])
         return loads
@@ -45,7 +47,8 @@ class MemberLoads:
         points, tangents = self.chain.trace(fractions)
         value, by_x, by_y = np.moveaxis(self.pressure, -1, 0)[..., None]
         pushed = -1j * tangents * (value + by_x * points.real + by_y * points.imag)
-        return (self.traction[..., None] + pushed) * self.chain.widths(fractions)
+        spread = (self.spread[:, :, None] * series.basis(fractions, self.spread.shape[2] - 1)).sum(axis=-1)
+        return (self.traction[..., None] + pushed) * self.chain.widths(fractions) + spread
 
     @cached_property
     def sizes(self) -> Array:

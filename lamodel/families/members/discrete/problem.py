@@ -104,7 +104,7 @@ class Forces:
         """(cells, n) how much of its section is used at each of those fractions: 1 at yield."""
         chain, used = self.problem.chain, np.zeros((len(self.coefficients), len(fractions)))
         for section, cells in chain.kinds():
-            resultants = self.along(fractions, cells)[..., :-1] / chain.capacities[cells, None]
+            resultants = chain.over_capacities(self.along(fractions, cells)[..., :-1], cells)
             layers = np.einsum("cna,calk->cnlk", self._basis(fractions, cells), self.layers[cells])
             used[cells] = section.gauge(resultants, layers)
         return used

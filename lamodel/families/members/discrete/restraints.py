@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,6 +20,9 @@ from lamodel.model.parts import Support
 
 X, Y, TURN = np.eye(3)
 
+IN_LINE = 1e-9
+"""Directions that differ by fewer radians are the same."""
+
 
 @dataclass(frozen=True, eq=False)
 class Restraints:
@@ -30,12 +34,17 @@ class Restraints:
     pinned: Array  # (cells, 2) whether each end turns by itself
     vertices: sparse.csr_array  # (vertices * 3, freedoms) the motion of each vertex
     ends: sparse.csr_array  # (cells * 2 * 3, freedoms) the motion of what each end is attached to
+    slack: dict[int, Array]  # the direction in which a vertex of ties alone could move with nothing noticing
 
     @staticmethod
-    def on(chain: Chain) -> Restraints:
-        """The supports and pins of the chain's model."""
+    def on(chain: Chain, anchored: Collection[int] = ()) -> Restraints:
+        """The supports and pins of the chain's model. Something else holds the vertices that are `anchored`.
+
+        The ends of a tie are pinned. A vertex is kept from moving across ties that are all in line, which
+        changes nothing, for no force acts that way.
+        """
         vertex, count = chain.mesh.cells.ravel(), len(chain.mesh.local)
-        pinned = np.zeros(len(vertex), dtype=bool)
+        pinned = chain.ties.repeat(2)
         for place in chain.model.hinges:
             pinned[chain.ends_at(place, "model.hinge")] = True
         held: dict[int, list[Array]] = defaultdict(list)
@@ -44,6 +53,9 @@ class Restraints:
         for support in chain.model.supports:
             for end in chain.ends_at(support.place, "A support"):
                 held[vertex[end]] += _held(chain, support, end)
+        slack = _slack_directions(chain, held, anchored)
+        for i, direction in slack.items():
+            held[i].append(np.r_[direction, 0])
         axes, free = np.tile(np.eye(3), (count, 1, 1)), np.ones((count, 3), dtype=bool)
         for i, rows in held.items():
             _, strengths, axes[i, :2, :2] = np.linalg.svd(np.array([*rows, TURN])[:, :2])
@@ -57,19 +69,30 @@ class Restraints:
         motions.sort_indices()  # now, rather than in place while two threads read it
         rows = 3 * vertex[:, None] + np.arange(3)
         rows[own, 2] = 3 * count + np.arange(len(own))
-        return Restraints(
-            chain, axes, free, pinned.reshape(-1, 2), motions[: 3 * count], motions[rows.ravel()]
-        )
+        ends = motions[rows.ravel()]
+        return Restraints(chain, axes, free, pinned.reshape(-1, 2), motions[: 3 * count], ends, slack)
+
+    def check_joints(self, loads: MemberLoads) -> None:
+        """Refuse a load at a vertex that none of its members can take."""
+        rigid = np.bincount(self.chain.mesh.cells.ravel(), ~self.pinned.ravel()) > 0
+        for vertex in np.flatnonzero(loads.vertex[..., 2].any(axis=0) & ~rigid).tolist():
+            raise ModelError(
+                f"A Moment acts at {self._shown(vertex)}, where every member is pinned, so nothing "
+                "resists it. Leave the member that takes it out of model.hinge; a Tie takes none."
+            )
+        for vertex, across in self.slack.items():
+            forces = loads.vertex[:, vertex, :2]
+            if (np.abs(forces @ across) > IN_LINE * np.linalg.norm(forces, axis=1)).any():
+                raise ModelError(
+                    f"A Force at {self._shown(vertex)} has a part across a Tie, and nothing there resists "
+                    f"that. Aim it along ({across[1] + 0:.12g}, {0 - across[0]:.12g}), or hold the point "
+                    "sideways with model.roller(place, normal)."
+                )
 
     def check(self, loads: MemberLoads) -> None:
         """Refuse a structure that gives way with no yielding."""
         chain = self.chain
-        rigid = np.bincount(chain.mesh.cells.ravel(), ~self.pinned.ravel()) > 0
-        for vertex in np.flatnonzero(loads.vertex[..., 2].any(axis=0) & ~rigid).tolist():
-            raise ModelError(
-                f"A Moment acts at {self._shown(vertex)}, where every member is pinned, so nothing "
-                "resists it. Leave the member that takes it out of model.hinge."
-            )
+        self.check_joints(loads)
         if not chain.revolved:
             self._check_frame()
         for cells, vertices in self.floating:
@@ -128,6 +151,23 @@ class Restraints:
 def _components(edges: Array, count: int) -> Array:
     graph = sparse.coo_array((np.ones(len(edges)), tuple(edges.T)), shape=(count, count))
     return csgraph.connected_components(graph, directed=False)[1]
+
+
+def _slack_directions(
+    chain: Chain, held: dict[int, list[Array]], anchored: Collection[int]
+) -> dict[int, Array]:
+    """By vertex, the direction across ties that are in line there, unless something else acts that way."""
+    cells, found = chain.mesh.cells, {}
+    lines = np.array([curve.end - curve.start for curve in chain.layout.curves])[chain.mesh.body]
+    acting: dict[int, list[complex]] = defaultdict(list)
+    for cell in np.flatnonzero(chain.ties).tolist():
+        for vertex in cells[cell].tolist():
+            acting[vertex].append(lines[cell] / abs(lines[cell]))
+    for vertex in sorted(acting.keys() - {*cells[~chain.ties].ravel().tolist(), *map(int, anchored)}):
+        first, *others = acting[vertex] + [complex(*row[:2]) for row in held.get(vertex, ())]
+        if all(abs((other / first).imag) <= IN_LINE for other in others):
+            found[vertex] = np.array([-first.imag, first.real])
+    return found
 
 
 def _held(chain: Chain, support: Support, end: int) -> list[Array]:

@@ -35,11 +35,11 @@ def kinematic(problem: MemberProblem) -> Formulation:
     chain, count = problem.chain, len(problem.mesh)
     statics = statics_of(problem)
     scales, unit, kept = statics.scales, statics.unit, statics.kept
-    motions, rates = _modes(problem, scales)
+    motions, rates = modes_of(problem, scales, problem.order - 1 + chain.revolved)
     modes = np.arange(count * motions.shape[-1]).reshape(count, -1)
     freedoms = sparse.diags_array(1 / freedom_scales(problem, scales)).tocsc()[:, kept]
     size = modes.size + len(kept)
-    jumps = _jumps(problem, motions, modes, freedoms)
+    jumps = end_jumps(problem, motions, modes, freedoms)
     # The scale of each component for a unit of width; the hoop's are the meridian's.
     units = np.tile(scales[:, :2] / chain.widths(series.nodes(2)).max(axis=1)[:, None], 1 + chain.revolved)
 
@@ -90,13 +90,13 @@ def kinematic(problem: MemberProblem) -> Formulation:
     return Formulation(builder, unit, field)
 
 
-def _modes(problem: MemberProblem, scales: Array) -> tuple[Array, Array]:
+def modes_of(problem: MemberProblem, scales: Array, stretch_degree: int) -> tuple[Array, Array]:
     """The coefficients of each mode's motion (cells, degree + 1, 3, modes), and of its strain rates times the
     width and the length (cells, degree + 1, components, modes)."""
     chain, order, degree = problem.chain, problem.order, problem.degree
     nodes, lengths = series.nodes(degree), chain.lengths[:, None, None]
     tangents, widths = chain.trace(nodes)[1][..., None], chain.widths(nodes)[..., None]
-    stretches = series.basis(nodes, order - 1 + chain.revolved)
+    stretches = series.basis(nodes, stretch_degree)
     turn, bend, stretch = np.zeros((3, len(scales), degree + 1, order + 3 + stretches.shape[1]))
     axial, couple, shear = scales.T[..., None, None]
     turn[..., 2 : order + 3] = series.basis(nodes, order) / couple
@@ -114,7 +114,7 @@ def _modes(problem: MemberProblem, scales: Array) -> tuple[Array, Array]:
     )
 
 
-def _jumps(
+def end_jumps(
     problem: MemberProblem, motions: Array, modes: Array, freedoms: sparse.sparray
 ) -> sparse.csr_array:
     """The stretch, the turn and the slip at each end, going forward: (3 * ends, modes and freedoms)."""

@@ -11,6 +11,7 @@ from scipy.sparse import linalg
 from lamodel.arrays import Array
 from lamodel.cones import ZERO, ConicSet
 from lamodel.criteria.sections import BeamSection, ShellSection
+from lamodel.criteria.ties import Tie
 from lamodel.families.members.discrete.problem import MemberProblem
 from lamodel.meshing.mesh import Mesh
 from lamodel.program.builder import ProgramBuilder
@@ -26,7 +27,7 @@ def layers_for(mesh: Mesh) -> int:
 
 def section_groups(
     problem: MemberProblem, degrees: Array
-) -> Iterator[tuple[BeamSection | ShellSection, int, Array]]:
+) -> Iterator[tuple[BeamSection | Tie | ShellSection, int, Array]]:
     """A section of each kind with each degree, and the cells that have both."""
     for section, cells in problem.chain.kinds():
         for degree in np.unique(degrees[cells]).tolist():

@@ -17,6 +17,7 @@ from scipy import sparse
 
 from lamodel.arrays import Array
 from lamodel.families.members.discrete import series
+from lamodel.families.members.discrete.chain import Chain
 from lamodel.families.members.discrete.problem import MemberProblem
 from lamodel.families.members.formulation.rows import assemble_blocks, constrained_least_squares
 
@@ -39,7 +40,7 @@ class Statics:
         self.problem = problem
         self.kept = _kept_freedoms(problem)
         # (cells, degree + 1, quantities, state + 2) the coefficients of a `Forces`
-        self.forces = _integrated(problem, strengths)
+        self.forces = integrated(problem, strengths)
         # (n, cells * state + 2) zero in equilibrium: at the freedoms, then at the poles
         self.equations = _equations(problem, strengths, self.forces, self.kept)
 
@@ -113,21 +114,27 @@ def freedom_scales(problem: MemberProblem, scales: Array) -> Array:
     return (ends.T @ scales[:, [2, 2, 1] * 2].ravel()) / ends.sum(axis=0)
 
 
-def _integrated(problem: MemberProblem, scales: Array) -> Array:
+def integrated(problem: MemberProblem, scales: Array, borne: Array | None = None) -> Array:
+    """(cells, degree + 1, quantities, columns) the coefficients of the forces, for a unit of each column.
+
+    Those are the state, times `scales`; further loads `borne` (cells, nodes, n), complex; and the cases.
+    """
     chain, degree, order = problem.chain, problem.degree, problem.order
     nodes = series.nodes(degree)
     tangents, widths = chain.trace(nodes)[1][..., None], chain.widths(nodes)[..., None]
     states = 3 + (2 * order + 3) * chain.revolved
-    force = np.zeros((len(scales), degree + 1, states + 2), dtype=complex)
+    borne = np.empty((len(scales), degree + 1, 0)) if borne is None else borne
+    force = np.zeros((len(scales), degree + 1, states + borne.shape[2] + 2), dtype=complex)
     couple, hoop_force, hoop_moment = np.zeros((3, *force.shape))
     if chain.revolved:
         axial, moment = (scales[:, :2] / widths.max(axis=1)).T[..., None, None]
         hoop_force[..., 3 : order + 4] = axial * series.basis(nodes, order)
-        hoop_moment[..., order + 4 : -2] = moment * series.basis(nodes, order + 1)
+        hoop_moment[..., order + 4 : states] = moment * series.basis(nodes, order + 1)
     force[..., 0] = scales[:, :1] * tangents[:, 0]
     force[..., 2] = -1j * scales[:, 2:] * tangents[:, 0]
     couple[..., 1] = scales[:, 1:2]
     gained = hoop_force.astype(complex)
+    gained[..., states:-2] = -borne
     gained[..., -2:] = -np.moveaxis(problem.loads.along(nodes), 0, -1)
     integral = chain.lengths[:, None, None] * series.integral(degree)
     local = (force + integral @ gained) / tangents
@@ -136,13 +143,18 @@ def _integrated(problem: MemberProblem, scales: Array) -> Array:
     return np.stack([series.fit(degree) @ part for part in (local.real, couple, *hoops, -local.imag)], axis=2)
 
 
+def exerted_on_joints(chain: Chain, forces: Array) -> Array:
+    """(cells, 2 ends * 3, columns) the force and the couple of each end on its joint, from `integrated`."""
+    ends = forces[:, [0, -1]] * np.array([1, -1])[:, None, None]
+    force = (ends[:, :, 0] - 1j * ends[:, :, -1]) * chain.trace(series.ENDS)[1][..., None]
+    return np.stack([force.real, force.imag, ends[:, :, 1]], axis=2).reshape(len(forces), 6, -1)
+
+
 def _equations(problem: MemberProblem, scales: Array, forces: Array, kept: Array) -> sparse.csr_array:
     chain, restraints, (count, *_, width) = problem.chain, problem.restraints, forces.shape
     size = count * (width - 2) + 2
     columns = np.hstack([np.arange(size - 2).reshape(count, -1), np.tile([size - 2, size - 1], (count, 1))])
-    ends = forces[:, [0, -1]] * np.array([1, -1])[:, None, None]
-    force = (ends[:, :, 0] - 1j * ends[:, :, -1]) * chain.trace(series.ENDS)[1][..., None]
-    blocks = np.stack([force.real, force.imag, ends[:, :, 1]], axis=2).reshape(count, 6, width)
+    ends, blocks = forces[:, [0, -1]] * np.array([1, -1])[:, None, None], exerted_on_joints(chain, forces)
     exerted = assemble_blocks(np.arange(6 * count).reshape(count, 6), columns, blocks, (6 * count, size))
     applied = restraints.vertices.T @ problem.loads.vertex.reshape(2, -1).T
     loaded = sparse.hstack([sparse.csr_array((len(applied), size - 2)), sparse.csr_array(applied)])

@@ -42,6 +42,9 @@ def block_residual(field: StressField) -> Residual:
         modes = blocks.modes(block, vertices, points)
         np.add.at(left, block, np.einsum("f,p,fpi,fpim->fm", faces.area[chosen], weights, total, modes))
 
+    own, block, modes = blocks.holds(problem.anchors)
+    np.add.at(left, block, -np.einsum("nk,nkm->nm", field.anchor_loads[own], modes))
+
     # Each is judged in the most stressed cell at its contacts.
     beside, sides = faces.cells[blocks.contacts], blocks.sides[blocks.contacts]
     near = np.r_[cells, beside.ravel(), beside[:, ::-1].ravel()]

@@ -9,6 +9,7 @@ import numpy as np
 
 from lamodel import bernstein
 from lamodel.arrays import Array
+from lamodel.families.solid.certificate.attachments import check_of
 from lamodel.families.solid.certificate.kinematic import Dissipation, by_cell, dissipations
 from lamodel.families.solid.certificate.operators import strain_rate, traction
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
@@ -18,7 +19,11 @@ def local_gap(stress: StressField | None, mechanism: Mechanism) -> Array:
     """(cells,) the dissipation less the power of the stresses, which is never negative."""
     parts = dissipations(mechanism)
     values = [(part, part.power - (_power(stress, mechanism, part) if stress else 0)) for part in parts]
-    return np.maximum(by_cell(mechanism, values), 0)
+    gaps, problem = by_cell(mechanism, values), mechanism.problem
+    for attachment, nodes in problem.attachments.items():
+        cells, own = check_of(problem, attachment).local_gap(stress, mechanism.nodes[nodes])
+        np.add.at(gaps, cells, own[:, None] / cells.shape[1])
+    return np.maximum(gaps, 0)
 
 
 def _power(stress: StressField, mechanism: Mechanism, part: Dissipation) -> Array:

@@ -24,11 +24,13 @@ from lamodel.certificate import bounds
 from lamodel.certificate.bounds import MOST_BEARING_FACTOR, ROUND_OFF, TOLERANCE, Certificate
 from lamodel.families.solid.certificate.attachments import check_of
 from lamodel.families.solid.certificate.operators import jump, strain_rate, trace
+from lamodel.families.solid.discrete.anchors import IN_PLANE
 from lamodel.families.solid.discrete.extremes import best_reading, stronger_twins
 from lamodel.families.solid.discrete.faces import FREE
 from lamodel.families.solid.discrete.fields import Mechanism
+from lamodel.families.solid.discrete.platens import MeshedPlaten
 from lamodel.families.solid.discrete.problem import SolidProblem
-from lamodel.families.solid.discrete.rigid import spatial
+from lamodel.families.solid.discrete.rigid import rigid_modes, spatial
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,11 +200,29 @@ def _supports(mechanism: Mechanism) -> tuple[Array, Array, float]:
         check, motion = check_of(problem, attachment), mechanism.nodes[nodes]
         outer[np.searchsorted(contacts, attachment.faces)] -= check.face_velocities(motion)
         found.append((*check.dissipation(motion), attachment.area))
+    found += [(0.0, speed, problem.narrowest) for speed in _anchor_slips(mechanism)]
     power, forbidden, attached = np.reshape(found, (-1, 3)).T
     cells = faces.cells[contacts, 0]
     speeds = np.linalg.norm(outer, axis=2).max(axis=1) * (simplices.thickness / simplices.width)[cells]
     areas = faces.area[contacts] * simplices.width[cells]
     return np.r_[speeds, forbidden], np.r_[areas, attached], float(power.sum())
+
+
+def _anchor_slips(mechanism: Mechanism) -> Array:
+    """(anchors,) how fast each node leaves the platen or the rigid cell that holds it."""
+    problem, anchors, simplices = mechanism.problem, mechanism.problem.anchors, mechanism.problem.simplices
+    held = np.zeros((len(anchors), 3))
+    for index in np.flatnonzero(anchors.faces < 0):  # by the rigid motion that fits the cell's corners
+        cell = anchors.cells[index]
+        modes = rigid_modes(simplices.points[simplices.cells[cell]] - anchors.points[index])[..., IN_PLANE]
+        held[index] = np.linalg.lstsq(
+            modes.reshape(6, 3), mechanism.sample(np.full(3, cell), np.eye(3)).ravel()
+        )[0]
+    for platen, nodes in problem.attachments.items():
+        if isinstance(platen, MeshedPlaten):
+            own, modes = platen.holds(anchors)
+            held[own] = modes @ mechanism.nodes[nodes[0]]
+    return np.abs((mechanism.nodes[anchors.nodes][:, IN_PLANE] - held) * anchors.passes).sum(axis=1)
 
 
 def _load_powers(mechanism: Mechanism) -> list[float]:

@@ -69,8 +69,13 @@ def stress_levels(field: StressField) -> Array:
     return levels / problem.simplices.width
 
 
-def margins(field: StressField, residuals: list[Residual], excesses: list[Excess]) -> tuple[float, float]:
-    """The overstress, and the multiple of the weakest variable load that the residuals could stand in for."""
+def margins(
+    field: StressField, residuals: list[Residual], excesses: list[Excess], attached: Array
+) -> tuple[float, float]:
+    """The overstress, and the multiple of the weakest variable load that the residuals could stand in for.
+
+    `attached` are the capacities of the attachments.
+    """
     problem, loads = field.problem, field.problem.loads
     force = np.abs(loads.body[0]) + abs(field.factor) * np.abs(loads.body[1])
     hidden = ROUND_OFF * (stress_levels(field) + force.max(axis=1))
@@ -93,7 +98,9 @@ def margins(field: StressField, residuals: list[Residual], excesses: list[Excess
         for excess, own in zip(excesses, capacities, strict=True)
     ]
     shares = np.reshape(of_bodies, (-1, 2))
-    weakest = min((each for each in (*capacities, *_contact_capacities(field)) if each > 0), default=np.inf)
+    attached = np.maximum(attached[attached > 0], LEAST_CONFINEMENT * loads.least_level(field.factor))
+    every = (*capacities, *_contact_capacities(field), *attached)
+    weakest = min((each for each in every if each > 0), default=np.inf)
     # Strength that holds permanent loads is lost to the variable ones in full, not in proportion.
     held = np.minimum(MOST_BEARING_FACTOR * np.array(capacities), loads.intensity[0])
     lost = stray + ((shares * (1, problem.leverage)).max(axis=1) * held).max(initial=0)

@@ -45,11 +45,14 @@ def traction(field: StressField, chosen: Array, side: int, points: Array) -> Arr
 
 
 def hard_contacts(field: StressField, chosen: Array) -> tuple[Array, Array]:
-    """On some hard contacts: the coefficients of the traction, and the forces at the corners."""
+    """On some hard contacts: the coefficients of the traction, and the forces at the corners.
+
+    A member takes no such force, for it is not rigid.
+    """
     problem, dimension = field.problem, field.problem.mesh.dimension
     if field.by_resultants:
         own = field.contacts[np.searchsorted(problem.blocks.hard, chosen)]
-        return own[:, :-dimension], own[:, -dimension:]
+        return own[:, :-dimension], own[:, -dimension:] * (problem.faces.member[chosen, None, None] < 0)
     points = bernstein.lattice(dimension, problem.stress_degree)
     values = _traction_of_cells(field, chosen, 0, points)
     spread = np.linalg.inv(bernstein.basis(points, problem.stress_degree)) @ values

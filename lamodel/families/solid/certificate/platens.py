@@ -26,12 +26,20 @@ class PlatenCheck:
         points, weights = bernstein.quadrature(problem.mesh.dimension, problem.stress_degree + 1)
         areas, exerted = problem.faces.area[platen.faces], traction(field, platen.faces, 0, points)
         pushed = np.einsum("f,p,fpi,fpim->m", areas, weights, exerted, platen.modes(points))
+        own, modes = platen.holds(problem.anchors)
+        pushed += np.einsum("nk,nkm->m", field.anchor_loads[own], modes)
         left = platen.project([1, field.factor] @ platen.loads[:, 0] - pushed)
         error = np.abs(left / platen.levers).max(keepdims=True) / platen.area
         return [Residual(platen.kind, platen.cells[None], error, np.array([platen.area]))]
+
+    def capacities(self) -> Array:
+        return np.empty(0)
 
     def face_velocities(self, motion: Array) -> Array:
         return self.platen.mode_coefficients(self.problem.velocity_degree) @ motion[0]
 
     def dissipation(self, motion: Array) -> tuple[float, float]:
         return 0.0, float(np.linalg.norm(motion[0] - self.platen.project(motion[0])))
+
+    def local_gap(self, field: StressField | None, motion: Array) -> tuple[Array, Array]:
+        return self.platen.cells[None], np.zeros(1)

@@ -23,19 +23,19 @@ from lamodel import bernstein
 from lamodel.arrays import Array
 from lamodel.certificate import bounds
 from lamodel.certificate.bounds import RAY_MULTIPLE, TOLERANCE, Certificate
-from lamodel.families.solid.certificate.attachments import CHECKS, check_of
+from lamodel.families.solid.certificate.attachments import check_of
 from lamodel.families.solid.certificate.blocks import block_residual
 from lamodel.families.solid.certificate.margin import Excess, Residual, margins, stress_levels
 from lamodel.families.solid.certificate.operators import divergence, hard_contacts, traction
 from lamodel.families.solid.discrete.extremes import weaker_twins, without_traces
 from lamodel.families.solid.discrete.faces import BONDED
 from lamodel.families.solid.discrete.fields import StressField
-from lamodel.fields import changed, scale_field
+from lamodel.fields import changed, members_of, scale_field
 
 
 def certify(stress: StressField, tolerance: float = TOLERANCE) -> Certificate:
     """The best certificate, by the model or by a twin of it without its traces of strength."""
-    if not all(np.isfinite(part).all() for part in (stress.factor, stress.coefficients, stress.contacts)):
+    if not all(np.isfinite(getattr(stress, name)).all() for name in members_of(stress).values()):
         return bounds.not_finite("static")
     problems = stress.problem, *weaker_twins(stress.problem, stress.factor)
     return min((_certify(changed(stress, problem=each), tolerance) for each in problems), key=bounds.weakness)
@@ -49,7 +49,9 @@ def _certify(stress: StressField, tolerance: float) -> Certificate:
         strength = min(excess.strength, stress.problem.loads.level(stress.factor))
         scales[excess.cells] = np.maximum(scales[excess.cells], strength)
     judged = _relative_residuals(residuals, excesses, scales)
-    return bounds.static_certificate(stress.factor, judged, *margins(stress, residuals, excesses), tolerance)
+    attached = [check_of(stress.problem, each).capacities() for each in stress.problem.attachments]
+    found = margins(stress, residuals, excesses, np.concatenate([[], *attached]))
+    return bounds.static_certificate(stress.factor, judged, *found, tolerance)
 
 
 def recession(ray: StressField) -> float:
@@ -60,7 +62,9 @@ def recession(ray: StressField) -> float:
 
 
 def _relative_residuals(residuals: list[Residual], excesses: list[Excess], scales: Array) -> dict[str, float]:
-    judged = dict.fromkeys(("equilibrium", "continuity", "boundary", "interfaces", *CHECKS, "criterion"), 0.0)
+    judged = dict.fromkeys(
+        ("equilibrium", "continuity", "boundary", "interfaces", "platens", "criterion"), 0.0
+    )
     parts = [(r.condition, r.stress, scales[r.cells].max(axis=1)) for r in residuals]
     parts += [("criterion", e.outside.max(axis=1), scales[e.cells]) for e in excesses]
     for condition, errors, own in parts:

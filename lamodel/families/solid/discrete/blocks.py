@@ -2,7 +2,7 @@
 
 Its cells hold no stress: a block is in equilibrium if the resultant of its loads and of the tractions on its
 contacts is zero. A contact is *hard* if it has nothing on either side that can yield. There a force may
-gather at a corner, as it does at a hinge.
+gather at a corner, as it does at a hinge, unless the other side is a member.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ import numpy as np
 
 from lamodel import bernstein
 from lamodel.arrays import Array, components
+from lamodel.families.solid.discrete.anchors import Anchors
 from lamodel.families.solid.discrete.faces import ATTACHED, BONDED, GROUND, Faces
 from lamodel.families.solid.discrete.loads import SolidLoads
 from lamodel.families.solid.discrete.rigid import rigid_modes
@@ -69,6 +70,13 @@ class Blocks:
         """
         arms = barycentric @ self._simplices.points[vertices] - self.centres[blocks, None]
         return rigid_modes(arms)[..., self._freedoms] / self._levers[blocks, None, None]
+
+    def holds(self, anchors: Anchors) -> tuple[Array, Array, Array]:
+        """The anchors on blocks that can move, those blocks, and the modes (anchors, 3, freedoms)."""
+        own = np.flatnonzero((anchors.faces < 0) & (self.of_cell[anchors.cells] >= 0))
+        block = self.of_cell[anchors.cells[own]]
+        modes = anchors.modes(own, self.centres[block])[..., self._freedoms]
+        return own, block, modes / self._levers[block, None]
 
     def resultants(self, loads: SolidLoads) -> Array:
         """(2, blocks, freedoms) of the body forces and the applied tractions."""

@@ -6,10 +6,12 @@ import numpy as np
 
 from lamodel import bernstein
 from lamodel.arrays import Array
+from lamodel.criteria.ties import Tie
+from lamodel.families.solid.discrete.member_laws import MemberLaws
 from lamodel.families.solid.discrete.simplices import Simplices
 from lamodel.meshing.faces import incident_cells, unique_faces
 from lamodel.meshing.mesh import ExtensionElements, Mesh
-from lamodel.model.laws import Bonded, Law, Smooth
+from lamodel.model.laws import Bonded, Embedded, Law, Smooth
 from lamodel.model.model import Model
 from lamodel.model.places import Place
 from lamodel.model.validation import touching
@@ -22,13 +24,33 @@ BONDED, ROLLER = 0, 1
 
 
 class Faces:
-    """Each face once, in ascending order of its vertices. Its normal points out of its first side."""
+    """Each face once, in ascending order of its vertices. Its normal points out of its first side.
+
+    A member parts the faces inside the solid that it holds. Each is then an outer face of its first side,
+    and its `twin`, listed after all the rest, is that of the second.
+    """
 
     def __init__(self, model: Model, mesh: Mesh, extension: ExtensionElements, simplices: Simplices) -> None:
         every = unique_faces(simplices.cells)
-        self.vertices = every[simplices.weight[every[:, 0]] > 0]
+        vertices = every[simplices.weight[every[:, 0]] > 0]
+        slots = incident_cells(simplices.cells, vertices)
+        face_at = np.full(simplices.cells.size, -1)
+        face_at[slots[:, 0]] = np.arange(len(slots))
+        piece = np.full(len(slots), -1)
+        facet_slots = incident_cells(simplices.cells, np.vstack([mesh.facets, extension.facets]))
+        piece[face_at[facet_slots[:, 0]]] = np.r_[mesh.source, extension.source]
+        of_members = MemberLaws.of(model, mesh.outline)
+        member = np.where(vertices[:, -1] < len(mesh.local), np.append(of_members.member, -1)[piece], -1)
+        parted = np.flatnonzero((member >= 0) & (slots[:, 1] >= 0))
+        self.twin = np.r_[np.full(len(slots), -1), parted]
+        self.twin[parted] = len(slots) + np.arange(len(parted))
+        listed, slots = np.r_[np.arange(len(slots)), parted], np.vstack([slots, slots[parted, ::-1]])
+        slots[self.twin >= 0, 1] = -1
+
+        self.vertices = vertices[listed]
+        self.piece = piece[listed]  # of the outline, that each lies on or continues
+        self.member = member[listed]  # that holds each, or -1
         self.finite = self.vertices[:, -1] < len(mesh.local)  # a face of the mesh
-        slots = incident_cells(simplices.cells, self.vertices)
         self.cells = np.where(slots < 0, -1, slots // simplices.corners)  # (faces, 2); -1 is the outside
         self.inner = self.cells[:, 1] >= 0
         self.far = self.finite & (
@@ -43,11 +65,6 @@ class Faces:
         self.normal = -inward / steepness[:, None]
         self.area = simplices.dimension * simplices.volume[self.cells[:, 0]] * steepness
 
-        face_at = np.full(simplices.cells.size, -1)
-        face_at[slots[:, 0]] = np.arange(len(slots))
-        self.piece = np.full(len(slots), -1)  # of the outline, that each lies on or continues
-        facet_slots = incident_cells(simplices.cells, np.vstack([mesh.facets, extension.facets]))
-        self.piece[face_at[facet_slots[:, 0]]] = np.r_[mesh.source, extension.source]
         self._outline = mesh.outline
 
         self.laws: list[Law] = [Bonded(), Smooth(separates=False), *(each.law for each in model.interfaces)]
@@ -63,6 +80,20 @@ class Faces:
         for crack in model.cracks:
             self.law[self.among(crack.pieces(mesh.outline))] = ROLLER + 1 + len(model.interfaces)
         self.laws += [Smooth()] * bool(model.cracks)
+        held = np.flatnonzero(self.member >= 0)
+        self.member_law = np.full(len(slots), -1)  # the index of its law in `model.member_interfaces`
+        self.member_law[held] = of_members.given[self.member[held], self.bodies[held, 0]]
+        self.support[held], self.law[held] = ATTACHED, BONDED
+        beams = [not isinstance(each.criterion, Tie) for each in model.members]
+        self.tight = np.append(beams, False).astype(bool)[
+            self.member
+        ]  # whether a wall holds each: a beam that is a sheet
+        for index, interface in enumerate(model.member_interfaces):
+            if isinstance(interface.law, Embedded):
+                self.tight[self.member_law == index] = False
+            elif not isinstance(interface.law, Bonded):
+                self.law[self.member_law == index] = len(self.laws)
+                self.laws.append(interface.law)
         self.on_axis = np.zeros(len(slots), dtype=bool)
         if simplices.radius is not None:  # the axis has no area, so nothing acts on it
             self.on_axis = np.logical_not(simplices.radius[self.vertices].any(axis=1))

@@ -40,12 +40,23 @@ class StressField:
         What the first side of each of `problem.blocks.hard` takes: the coefficients of the width times a
         traction, and then a force at each corner, for each unit of the face's area. A field of release 0.1.0
         has no such array, and has stresses in its rigid bodies instead.
+    members : array (cells of the members, coefficients, 3)
+        Of the axial force, the moment and the shear in the members in the ground, as in a frame.
+    anchor_forces : array (anchors, 3)
+        The force and the couple on a member's end from the rigid body or the platen that it is joined to.
     """
 
     problem: SolidProblem
     factor: float
     coefficients: Array
     contacts: Array = field(default_factory=lambda: np.empty(0))
+    members: Array = field(default_factory=lambda: np.empty(0))
+    anchor_forces: Array = field(default_factory=lambda: np.empty((0, 3)))
+
+    @property
+    def anchor_loads(self) -> Array:
+        """(anchors, 3) `anchor_forces` in the units of `SolidLoads`."""
+        return self.anchor_forces.reshape(-1, 3) / self.problem.mesh.outline.size ** np.array([1, 1, 2])
 
     @property
     def by_resultants(self) -> bool:

@@ -7,22 +7,24 @@ import numpy as np
 from lamodel import bernstein
 from lamodel.arrays import CANCELLED, Array
 from lamodel.errors import ModelError
+from lamodel.families.solid.discrete.anchors import NO_ANCHORS, Anchors
 from lamodel.families.solid.discrete.faces import Faces
 from lamodel.families.solid.discrete.rigid import resultant, rigid_modes
 from lamodel.families.solid.discrete.simplices import Simplices
+from lamodel.meshing.mesh import Mesh
 from lamodel.model.actions import Action
 from lamodel.model.model import Model
 from lamodel.model.parts import FREEDOMS, Platen
 
 
-def platens(model: Model, simplices: Simplices, faces: Faces) -> list[MeshedPlaten]:
+def platens(model: Model, mesh: Mesh, simplices: Simplices, faces: Faces, order: int) -> list[MeshedPlaten]:
     return [MeshedPlaten(platen, model, simplices, faces) for platen in model.platens]
 
 
 class MeshedPlaten:
     """An `Attachment` that moves rigidly, in the freedoms that `moves` and the mirrors leave it."""
 
-    kind = "platens"
+    kind, anchors = "platens", NO_ANCHORS
 
     def __init__(self, platen: Platen, model: Model, simplices: Simplices, faces: Faces) -> None:
         self.platen, self._simplices, self._faces = platen, simplices, faces
@@ -64,6 +66,11 @@ class MeshedPlaten:
     def modes(self, barycentric: Array) -> Array:
         """(faces, points, dimension, 6): the velocity at points of its faces, in each unit motion."""
         return rigid_modes(barycentric @ self._simplices.points[self.vertices] - self.centre)
+
+    def holds(self, anchors: Anchors) -> tuple[Array, Array]:
+        """The anchors that are on it, and their `modes`."""
+        own = np.flatnonzero(np.isin(anchors.faces, self.faces))
+        return own, anchors.modes(own, self.centre)
 
     def mode_coefficients(self, degree: int) -> Array:
         """The same as Bernstein coefficients. Times the radius it is still linear: a ring only translates."""

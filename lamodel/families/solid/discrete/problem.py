@@ -12,9 +12,11 @@ from lamodel.arrays import Array
 from lamodel.criteria.base import Criterion, Rigid
 from lamodel.errors import ModelError, check_integer
 from lamodel.families.solid.discrete import attachments
+from lamodel.families.solid.discrete.anchors import Anchors
 from lamodel.families.solid.discrete.blocks import Blocks
 from lamodel.families.solid.discrete.faces import BONDED, FREE, ROLLER, Faces
 from lamodel.families.solid.discrete.loads import SolidLoads
+from lamodel.families.solid.discrete.members import MeshedMembers
 from lamodel.families.solid.discrete.simplices import Simplices
 from lamodel.meshing.mesh import ExtensionElements, Mesh
 from lamodel.meshing.unbounded.extension import extend
@@ -57,10 +59,12 @@ class SolidProblem:
         self.extension = add_transition_layers(mesh, extend(model, mesh)) if extension is None else extension
         self.simplices = Simplices(model, mesh, self.extension)
         self.faces = Faces(model, mesh, self.extension, self.simplices)
-        found = [each for kind in attachments.KINDS for each in kind(model, self.simplices, self.faces)]
+        laid = model, mesh, self.simplices, self.faces, self.order
+        found = [each for kind in attachments.KINDS for each in kind(*laid)]
         ends = pairwise(np.cumsum([0, *(each.loads.shape[1] for each in found)]))
         # Each attachment, with the numbers of its nodes.
         self.attachments = {each: np.arange(*own) for each, own in zip(found, ends, strict=True)}
+        self.anchors = Anchors.joined([(each.anchors, nodes) for each, nodes in self.attachments.items()])
         self.loads = SolidLoads(model, self.simplices, self.faces, found)
         self.rigid = np.array([isinstance(body.criterion, Rigid) for body in model.bodies])
         self.blocks = Blocks(self.simplices, self.faces, self.rigid)
@@ -68,11 +72,16 @@ class SolidProblem:
         permanent, variable = self.loads.intensity
         self.strengths = dict(self._strengths())  # typical of each body that can yield
         weakest = min((strength for strength in self.strengths.values() if strength > 0), default=0)
-        frictional = bool(model.interfaces) or 0 in self.strengths.values()
+        frictional = bool(model.interfaces or model.member_interfaces) or 0 in self.strengths.values()
         if frictional and weakest > MOST_SCALE_RATIO * permanent > 0:  # friction may well be the weaker
             weakest = permanent
         self.scale = float(max(weakest, permanent) or variable or 1)  # a typical stress
         self.unit = self.scale / float(variable or self.scale)  # a typical load factor
+
+    @property
+    def members(self) -> MeshedMembers | None:
+        """The members in the ground, if the model has any."""
+        return next((each for each in self.attachments if isinstance(each, MeshedMembers)), None)
 
     def rescale(self, factor: float, closely: bool = False) -> bool:
         """Move the scales to those of this load factor, if they are far from it; say whether they were.
@@ -174,8 +183,10 @@ class SolidProblem:
                 values = criterion.strength(simplices.positions[vertices], self.state)
                 self._refuse_negative(values, vertices, f"strength of {body.name!r}", body.where)
                 yield index, float(values[vertices < len(self.mesh.local)].mean())
-        for index, interface in enumerate(self.model.interfaces, start=ROLLER + 1):
-            vertices = np.unique(faces.vertices[faces.law == index])
+        held = [faces.law == ROLLER + 1 + index for index in range(len(self.model.interfaces))]
+        held += [faces.member_law == index for index in range(len(self.model.member_interfaces))]
+        for interface, own in zip((*self.model.interfaces, *self.model.member_interfaces), held, strict=True):
+            vertices = np.unique(faces.vertices[own])
             values = interface.law.strength(simplices.positions[vertices])
             name = f"adhesion between {interface.a.name!r} and {interface.b.name!r}"
             self._refuse_negative(values, vertices, name, interface.where)

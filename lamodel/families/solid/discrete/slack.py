@@ -32,7 +32,7 @@ def slack_contacts(problem: SolidProblem, asked: Array) -> Array:
 def _movers(problem: SolidProblem, asked: Array) -> Iterator[tuple[Array, Array, Array]]:
     """Each one's faces, the jumps (faces, corners, dimension, freedoms) in its motions, and its loads."""
     blocks, corners = problem.blocks, np.eye(problem.mesh.dimension)
-    touching = np.setdiff1d(blocks.sides[asked], -1)
+    touching = np.setdiff1d(blocks.sides[asked], np.r_[-1, blocks.holds(problem.anchors)[1]])
     loads = blocks.resultants(problem.loads) if len(touching) else np.empty(0)
     for block in touching:
         own, side = np.nonzero(blocks.sides[blocks.contacts] == block)
@@ -40,7 +40,9 @@ def _movers(problem: SolidProblem, asked: Array) -> Iterator[tuple[Array, Array,
         modes = blocks.modes(np.full(len(faces), block), problem.faces.vertices[faces], corners)
         yield faces, modes * (2 * side - 1)[:, None, None, None], loads[:, block]
     for platen in problem.attachments:
-        if isinstance(platen, MeshedPlaten) and platen.allowed.size and asked[platen.faces].any():
+        if not isinstance(platen, MeshedPlaten) or len(platen.holds(problem.anchors)[0]):
+            continue
+        if platen.allowed.size and asked[platen.faces].any():
             yield platen.faces, platen.modes(corners) @ platen.allowed, platen.loads[:, 0] @ platen.allowed
 
 

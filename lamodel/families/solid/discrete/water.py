@@ -82,15 +82,19 @@ class MeshedWater:
         simplices = self._simplices
         acting = np.flatnonzero(~faces.on_axis)
         corners, cells = simplices.positions[faces.vertices[acting], : simplices.corners], faces.cells[acting]
+        # Water passes through any member but a wall, and stands on it as it would on the ground.
+        twin, tight = faces.twin[acting], faces.tight[acting]
+        parted, bare = twin >= 0, (faces.member[acting] >= 0) & (twin < 0) & ~tight
+        cells[parted, 1] = faces.cells[twin[parted], 0]
         planes = self._inside, self._pressure, self.gradient
         pores = np.stack([values_at(corners, *(part[own] for part in planes)) for own in cells.T], axis=1)
-        pores[cells < 0] = 0
+        pores[cells < 0] = pores[parted & tight, 1] = 0
         wetted = WettedFaces(
             corners,
             faces.normal[acting],
-            faces.bodies[acting],
+            np.append(simplices.body, -1)[cells],
             faces.piece[acting],
-            faces.free[acting],
+            faces.free[acting] | bare,
             pores,
         )
         # Points that are within the tolerance are one, so pressures that differ by as little are one too.
@@ -103,7 +107,7 @@ class MeshedWater:
         if (np.abs(np.diff(pores, axis=1)) > noise)[plain].any():
             raise ModelError(NOT_LINEAR)
         rivals = water.rivals(wetted, simplices.outline)
-        filling = rivals.max(axis=1)
+        filling = np.where(tight[:, None], pores[:, 0], rivals.max(axis=1))
         bent = (filling[:, None] - rivals > noise).any(axis=2).all(axis=1)
         if (bent & (wetted.free | (faces.law[acting] > ROLLER))).any():
             raise ModelError(
@@ -112,6 +116,7 @@ class MeshedWater:
             )
         outer = cells[:, 1] < 0
         pores[outer, 1] = np.where(wetted.free[outer, None], filling[outer], rivals[outer, 1])
+        pores[parted & ~tight, 1] = filling[parted & ~tight]
         sides, jumps = np.zeros((2, len(faces), 2, simplices.dimension))
         for values, found in ((sides, pores), (jumps, filling[:, None] - pores)):
             nothing = (np.abs(found) <= noise).all(axis=2, keepdims=True) | (np.abs(found) <= noise / NOISE)

@@ -19,8 +19,9 @@ from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.program.builder import LOAD_FACTOR, Entries, ProgramBuilder, Term
 
 
-def add_equilibrium(builder: ProgramBuilder, problem: SolidProblem, traction: Array) -> None:
-    """`traction` has the columns (contacts, coefficients, dimension) of c on the first side, in its frame."""
+def add_equilibrium(builder: ProgramBuilder, problem: SolidProblem, traction: Array, anchored: Array) -> None:
+    """`traction` has the columns (contacts, coefficients, dimension) of c on the first side, in its frame,
+    and `anchored` those of the anchors' forces."""
     blocks, faces, dimension = problem.blocks, problem.faces, problem.mesh.dimension
     rows = np.arange(blocks.count * blocks.freedoms).reshape(-1, blocks.freedoms)
     entries, mass = Entries(), bernstein.mass(dimension, problem.stress_degree, 1)
@@ -32,6 +33,8 @@ def add_equilibrium(builder: ProgramBuilder, problem: SolidProblem, traction: Ar
         areas = faces.area[chosen] * problem.simplices.width[faces.cells[chosen, 0]] / blocks.areas[block]
         work = np.einsum("f,av,fti,fvim->fatm", sign * areas, mass, faces.frames(chosen), modes)
         entries.add(rows[block, None, None], traction[own, ..., None], work)
+    own, block, modes = blocks.holds(problem.anchors)
+    entries.add(rows[block, None], anchored[own, :, None], -modes / blocks.areas[block, None, None])
     permanent, variable = blocks.resultants(problem.loads) / blocks.areas[:, None] / problem.scale
     entries.add(rows, LOAD_FACTOR, problem.unit * variable)
     builder.add_matrix("blocks", ZERO, entries.take((rows.size, builder.size)), permanent.ravel())
@@ -61,3 +64,16 @@ def motions(problem: SolidProblem) -> tuple[Array, Array]:
         blocks.modes(block, vertices, lattice) * simplices.velocity_factor(vertices, lattice)[..., None, None]
     )
     return velocity, block[:, None] * blocks.freedoms + np.arange(blocks.freedoms)
+
+
+def anchor_motions(problem: SolidProblem) -> tuple[Array, Array, Array]:
+    """The anchors in rigid cells, the coefficients at a cell's corners, and what a unit of the velocity at
+    each corner does to each anchor (anchors, 3, corners, 2)."""
+    anchors, simplices = problem.anchors, problem.simplices
+    own = np.flatnonzero(anchors.faces < 0)
+    gradients, first = simplices.gradients[anchors.cells[own]], simplices.cells[anchors.cells[own], 0]
+    weights = np.eye(3)[0] + np.einsum("nvd,nd->nv", gradients, anchors.points[own] - simplices.points[first])
+    moved = weights[:, None, :, None] * np.eye(2)[:, None]
+    turned = gradients[:, None, :, ::-1] * (-0.5, 0.5) * anchors.passes[own, 2, None, None, None]
+    degree = problem.velocity_degree
+    return own, bernstein.position(degree * np.eye(3, dtype=int), degree), np.hstack([moved, turned])

@@ -24,9 +24,11 @@ from lamodel import bernstein
 from lamodel.arrays import Array
 from lamodel.cones import ZERO, ConicSet
 from lamodel.families.formulation import Formulation
+from lamodel.families.solid.discrete.anchors import IN_PLANE
 from lamodel.families.solid.discrete.extremes import without_traces
 from lamodel.families.solid.discrete.faces import ATTACHED, BONDED, FREE
 from lamodel.families.solid.discrete.fields import Mechanism
+from lamodel.families.solid.discrete.platens import MeshedPlaten
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.families.solid.formulation import blocks
 from lamodel.families.solid.formulation.attachments import formulation_of
@@ -44,6 +46,7 @@ def kinematic(problem: SolidProblem) -> Formulation:
     programme.cell_work()
     programme.jump_work()
     programme.attachment_work()
+    programme.anchor_work()
     velocities = programme.virtual_work()
     dimension, cells, on_faces = problem.mesh.dimension, programme.cells, programme.on_faces
 
@@ -69,7 +72,8 @@ def kinematic(problem: SolidProblem) -> Formulation:
 class _Kinematic:
     """The *control velocities* are the Bernstein coefficients in the cells, then those on the contact faces.
 
-    Work is gathered on their components, and then on the motions of the attachments' nodes.
+    Work is gathered on their components, then on the motions of the attachments' nodes, and then on the
+    attachments' own freedoms.
     """
 
     def __init__(self, problem: SolidProblem) -> None:
@@ -82,6 +86,7 @@ class _Kinematic:
         self.on_faces = np.arange(self.cells.size, self.count).reshape(-1, 2, on_face)
         self.work = Entries()  # by component of velocity and by variable
         self.idle = [np.empty(0, int)]  # variables that can only be zero
+        self.attached = [formulation_of(problem, each) for each in problem.attachments]
         self.ties = [np.empty((2, 0), int)]  # (2, n) control velocities that move as one
 
     def _components(self, velocities: Array) -> Array:
@@ -164,10 +169,26 @@ class _Kinematic:
             )
 
     def attachment_work(self) -> None:
-        for attachment, nodes in self.problem.attachments.items():
-            components = self.count * self.dimension + 6 * nodes[:, None] + np.arange(6)
-            for term in formulation_of(self.problem, attachment).add_internal_forces(self.builder):
-                self._add_work(components, *term)
+        first = self.count * self.dimension + self.problem.loads.nodal[0].size
+        for formulation in self.attached:
+            work = sparse.coo_array(formulation.add_internal_forces(self.builder))
+            self.work.add(first + work.row, work.col, work.data)
+            first += work.shape[0]
+
+    def anchor_work(self) -> None:
+        """The force of an anchor has no limit, and works on the motion of its node past what holds it."""
+        problem, anchors, nodal = self.problem, self.problem.anchors, self.count * self.dimension
+        if not len(anchors):
+            return
+        force = self.builder.add_variables("anchor_force", anchors.cells, 3)
+        self.work.add(nodal + 6 * anchors.nodes[:, None] + IN_PLANE, force, anchors.passes)
+        for platen, nodes in problem.attachments.items():
+            if isinstance(platen, MeshedPlaten):
+                own, modes = platen.holds(anchors)
+                self.work.add(nodal + 6 * nodes + np.arange(6), force[own, :, None], -modes)
+        own, corners, modes = blocks.anchor_motions(problem)
+        components = self._components(self.cells[anchors.cells[own]][:, corners])
+        self.work.add(components[:, None], force[own, :, None, None], -modes)
 
     def _load_powers(self) -> Array:
         """(2, components): P0 and P1."""
@@ -198,15 +219,17 @@ class _Kinematic:
         free[group[self.cells[problem.blocks.rigid[: len(self.cells)]]]] = False
         parts = [sparse.kron(sparse.eye_array(count, format="csc")[:, free], sparse.eye_array(dimension))]
         parts.append(self._block_motions(count, group))
-        nodal = [np.empty((0, parts[0].shape[1] + parts[1].shape[1]))]
-        for attachment in problem.attachments:
-            velocity, nodes = formulation_of(problem, attachment).freedoms()
-            motion = np.zeros((count, dimension, nodes.shape[1]))
-            motion[group[self.on_faces[np.searchsorted(problem.contacts, attachment.faces), 1]]] = velocity
-            parts.append(sparse.csr_array(motion.reshape(count * dimension, nodes.shape[1])))
+        nodal = [sparse.csr_array((0, parts[0].shape[1] + parts[1].shape[1]))]
+        for attachment, formulation in zip(problem.attachments, self.attached, strict=True):
+            velocity, nodes = formulation.freedoms()
+            held = group[self.on_faces[np.searchsorted(problem.contacts, attachment.faces), 1]]
+            rows = self._components(held).ravel()
+            placed = np.ones(len(rows)), (rows, np.arange(len(rows)))
+            parts.append(sparse.csr_array(placed, (count * dimension, len(rows))) @ velocity)
             nodal.append(nodes)
         of_solid = sparse.hstack(parts, format="csr")[self._components(group).ravel()]
-        return sparse.vstack([of_solid, sparse.block_diag(nodal)], format="csr")
+        own = sparse.eye_array(of_solid.shape[1] - nodal[0].shape[1], of_solid.shape[1], k=nodal[0].shape[1])
+        return sparse.vstack([of_solid, sparse.block_diag(nodal), own], format="csr")
 
     def _block_motions(self, count: int, group: Array) -> sparse.csr_array:
         """The matrix that takes the blocks' freedoms to the components of each group of tied velocities."""
@@ -222,13 +245,16 @@ class _Kinematic:
         problem, freedoms = self.problem, self._freedoms()
         loads = self._load_powers() * (np.array([[1], [problem.unit]]) / problem.scale)
         self._add_work(np.arange(loads.shape[1]), LOAD_FACTOR, -loads[1][:, None])
-        work = self.work.take((loads.shape[1], self.builder.size))
+        work, moving = self.work.take((freedoms.shape[0], self.builder.size)), freedoms[: loads.shape[1]]
         size = _greatest_work(freedoms, work)
-        velocities = freedoms @ sparse.diags_array(1 / np.where(size > 0, size, 1))
-        work = _without_columns(_transposed(velocities) @ work, np.concatenate(self.idle))
+        noticed = (size > 0) | (np.abs(loads) @ abs(moving)).any(axis=0)
+        noticed[: len(size) - freedoms.shape[0] + loads.shape[1]] = True  # the solid's own
+        scaling = sparse.diags_array(1 / np.where(size > 0, size, 1), format="csc")[:, noticed]
+        work = _without_columns(_transposed(freedoms @ scaling) @ work, np.concatenate(self.idle))
         work.sort_indices()
+        velocities = sparse.csr_array(moving @ scaling)
         self.builder.add_matrix(ROWS, ZERO, work, -(velocities.T @ loads[0]))
-        return sparse.csr_array(velocities)
+        return velocities
 
 
 def _always_zero(domain: ConicSet) -> Array:

@@ -23,6 +23,11 @@ def balance(
     builder.add_rows(name, ZERO, [*terms, (LOAD_FACTOR, variable * load[1][..., None])], permanent * load[0])
 
 
+def anchor_units(problem: SolidProblem) -> Array:
+    """(anchors, 3) the force or the couple, in the model's units, that a unit of each variable stands for."""
+    return problem.scale * problem.mesh.outline.size ** np.array([1, 1, 2]) * problem.anchors.passes
+
+
 def _basis(problem: SolidProblem) -> Array:
     """(components, dimension, dimension): the tensor of each component of stress."""
     return problem.state.basis[:, : problem.mesh.dimension, : problem.mesh.dimension]

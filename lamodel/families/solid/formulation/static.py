@@ -15,6 +15,7 @@ Bernstein coefficient. A rigid cell has no stress.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -31,7 +32,13 @@ from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.families.solid.discrete.unconfined import stress_free
 from lamodel.families.solid.formulation import blocks
 from lamodel.families.solid.formulation.attachments import formulation_of
-from lamodel.families.solid.formulation.operators import balance, divergence, radial_divergence, traction
+from lamodel.families.solid.formulation.operators import (
+    anchor_units,
+    balance,
+    divergence,
+    radial_divergence,
+    traction,
+)
 from lamodel.families.solid.formulation.transfer import moved_cells, prolong_stress
 from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder
 
@@ -82,11 +89,14 @@ class _Static:
         count = bernstein.count(simplices.dimension, self.degree)
         self.contact = self.builder.add_variables("traction", owners, count, simplices.dimension)
         self.hard = np.searchsorted(self.held, problem.blocks.hard)
-        self.hinged = self.hard[(faces.law[problem.blocks.hard] > ROLLER) & (simplices.radius is None)]
+        hinged = (faces.law > ROLLER) & (faces.member < 0)
+        self.hinged = self.hard[hinged[problem.blocks.hard] & (simplices.radius is None)]
         self.spread = self.contact.copy()  # what the law limits
         self.spread[self.hinged], self.hinges = blocks.add_hinges(
             self.builder, owners[self.hinged], self.contact[self.hinged], self.degree
         )
+        self.anchored = self.builder.add_variables("anchor_force", problem.anchors.cells, 3)
+        self.readers: list[Callable[[Array], dict[str, Array]]] = []
 
     def field(self, x: Array) -> StressField:
         problem, hard = self.problem, self.problem.blocks.hard
@@ -97,7 +107,9 @@ class _Static:
         hinges[self.hinged] = x[self.hinges]
         contacts = np.hstack([x[self.spread[self.hard]], hinges[self.hard]]) @ self.faces.frames(hard)
         factor = problem.unit * float(x[LOAD_FACTOR])
-        return StressField(problem, factor, coefficients, contacts * unit[self.faces.cells[hard, 0]])
+        own = {name: values for read in self.readers for name, values in read(x).items()}
+        own["anchor_forces"] = x[self.anchored] * anchor_units(problem)
+        return StressField(problem, factor, coefficients, contacts * unit[self.faces.cells[hard, 0]], **own)
 
     def variables(self, field: StressField) -> Array:
         """The inverse of `field`."""
@@ -165,10 +177,10 @@ class _Static:
         self._laws(~unloaded)
         for attachment in problem.attachments:
             columns = self.contact[np.searchsorted(held, attachment.faces)]
-            formulation_of(problem, attachment).add_equilibrium(self.builder, columns)
-        blocks.add_equilibrium(
-            self.builder, problem, self.contact[np.searchsorted(held, problem.blocks.contacts)]
-        )
+            formulation = formulation_of(problem, attachment)
+            self.readers.append(formulation.add_equilibrium(self.builder, columns, self.anchored))
+        columns = self.contact[np.searchsorted(held, problem.blocks.contacts)]
+        blocks.add_equilibrium(self.builder, problem, columns, self.anchored)
 
     def _laws(self, loaded: Array) -> None:
         """c is within its law, at the coefficients where it need not be zero."""

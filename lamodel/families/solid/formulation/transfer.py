@@ -47,6 +47,8 @@ def moved_cells(mesh: Mesh, ancestor: Mesh) -> Array:
 
 def _parents(problem: SolidProblem, coarse: SolidProblem) -> Array | None:
     """The cell of the coarse problem that each cell came from."""
+    if problem.model.members:  # whose cells do not nest where they stand clear of the ground
+        return None
     cell = np.arange(len(problem.mesh))
     for mesh in problem.mesh.lineage():
         if mesh is coarse.mesh:
