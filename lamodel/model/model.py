@@ -11,6 +11,7 @@ from lamodel.arrays import Vector
 from lamodel.criteria.base import Criterion, Section
 from lamodel.errors import ModelError, caller, check_choice, check_number, check_vector
 from lamodel.model.actions import Action
+from lamodel.model.bearing_plates import bearing_plate
 from lamodel.model.ground import Ground, GroundVerb
 from lamodel.model.interfaces import with_interface
 from lamodel.model.laws import Law
@@ -117,6 +118,44 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         check_member(body := replace(body, member=member))
         (self.members.append if member else self._add)(body)
         return body
+
+    def bearing_plate(
+        self, member: Body, width: float, section: Section | None = None, *, end: str = "start"
+    ) -> Body:
+        """Add a short beam across an end of a nail or an anchor, for the ground takes no force at a point.
+
+        It lies along the face of the ground if the end is on one, and otherwise square to the member, as a
+        deadman does. It is bonded to the ground, unless an interface says otherwise.
+
+        Parameters
+        ----------
+        member : Body
+            A member in plane strain.
+        width : float
+            Of the plate, which runs on out of the plane. For a row, give one plate's area over the spacing.
+        section : BeamSection, optional
+            For each unit of length out of the plane. By default the member cannot bend the plate.
+        end : {"start", "end"}, default "start"
+            The end of the member, as it was drawn.
+
+        Returns
+        -------
+        Body
+            The plate, which is a member named after its own.
+
+        Examples
+        --------
+        >>> model = la.Model("Nail", "plane_strain")
+        >>> clay = model.body("clay", la.rectangle((0, 0), (10, 5)), la.Tresca(30))
+        >>> nail = model.body("nail", la.line((0, 3), (6, 2)), la.Tie(150), spacing=1.5)
+        >>> model.interface(clay, nail, la.Embedded(axial=20))
+        >>> model.bearing_plate(nail, width=0.4)
+        <Body 'nail plate'>
+        """
+        plate = self.body(*bearing_plate(self, member, width, section, end))
+        if section is None:  # it is to stay stronger than its member
+            self.unreduced(plate)
+        return plate
 
     def rigid(self, name: str, place: Place, moves: str | Sequence[str] | None = None) -> Platen:
         """Add a weightless rigid platen, such as a footing. It is bonded unless an interface says otherwise.
