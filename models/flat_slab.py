@@ -1,7 +1,7 @@
 """A flat slab of three bays by two on twelve square columns, with an opening for a stair.
 
-In kN and m. The slab's weight and its finishes are permanent, and the load factor multiplies the imposed load.
-Punching at the columns is not checked.
+In kN and m. The slab's weight and its finishes are permanent, and the load factor multiplies the imposed
+load. Punching at the columns is not checked.
 """
 
 import lamodel as la

@@ -1,4 +1,4 @@
-"""Slabs: their speed beside the boxed cut's, the reference values at narrow gaps, and polygons beside circles.
+"""Slabs: their speed beside the boxed cut's, the known answers at narrow gaps, and polygons for circles.
 
     python -m tests.benchmarks.slabs [speed] [values] [polygons]
 

@@ -63,7 +63,7 @@ def disc_as_shell(locus, support):
 
 
 def twin(stretch):
-    """A slab with a hole, a column and mixed edges, drawn out along y with its bars: each carries the same."""
+    """A slab with a hole, a column and mixed edges, stretched along y with its bars. All carry alike."""
     shape = la.rectangle((0, 0), (2, stretch)) - la.rectangle((0.5, 0.4 * stretch), (0.9, 0.7 * stretch))
     section = la.PlateSection((1, stretch**2), hogging=(1.5, 1.5 * stretch**2))
     model, slab = rectangle(None, section, shape=shape)

@@ -15,8 +15,8 @@ BENDING_ONLY = (
 )
 
 
-def notes(moments: Moments | None, mechanism: Deflection | None) -> list[str]:
-    field = mechanism or moments
+def notes(stress: Moments | None, mechanism: Deflection | None) -> list[str]:
+    field = mechanism or stress
     if field is None:
         return []
     problem, found = field.problem, [BENDING_ONLY]
@@ -30,7 +30,8 @@ def notes(moments: Moments | None, mechanism: Deflection | None) -> list[str]:
     if any(support.kind == "pin" and support.place.is_patch for support in problem.model.supports):
         found.append(
             "A patch that cannot deflect cannot turn either, so model.pin clamps it as model.fix does, and "
-            "its column must take the moment. For a column that takes none, pin a point: body.at(x=..., y=...)."
+            "its column must take the moment. For a column that takes none, pin a point, as in "
+            "model.pin(body.at(x=2, y=3))."
         )
     return found + _mirrored_loads(problem) + idle_notes(problem.model, problem.mesh.outline)
 

@@ -31,45 +31,45 @@ FAN_WEIGHT = 4.0
 """What a fan loses also shows as a gap in all the cells round it, which its own must outweigh."""
 
 
-def blame(moments: Moments | None, mechanism: Deflection) -> Array:
+def blame(stress: Moments | None, mechanism: Deflection) -> Array:
     """(cells,) the local gap, and what each cell adds to the gap by a chord or by a wide angle in a fan."""
     problem, dissipated = mechanism.problem, sum(part.sum() for part in dissipation(mechanism))
     shares = np.bincount(problem.sides.cell, problem.allowances.sum(axis=0), len(problem.mesh))
-    if moments is not None:
-        shares += FAN_WEIGHT * _lost_in_fans(moments)
-    return np.asarray(local_gap(moments, mechanism) + dissipated * shares)
+    if stress is not None:
+        shares = shares + FAN_WEIGHT * _lost_in_fans(stress)
+    return np.asarray(local_gap(stress, mechanism) + dissipated * shares)
 
 
-def _lost_in_fans(moments: Moments) -> Array:
+def _lost_in_fans(stress: Moments) -> Array:
     """(cells,) the share of the load that each loses at a point load or a point column.
 
     A cell of angle a there has a corner force of at most 2 sin(a) times the greatest twisting moment, where
     the exact field has 2 a times it.
     """
-    problem, mesh = moments.problem, moments.problem.mesh
+    problem, mesh = stress.problem, stress.problem.mesh
     points = mesh.fans[_at_points(problem)]
     if not len(points):
         return np.zeros(len(mesh))
     fan, cell, _, angle = ridge_angles(mesh, points)
     twice = np.array([body.criterion.dissipation(np.eye(3)[2]) for body in problem.model.bodies])
     most = np.bincount(fan, twice[mesh.body[cell]] * np.sin(angle), len(points))
-    full = np.abs(corner_forces(moments)[points[:, 0]]) > FULL_FAN * most
+    full = np.abs(corner_forces(stress)[points[:, 0]]) > FULL_FAN * most
     shares = full[fan] * (angle - np.sin(angle)) / np.bincount(fan, angle)[fan]
     return np.bincount(cell, shares, len(mesh)) / max(full.sum(), 1)
 
 
-def refine_plate(mesh: Mesh, marked: Array, moments: Moments | None, mechanism: Deflection | None) -> Mesh:
-    field = moments or mechanism
+def refine_plate(mesh: Mesh, marked: Array, stress: Moments | None, mechanism: Deflection | None) -> Mesh:
+    field = stress or mechanism
     return refine(mesh, marked, _spans(field.problem) if field else None)
 
 
-def stretching(moments: Moments, mechanism: Deflection) -> Stretching | None:
+def stretching(stress: Moments, mechanism: Deflection) -> Stretching | None:
     """Cells should be long where the mechanism is straight: along a yield line, and along a fan's rays.
 
     One whose gap is mostly due to its chord should be cut across that.
     """
-    problem, sides, gaps = mechanism.problem, mechanism.problem.sides, local_gap(moments, mechanism)
-    blamed = blame(moments, mechanism)
+    problem, sides, gaps = mechanism.problem, mechanism.problem.sides, local_gap(stress, mechanism)
+    blamed = blame(stress, mechanism)
     if not blamed.sum() > 0:
         return None
     weights = gaps / blamed.mean() + FAINT_GAP

@@ -15,19 +15,19 @@ from lamodel.meshing.locate import locate
 from lamodel.meshing.mesh import Mesh
 
 
-def samples(mesh: Mesh, moments: Moments | None, mechanism: Deflection | None) -> Samples:
+def samples(mesh: Mesh, stress: Moments | None, mechanism: Deflection | None) -> Samples:
     corners = mesh.points[oriented_cells(mesh)]
     middles = corners.mean(axis=1)
     probes = (corners + CORNER_OFFSET * (middles[:, None] - corners)).reshape(-1, 2)
     at_points: dict[str, Array] = {}
     of_cells = {"body": mesh.body}
-    if moments:
-        cells, weights = locate(moments.problem.mesh, probes)
-        components = moments.sample(cells, weights)
+    if stress:
+        cells, weights = locate(stress.problem.mesh, probes)
+        components = stress.sample(cells, weights)
         least, greatest = np.linalg.eigvalsh(components[:, TENSOR]).T
         found = dict(zip(("moment_xx", "moment_yy", "moment_xy"), components.T, strict=True))
         found |= {"moment_greatest": greatest, "moment_least": least}
-        found["utilisation"] = moments.utilisation(cells, weights)
+        found["utilisation"] = stress.utilisation(cells, weights)
         at_points = {name: np.where(cells < 0, np.nan, values) for name, values in found.items()}
     if mechanism:
         own, power = mechanism.problem.mesh, by_cell(mechanism.problem, *dissipation(mechanism))

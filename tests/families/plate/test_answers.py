@@ -1,4 +1,4 @@
-"""Brackets beside closed forms, published values and other families. tests/benchmarks/slabs.py has narrower ones."""
+"""Brackets beside closed forms, published values and shells. The benchmark `slabs` has narrower ones."""
 
 import math
 

@@ -50,9 +50,19 @@ def test_the_envelope_of_two_loads_on_a_cantilever():
 
 def test_a_comparison_and_a_sweep(square):
     rows = la.compare(square[0], ["clarabel"], square[1]).rows
-    assert [row["bound"] for row in rows] == ["lower", "upper"]
+    assert sorted(row["certified"] for row in rows) == pytest.approx([24, 24], rel=1e-4)
     (row,) = la.sweep("clamped_slab", clamped=[False]).rows
     assert row["lower"] <= 24 <= row["upper"]
+
+
+def test_a_design_check_under_partial_factors():
+    model = la.Model("Span", "plate")
+    slab = model.body("slab", la.rectangle((0, 0), (4, 1)), la.PlateSection(30), unit_weight=5)
+    model.pin(slab.at(x=0) | slab.at(x=4))
+    model.permanent(la.Gravity())
+    model.load("q", la.Pressure(slab, 4))  # 1.35 x 5 + 1.5 x 4 = 12.75, and the span carries 15
+    factors = [la.PartialFactors("ULS", permanent=1.35, variable=1.5, section=each) for each in (1, 1.4)]
+    assert [la.check_design(model, each).verdict for each in factors] == ["safe", "unsafe"]
 
 
 def test_pictures_report_and_files(tmp_path):

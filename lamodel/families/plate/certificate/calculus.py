@@ -32,5 +32,5 @@ def summed(values: Array, index: Array, count: int) -> Array:
 
 
 def slenderness(problem: PlateProblem) -> Array:
-    """(cells,) the area over the square of the least height: how much a cell's derivatives magnify rounding."""
+    """(cells,) the area over the square of the least height, by which derivatives magnify rounding."""
     return np.asarray(problem.grid.area * (problem.grid.gradients**2).sum(axis=2).max(axis=1))

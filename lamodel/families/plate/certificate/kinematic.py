@@ -1,8 +1,8 @@
 """The upper bound that a plate's mechanism proves.
 
-Dissipation is convex, so its mean over a cell or a line is at most its mean over the Bernstein coefficients of
-the curvature or of the fold. Every curvature is one that the sections can flow in, so there is no flow rule
-to check. A fold between two bodies forms in whichever is the weaker.
+Dissipation is convex, so its mean over a cell or a line is at most its mean over the Bernstein coefficients
+of the curvature or of the fold. Every curvature is one that the sections can flow in, so there is no flow
+rule to check. A fold between two bodies forms in whichever is the weaker.
 """
 
 from __future__ import annotations

@@ -35,60 +35,60 @@ from lamodel.families.plate.discrete.fields import Moments
 from lamodel.fields import changed, scale_field
 
 
-def certify(moments: Moments, tolerance: float = TOLERANCE) -> Certificate:
+def certify(stress: Moments, tolerance: float = TOLERANCE) -> Certificate:
     """Check equilibrium in cells, along edges and at vertices, and the section on every coefficient."""
-    problem, loads = moments.problem, moments.problem.loads
-    if not (np.isfinite(moments.coefficients).all() and math.isfinite(moments.factor)):
+    problem, loads = stress.problem, stress.problem.loads
+    if not (np.isfinite(stress.coefficients).all() and math.isfinite(stress.factor)):
         return not_finite("static")
-    levels = np.abs(moments.coefficients).max(axis=(1, 2))
-    applied = float(loads.sizes @ (1, abs(moments.factor)))
+    levels = np.abs(stress.coefficients).max(axis=(1, 2))
+    applied = float(loads.sizes @ (1, abs(stress.factor)))
     # A residual must be small beside the moments in its cell, or beside its strength if the loads reach that.
     scales = np.maximum(levels, np.minimum(problem.strengths[problem.mesh.body], applied))
-    unbalanced = _unbalanced(moments)
+    unbalanced = _unbalanced(stress)
     residuals = {name: relative(left, scales[cells]) for name, (cells, left) in unbalanced.items()}
     stray = sum(float(left.sum()) for _, left in unbalanced.values())
     stray += ROUND_OFF * (float(levels @ slenderness(problem)) + applied)
 
-    excess, strengths = excesses(moments), problem.strengths[:, None]
+    excess, strengths = excesses(stress), problem.strengths[:, None]
     residuals["criterion"] = relative(excess, strengths)
     error = np.maximum(excess + stray * problem.leverage, 0)
     with np.errstate(divide="ignore", invalid="ignore"):
         shares = np.fmin(
-            error / _reserves(moments), np.maximum(2 * np.sqrt(error / strengths), error / strengths)
+            error / _reserves(stress), np.maximum(2 * np.sqrt(error / strengths), error / strengths)
         )
     overstress, allowance = (
         float(shares.max()),
-        float(problem.allowances[0].sum() * moments.coefficients.any()),
+        float(problem.allowances[0].sum() * stress.coefficients.any()),
     )
     # Strength that holds permanent loads is lost to the variable ones in full, not in proportion.
     lost = stray + max(overstress, problem.leverage * float((error / strengths).max())) * loads.sizes[0]
     lost = lost / loads.least_variable + allowance * loads.sizes[0] / (loads.sizes[1] or np.inf)
-    return static_certificate(float(moments.factor), residuals, overstress + allowance, lost, tolerance)
+    return static_certificate(float(stress.factor), residuals, overstress + allowance, lost, tolerance)
 
 
-def excesses(moments: Moments) -> Array:
+def excesses(stress: Moments) -> Array:
     """(bodies, 2) the most by which each one's sagging and hogging capacities are exceeded."""
-    problem, found = moments.problem, np.full((len(moments.problem.model.bodies), 2), -np.inf)
+    problem, found = stress.problem, np.full((len(stress.problem.model.bodies), 2), -np.inf)
     for body, section, chosen in problem.sections(problem.cells):
-        found[body] = section.excess(moments.coefficients[problem.cells[chosen]]).max(axis=(0, 1))
+        found[body] = section.excess(stress.coefficients[problem.cells[chosen]]).max(axis=(0, 1))
     return found
 
 
-def _reserves(moments: Moments) -> Array:
+def _reserves(stress: Moments) -> Array:
     """(bodies, 2) how far no moment at all lies inside each one's sagging and hogging limits."""
-    return np.array([body.criterion.capacities.min(axis=1) for body in moments.problem.model.bodies])
+    return np.array([body.criterion.capacities.min(axis=1) for body in stress.problem.model.bodies])
 
 
-def scale_to_yield(moments: Moments) -> Moments:
+def scale_to_yield(stress: Moments) -> Moments:
     """The field and its load factor scaled back inside the sections, if no permanent load forbids that."""
-    problem = moments.problem
-    if problem.loads.sizes[0] or not np.isfinite(moments.coefficients).all():
-        return moments
+    problem = stress.problem
+    if problem.loads.sizes[0] or not np.isfinite(stress.coefficients).all():
+        return stress
     if not problem.loads.sizes[1]:  # with no load at all, any moment is the solver's noise
-        return changed(scale_field(moments, 0.0), factor=moments.factor)
-    excess, reserves = excesses(moments), _reserves(moments)
+        return changed(scale_field(stress, 0.0), factor=stress.factor)
+    excess, reserves = excesses(stress), _reserves(stress)
     helps = (excess > 0) & (reserves > 1e-3 * problem.strengths[:, None])
-    return scale_field(moments, 1 / (1 + (excess[helps] / reserves[helps]).max(initial=0)))
+    return scale_field(stress, 1 / (1 + (excess[helps] / reserves[helps]).max(initial=0)))
 
 
 def recession(ray: Moments) -> float:
@@ -96,20 +96,20 @@ def recession(ray: Moments) -> float:
     return math.inf if ray.problem.loads.sizes[1] else 0.0
 
 
-def corner_forces(moments: Moments) -> Array:
+def corner_forces(stress: Moments) -> Array:
     """(vertices,) the downward force that the jumps in the twisting moment carry at each."""
-    problem, sides = moments.problem, moments.problem.sides
-    ends = on_sides(problem, moments.coefficients, problem.moment_degree)[:, [0, -1]]
+    problem, sides = stress.problem, stress.problem.sides
+    ends = on_sides(problem, stress.coefficients, problem.moment_degree)[:, [0, -1]]
     twisting = np.einsum("seij,si,sj->se", ends[..., TENSOR], sides.normal, sides.tangent)
     return summed(twisting * (1, -1), sides.ends, len(problem.mesh.local))
 
 
-def _unbalanced(moments: Moments) -> dict[str, tuple[Array, Array]]:
+def _unbalanced(stress: Moments) -> dict[str, tuple[Array, Array]]:
     """For each condition: a cell beside each place where it holds, and the force that is left over there."""
-    problem, degree = moments.problem, moments.problem.moment_degree
+    problem, degree = stress.problem, stress.problem.moment_degree
     grid, sides, supports, loads = problem.grid, problem.sides, problem.supports, problem.loads
-    pressure, line, point = (a[0] + moments.factor * a[1] for a in (loads.pressure, loads.line, loads.point))
-    tensors = moments.coefficients[..., TENSOR]
+    pressure, line, point = (a[0] + stress.factor * a[1] for a in (loads.pressure, loads.line, loads.point))
+    tensors = stress.coefficients[..., TENSOR]
     shear = np.einsum("cbijj->cbi", gradient(problem, tensors, degree))
     inside = np.einsum("cbii->cb", gradient(problem, shear, degree - 1))
     inside = np.abs(inside + pressure @ bernstein.lattice(3, degree - 2).T).max(axis=1) * grid.area
@@ -125,7 +125,7 @@ def _unbalanced(moments: Moments) -> dict[str, tuple[Array, Array]]:
     along = summed(kirchhoff, sides.edge, edges) - line @ bernstein.lattice(2, degree - 1).T
     along = np.abs(along).max(axis=1) * grid.length
 
-    corners = np.abs(corner_forces(moments) - point)
+    corners = np.abs(corner_forces(stress) - point)
     beside = np.zeros(len(point), int)
     beside[sides.ends] = sides.cell[:, None]
 

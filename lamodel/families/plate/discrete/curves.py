@@ -6,7 +6,7 @@ The fields prove their bounds for the polygon, whose collapse load differs from 
 - upward only, where the plate turns on the chords as on a simple support. It must then fold at each corner,
   which costs more than to curve smoothly, within about a chord's length of the edge.
 
-The bounds are widened by an estimate of both, which refinement lessens as it moves new vertices onto the arcs.
+The bounds are widened by an estimate of both, which falls as refinement moves new vertices onto the arcs.
 """
 
 from __future__ import annotations

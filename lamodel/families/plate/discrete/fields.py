@@ -1,4 +1,4 @@
-"""The two fields of a plate, as Bernstein coefficients in each cell. Both are zero in a patch that is held."""
+"""The two fields of a plate, as Bernstein coefficients in each cell. Both are zero in a held patch."""
 
 from __future__ import annotations
 

@@ -19,7 +19,7 @@ def between(a: Array, b: Array) -> Array:
 
 
 def second_derivatives(gradients: Array, degree: int) -> Array:
-    """(cells, lower coefficients, coefficients, 3): d2/dx2, d2/dy2 and twice d2/dxdy of each basis function."""
+    """(cells, lower coefficients, coefficients, 3): d2/dx2, d2/dy2 and twice d2/dxdy of the basis."""
     outer, inner = bernstein.derivative(gradients, degree - 1), bernstein.derivative(gradients, degree)
     (ox, oy), (ix, iy) = np.moveaxis(outer, -1, 0), np.moveaxis(inner, -1, 0)
     return np.stack([ox @ ix, oy @ iy, 2 * ox @ iy], axis=-1)

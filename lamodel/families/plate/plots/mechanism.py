@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize, to_rgb
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
+from matplotlib.tri import Triangulation
 
 from lamodel import bernstein
 from lamodel.arrays import Array
@@ -62,7 +63,13 @@ def draw_yield_lines(result: Result, figure: FigureBase) -> None:
     )
     deflection = _deflection(mechanism, pieces)
     if len(levels := [z for z in np.arange(-0.9, 1, 0.2) if deflection.min() < z < deflection.max()]):
-        axes.tricontour(*pieces.points.T, pieces.triangles, deflection, levels, colors=FAINT, linewidths=0.5)
+        axes.tricontour(
+            Triangulation(pieces.points[:, 0], pieces.points[:, 1], pieces.triangles),
+            deflection,
+            levels,
+            colors=FAINT,
+            linewidths=0.5,
+        )
         keys.append(Line2D([], [], color=FAINT, lw=0.5, label="contours of deflection"))
     keys += draw_plan(result.model, axes, problem.grid)
     axes.use_sticky_edges = False
