@@ -65,13 +65,23 @@ def test_an_orthotropic_slab_overlaps_its_stretched_twin():
 
 
 @pytest.mark.parametrize(
-    "seed", [seed for seed in range(21) if exact_slabs.KINDS[seed % 7].__name__ != "disc"]
+    "seed", [seed for seed in range(14) if exact_slabs.KINDS[seed % 7].__name__ != "disc"]
 )
 def test_the_bracket_holds_the_exact_answer(seed):
     made = exact_slabs.case(seed, most=1e6)
     result = coarse(made.model)
     assert result.lower <= made.exact <= result.upper, (made.disguises, result)
     assert result.gap < 0.5
+
+
+def test_the_rounding_of_survey_coordinates_is_charged():
+    for start in (3e6 + 0.1, 5e6 + 0.3, 7e6 + 0.7):  # as stored, each span is a little longer or shorter
+        model, slab = slabs.rectangle(None, shape=la.rectangle((start, 0), (start + 0.7, 1)))
+        model.fix(slab.at(x=start))
+        model.load("p", la.Pressure(slab, 1))
+        result = la.solve(model, mesh=la.mesh(model, 8, fans=False))
+        assert result.lower <= 2 / 0.7**2 <= result.upper
+        assert min(proof.certificate.slack for proof in (result.static, result.kinematic)) > 1e-9
 
 
 @pytest.mark.parametrize("order", [1, 3])

@@ -50,7 +50,7 @@ def test_the_envelope_of_two_loads_on_a_cantilever():
 
 def test_a_comparison_and_a_sweep(square):
     rows = la.compare(square[0], ["clarabel"], square[1]).rows
-    assert sorted(row["certified"] for row in rows) == pytest.approx([24, 24], rel=1e-4)
+    assert [rows[0]["lower"], rows[1]["upper"]] == pytest.approx([24, 24], rel=1e-4)
     (row,) = la.sweep("clamped_slab", clamped=[False]).rows
     assert row["lower"] <= 24 <= row["upper"]
 
@@ -62,7 +62,7 @@ def test_a_design_check_under_partial_factors():
     model.permanent(la.Gravity())
     model.load("q", la.Pressure(slab, 4))  # 1.35 x 5 + 1.5 x 4 = 12.75, and the span carries 15
     factors = [la.PartialFactors("ULS", permanent=1.35, variable=1.5, section=each) for each in (1, 1.4)]
-    assert [la.check_design(model, each).verdict for each in factors] == ["safe", "unsafe"]
+    assert [la.check_design(model, each, 0.05, order=1).verdict for each in factors] == ["passes", "fails"]
 
 
 def test_pictures_report_and_files(tmp_path):

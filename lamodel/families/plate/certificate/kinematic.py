@@ -50,7 +50,11 @@ def certify(mechanism: Deflection, tolerance: float = TOLERANCE) -> Certificate:
         degree**2 * slenderness(problem) * problem.strengths[problem.mesh.body],
     )
     hidden = ROUND_OFF * float(stiffness @ np.ptp(values, axis=1) + dissipated)
-    borne = stray * problem.leverage * stiffness.max() + hidden + problem.allowances[1].sum() * dissipated
+    borne = (
+        stray * problem.leverage * stiffness.max()
+        + hidden
+        + (problem.allowances[1].sum() + problem.misdrawn) * dissipated
+    )
     doubts = np.array([borne, *((stray * problem.leverage + 16 * ROUND_OFF * speed) * loads.sizes)])
     residuals = {name: float(size / speed) for name, size in strays.items()}
     reach = loads.sizes[0] / loads.least_variable

@@ -58,7 +58,7 @@ def certify(stress: Moments, tolerance: float = TOLERANCE) -> Certificate:
         )
     overstress, allowance = (
         float(shares.max()),
-        float(problem.allowances[0].sum() * stress.coefficients.any()),
+        float((problem.allowances[0].sum() + problem.misdrawn) * stress.coefficients.any()),
     )
     # Strength that holds permanent loads is lost to the variable ones in full, not in proportion.
     lost = stray + max(overstress, problem.leverage * float((error / strengths).max())) * loads.sizes[0]

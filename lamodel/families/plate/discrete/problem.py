@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from lamodel.arrays import Array
+from lamodel.certificate.bounds import ROUND_OFF
 from lamodel.criteria.plates import PlateSection
 from lamodel.errors import ModelError, check_integer
 from lamodel.families.plate.discrete.curves import allowances
@@ -81,6 +82,12 @@ class PlateProblem:
         outline = self.mesh.outline
         narrowest = shapely.minimum_clearance(shapely.multilinestrings(outline.corners))
         return float(outline.size / max(narrowest, outline.tolerance))
+
+    @property
+    def misdrawn(self) -> float:
+        """The share of the strength that the rounding of far-off coordinates could be worth."""
+        outline = self.mesh.outline
+        return ROUND_OFF * self.leverage * float(np.abs(outline.origin).max()) / outline.size
 
     @cached_property
     def allowances(self) -> Array:

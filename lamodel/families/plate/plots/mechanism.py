@@ -31,6 +31,9 @@ SIGNS = {"sagging": (1, "#c0152f"), "hogging": (-1, "#1f5fb2")}
 FAINTEST_FOLD = 0.04
 """A fold of less than this share of a typical one is not drawn."""
 
+RULINGS = 18
+"""The lines that are ruled across the longer side of a deflected plate."""
+
 
 def draw_yield_lines(result: Result, figure: FigureBase) -> None:
     """Folds as lines, as wide as they are sharp; curvature as a tint; and contours of the deflection."""
@@ -88,6 +91,7 @@ def draw_deflection(result: Result, figure: FigureBase, *, view: View = (-60.0, 
     basis, axes = np.array([right, np.cross(eye, right)]), figure.add_subplot(aspect="equal")
 
     deflection, depth = _deflection(mechanism, pieces), 0.14 * np.sqrt(mesh.volumes.sum())
+    greatest = np.abs(mechanism.sample(pieces.cells, pieces.weights)).max() or 1
     corners = np.column_stack([pieces.points - mesh.outline.origin, -depth * deflection])[pieces.triangles]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     normals *= (np.sign(normals[:, 2]) / np.linalg.norm(normals, axis=1))[:, None]
@@ -97,6 +101,15 @@ def draw_deflection(result: Result, figure: FigureBase, *, view: View = (-60.0, 
     order = np.argsort(corners.mean(axis=1) @ eye)
     look = {"facecolors": colours[order], "edgecolors": colours[order], "lw": 0.25, "rasterized": True}
     axes.add_collection(PolyCollection(list(corners[order] @ basis.T), **look))
+
+    low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
+    counts = np.maximum(np.round(RULINGS * (high - low) / mesh.outline.size), 1).astype(int) + 1
+    for shape, turn in (((counts[0], 120), (0, 1, 2)), ((120, counts[1]), (1, 0, 2))):
+        ruled = np.stack(np.meshgrid(*map(np.linspace, low, high, shape), indexing="ij"), axis=2).transpose(
+            turn
+        )
+        heights = mechanism.at(ruled.reshape(-1, 2))[:, 2].reshape(*ruled.shape[:2], 1) * depth / greatest
+        symbols.lines(axes, np.dstack([ruled - mesh.outline.origin, heights]) @ basis.T, INK, 0.3, alpha=0.6)
 
     grid, held = mechanism.problem.grid, mechanism.problem.supports
     plan = mesh.local @ basis[:, :2].T
