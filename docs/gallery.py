@@ -27,6 +27,7 @@ SECTIONS = {
     "3d": "Solids in 3D",
     "frame": "Frames",
     "shell": "Shells of revolution",
+    "plate": "Slabs",
 }
 OPENING = """# Gallery
 
@@ -53,6 +54,7 @@ def answer(name: str, file: ModelFile) -> Any:
     model = file()
     loads = ENVELOPES.get(name, ())
     gap, most = (0.1, 600) if model.setting == "3d" else (0.005, 1200)
+    gap, most = (0.02, 8000) if name == "flat_slab" else (gap, most)
     return {
         "solve": lambda: la.solve(model, gap, time_limit=SECONDS, sense=file.sense, max_elements=most),
         "safety": lambda: la.safety_factor(model, time_limit=SECONDS),

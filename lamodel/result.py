@@ -161,8 +161,8 @@ class Result(Displayed):
         Returns
         -------
         ndarray
-            A solid's total stress tensors, or a member's forces and moments, in the model's units.
-            NaN outside the model.
+            A solid's total stress tensors, a member's forces and moments, or a plate's tensors of moments, in
+            the model's units. NaN outside the model.
         """
         return self._field(self.static, "stress field").at(self._points(points))
 
@@ -177,7 +177,7 @@ class Result(Displayed):
         Returns
         -------
         ndarray
-            Of shape (n, dimension), to an arbitrary scale. NaN outside the model.
+            Of shape (n, dimension), or (n, 3) for a plate, to an arbitrary scale. NaN outside the model.
         """
         return self._field(self.kinematic, "mechanism").at(self._points(points))
 

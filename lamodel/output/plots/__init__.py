@@ -97,9 +97,10 @@ def plot(
         What to draw. A study is what `envelope`, `sweep`, `compare`, `slip_surface`, `norton_hoff`,
         `solve_elastic`, `compare_elastic` or `history_table` returns.
     kind : str, optional
-        Which picture; by default the first. A result has "mechanism", "velocity" (solids only), "stress",
-        "mesh", "model" and "history", and with groundwater "pore_pressure". A programme has "regions" and
-        "pattern". An unknown kind is refused with a list of those that the thing has.
+        Which picture; by default the first. A result has "mechanism", "velocity" (solids only),
+        "deflection" (plates only), "stress", "mesh", "model" and "history", and with groundwater
+        "pore_pressure". A programme has "regions" and "pattern". An unknown kind is refused with a list of
+        those that the thing has.
     figure : Figure or SubFigure, optional
         What to draw on. By default pyplot makes a figure, so `plt.show()` shows it.
     units : (str, str), optional
