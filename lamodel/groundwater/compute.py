@@ -10,8 +10,11 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.groundwater.grid import grid_patches
 from lamodel.groundwater.overburden import overburden_patches
+from lamodel.groundwater.ponds import with_wall_ponds
 from lamodel.groundwater.section import Section
 from lamodel.meshing.generators.generate import outline_of
+from lamodel.meshing.geometry.structure import members_on
+from lamodel.meshing.geometry.walls import walls_on
 from lamodel.model.groundwater import ComputedWater, Groundwater, PoreRatio, PressureGrid
 from lamodel.model.model import Model
 from lamodel.model.patches import Patches
@@ -37,6 +40,7 @@ def compute(model: Model) -> ComputedWater:
         known = replace(_with(known, found), notes=(*known.notes, *notes))
     if ratios := {index: source.ru for index, source in enumerate(sources) if isinstance(source, PoreRatio)}:
         known = _with(known, overburden_patches(Section(model, known), ratios))
+    known = with_wall_ponds(model, known)
     return replace(known, marks=np.vstack([known.marks, _crossings(Section(model, known))]))
 
 
@@ -47,11 +51,15 @@ def _with(known: ComputedWater, found: dict[int, Patches]) -> ComputedWater:
 def _crossings(section: Section) -> Array:
     """(points, 2) where the higher of two waters in a face gives way to the other, so that its load bends."""
     water, found = section.pore_water(), [np.empty((0, 2))]
-    if not (section.interfaces or section.cracks or (water.line and water.ponding)):
+    if not (
+        section.interfaces or section.member_interfaces or section.cracks or (water.line and water.ponding)
+    ):
         return found[0]
     outline = outline_of(section)
-    faces = water.on_outline(outline, section)
+    walls = walls_on(section, outline)
+    faces = water.on_outline(outline, section, walls)
     contacts = [touching(interface, outline) for interface in section.interfaces]
+    contacts.append((members_on(section, outline) >= 0) & ~walls)
     opens = np.any([faces.free, *contacts, *(crack.pieces(outline) for crack in section.cracks)], axis=0)
     rivals, ends = water.rivals(faces, outline)[opens], faces.corners[opens, :, 1:]
     for first, second in combinations(range(rivals.shape[1]), 2):

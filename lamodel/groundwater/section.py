@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,11 @@ class Section(Model):
     ) -> None:
         vars(self).update(vars(model))
         self._known, self._places, self._levels, self._lines = known, places, levels, lines
+        self._model = model
+
+    def frame(self) -> Any:
+        """That of the model itself, for the further places are on the ground."""
+        return self._model.frame()
 
     def pore_water(self) -> PoreWater:
         return PoreWater.of(self, self._known)

@@ -7,6 +7,8 @@ is above that side's pore pressure. The water in a face is
     in a crack           the highest of the crack's own and the groundwater on either side
     in any other face    the higher of its two sides; behind a support or a platen is the open water
 
+A wall is watertight: each of its faces has the pore pressure of its own side, or else the open water.
+
 A share of the overburden (ru) is no free water: it fills no crack and stands on no free face.
 """
 
@@ -20,9 +22,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lamodel.arrays import Array
+from lamodel.criteria.ties import Tie
 from lamodel.errors import ModelError
 from lamodel.model.cracks import Crack
 from lamodel.model.groundwater import Aquifer, ComputedWater, Groundwater, PoreRatio, PressureGrid
+from lamodel.model.laws import Embedded
 from lamodel.model.outline import Outline, distances
 from lamodel.model.patches import Patches
 from lamodel.model.pore_pressure import NOT_FOLLOWED, BrokenLine, PorePressure, planes_of
@@ -191,8 +195,8 @@ class PoreWater:
                 found[own, 2] = np.maximum(found[own, 2], (crack.unit_weight or self.unit_weight) * depth)
         return found
 
-    def on_outline(self, outline: Outline, model: ModelContents) -> WettedFaces:
-        """The pieces of a plane outline that follows the water."""
+    def on_outline(self, outline: Outline, model: ModelContents, walls: Array | bool = False) -> WettedFaces:
+        """The pieces of a plane outline that follows the water. `walls` says which a wall lies along."""
         corners, along = outline.corners + outline.origin, np.diff(outline.corners, axis=1)[:, 0]
         normals = along[:, ::-1] * (1, -1) / np.linalg.norm(along, axis=1, keepdims=True)
         pores = np.zeros((len(corners), 2, 2))
@@ -201,9 +205,20 @@ class PoreWater:
             pressure, gradient = self.planes(beside, outline.bodies[:, side])
             pores[:, side] = pressure[:, None] + np.einsum("pcd,pd->pc", corners - beside[:, None], gradient)
         held = [*(each.place for each in model.supports), *(each.place for each in model.platens)]
-        free = ~np.any([outline.bodies[:, 1] >= 0, *(place.pieces(outline) for place in held)], axis=0)
+        free = ~np.any(
+            [(outline.bodies[:, 1] >= 0) | walls, *(place.pieces(outline) for place in held)], axis=0
+        )
         homogeneous = np.insert(corners, 0, 1, axis=2)
         return WettedFaces(homogeneous, normals, outline.bodies, np.arange(len(corners)), free, pores)
+
+
+def watertight(model: ModelContents) -> list[bool]:
+    """Whether each member in the ground holds water back, as a beam does that is not one of a row."""
+    rows = {each.b.index for each in model.member_interfaces if isinstance(each.law, Embedded)}
+    return [
+        not (isinstance(member.criterion, Tie) or member.index in rows or member.spacing != 1)
+        for member in model.members
+    ]
 
 
 def pore_water_of(model: ModelContents) -> PoreWater | None:
@@ -234,7 +249,8 @@ def _basis(model: ModelContents) -> tuple[object, ...]:
     ]
     contacts = [(interface.a.name, interface.b.name) for interface in model.interfaces]
     platens = tuple(platen.place for platen in model.platens)
-    return tuple(bodies), tuple(contacts), tuple(model.supports), tuple(model.cracks), platens
+    members = zip((member.shape for member in model.members), watertight(model), strict=True)
+    return tuple(bodies), tuple(contacts), tuple(model.supports), tuple(model.cracks), platens, *members
 
 
 def _outside(line: PorePressure, faces: WettedFaces, chosen: Array, tolerance: float) -> Array:

@@ -38,7 +38,8 @@ class WaterVerbs(UnreducedVerb):
         Parameters
         ----------
         points : array_like, shape (n, 2)
-            Points (x, height). Two at one x make a vertical step. In 3D the line is extruded along y.
+            Points (x, height). Two at one x make a vertical step, as at a wall, which takes the difference.
+            In 3D the line is extruded along y.
         unit_weight : float, default 9.81
             Of water, in force per volume. The default is in kN/m^3.
         bodies : Body or iterable of Body, optional
@@ -99,7 +100,8 @@ class WaterVerbs(UnreducedVerb):
     ) -> None:
         """Let a steady flow set the pore pressure, in every body that has a `permeability`.
 
-        A boundary that no condition names is tight. Ponded water loads the ground, and suction is ignored.
+        A boundary that no condition names is tight, and so is a wall: a member that is a beam and no row.
+        Ponded water loads the ground and the walls, and suction is ignored.
 
         Parameters
         ----------
@@ -123,6 +125,11 @@ class WaterVerbs(UnreducedVerb):
                 )
             if not isinstance(condition, Cutoff):
                 self._check_owner(condition.place)
+                if any(part.member for part in condition.place.parts):
+                    raise ModelError(
+                        f"The {type(condition).__name__} on {condition.place} is on a member. Put it on the "
+                        "ground: water that stands on the bed presses on a wall beside it too."
+                    )
         if not any(isinstance(condition, Head) for condition in conditions):
             raise ModelError(
                 "model.seepage has no head, so nothing supplies water. Add la.Head(place, level)."

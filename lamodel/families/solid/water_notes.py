@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from lamodel.families.solid.discrete.members import MeshedMembers
 from lamodel.families.solid.discrete.platens import MeshedPlaten
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.meshing.geometry.outline import format_point
@@ -36,6 +39,7 @@ def water_notes(problem: SolidProblem) -> list[str]:
             )
         elif under and not over and model.water_line is None:
             found.append(f"The platen {name!r} is dry on its outer side, so the pore pressure pushes it off.")
+    found += _wall_notes(problem, problem.members) if problem.members else []
     faces = problem.faces
     pulled = faces.free & faces.finite & (laid.jumps[:, 0] < 0).any(axis=1) & (model.water_line is None)
     for index in np.setdiff1d(faces.bodies[pulled, 0], np.flatnonzero(problem.rigid)):
@@ -49,3 +53,36 @@ def water_notes(problem: SolidProblem) -> list[str]:
             f"sealed, and the ground behind it is in tension.{advice}"
         )
     return found
+
+
+def _wall_notes(problem: SolidProblem, members: MeshedMembers) -> Iterator[str]:
+    """What open water each wall takes, where a user might have meant otherwise."""
+    model, faces, laid, outline = problem.model, problem.faces, problem.loads.water, problem.mesh.outline
+    water = model.pore_water()
+    assert water is not None and laid is not None
+    flooded = faces.tight & (faces.twin < 0) & laid.sides[:, 1].any(axis=1) & (water.line is not None)
+    for index in np.unique(faces.member[flooded]):
+        own = flooded & (faces.member == index)
+        depths = laid.sides[own, 1] / water.unit_weight
+        level = (problem.mesh.points[faces.vertices[own], 1] + depths)[depths > 0].max()
+        yield (
+            f"The wall {model.members[index].name!r} has open water on the side away from the ground, up to "
+            f"y = {round(level, 6) + 0.0:.6g}. If that side is dry, step the water line down at the wall, or "
+            "give the line to the ground alone, with bodies=[...]."
+        )
+    for each in members.water.walls:
+        wall, top = each.wall, each.wall.points.imag.max() + outline.origin[1]
+        names = dict.fromkeys(repr(model.members[own.member].name) for own in wall.stretches or [wall])
+        higher, lower = (f"y = {round(level, 6) + 0.0:.6g}" for level in np.sort(each.levels)[::-1])
+        other = f"to {lower}" if np.isfinite(each.levels).all() else "none"
+        if wall.stretches:
+            yield (
+                f"Clear of the ground, the wall {', '.join(names)} takes the difference of the open water: "
+                f"up to {higher} on one side, and {other} on the other."
+            )
+        if each.levels.max() > top + 100 * outline.tolerance:
+            yield (
+                f"Water stands at {higher} on one side of the wall {', '.join(names)}, whose top is at "
+                f"y = {round(top, 6) + 0.0:.6g}. Nothing takes its thrust above that. If the wall does, draw "
+                "it up to the water's level."
+            )

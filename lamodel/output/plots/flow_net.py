@@ -15,6 +15,7 @@ from lamodel.families.solid.plots.water import draw_cutoffs, draw_ponds
 from lamodel.groundwater.seepage.flow import Flow
 from lamodel.groundwater.seepage.stream import stream_function
 from lamodel.meshing.geometry.outline import supported
+from lamodel.model.pore_water import watertight
 from lamodel.model.seepage import Cutoff
 from lamodel.plotting import surfaces, symbols
 from lamodel.plotting.canvas import Canvas
@@ -45,6 +46,10 @@ def draw(flow: Flow, figure: FigureBase) -> None:
     for line in flow.phreatic_lines:
         keys += axes.plot(*line.T, color=WATER, lw=1.4, zorder=5, label="phreatic line")
     keys += draw_cutoffs(axes, [each for each in flow.seepage.conditions if isinstance(each, Cutoff)])
+    for member, tight in zip(model.members, watertight(model), strict=True):
+        width, label = (2.2, "wall") if tight else (0.8, "member that lets water through")
+        points = member.shape.points(np.linspace(0, 1, 65))
+        keys += axes.plot(*points.T, color=INK, lw=width, zorder=6, label=label)
     if flow.exit_point:
         label = f"exit gradient {flow.exit_gradient:.3g}"
         keys += axes.plot(*flow.exit_point, "o", color=UPPER, ms=4, zorder=7, label=label)
