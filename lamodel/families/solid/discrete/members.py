@@ -26,6 +26,7 @@ from lamodel.families.solid.discrete.anchors import IN_PLANE, Anchors
 from lamodel.families.solid.discrete.faces import Faces
 from lamodel.families.solid.discrete.member_cells import MemberCells
 from lamodel.families.solid.discrete.member_ends import holders, mirrored
+from lamodel.families.solid.discrete.open_water import OpenWater
 from lamodel.families.solid.discrete.simplices import Simplices
 from lamodel.meshing.geometry.outline import format_point
 from lamodel.meshing.geometry.structure import structure_of
@@ -62,7 +63,9 @@ class MeshedMembers:
 
     def __init__(self, model: Model, mesh: Mesh, simplices: Simplices, faces: Faces, order: int) -> None:
         self._faces, self.size, self.degree = faces, mesh.outline.size, order + 1
-        self.cells = cells = MemberCells.of(mirrored(structure_of(model), model, mesh.outline), mesh, faces)
+        self.water = water = OpenWater.of(model, mesh.outline)
+        frame = mirrored(structure_of(model), model, mesh.outline)
+        self.cells = cells = MemberCells.of(frame, water.cut(mesh), faces)
         self.chain = chain = cells.chain
         self.faces, count, vertices = cells.faces, len(chain.mesh), len(chain.mesh.local)
         self.tangents = chain.trace(series.ENDS)[1][:, 0]
@@ -76,7 +79,8 @@ class MeshedMembers:
         rigid = np.array([isinstance(body.criterion, Rigid) for body in model.bodies])[simplices.body]
         self.anchored, held, beneath = holders(cells, self.points, simplices, faces, rigid)
         restraints = Restraints.on(chain, self.anchored)
-        self.frame = LoadedFrame(chain.model, chain.mesh, order, chain, MemberLoads.on(chain), restraints)
+        loads = water.added(MemberLoads.on(chain))
+        self.frame = LoadedFrame(chain.model, chain.mesh, order, chain, loads, restraints)
         passes = np.ones((len(self.anchored), 3), int)
         passes[:, 2] = np.isin(self.anchored, chain.mesh.cells[~restraints.pinned])
         self.anchors = Anchors(self.joints[self.anchored], self.points[self.anchored], held, beneath, passes)
