@@ -40,6 +40,7 @@ def examples() -> dict[str, Path]:
 def _fingerprint(model: Model) -> str:
     """What a model says, as text to compare. The addresses of a user's own objects are left out."""
     bodies = [{**vars(body), "shape": body.shape.bounds} for body in model.bodies]
+    bodies += [vars(member) for member in model.members]
     platens = [vars(platen) for platen in model.platens]
     return re.sub(r"0x[0-9a-fA-F]+", "", repr([vars(model), bodies, platens]))
 

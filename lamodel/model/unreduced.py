@@ -20,6 +20,7 @@ from lamodel.model.contents import ModelContents
 from lamodel.model.figures import is_empty
 from lamodel.model.ground import Ground
 from lamodel.model.imported import Imported
+from lamodel.model.laws import Bonded, Embedded, Smooth
 from lamodel.model.outline import Outline, distances
 from lamodel.model.parts import Body
 from lamodel.model.places import Place, format_coordinates
@@ -168,7 +169,40 @@ def check_zones(model: ModelContents, outline: Outline) -> None:
 
 
 def unreduced_notes(model: ModelContents) -> list[str]:
-    """A sentence that names what a factor of safety leaves at its full strength, if it leaves anything."""
+    """What a factor of safety leaves at its full strength, if anything, and what it does to each member."""
+    return [*_solid_notes(model), *_member_notes(model)]
+
+
+def _member_notes(model: ModelContents) -> list[str]:
+    """Published factors take either rule for reinforcement, so both are always said."""
+    if not model.members:
+        return []
+    divided, kept = (
+        ", ".join(repr(member.name) for member in model.members if member.unreduced == which)
+        for which in (False, True)
+    )
+    if not kept:
+        said = (
+            f"The strength of every member is divided by the factor of safety, like the ground's: {divided}. "
+            "To keep one at full strength, as an active force, give it to model.unreduced."
+        )
+    else:
+        rest = f"Members whose strength is divided: {divided}." if divided else "No member's is divided."
+        said = f"Members left at full strength by model.unreduced: {kept}. {rest}"
+    laws = [each for each in model.member_interfaces if not isinstance(each.law, Bonded | Smooth)]
+    laws = [each for each in laws if not (isinstance(each.law, Embedded) and each.law.free)]
+    whole = dict.fromkeys(
+        f"{each.b.name!r} in {each.a.name!r}" for each in laws if model.keeps_strength(each)
+    )
+    if not all(map(model.keeps_strength, laws)):
+        but = f", except that of {', '.join(whole)}" * bool(whole)
+        said += f" The friction or bond between members and the ground is divided{but}."
+    elif laws:
+        said += " The friction or bond between members and the ground is not divided."
+    return [said]
+
+
+def _solid_notes(model: ModelContents) -> list[str]:
     kept = [
         repr(body.name) if body.part_of is None else f"part of {model.bodies[body.part_of].name!r}"
         for body in model.bodies

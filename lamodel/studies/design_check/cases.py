@@ -20,6 +20,8 @@ from lamodel.studies.design_check.strengths import with_design_strengths
 MOST_SOURCES = 8
 """That have two ends. Each doubles the number of cases."""
 
+_SLOPE = "slope: "
+
 Ends = Callable[[Source, Part], tuple[float, float]]
 """The factors on a part of a source where it is unfavourable, and where it is favourable."""
 
@@ -39,6 +41,8 @@ def cases_of(sources: Sources, factors: PartialFactors) -> list[Case]:
     for title, divisor, ends in _verifications(sources, factors):
         names = ("cohesion", "friction", "undrained")
         divided = replace(factors, **{name: divisor * getattr(factors, name) for name in names})
+        if title == _SLOPE:  # the factor on the effect bears on whatever resists, a structure too
+            divided = replace(divided, section=max(factors.permanent, 1) * factors.section)
         for chosen in _corners(sources, ends):
             if any(chosen.values()):
                 label = title + ", ".join(_label(source, chosen) for source in sources.all)
@@ -96,7 +100,7 @@ def _verifications(sources: Sources, factors: PartialFactors) -> Iterator[tuple[
     if "sliding" in wanted:
         yield "sliding: ", wanted["sliding"], direct
     if "slope" in wanted:
-        yield "slope: ", factors.permanent * wanted["slope"], effects
+        yield _SLOPE, factors.permanent * wanted["slope"], effects
 
 
 def _resistances(sources: Sources, factors: PartialFactors) -> dict[str, float]:
@@ -114,14 +118,15 @@ def _resistances(sources: Sources, factors: PartialFactors) -> dict[str, float]:
         raise ModelError(
             f"{factors.name} puts one factor on the earth's thrust on {wall!r} and another on its "
             "resistance, but both are parts of one stress field, and no bound tells them apart. Use DA1 or "
-            "DA3 for a wall or an embedded foundation. For its overall stability alone, give "
+            "DA3 for a wall, reinforcement or an embedded foundation. For its overall stability alone, give "
             f'la.PartialFactors("slope", permanent={factors.permanent:g}, variable={factors.variable:g}, '
             f"slope={factors.slope or 1.1:g})."
         )
     parts = [part for source in sources.all if not source.is_ground for part in source.parts]
     slope = layout.slopes and any(source.is_ground for source in sources.all)
     founded = any(part.structural for part in parts) or (bool(parts) and not slope)
-    pushed = any(map(_pushes, parts)) or layout.slopes or bool(layout.structure and sources.model.groundwater)
+    wetted = (layout.structure or sources.model.members) and sources.model.groundwater
+    pushed = any(map(_pushes, parts)) or layout.slopes or bool(wetted)
     applies = {"bearing": founded, "sliding": founded and pushed, "slope": slope or not founded}
     return {name: value for name, value in given.items() if applies[name]} or given
 

@@ -10,13 +10,17 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.criteria.base import Rigid, Section
 from lamodel.meshing.generators.generate import outline_of
+from lamodel.meshing.geometry.structure import members_on
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline
 from lamodel.model.validation import FIXED_SUPPORTS
 
 
 class Layout:
-    """`structural` and `geotechnical` index the bodies that the user has named as one or the other."""
+    """`structural` and `geotechnical` index the bodies that the user has named as one or the other.
+
+    Members in the ground are always structure. They are not among the bodies that `structure` indexes.
+    """
 
     def __init__(self, model: Model, structural: Collection[int], geotechnical: Collection[int]) -> None:
         self.model = model
@@ -63,4 +67,9 @@ class Layout:
         outline, model = self._outline, self.model
         touched = {each.name: each.place.pieces(outline) for each in model.platens if each.moves}
         touched |= {model.bodies[index].name: outline.bounding(index) for index in sorted(self.structure)}
-        return next((name for name, own in touched.items() if not self._is_level(own & self._surface)), None)
+        walls = [name for name, own in touched.items() if not self._is_level(own & self._surface)]
+        along, soil = members_on(model, outline), np.isin(outline.bodies, sorted(self.ground - self.bedrock))
+        for member in model.members:
+            own = (along == member.index) & soil.any(axis=1)
+            walls += [member.name] * bool((own & ~self._surface).any() or not self._is_level(own))
+        return next(iter(walls), None)

@@ -48,7 +48,9 @@ def _described(source: Source, sources: Sources) -> str:
     if source.is_ground:
         return f"ground, its weight{' and all the water' * bool(model.groundwater)} ({kind})"
     if first is None:
-        names = ", ".join(repr(model.bodies[index].name) for index in sorted(sources.layout.structure))
+        heavy = [model.bodies[index] for index in sorted(sources.layout.structure)]
+        heavy += [member for member in model.members if member.unit_weight]
+        names = ", ".join(repr(body.name) for body in heavy)
         return f"structure, the weight of {names} ({kind})"
     unnamed = first in model.permanents
     return f"{source.name}{f' on {as_typed(first.on)}' * unnamed} ({kind})"
@@ -76,7 +78,16 @@ def _assumptions(sources: Sources, combinations: list[PartialFactors]) -> Iterat
             f"Nothing says whether the criterion of {', '.join(own)} is drained, so it takes the greatest of "
             "the factors on c', tan(phi') and cu."
         )
-    if any(body.unreduced for body in model.bodies):
+    if model.members:
+        names = ", ".join(repr(member.name) for member in model.members)
+        divided = [f"{each.section:g} in {each.name}" for each in combinations if each.section != 1]
+        but = f", except that `section` divides it by {', '.join(divided)}" * bool(divided)
+        yield (
+            f"The strength of {names} is taken as a design value{but}. The factors on the ground divide the "
+            "friction on a member, and its la.Embedded resistance by the greatest that its ground takes. No "
+            "resistance factor for anchors or piles is applied."
+        )
+    if any(body.unreduced for body in (*model.bodies, *model.members)):
         yield (
             "What is unreduced takes the partial factors like the rest, so it changes no verdict. Only the "
             "bracket leaves it at its design strength."

@@ -65,7 +65,13 @@ class Sources:
         named += [_chosen(model, groups, "geotechnical", geotechnical)]
         for both in (each for each in named[0] if each in named[1]):
             raise ModelError(f"{as_typed(both)} is named as both structural and geotechnical. Keep one.")
-        self.layout = Layout(model, *({b.index for b in each if isinstance(b, Body)} for each in named))
+        for member in (each for each in named[1] if isinstance(each, Body) and each.member):
+            raise ModelError(
+                f"`geotechnical` has the member {member.name!r}, which is always a structure. Name the loads "
+                "on it instead."
+            )
+        solids = ({b.index for b in each if isinstance(b, Body) and not b.member} for each in named)
+        self.layout = Layout(model, *solids)
         self._gravity = sum(m.sum() for action, m in model.actions() if isinstance(action, Gravity))
         self._shaking = [action for action in model.permanents if isinstance(action, Seismic)]
         self.all = self._weights()
@@ -84,7 +90,7 @@ class Sources:
         heavy = {body.index for body in model.bodies if body.unit_weight or body.saturated_weight}
         if heavy & self.layout.ground or model.groundwater:
             found.append(Source("ground", False, (Part(None, False),)))
-        if heavy & self.layout.structure:
+        if heavy & self.layout.structure or any(member.unit_weight for member in model.members):
             found.append(Source("structure", False, (Part(None, True),)))
         return found
 
@@ -94,6 +100,8 @@ class Sources:
             return True
         if isinstance(action, Hydrostatic) or target is None:
             return not self.layout.ground
+        if self.model.members and action.on_member:
+            return True
         bodies = {part.body for part in target.parts} if isinstance(target, Place) else {target.index}
         return bool(bodies & self.layout.structure)
 
@@ -103,7 +111,7 @@ class Sources:
         other.loads, other.factors, other.permanents = {}, {}, list(self._shaking)
         if self._gravity == 1:
             other.permanents.append(Gravity())
-        elif any(body.unit_weight or body.saturated_weight for body in other.bodies):
+        elif any(body.unit_weight or body.saturated_weight for body in (*other.bodies, *other.members)):
             # `combination` has multiplied the weight.
             other.loads["weight"], other.factors["weight"] = (Gravity(),), (float(self._gravity), 0.0)
         for source in self.all:
@@ -124,6 +132,8 @@ class Sources:
             model.bodies[index] = replace(
                 body, unit_weight=factor * body.unit_weight, saturated_weight=saturated
             )
+        if not source.is_ground:
+            model.members = [replace(each, unit_weight=factor * each.unit_weight) for each in model.members]
         if source.is_ground and (water := model.groundwater):
             if factor not in self._waters:
                 if not hasattr(water, "scaled"):
@@ -160,11 +170,15 @@ def _chosen(
 ) -> list[Body | Action]:
     """The model's bodies and actions that a user has named."""
     actions = {name: own for name, _, _, own in groups}
-    bodies = {body.name: body for body in model.bodies}
+    bodies = {body.name: body for body in (*model.bodies, *model.members)}
     found: list[Body | Action] = []
+
+    def parts(body: Body) -> list[Body]:
+        return [model.listed(body)] if body.member else model.bodies_of(body)
+
     for each in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
         if isinstance(each, Body):
-            found += model.bodies_of(each)
+            found += parts(each)
         elif isinstance(each, Action):
             if (own := model._on_all_parts(each)) not in (a for listed in actions.values() for a in listed):
                 raise ModelError(f"`{keyword}` has {as_typed(each)}, which is no load on {model.name!r}.")
@@ -173,7 +187,7 @@ def _chosen(
             name = check_choice(each, f"A name in `{keyword}`", actions | bodies)
             if name in actions and name in bodies:
                 raise ModelError(f"`{keyword}` has {name!r}, which is both a load and a body. Rename one.")
-            found += actions[name] if name in actions else model.bodies_of(bodies[name])
+            found += actions[name] if name in actions else parts(bodies[name])
     return found
 
 

@@ -9,8 +9,9 @@ from typing import Any
 from lamodel.criteria.base import Criterion, Section
 from lamodel.criteria.coulomb import MohrCoulomb, Tresca
 from lamodel.criteria.mises import DruckerPrager, VonMises
-from lamodel.model.laws import Friction, Law
+from lamodel.model.laws import Embedded, Friction, Law
 from lamodel.model.model import Model
+from lamodel.model.parts import Interface
 from lamodel.studies.design_check.factors import PartialFactors
 
 
@@ -24,7 +25,33 @@ def with_design_strengths(model: Model, factors: PartialFactors, structure: Coll
             strength = design_strength(body.criterion, factors)
         other.bodies[body.index] = replace(body, criterion=strength)
     other.interfaces = [replace(old, law=design_strength(old.law, factors)) for old in model.interfaces]
+    other.members = [
+        replace(old, criterion=_divided(old.criterion, factors.section)) for old in model.members
+    ]
+    other.member_interfaces = [
+        replace(old, law=_design_law(model, old, factors)) for old in model.member_interfaces
+    ]
     return other
+
+
+def _design_law(model: Model, interface: Interface, factors: PartialFactors) -> Law:
+    """An `Embedded` law is a resistance of its ground, and takes the greatest factor that the ground may."""
+    if not isinstance(interface.law, Embedded):
+        return design_strength(interface.law, factors)
+    return _divided(interface.law, _greatest_factor(model.listed(interface.a).criterion, factors))
+
+
+def _greatest_factor(strength: Any, factors: PartialFactors) -> float:
+    kind, drained = type(strength), max(factors.cohesion, factors.friction)
+    if is_users(strength):
+        return max(drained, factors.undrained)
+    if kind in (Tresca, VonMises) or (kind in (MohrCoulomb, DruckerPrager, Friction) and not _rubs(strength)):
+        return factors.undrained
+    return max((_greatest_factor(part, factors) for part in _parts(strength).values()), default=drained)
+
+
+def _rubs(strength: Any) -> bool:
+    return bool(strength.phi or getattr(strength, "alpha", None))
 
 
 def design_strength(strength: Any, factors: PartialFactors) -> Any:
@@ -35,8 +62,7 @@ def design_strength(strength: Any, factors: PartialFactors) -> Any:
     if kind in (Tresca, VonMises):
         return _divided(strength, factors.undrained)
     if kind in (MohrCoulomb, DruckerPrager, Friction):
-        rubs = strength.phi or getattr(strength, "alpha", None)
-        divisor = factors.cohesion if rubs else factors.undrained
+        divisor = factors.cohesion if _rubs(strength) else factors.undrained
         stresses = {name: getattr(strength, name, None) for name in ("c", "k", "adhesion", "tension")}
         divided = {name: value / divisor for name, value in stresses.items() if value is not None}
         return replace(_divided(strength, factors.friction), **divided)

@@ -131,6 +131,11 @@ def _is_mises(criterion: Criterion) -> bool:
 
 def _check_materials(model: Model) -> None:
     check_setting(model, "solid", "The Norton-Hoff method is for solids")
+    for member in model.members[:1]:
+        raise ModelError(
+            f"The Norton-Hoff method is for solids alone, and {member.name!r} is a member. Use la.solve.",
+            member.where,
+        )
     for body in model.bodies:
         if not (_is_mises(body.criterion) or isinstance(body.criterion, Rigid)):
             raise ModelError(

@@ -110,6 +110,12 @@ def slip_surface(model: Model, *, safety: bool | None = None) -> SlipSurface:
     """
     check_model(model, variable=safety is False)
     check_setting(model, "plane_strain", "slip_surface treats plane strain only")
+    for member in model.members[:1]:
+        raise ModelError(
+            f"slip_surface cannot take the member {member.name!r}: a rigid block has no way to bend it, "
+            "break it or pull it out. Use la.solve or la.safety_factor.",
+            member.where,
+        )
     check_meaning(model)
     safety = safety or not model.loads
     if safety:
