@@ -107,7 +107,8 @@ def next_mesh(done: Round, growth: float = 1.0) -> Mesh:
         assert finer.parent_cell is not None
         origin, moved = origin[finer.parent_cell], moved or finer.moved
         gaps = density[origin] * _coarseness(finer, origin, stretching)
-    return replace(finer, parent=mesh, parent_cell=origin, moved=moved)
+    finer = replace(finer, parent=mesh, parent_cell=origin, moved=moved)
+    return family.refine_attachments(finer, stress) if stress else finer
 
 
 def _coarseness(mesh: Mesh, origin: Array, stretching: Stretching | None) -> Array:

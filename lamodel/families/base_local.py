@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from lamodel.families.base_certifier import Certifier, M, P, S
+from lamodel.meshing.mesh import Mesh
 from lamodel.result import Remark
 
 
@@ -104,3 +105,20 @@ class LocalKnowledge(Certifier[P, S, M]):
         str
         """
         return ""
+
+    def refine_attachments(self, mesh: Mesh, stress: S) -> Mesh:
+        """A mesh that has just been refined, with any parts that its cells do not cover refined too.
+
+        Parameters
+        ----------
+        mesh : Mesh
+            The finer mesh.
+        stress : stress field
+            On the mesh that it was refined from.
+
+        Returns
+        -------
+        Mesh
+            By default, `mesh`.
+        """
+        return mesh

@@ -16,7 +16,7 @@ from lamodel.families.solid.faceting import local_faceting, sliding_curves
 from lamodel.families.solid.formulation.kinematic import kinematic
 from lamodel.families.solid.formulation.static import static
 from lamodel.families.solid.notes import assumptions, notes
-from lamodel.families.solid.refinement import refine_solid, stretching
+from lamodel.families.solid.refinement import refine_solid, stretching, with_stations
 from lamodel.families.solid.reflection import mirror_pieces, mirrored_field
 from lamodel.families.solid.remarks import obstacles, remarks, remedy
 from lamodel.families.solid.samples import samples
@@ -37,6 +37,7 @@ class SolidFamily(SolidCertifier, Family[SolidProblem, StressField, Mechanism]):
     sliding_curves = staticmethod(sliding_curves)
     local_faceting = staticmethod(local_faceting)
     refine = staticmethod(refine_solid)
+    refine_attachments = staticmethod(with_stations)
     stretching = staticmethod(stretching)
     scale_to_yield = staticmethod(scale_to_yield)
     reflected = staticmethod(mirrored_field)

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.criteria.states import PLANE_STRESS
+from lamodel.families.members.hinges import inner_peaks
 from lamodel.families.solid.certificate.gap import local_gap
 from lamodel.families.solid.certificate.kinematic import deformation
+from lamodel.families.solid.certificate.members import MemberCheck
 from lamodel.families.solid.certificate.operators import strain_rate
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
 from lamodel.meshing.mesh import Mesh
@@ -32,6 +36,16 @@ def refine_solid(mesh: Mesh, marked: Array, stress: StressField | None, mechanis
     if not (stress and stress.factor and mesh.dimension == 2):
         return refine(mesh, marked)
     return refine(mesh, marked, _fan_aspects(stress) * (_moving(mechanism) if mechanism else 1))
+
+
+def with_stations(mesh: Mesh, stress: StressField) -> Mesh:
+    """The mesh with a station wherever a beam that stands clear of the ground wants a hinge."""
+    if (members := stress.problem.members) is None:
+        return mesh
+    chosen, fractions = inner_peaks(MemberCheck(stress.problem, members).forces(stress))
+    chosen[members.cells.cell] = False
+    ends, share = members.points[members.chain.mesh.cells[chosen]] * members.size, fractions[chosen, None]
+    return replace(mesh, stations=np.vstack([mesh.stations, (1 - share) * ends[:, 0] + share * ends[:, 1]]))
 
 
 def stretching(stress: StressField, mechanism: Mechanism) -> Stretching | None:

@@ -54,7 +54,8 @@ def kinematic(problem: SolidProblem) -> Formulation:
         values, nodes = np.split(velocities @ multipliers[ROWS], [programme.count * dimension])
         values = values.reshape(-1, dimension)
         middle = problem.simplices.velocity_factor(problem.mesh.cells, bernstein.lattice(dimension + 1, 0))
-        speed = np.linalg.norm(values[cells].mean(axis=1) / middle, axis=1).max() or 1.0
+        speed = np.linalg.norm(values[cells].mean(axis=1) / middle, axis=1).max()
+        speed = np.linalg.norm(nodes.reshape(-1, 6)[:, :3], axis=1).max(initial=speed) or 1.0
         values = values / speed
         return Mechanism(problem, values[cells], values[on_faces], nodes.reshape(-1, 6) / speed)
 
