@@ -7,16 +7,21 @@ import pytest
 from scipy.special import ellipk
 
 import lamodel as la
+from lamodel.families.solid.discrete.problem import SolidProblem
 
 ROCK = la.Tresca(2e3)
 MOMENT, WATER = 90.0, 10.0
 BEAM = la.BeamSection(MOMENT)
 
 
-def bracket(model, elements=24):
+def coarse(model, elements=12):
+    return la.mesh(model, elements=elements, fans=False)
+
+
+def bracket(model, elements=12):
     """Of the factor on all the loads and all the water, on one coarse mesh."""
     model = model.all_variable()
-    return la.solve(model, mesh=la.mesh(model, elements=elements))
+    return la.solve(model, mesh=coarse(model, elements), order=1)
 
 
 def holds(result, exact, within=0.02):
@@ -51,15 +56,13 @@ def step(left, right, x=0):
     return [(x, left), (x, right)]
 
 
-def test_water_alone_bends_a_cantilever_and_the_file_proves_it(tmp_path):
+def test_water_alone_bends_a_cantilever():
     model, *_ = bed()
     cantilever(model, (0, -2), (0, 5))
     model.water(step(3.1, 0), WATER)
-    result = la.safety_factor(model, gap=0.01)
+    result = la.safety_factor(model, gap=0.01, mesh=coarse(model), order=1)
     holds(result, bending(3.1), 0.011)
     assert any("'wall' takes the difference" in note and "y = 3.1 " in note for note in result.notes)
-    la.write(result, tmp_path / "wall.lamodel")
-    assert la.verify(tmp_path / "wall.lamodel").ok
 
 
 @pytest.mark.parametrize("source", ["line", "lines for each body", "grids", "seepage"])
@@ -87,7 +90,7 @@ def test_the_water_pushes_a_wall_toward_its_dry_side(drawn):
     wall = cantilever(model, *[(0, -2), (0, 5)][::drawn])
     model.water(step(3, 0), WATER)
     model.load("H", la.Force(wall.at(y=5), (1, 0)))
-    holds(la.solve(model, mesh=la.mesh(model, elements=24)), (MOMENT - WATER * 3**3 / 6) / 5)
+    holds(la.solve(model, mesh=coarse(model), order=1), (MOMENT - WATER * 3**3 / 6) / 5)
 
 
 def test_a_wall_may_lean_and_be_of_several_members():
@@ -108,6 +111,15 @@ def test_an_overtopped_wall_takes_the_water_that_is_on_it_and_the_result_says_so
     assert any("Nothing takes its thrust above" in note for note in result.notes)
 
 
+def test_a_beam_that_may_be_a_roof_or_a_strut_is_refused():
+    model, *_ = bed()
+    cantilever(model, (0, -2), (0, 2))
+    model.body("roof", la.line((0, 2), (3, 2)), BEAM)
+    model.water(step(3, 0), WATER)
+    with pytest.raises(la.ModelError, match="wall 'wall' on one side, where the beam 'roof'"):
+        bracket(model)
+
+
 def test_a_strut_under_water_takes_none():
     """A weak strut that ends on the step of the line would bend at once."""
     model, *_ = bed()
@@ -125,7 +137,7 @@ def test_a_row_of_piles_lets_the_water_through():
         model.interface(body, pile, la.Embedded(1e3, 1e5))
     model.water(step(3, 0), WATER)
     model.load("H", la.Force(pile.at(y=5), (1, 0)))
-    holds(la.solve(model, mesh=la.mesh(model, elements=24)), MOMENT / 5)
+    holds(la.solve(model, mesh=coarse(model), order=1), MOMENT / 5)
 
 
 def quay(permeability=None, top=4):
@@ -152,13 +164,13 @@ def test_a_quay_wall_takes_the_pore_water_less_the_open_water(source):
     else:
         model.water([(0, 1.7)], WATER, bodies=front)
         model.water([(0, 3.1)], WATER, bodies=back)
-    holds(bracket(model, 60), bending(3.1, 1.7), 0.05)
+    holds(bracket(model, 30), bending(3.1, 1.7), 0.05)
 
 
 def test_a_wall_takes_the_pore_pressure_of_ru():
     model, _, back = quay()
     model.pore_pressure(back, ru=0.25)
-    holds(bracket(model, 60), MOMENT / (0.25 * 20 * 4**3 / 6), 0.05)
+    holds(bracket(model, 30), MOMENT / (0.25 * 20 * 4**3 / 6), 0.05)
 
 
 def test_still_water_on_both_sides_leaves_the_buoyant_weight():
@@ -175,7 +187,7 @@ def test_still_water_on_both_sides_leaves_the_buoyant_weight():
         return model
 
     mesh = la.mesh(excavation(20, 3.5), elements=60)
-    wet, dry = (la.solve(excavation(*data), mesh=mesh) for data in ((20, 3.5), (10, None)))
+    wet, dry = (la.solve(excavation(*data), mesh=mesh, order=1) for data in ((20, 3.5), (10, None)))
     assert 0 < dry.lower < dry.upper < math.inf
     assert (wet.lower, wet.upper) == pytest.approx((dry.lower, dry.upper), rel=1e-4)
     assert any("open water on the side away from the ground" in note for note in wet.notes)
@@ -193,7 +205,7 @@ def test_a_geogrid_pulls_out_under_the_effective_stress():
     model.water([(0, 1.5)], WATER)
     model.load("P", la.Force(grid.at(x=-1), (-1, 0)))
     exact = 2 * 4 * (20 * 2 - WATER * 1.5) * math.tan(math.radians(25))
-    holds(la.solve(model, mesh=la.mesh(model, elements=24)), exact)
+    holds(la.solve(model, mesh=coarse(model), order=1), exact)
 
 
 def layer(depth, section=BEAM, law=None):
@@ -230,7 +242,7 @@ def test_a_wall_that_is_added_later_changes_the_water():
     assert model.pore_water().pressure(point, body) == pytest.approx(WATER * 4, rel=1e-3)
 
 
-def test_a_wall_keeps_a_pond_out_of_a_pit():
+def test_a_wall_keeps_a_pond_out_of_a_pit_and_the_file_holds_that_water(tmp_path, monkeypatch):
     model = la.Model("Pit")
     rock = model.body("rock", la.rectangle((-6, -4), (6, 0)), ROCK, 20, permeability=1)
     model.fix(rock.at(y=-4))
@@ -238,7 +250,25 @@ def test_a_wall_keeps_a_pond_out_of_a_pit():
         cantilever(model, (x, -4), (x, 5), name)
     model.permanent(la.Gravity())
     model.seepage(la.Head(rock.at(x=(-6, -2), y=0) | rock.at(x=(2, 6), y=0), 3), unit_weight=WATER)
-    holds(bracket(model, 40), bending(3))
+    holds(result := bracket(model), bending(3))
+    la.write(result, tmp_path / "pit.lamodel")
+    monkeypatch.setattr("lamodel.groundwater.compute.compute", None)
+    assert la.verify(tmp_path / "pit.lamodel").ok
+
+
+@pytest.mark.parametrize("flooded", [False, True])
+def test_a_lining_floats_unless_the_tunnel_is_flooded(flooded):
+    model = la.Model("Tunnel")
+    clay = la.Layer("clay", la.Tresca(40), unit_weight=19)
+    ground = model.ground(
+        [(0, 0), (9, 0)], -15, [clay], ("symmetry", "roller"), without=la.circle((0, -9), 3)
+    )
+    model.body("lining", la.arc((0, -12), (0, -6), (0, -9)), BEAM)
+    model.permanent(la.Gravity())
+    model.water([(0, -2)], WATER, bodies=None if flooded else ground)
+    members = SolidProblem(model, la.mesh(model, elements=40)).members
+    exact = 0 if flooded else WATER * complex(-7 * 6, math.pi * 3**2 / 2)
+    assert members.frame.loads.resultants()[0].sum() == pytest.approx(exact, rel=1e-3, abs=1e-9)
 
 
 @pytest.mark.parametrize("line", [step(3, 0, x=0.05), [(-0.01, 3), (0.01, 0)]])

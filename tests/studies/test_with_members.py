@@ -10,6 +10,10 @@ from lamodel.studies.design_check.factors import APPROACHES
 from lamodel.studies.design_check.sources import Sources
 
 
+def coarse(model):
+    return {"mesh": la.mesh(model, elements=8, fans=False), "order": 1}
+
+
 def pull_out(strength, pull=10.0):
     """A sheet that 40 pulls out of strong ground, unless it breaks first."""
     model = la.Model("Pull-out")
@@ -46,7 +50,7 @@ def test_a_members_strength_is_divided_unless_it_is_unreduced(active, exact, sai
     model, _, grid = pull_out(30)
     if active:
         model.unreduced(grid)
-    result = la.safety_factor(model, mesh=la.mesh(model, elements=20))
+    result = la.safety_factor(model, **coarse(model))
     assert result.status == "converged" and result.lower <= exact <= result.upper
     la.write(result, tmp_path / "result.lamodel")
     report = la.verify(tmp_path / "result.lamodel")
@@ -73,7 +77,7 @@ def test_nails_do_not_hold_the_skin_of_a_face_of_sand():
         nail = model.body(f"nail {x}", la.line((x, x / 2), (x + 4, x / 2 - 1)), la.Tie(100), spacing=1.5)
         model.interface(ground, nail, la.Embedded(10))
     model.permanent(la.Gravity())
-    result = la.safety_factor(model, gap=0.05, mesh=la.mesh(model, elements=40))
+    result = la.safety_factor(model, gap=0.05, mesh=la.mesh(model, elements=40), order=1)
     assert result.lower <= 2 * math.tan(math.radians(35)) <= result.upper
     assert result.status == "converged" and la.verify(result).ok
 
@@ -88,7 +92,7 @@ def test_friction_on_a_sheet_in_sand_is_divided():
     model.permanent(la.Gravity())
     model.permanent(la.Pressure(sand.at(y=1), 20))
     model.permanent(la.Force(sheet.at(x=1), (1, 0)))
-    result = la.safety_factor(model, gap=0.02, mesh=la.mesh(model, elements=30))
+    result = la.safety_factor(model, gap=0.02, mesh=la.mesh(model, elements=30), order=1)
     assert result.lower <= 10 * math.tan(math.radians(10)) <= result.upper
     assert result.status == "converged" and la.verify(result).ok
 
@@ -101,7 +105,7 @@ def test_a_permanent_load_on_a_member_may_need_the_variable_one():
     model.fix(member.at(y=0))
     model.permanent(la.Force(member.at(y=2), (10, 0)))
     model.load("prop", la.Force(member.at(y=2), (-1, 0)))
-    result = la.solve(model, mesh=la.mesh(model, elements=16))
+    result = la.solve(model, **coarse(model))
     assert result.lower == pytest.approx(16, rel=1e-3)
     assert result.notes[0].startswith("The loads as written cause collapse")
 
@@ -112,7 +116,7 @@ def test_a_design_check_factors_the_loads_on_a_member_as_structural(moment, verd
     model, _, member = post(moment)
     model.permanent(la.Traction(member.at(y=(0, 2)), (1, 0)))
     model.load("wind", la.Traction(member.at(y=(0, 2)), (1.32, 0)))
-    check = la.check_design(model, "DA3")
+    check = la.check_design(model, "DA3", order=1)
     assert check.verdict == verdict
     assert any("'post' is taken as a design value" in note for note in check.notes)
 
@@ -147,14 +151,12 @@ def test_an_envelope_has_the_loads_on_a_member():
     model, _, member = post()
     model.load("a", la.Force(member.at(y=2), (1, 0)))
     model.load("b", la.Force(member.at(y=1), (1, 0)))
-    domain = la.envelope(
-        model, gap=0.05, mesh=la.mesh(model, elements=16), within={"a": (0, 9), "b": (0, 20)}
-    )
+    domain = la.envelope(model, gap=0.05, within={"a": (0, 9), "b": (0, 20)}, **coarse(model))
     assert (domain.check(a=3, b=5), domain.check(a=3, b=7)) == ("safe", "unsafe")
 
 
 def test_a_sweep_follows_the_member():
-    table = la.sweep(lambda strength: pull_out(strength)[0], strength=[30, 50], gap=0.02)
+    table = la.sweep(lambda strength: pull_out(strength)[0], strength=[30, 50], gap=0.02, order=1)
     for row, exact in zip(table.rows, (3, 4), strict=True):
         assert 0.98 * exact <= row["lower"] <= exact <= row["upper"] <= 1.02 * exact
 

@@ -80,7 +80,7 @@ def _wall_notes(problem: SolidProblem, members: MeshedMembers) -> Iterator[str]:
                 f"Clear of the ground, the wall {', '.join(names)} takes the difference of the open water: "
                 f"up to {higher} on one side, and {other} on the other."
             )
-        if each.levels.max() > top + 100 * outline.tolerance:
+        if each.overtopped(outline):
             yield (
                 f"Water stands at {higher} on one side of the wall {', '.join(names)}, whose top is at "
                 f"y = {round(top, 6) + 0.0:.6g}. Nothing takes its thrust above that. If the wall does, draw "

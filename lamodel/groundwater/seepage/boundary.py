@@ -136,7 +136,7 @@ def _ponds(
     barred = held | (normals(outline.corners)[:, 1] < -0.1) & ~rigid[outline.bodies[:, 0]] & ~walls
     rim, rises = Rim(section, outline), np.diff(outline.corners[..., 1], axis=1)[:, 0]
     for way in (0, 1):
-        for first in np.flatnonzero(outer & ~held & (height < heads - tolerance)):
+        for first in np.flatnonzero(outer & ~held & (height < heads - tolerance)).tolist():
             level, run, piece = heads[first], [], rim.after(first, way)
             while height[piece] < level - tolerance and np.isnan(heads[piece]) and not barred[piece]:
                 if piece in run or rim.dams(piece, way, level):  # the first, if bodies touch at a point

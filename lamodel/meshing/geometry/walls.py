@@ -60,6 +60,7 @@ class ClearWall:
     heading: complex
     beside: tuple[int, ...]  # the outer pieces to the left and the right of its foot, if that is on ground
     stretches: tuple[Stretch, ...] = ()
+    bent_into: int | None = None  # a watertight member that sets out from its far end at a sharp angle
 
     @property
     def points(self) -> Array:
@@ -85,7 +86,8 @@ def clear_walls(model: Model, outline: Outline) -> list[ClearWall]:
     along, tolerance = members_on(model, outline), 4 * outline.tolerance
     corners, held = outline.corners @ (1, 1j), np.array([*tight, False])[along]
     rim = np.unique(corners[outline.bodies[:, 1] < 0])
-    unused = [way for each in _stretches(model, outline, along, rim) for way in (each, each.turned)]
+    every = [way for each in _stretches(model, outline, along, rim) for way in (each, each.turned)]
+    unused = list(every)
 
     def starting(point: complex) -> list[Stretch]:
         return [each for each in unused if abs(each.at(0)[0] - point) <= tolerance]
@@ -120,7 +122,13 @@ def clear_walls(model: Model, outline: Outline) -> list[ClearWall]:
     while rising := [each for each in unused if each.heading.imag > UPRIGHT]:
         first = min(rising, key=lambda each: each.at(0)[0].imag)
         found.append(ClearWall(first.member, first.at(0)[0], first.heading, (), followed(first)))
-    return found
+    return [replace(wall, bent_into=_bent_into(wall, every, tolerance)) for wall in found]
+
+
+def _bent_into(wall: ClearWall, stretches: list[Stretch], tolerance: float) -> int | None:
+    others = (each for each in stretches if each.turned not in wall.stretches)
+    end = wall.points[-1]
+    return next((each.member for each in others if abs(each.at(0)[0] - end) <= tolerance), None)
 
 
 def _claim(stretch: Stretch, arriving: Array, sheet: bool) -> float:

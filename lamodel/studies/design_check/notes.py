@@ -81,7 +81,12 @@ def _assumptions(sources: Sources, combinations: list[PartialFactors]) -> Iterat
     if model.members:
         names = ", ".join(repr(member.name) for member in model.members)
         divided = [f"{each.section:g} in {each.name}" for each in combinations if each.section != 1]
-        but = f", except that `section` divides it by {', '.join(divided)}" * bool(divided)
+        divided += [
+            f"{each.permanent:g} in a check of the slope in {each.name}"
+            for each in combinations
+            if each.slope and each.permanent > 1
+        ]
+        but = f", but is divided by {' and by '.join(divided)}" * bool(divided)
         yield (
             f"The strength of {names} is taken as a design value{but}. The factors on the ground divide the "
             "friction on a member, and its la.Embedded resistance by the greatest that its ground takes. No "

@@ -37,6 +37,11 @@ class WettedWall:
     levels: Array  # in the model's coordinates; minus infinity on a dry side
     weights: Array  # of a unit of volume
 
+    def overtopped(self, outline: Outline) -> bool:
+        """Whether the wall rises, and ends under the higher water."""
+        top = self.wall.points.imag.max() + outline.origin[1] + NOISE * outline.tolerance
+        return bool(self.wall.heading.imag > -0.1 and self.levels.max() > top)
+
 
 @dataclass(frozen=True, eq=False)
 class OpenWater:
@@ -57,8 +62,19 @@ class OpenWater:
             levels, weights = np.array(
                 [_water(water, wall, side, faces, rivals, outline) for side in (0, 1)]
             ).T
-            if weights[0] != weights[1] or not np.isclose(*levels, rtol=0, atol=NOISE * outline.tolerance):
+            differ = levels.max() > levels.min() + NOISE * outline.tolerance
+            if differ or weights[0] != weights[1]:
                 found.append(WettedWall(wall, levels, weights))
+        for wall in (each.wall for each in found if each.overtopped(outline)):
+            if wall.bent_into is not None:
+                member, other = model.members[wall.member], model.members[wall.bent_into]
+                raise ModelError(
+                    f"Water stands over the end of the wall {member.name!r} on one side, where the beam "
+                    f"{other.name!r} turns off from it, and nothing says whether that holds water back. "
+                    "If it is a strut, draw the wall up to the water's level. If it is a roof, leave the "
+                    "open water out, and load the members with la.Hydrostatic.",
+                    other.where,
+                )
         return OpenWater(outline, tuple(found), int(water.variable))
 
     def cut(self, mesh: Mesh) -> Mesh:
