@@ -1,7 +1,7 @@
 """Half of a lined circular tunnel in clay, with a surcharge on the surface.
 
-In metres and kilonewtons; the load factor is the surcharge in kPa. The lining is a beam on the boundary of the
-opening, which ends on the mirror. It fails by hinges, or by crushing.
+In metres and kilonewtons; the load factor is the surcharge in kPa. The lining is a beam on the boundary of
+the opening, which ends on the mirror. It fails by hinges, or by crushing.
 """
 
 import lamodel as la

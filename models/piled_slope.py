@@ -1,8 +1,8 @@
 """A slope 10 m high, held by a row of piles that are built into the rock under it.
 
-In metres and kilonewtons. It is the slope of Cai and Ugai (2000), whose elements in 3D give a factor of safety
-of 1.13 bare, and 1.36 with elastic piles three diameters apart (second-hand). The ground flows between the
-piles at the force of Ito and Matsui (1975), whose formula is quoted from memory.
+In metres and kilonewtons. It is the slope of Cai and Ugai (2000), whose elements in 3D give a factor of
+safety of 1.13 bare, and 1.36 with elastic piles three diameters apart (second-hand). The ground flows between
+the piles at the force of Ito and Matsui (1975), whose formula is quoted from memory.
 """
 
 import math

@@ -72,7 +72,7 @@ def _stiff(member: Body, width: float) -> BeamSection:
     force, moment = member.criterion.capacities
     if not (isinstance(force, float) and 0 < force < math.inf):
         raise ModelError(
-            f"The plate of {member.name!r} is made as strong as its member, which has no fixed axial strength. "
-            "Give the plate a section, such as la.BeamSection(moment)."
+            f"The plate of {member.name!r} is made as strong as its member, which has no fixed axial "
+            "strength. Give the plate a section, such as la.BeamSection(moment)."
         )
     return BeamSection((force * width + 2 * moment) / member.spacing)

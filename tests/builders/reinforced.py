@@ -74,8 +74,8 @@ def five_geogrids(cohesion=150.0, skin=1.5):
     return model
 
 
-def three_tiers(strength=10.0):
-    """Leshchinsky and Han (2004)."""
+def three_tiers(facing=2.5):
+    """Leshchinsky and Han (2004). `facing` is the cohesion of the facing blocks."""
     model = la.Model("Three tiers", "plane_strain")
     foundation = model.body("foundation", la.rectangle((0, 0), (24, 6)), la.MohrCoulomb(10, 34), 18)
     feet = [(6 + 1.2 * tier, 6 + 3 * tier) for tier in range(3)]
@@ -83,9 +83,9 @@ def three_tiers(strength=10.0):
     fill = model.body("fill", la.polygon([*steps, (24, 15), (24, 6)]), la.MohrCoulomb(0, 34), 18)
     law = la.Friction(math.degrees(math.atan(0.8 * tan(34))))
     for tier, (x, y) in enumerate(feet, start=1):
-        model.body(f"facing {tier}", la.rectangle((x, y), (x + 0.3, y + 3)), la.MohrCoulomb(2.5, 34), 18)
+        model.body(f"facing {tier}", la.rectangle((x, y), (x + 0.3, y + 3)), la.MohrCoulomb(facing, 34), 18)
         for level in (y + 0.3 + 0.6 * number for number in range(5)):
-            sheet = model.body(f"sheet {level:.1f}", la.line((x, level), (x + 6.3, level)), la.Tie(strength))
+            sheet = model.body(f"sheet {level:.1f}", la.line((x, level), (x + 6.3, level)), la.Tie(10))
             model.interface(fill, sheet, law)
     model.fix(foundation.at(y=0))
     model.roller(foundation.at(x=0) | foundation.at(x=24) | fill.at(x=24))
@@ -93,7 +93,7 @@ def three_tiers(strength=10.0):
     return model
 
 
-def amherst(active=True, plate=0.6):
+def amherst(plate=0.6):
     """The nailed test wall. A short first length of each nail has the strength of its plate."""
     model = la.Model("Amherst", "plane_strain")
     layer = la.Layer("clay", la.Tresca(25), unit_weight=18.9)
@@ -107,10 +107,21 @@ def amherst(active=True, plate=0.6):
         model.interface(ground, head, la.Embedded(0))
         model.interface(ground, bar, la.Embedded(15))
         model.bearing_plate(head, plate)
-        for member in (head, bar) if active else ():
-            model.unreduced(member)
     model.permanent(la.Gravity(), la.Force(ground.surface(x=(0, 0.6)), (0, -14.6)))
     return model
+
+
+def amherst_wedge():
+    """Its least factor of safety over plane wedges through the toe, by limit equilibrium."""
+
+    def factor(angle, dip=20):
+        slope, turn = math.radians(angle), math.radians(angle + dip)
+        inside = [level * math.cos(slope) / math.sin(turn) for level in (5, 3.5)]
+        nails = sum(min(118, 86 + 15 * length, 15 * max(4.9 - length, 0)) for length in inside) / 1.5
+        weight = 18.9 * 6**2 / 2 / tan(angle) + 14.6
+        return (25 * 6 / math.sin(slope) + nails * math.cos(turn)) / (weight * math.sin(slope))
+
+    return min(map(factor, range(30, 80)))
 
 
 def torggler(wall=True):
