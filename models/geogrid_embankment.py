@@ -17,5 +17,6 @@ def build(strength: float = 150.0, su: float = 15.0) -> la.Model:
     ground = model.ground([(0, 4), (6, 4), (16, 0), (30, 0)], -5, layers, sides=("symmetry", "roller"))
     geogrid = model.body("geogrid", la.line((0, 0), (16, 0)), la.Tie(strength))
     model.interface(ground["fill"], geogrid, la.Friction(28))
+    model.interface(ground["clay"], geogrid, la.Bonded())
     model.permanent(la.Gravity())
     return model

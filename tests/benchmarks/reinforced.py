@@ -60,9 +60,7 @@ def speed():
     for model in (la.load("anchored_sheet_pile"), la.load("reinforced_wall", grids=15, strength=16)):
         result, seconds = timed(model, 0.02)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        print(
-            f"{model.name}: {result.bracket()}, {result.elements} cells, {seconds / cut:.1f} cuts, {peak:.2f} GB"
-        )
+        print(f"{model.name}: {result.bracket()}, {seconds / cut:.1f} cuts, {peak:.2f} GB")
 
 
 def solvers():
