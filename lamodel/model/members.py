@@ -7,6 +7,7 @@ mesh know them only as lines to follow. `ModelContents.frame` gives them as the 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TypeVar
 
 from lamodel.criteria.base import Section
 from lamodel.criteria.ties import Tie
@@ -16,6 +17,8 @@ from lamodel.model.laws import Embedded, Law
 from lamodel.model.parts import Body
 from lamodel.model.places import Place
 from lamodel.model.shapes import Arc, Member
+
+M = TypeVar("M", bound=ModelContents)
 
 NOT_YET = (
     "Members stand with solids only in 'plane_strain'. By themselves they are a 'frame' or a 'shell'. "
@@ -63,6 +66,23 @@ def check_member(body: Body) -> None:
             raise ModelError(
                 f"The member {body.name!r} has a {word}, which only a solid takes. Leave it out."
             )
+
+
+def as_analysed(model: M) -> M:
+    """The model itself; or if it has members and no solid, the frame that it is."""
+    if model.bodies or not model.members:
+        return model
+    needs = {
+        "water": model.groundwater is not None,
+        "a crack": model.cracks,
+        "a shape given to model.unreduced": model.unreduced_zones,
+    }
+    for name in (name for name, given in needs.items() if given):
+        raise ModelError(
+            f"The model {model.name!r} has {name}, but only members and no ground. Add the ground, or leave "
+            "that out." + " For water on a member, use la.Hydrostatic." * (name == "water")
+        )
+    return model.frame()
 
 
 def parted(place: Place) -> tuple[Place | None, Place | None]:

@@ -13,6 +13,7 @@ from lamodel.criteria.mises import DruckerPrager
 from lamodel.errors import ModelError
 from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Moment, Pressure, Seismic
 from lamodel.model.laws import Law
+from lamodel.model.members import as_analysed
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline
 from lamodel.model.parts import Body, Interface, Platen
@@ -22,11 +23,16 @@ from lamodel.model.unreduced import check_zones
 FIXED_SUPPORTS = ("fix", "pin", "unbounded")
 
 
-def check_model(model: Model, *, variable: bool = True) -> None:
-    """Refuse what is wrong whatever the geometry. `variable` asks for a load that the factor multiplies."""
+def check_model(model: Model, *, variable: bool = True) -> Model:
+    """Refuse what is wrong whatever the geometry, and give the model that is to be analysed.
+
+    That is the model itself, or the frame that it is if it has members and no ground. `variable` asks for a
+    load that the factor multiplies.
+    """
     if not isinstance(model, Model):
         hint = " Call it: build()." if callable(model) else ""
         raise ModelError(f"A la.Model is needed here, not {model!r}.{hint}")
+    model = as_analysed(model)
     if not model.bodies:
         raise ModelError(f"The model {model.name!r} has no body. Add one with model.body(...).")
     if variable and not model.loads:
@@ -43,6 +49,7 @@ def check_model(model: Model, *, variable: bool = True) -> None:
     _check_actions(model)
     if model.members:
         _check_actions(model.frame())
+    return model
 
 
 def _check_actions(model: Model) -> None:

@@ -32,7 +32,8 @@ def certify_forces(forces: Forces, tolerance: float = TOLERANCE) -> Certificate:
     """Check equilibrium in each cell and at each joint, and the section along the whole of each cell.
 
     The margin adds up all that is unbalanced, without regard to sign, and lets it bend the weakest section
-    with the whole model for a lever.
+    with the whole model for a lever. What a tie has no strength for, such as a push in a cable, is taken out
+    of the forces first, and so counts as unbalanced. Ties that are nearly a mechanism magnify all of that.
     """
     problem, chain, loads = forces.problem, forces.problem.chain, forces.problem.loads
     if not (np.isfinite(forces.coefficients).all() and np.isfinite(forces.factor)):
@@ -42,12 +43,20 @@ def certify_forces(forces: Forces, tolerance: float = TOLERANCE) -> Certificate:
     # A residual must be small beside the forces in its cell, or beside what would bend that cell.
     scales = np.maximum(_levels(forces), np.minimum(loads.sizes @ multiples * levers, chain.bending))
     residuals, stray = _unbalanced(forces, scales)
-    stray += ROUND_OFF * _rounded(problem, _levels(forces))
     residuals["criterion"] = excess = float(np.maximum(utilisation(forces).max() - 1, 0))
     excess += ROUND_OFF * bool(forces.coefficients.any())
+    if (forbidden := chain.forbidden(forces.coefficients)).any():
+        beyond = relative(_levels(replace(forces, coefficients=forbidden)), scales)
+        residuals["criterion"] = max(residuals["criterion"], beyond)
+        stray = _unbalanced(replace(forces, coefficients=forces.coefficients - forbidden), scales)[1]
+    stray += ROUND_OFF * _rounded(problem, _levels(forces))
+    if chain.ties.any():
+        stray *= problem.restraints.leverage
     weakest = chain.bending.min(axis=0)
     if not chain.revolved:
-        weakest[0] = min(weakest[1] / levers[1], chain.capacities[:, 0].min())
+        axial = np.r_[chain.capacities[:, 0], chain.tie_limits.ravel()]
+        weakest[0] = axial[axial > 0].min(initial=weakest[1] / levers[1])
+        weakest[1] = weakest[0] * levers[1] if chain.ties.any() else weakest[1]
     lost = stray[0] + stray[1] / chain.lengths.min() + excess * loads.sizes[0]
     overstress = excess + float(stray @ (1 / weakest))
     return static_certificate(
@@ -95,12 +104,15 @@ def _unbalanced(forces: Forces, scales: Array) -> tuple[dict[str, float], Array]
 
 
 def utilisation(forces: Forces) -> Array:
-    """(cells, coefficients) the gauge of each coefficient. No point of a cell exceeds the cell's greatest."""
+    """(cells, coefficients) the gauge of each coefficient. No point of a cell exceeds the cell's greatest.
+
+    It leaves out what is `forbidden` to a tie, which no scaling would bring within its strength.
+    """
     problem, chain = forces.problem, forces.problem.chain
     degree, finite = max(problem.degree, int(problem.section_degrees.max())), np.ones((len(problem.mesh), 2))
     coefficients, layers = (
         bernstein.elevate(part, finite, problem.degree, degree)
-        for part in (forces.coefficients, forces.layers)
+        for part in (forces.coefficients - chain.forbidden(forces.coefficients), forces.layers)
     )
     weights = chain.weights(degree)
     weights[:, [0, -1]] = np.where(chain.poles, np.inf, weights[:, [0, -1]])

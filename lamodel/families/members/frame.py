@@ -34,6 +34,8 @@ class FrameFamily(MemberFamily):
             chosen = (used.max(axis=1) > 0.9) & (used.max(axis=1) > used[:, [0, -1]].max(axis=1) + 1e-7)
             fractions[chosen] = _peaks(stress)[chosen]
             chosen |= marked & (stress.problem.degrees > 1)
+        if field := stress or mechanism:  # one cell is exact for a tie
+            chosen, marked = (each & ~field.problem.chain.ties for each in (chosen, marked))
         return refined(mesh, chosen if chosen.any() else marked, fractions)
 
     def notes(self, stress: Forces | None, mechanism: Motion | None) -> list[str]:

@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, least_of
 from lamodel.criteria.sections import BeamSection, ShellSection
 from lamodel.criteria.ties import Tie
 from lamodel.errors import ModelError
@@ -137,6 +137,19 @@ class Chain:
         """(cells,) whether each carries axial force alone."""
         return np.array([isinstance(body.criterion, Tie) for body in self.model.bodies])[self.mesh.body]
 
+    @cached_property
+    def tie_limits(self) -> Array:
+        """(cells, 2) the greatest push and the greatest pull of a tie; infinite for other sections."""
+        sections = [body.criterion for body in self.model.bodies]
+        limits = [(s.compression, s.tension) if isinstance(s, Tie) else (math.inf,) * 2 for s in sections]
+        return np.array(limits)[self.mesh.body]
+
+    def forbidden(self, forces: Array) -> Array:
+        """The part of forces (cells, n, quantities) against which a tie has no strength at all."""
+        found = forces * self.ties[:, None, None]
+        found[..., 0] *= np.where(found[..., 0] < 0, self.tie_limits[:, :1], self.tie_limits[:, 1:]) == 0
+        return found
+
     def over_capacities(self, resultants: Array, cells: Array | slice = ALL) -> Array:
         """Resultants (cells, n, components) over the capacities; 0 where there is none."""
         capacities = self.capacities[cells, None]
@@ -170,8 +183,13 @@ class Chain:
 
     @cached_property
     def bending(self) -> Array:
-        """(cells, 2) a transverse force and a couple that are about enough to bend each cell."""
+        """(cells, 2) a transverse force and a couple that are about enough to bend each cell.
+
+        A tie's force is its strength; and if it has none, that of the weakest cell that has some.
+        """
         couple = self.capacities[:, 1] * self.widths(series.nodes(2)).max(axis=1)
+        force = np.where(self.ties, self.capacities[:, 0], couple / self.levers)
+        couple = np.where(self.ties, np.where(force, force, least_of(force) or 1) * self.levers, couple)
         return np.column_stack([couple / self.levers, couple])
 
     def kinds(self) -> Iterator[tuple[BeamSection | Tie | ShellSection, Array]]:

@@ -103,8 +103,10 @@ class Forces:
     def usage(self, fractions: Array) -> Array:
         """(cells, n) how much of its section is used at each of those fractions: 1 at yield."""
         chain, used = self.problem.chain, np.zeros((len(self.coefficients), len(fractions)))
+        values = self.along(fractions)
+        values -= chain.forbidden(values)
         for section, cells in chain.kinds():
-            resultants = chain.over_capacities(self.along(fractions, cells)[..., :-1], cells)
+            resultants = chain.over_capacities(values[cells, :, :-1], cells)
             layers = np.einsum("cna,calk->cnlk", self._basis(fractions, cells), self.layers[cells])
             used[cells] = section.gauge(resultants, layers)
         return used

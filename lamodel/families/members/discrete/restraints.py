@@ -13,6 +13,7 @@ from scipy.sparse import csgraph, linalg
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
+from lamodel.families.members.discrete import series
 from lamodel.families.members.discrete.chain import Chain
 from lamodel.families.members.discrete.loads import MemberLoads
 from lamodel.families.members.discrete.mirrors import Mirror
@@ -22,6 +23,9 @@ X, Y, TURN = np.eye(3)
 
 IN_LINE = 1e-9
 """Directions that differ by fewer radians are the same."""
+
+LEAST_MISFIT = 1e-7
+"""Members that can move with a smaller misfit than this are a mechanism."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +98,7 @@ class Restraints:
         chain = self.chain
         self.check_joints(loads)
         if not chain.revolved:
+            self._check_ties(loads)
             self._check_frame()
         for cells, vertices in self.floating:
             net = loads.resultants()[:, cells].imag.sum(axis=1) + loads.vertex[:, vertices, 1].sum(axis=1)
@@ -117,8 +122,21 @@ class Restraints:
         loose = np.setdiff1d(part, part[stopped])
         return [(np.flatnonzero(part[cells[:, 0]] == i), np.flatnonzero(part == i)) for i in loose]
 
-    def _check_frame(self) -> None:
-        """Cells that are rigidly joined move as one piece. Look for a motion of the pieces that fits."""
+    @cached_property
+    def leverage(self) -> float:
+        """About the most that the joints of a frame magnify a load by, as a shallow truss does."""
+        return max(1.0, 2 / self._loosest[0])
+
+    @cached_property
+    def _loosest(self) -> tuple[float, int]:
+        return self.loosest(np.zeros(self.ends.shape[0], bool))
+
+    def loosest(self, still: Array) -> tuple[float, int]:
+        """The least misfit of a unit motion with no member yielding, and the end that moves most in it.
+
+        Cells that are rigidly joined move as one piece. Something else holds the motions of the ends that are
+        `still` (cells, 2, 3).
+        """
         mesh = self.chain.mesh
         count, vertex = len(mesh), mesh.cells.ravel()
         cell, rigid = np.arange(2 * count) // 2, ~self.pinned.ravel()
@@ -130,17 +148,33 @@ class Restraints:
         motion = sparse.bsr_array((carried, piece, np.arange(2 * count + 1))).tocsr()
         # What the freedoms cannot follow of that motion. Their columns are at right angles.
         followed = self.ends @ sparse.diags_array(1 / self.ends.power(2).sum(axis=0)) @ (self.ends.T @ motion)
-        misfit = sparse.csc_array(motion - followed)
+        misfit = sparse.vstack([motion - followed, motion[np.flatnonzero(still)]], format="csc")
         factor = linalg.splu(sparse.csc_array(misfit.T @ misfit + 1e-13 * sparse.eye_array(misfit.shape[1])))
         mode = np.random.default_rng(0).random(misfit.shape[1])
         for _ in range(6):
             mode = factor.solve(mode / np.linalg.norm(mode))
-        if np.linalg.norm(misfit @ mode) < 1e-7 * np.linalg.norm(mode):
-            end = np.linalg.norm((motion @ mode).reshape(-1, 3)[:, :2], axis=1).argmax()
-            body = self.chain.model.bodies[mesh.body[end // 2]]
+        end = np.linalg.norm((motion @ mode).reshape(-1, 3)[:, :2], axis=1).argmax()
+        return float(np.linalg.norm(misfit @ mode) / np.linalg.norm(mode)), int(end)
+
+    def _check_frame(self) -> None:
+        chain, (misfit, end) = self.chain, self._loosest
+        if misfit < LEAST_MISFIT:
+            body, diagonal = chain.model.bodies[chain.mesh.body[end // 2]], " or a diagonal" * chain.ties.any().item()
             raise ModelError(
-                f"The frame is already a mechanism: {body.name!r} can move at {self._shown(vertex[end])} "
-                "with no member yielding. Add a support, or take out a hinge.",
+                f"The frame is already a mechanism: {body.name!r} can move at "
+                f"{self._shown(chain.mesh.cells.ravel()[end])} with no member yielding. "
+                f"Add a support{diagonal}, or take out a hinge.",
+                body.where,
+            )
+
+    def _check_ties(self, loads: MemberLoads) -> None:
+        chain = self.chain
+        local = loads.along(series.ENDS) / chain.trace(series.ENDS)[1]
+        across = (np.abs(local.imag) > IN_LINE * np.abs(local)).any(axis=(0, 2))
+        for body in (chain.model.bodies[index] for index in chain.mesh.body[across & chain.ties]):
+            raise ModelError(
+                f"The Tie {body.name!r} has a weight or a load across it, and a tie cannot bend. Put that on "
+                "its ends as a Force, or give the member a la.BeamSection.",
                 body.where,
             )
 

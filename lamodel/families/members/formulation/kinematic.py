@@ -7,6 +7,7 @@
 Q is (N, M, N_hoop, M_hoop), q its rates of stretch and curvature, and P0 and P1 the powers of the loads.
 A cell's *modes* are the velocity of its start, and the coefficients of its rates of turning and of stretch.
 Its velocity follows by integrating along the true curve, so it never shears, and a rigid motion is free.
+A cell of a tie stays straight between its pinned ends.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ from lamodel.families.members.discrete import series
 from lamodel.families.members.discrete.problem import MemberProblem, Motion
 from lamodel.families.members.formulation.rows import (
     add_equalities,
+    add_no_strength,
     add_section_rows,
     assemble_blocks,
     constrained_least_squares,
@@ -49,7 +51,7 @@ def kinematic(problem: MemberProblem) -> Formulation:
     powers = [sparse.diags_array(scales[ends // 2, 2]) @ jumps[2 * 2 * count + ends]]  # a row a variable
     unbounded = [np.ones(len(ends), dtype=bool)]
     degrees = problem.degrees if chain.revolved else np.full(count, problem.order - 1)
-    held = []
+    held, bends = [], np.arange(units.shape[1]) == 1
     for section, degree, cells in section_groups(problem, degrees):
         name, components = f"{section.kind}_{degree}", units.shape[1]
         columns = builder.add_variables(f"{name}_forces", cells, degree + 3, components)
@@ -65,16 +67,17 @@ def kinematic(problem: MemberProblem) -> Formulation:
         power += assemble_blocks(*own, hinges, (rows.size, 6 * count)) @ jumps
         owners = np.repeat(cells, degree + 3)
         powers.append(sparse.diags_array(units[owners].ravel()) @ power)
-        unbounded.append(np.isinf(chain.capacities[owners]).ravel())
+        unbounded.append((np.isinf(chain.capacities) | np.outer(chain.ties, bends))[owners].ravel())
         held.append((name, section, owners, columns.reshape(-1, components)))
     virtual = sparse.vstack(powers, format="csr")
     permanent, variable = _load_powers(problem, motions, freedoms)
     matrix = sparse.hstack([sparse.csr_array(-unit * variable[:, None]), virtual.T])
     add_equalities(builder, "virtual_power", matrix, -permanent)
     for name, section, owners, columns in held:
-        terms = (units / chain.capacities)[owners, :, None] * np.eye(units.shape[1])
+        terms = chain.over_capacities(units[:, None])[owners, 0, :, None] * np.eye(units.shape[1])
         domain = section.domain(layers_for(problem.mesh), False)
         add_section_rows(builder, name, domain, owners, columns, terms, np.zeros(columns.shape))
+        add_no_strength(builder, name, columns[chain.capacities[owners, 0] == 0, 0])
 
     def field(_: Array, multipliers: dict[str, Array]) -> Motion:
         found, forbidden = multipliers["virtual_power"][:size], virtual[np.concatenate(unbounded)]

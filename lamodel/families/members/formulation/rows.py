@@ -62,6 +62,13 @@ def add_section_rows(
     return extra
 
 
+def add_no_strength(builder: ProgramBuilder, name: str, columns: Array) -> None:
+    """Hold at zero these axial forces, of ties that have no strength."""
+    if len(columns):
+        matrix = sparse.eye_array(builder.size, format="csr")[columns]
+        builder.add_matrix(f"{name}_none", ZERO, matrix, np.zeros(len(columns)))
+
+
 def assemble_blocks(rows: Array, columns: Array, blocks: Array, shape: tuple[int, int]) -> sparse.csr_array:
     """The sum of dense blocks (n, a, b) placed on rows (n, a) and columns (n, b)."""
     row, column, value = np.broadcast_arrays(rows[:, :, None], columns[:, None], blocks)

@@ -5,6 +5,7 @@
                 (N, M, N_hoop, M_hoop) in the section's domain   on every Bernstein coefficient
 
 F and C are the force and the couple of a section. Equilibrium along a cell is built in: see `statics`.
+The ends of a tie are pinned and no load acts across it, so equilibrium leaves it no moment and no shear.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from lamodel.families.members.discrete import series
 from lamodel.families.members.discrete.problem import Forces, MemberProblem
 from lamodel.families.members.formulation.rows import (
     add_equalities,
+    add_no_strength,
     add_section_rows,
     layers_for,
     section_groups,
@@ -37,6 +39,7 @@ def static(problem: MemberProblem) -> Formulation:
     restored = abs(own).sum(axis=1) / abs(shrunk).sum(axis=1)
     matrix = sparse.diags_array(restored) @ sparse.hstack([sparse.csr_array(unit * loads[:, 1:]), shrunk])
     add_equalities(builder, "equilibrium", matrix, loads[:, 0] * restored)
+    add_no_strength(builder, "tie", state[problem.chain.capacities[:, 0] == 0, 0])
 
     columns = np.column_stack([state, np.full(count, LOAD_FACTOR)])
     walls = []

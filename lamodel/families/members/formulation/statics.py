@@ -34,8 +34,8 @@ class Statics:
     def __init__(self, problem: MemberProblem) -> None:
         chain, count = problem.chain, len(problem.mesh)
         shear, couple = chain.bending.T
-        squash = chain.capacities[:, 0] * couple / chain.capacities[:, 1]
-        axial = np.where(np.isinf(squash), shear, np.minimum(squash, MOST_AXIAL_SCALE * shear))
+        squash = chain.capacities[:, 0] * couple / np.where(chain.ties, couple, chain.capacities[:, 1])
+        axial = np.where(np.isinf(squash) | chain.ties, shear, np.minimum(squash, MOST_AXIAL_SCALE * shear))
         strengths = np.column_stack([axial, couple, shear])
         self.problem = problem
         self.kept = _kept_freedoms(problem)
@@ -45,6 +45,7 @@ class Statics:
         self.equations = _equations(problem, strengths, self.forces, self.kept)
 
         terms = self.resultants(problem.degree, np.arange(count))[0].reshape(count, -1, self.forces.shape[-1])
+        terms[chain.capacities[:, 0] == 0, :, 0] = 1  # a tie of no strength counts as the weakest cell
         products = terms.swapaxes(1, 2) @ terms
         self._slopes = products[:, :-2, -2:]
         self.shape = self._slopes.shape[:2]  # of all the states
@@ -73,7 +74,8 @@ class Statics:
         kept[:, [0, -1]] = ~chain.poles[cells]
         weights = np.where(kept, chain.weights(degree)[cells], np.inf)
         terms = np.einsum("ab,cbqs->caqs", series.recast(self.problem.degree, degree), self.forces[cells])
-        return terms[:, :, :-1] / (weights[..., None] * chain.capacities[cells, None])[..., None], kept
+        capacities = np.where(chain.capacities > 0, chain.capacities, np.inf)[cells, None]
+        return terms[:, :, :-1] / (weights[..., None] * capacities)[..., None], kept
 
     def coefficients(self, states: Array, multiples: Array) -> Array:
         """(cells, degree + 1, quantities) of the forces in these states, under these multiples of loads."""
