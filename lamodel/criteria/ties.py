@@ -73,7 +73,7 @@ class Tie(Section):
         beyond = np.abs(resultants[..., 0] - self.admitted(resultants)[..., 0])
         limits = np.where(resultants[..., 0] < 0, -self._limits[0], self._limits[1])
         used = np.abs(resultants[..., 0]) / np.where(limits > 0, limits, np.inf)
-        return np.where(beyond > 0, 1 + beyond, used)
+        return np.where(beyond > 0, np.maximum(used, 1 + beyond), used)
 
     def admitted(self, resultants: Array) -> Array:
         """Resultants (..., 2) that are admissible, and near these.
