@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from lamodel.families.checks.mirrors import acting_anywhere, is_heavy
 from lamodel.model.actions import Action, Hydrostatic, Seismic
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline
@@ -14,7 +15,7 @@ from lamodel.model.shapes import Boolean
 
 def idle_notes(model: Model, outline: Outline) -> list[str]:
     """A sentence for each input that has no effect, or has it twice."""
-    actions = [action for action, multiples in model.actions() if multiples.any()]
+    actions = list(acting_anywhere(model))
     return _weights(model, actions) + _liquids(model, outline, actions) + _cuts(model)
 
 
@@ -25,7 +26,7 @@ def _weights(model: Model, actions: list[Action]) -> list[str]:
         if body.saturated_weight not in (None, body.unit_weight) and model.groundwater is None
     ]
     shaken = any(isinstance(action, Seismic) and (action.kh or action.kv) for action in actions)
-    if shaken and not any(body.unit_weight or body.saturated_weight for body in model.bodies):
+    if shaken and not is_heavy(model):
         found.append("Seismic acts on nothing, for no body has a unit weight.")
     return found
 
@@ -34,7 +35,7 @@ def _liquids(model: Model, outline: Outline, actions: list[Action]) -> list[str]
     found, dry, water = [], [], model.pore_water()
     for action in (action for action in actions if isinstance(action, Hydrostatic)):
         target = action.place
-        if isinstance(target, Place) and not model.setting.members:
+        if isinstance(target, Place) and not (model.setting.members or action.on_member):
             outer = target.pieces(outline) & (outline.bodies[:, 1] < 0)
             middles = outline.corners[outer].mean(axis=1) + outline.origin
             if water and (water.ponded(outline)[outer] & (middles[:, -1] < action.level)).any():
@@ -45,7 +46,7 @@ def _liquids(model: Model, outline: Outline, actions: list[Action]) -> list[str]
             lowest = outline.corners[target.pieces(outline)][..., -1].min() + outline.origin[-1]
         else:
             members = [part.body for part in target.parts] if isinstance(target, Place) else [target.index]
-            lowest = min(model.bodies[index].shape.bounds[0][-1] for index in members)
+            lowest = min((model.members or model.bodies)[index].shape.bounds[0][-1] for index in members)
         dry.append(action.level <= lowest)
     if dry and all(dry):
         found.append("Hydrostatic acts on nothing, for its level is below its place. The level is a height.")

@@ -26,13 +26,20 @@ def acting(model: Model) -> Iterator[Action]:
     return (action for action, multiples in model.actions() if multiples.any())
 
 
+def acting_anywhere(model: Model) -> Iterator[Action]:
+    """With those on members in the ground."""
+    yield from acting(model)
+    if model.members:
+        yield from (action for action in acting(model.frame()) if action.on_member)
+
+
 def _crosses(vector: Vector, normals: Array) -> bool:
     """Whether a vector has a part square to any of the mirrors."""
     return bool((np.abs(normals @ vector) > SQUARE * np.linalg.norm(vector)).any())
 
 
 def is_heavy(model: Model) -> bool:
-    return any(body.unit_weight or body.saturated_weight for body in model.bodies)
+    return any(body.unit_weight or body.saturated_weight for body in (*model.bodies, *model.members))
 
 
 def check_directions(model: Model, support: Support, normals: Array) -> None:
@@ -41,7 +48,7 @@ def check_directions(model: Model, support: Support, normals: Array) -> None:
     tilted = _crosses(Gravity().acceleration(dimension), normals)
     held = "model.roller(place, turns=False)" if model.setting.members else "model.roller"
     upright = f"{DRAW_WHOLE}; for a smooth support, use {held}."
-    for action in acting(model):
+    for action in acting_anywhere(model):
         if isinstance(action, Gravity | Seismic) and is_heavy(model):
             if _crosses(action.acceleration(dimension), normals):
                 raise ModelError(

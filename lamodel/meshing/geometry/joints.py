@@ -154,7 +154,7 @@ def _laid_out(drawing: _Drawing) -> Layout:
         cuts[index] += _cuts(curves[index], selector, origin, size)
     layout = Layout(origin, size, *_joined(curves, cuts, tolerance), curves)
     for miss in misses:
-        _check_miss(model, layout, *miss)
+        check_miss(model, layout, *miss)
     if model.setting.revolved:
         _check_axis(model, layout, boxes)
     return layout
@@ -253,7 +253,7 @@ def _joined(
     return local, joint[ends].astype(int), body[ends[:, 0]], fraction[ends]
 
 
-def _check_miss(model: Model, layout: Layout, own: int, other: int, end: complex, distance: float) -> None:
+def check_miss(model: Model, layout: Layout, own: int, other: int, end: complex, distance: float) -> None:
     """Refuse an end that misses a member, unless a short segment leads from it to that member."""
     joints = layout.local @ np.array([1, 1j])
     leading = layout.segments[(layout.segments == np.abs(joints - end).argmin()).any(axis=1)]

@@ -26,8 +26,10 @@ MOST_SHIFT = 0.015
 
 
 def structure_of(model: Model) -> Model:
-    """The model's members as a frame, with ties that are nearly in line put in line."""
+    """The model's members as a frame. Ties that are nearly in line are put in line, and have no hinges."""
     frame = model.frame()
+    bending = [tuple(p for p in place.parts if not _is_tie(frame, p.body)) for place in frame.hinges]
+    frame.hinges = [replace(old, parts=new) for old, new in zip(frame.hinges, bending, strict=True) if new]
     layout = layout_of(frame)
     joints, pairs = _splices(frame, layout)
     group = components(len(frame.bodies), *pairs.T)
@@ -45,10 +47,14 @@ def structure_of(model: Model) -> Model:
     return frame
 
 
+def _is_tie(frame: Model, index: int) -> bool:
+    return isinstance(frame.bodies[index].criterion, Tie)
+
+
 def _splices(frame: Model, layout: Layout) -> tuple[Array, Array]:
     """The joints where two ties run on from each other and nothing else acts, and the ties (joints, 2)."""
     count = np.bincount(layout.segments.ravel())
-    lone = [layout.select(place)[1] for place in frame.places() if place not in frame.hinges]
+    lone = [layout.select(place)[1] for place in frame.places()]
     for ends in lone:
         count[layout.segments[ends[:, 0], ends[:, 1]]] = 0
     found = []
@@ -56,7 +62,7 @@ def _splices(frame: Model, layout: Layout) -> tuple[Array, Array]:
         segment, end = np.nonzero(layout.segments == joint)
         first, second = layout.body[segment].tolist()
         away = (layout.local[layout.segments[segment, 1 - end]] - layout.local[joint]) @ (1, 1j)
-        ties = all(isinstance(frame.bodies[index].criterion, Tie) for index in (first, second))
+        ties = _is_tie(frame, first) and _is_tie(frame, second)
         if ties and first != second and abs(np.angle(-away[0] / away[1])) <= SLIGHT_KINK:
             found.append((joint, first, second))
     table = np.array(found, int).reshape(-1, 3)

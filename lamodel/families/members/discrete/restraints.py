@@ -159,7 +159,10 @@ class Restraints:
     def _check_frame(self) -> None:
         chain, (misfit, end) = self.chain, self._loosest
         if misfit < LEAST_MISFIT:
-            body, diagonal = chain.model.bodies[chain.mesh.body[end // 2]], " or a diagonal" * chain.ties.any().item()
+            body, diagonal = (
+                chain.model.bodies[chain.mesh.body[end // 2]],
+                " or a diagonal" * chain.ties.any().item(),
+            )
             raise ModelError(
                 f"The frame is already a mechanism: {body.name!r} can move at "
                 f"{self._shown(chain.mesh.cells.ravel()[end])} with no member yielding. "

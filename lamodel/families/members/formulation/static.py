@@ -62,6 +62,7 @@ def static(problem: MemberProblem) -> Formulation:
             inner[kept] = x[extra] * problem.chain.weights(degree)[cells][kept][:, None]
             stresses[cells] = series.recast(degree, problem.degree) @ inner
         coefficients = statics.coefficients(statics.nearest(load_scale * x[state], multiples), multiples)
+        coefficients[problem.chain.ties, :, 1:] = 0  # rounding alone
         through = stresses.reshape(count, problem.degree + 1, stresses.shape[-1] // 2, 2)
         return Forces(problem, float(multiples[1]), coefficients, through)
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from lamodel.families.checks import idle
 from lamodel.families.checks.mirrors import acting
+from lamodel.families.solid.checks.member_holds import Holds
+from lamodel.families.solid.checks.member_notes import member_notes
 from lamodel.model.actions import Action, Force, Moment
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline
@@ -16,7 +18,7 @@ from lamodel.model.taper import tapers
 
 def idle_notes(model: Model, outline: Outline) -> list[str]:
     """A sentence for each input that has no effect, or has it twice."""
-    finders = (idle.idle_notes, _supports, _groups, _bonded, _tapers)
+    finders = (idle.idle_notes, _supports, _groups, _bonded, _tapers, member_notes)
     found = [note for find in finders for note in find(model, outline)]
     return found + [note for action in acting(model) for note in _guided(model, action)]
 
@@ -33,6 +35,10 @@ def _supports(model: Model, outline: Outline) -> list[str]:
     ]
     between = outline.bodies[(outline.bodies[:, 1] >= 0) & (outline.bodies[:, 0] != outline.bodies[:, 1])]
     used = {part.body for place in model.places() for part in place.parts} | set(between.ravel().tolist())
+    if model.members:
+        holds = Holds.of(model, outline)
+        met = (holds.laws.member >= 0) | holds.at_vertex[holds.anchored].any(axis=0)
+        used |= set(outline.bodies[met].ravel().tolist())
     return found + [
         f"The body {body.name!r} touches no other along a face, and has no support, so it holds nothing up."
         for body in model.bodies

@@ -7,6 +7,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.families.solid.checks.cracks import check_cracks
 from lamodel.families.solid.checks.gaps import check_gaps
+from lamodel.families.solid.checks.members import check_members
 from lamodel.families.solid.checks.mirrors import check_mirrors
 from lamodel.families.solid.checks.places import check_solid_places, check_steps
 from lamodel.meshing.faces import incident_cells, normals
@@ -26,6 +27,7 @@ def check_meaning(model: Model, mesh: Mesh | None = None) -> None:
     check_steps(model, outline, outward)
     check_cracks(model, outline)
     check_mirrors(model, outline, outward)
+    check_members(model, outline)
 
 
 def _outward(mesh: Mesh) -> Array:
