@@ -14,6 +14,7 @@ from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_integer
 from lamodel.limits import MOST_CELLS
 from lamodel.meshing.faces import touching_pieces
+from lamodel.meshing.geometry.misses import check_misses
 from lamodel.meshing.geometry.structure import members_on
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
@@ -55,6 +56,8 @@ def generate(model: Model, elements: int | None = None, *, fans: bool = True) ->
     """
     if elements is not None:
         elements = check_integer(elements, "The number of elements", most=MOST_CELLS[model.setting.cells])
+    if model.members:  # first, for a hairline of ground would take very many cells
+        check_misses(model, outline_of(model))
     return _mesher(model).generate(model, elements, fans)
 
 

@@ -55,7 +55,9 @@ def generate(model: Model, elements: int | None, fans: bool) -> Mesh:
     if elements:
         wanted = np.diff(np.round(np.r_[0, wanted.cumsum()] * elements / wanted.sum()))
     counts = np.maximum(np.ceil(wanted), 1).astype(int)
-    counts[np.array([isinstance(body.criterion, Tie) for body in model.bodies])[layout.body]] = 1  # it is exact
+    counts[np.array([isinstance(body.criterion, Tie) for body in model.bodies])[layout.body]] = (
+        1  # it is exact
+    )
     segment, even = _inner(counts)
     inward = np.expm1(2 * np.minimum(even, 1 - even) * spread[segment]) / np.expm1(spread[segment]) / 2
     facets, source, no_fans = layout.pieces[:, 1:], np.arange(len(layout.pieces)), np.empty((0, 1), int)
