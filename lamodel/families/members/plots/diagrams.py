@@ -29,10 +29,11 @@ def _forces(result: Result) -> Forces:
     return forces
 
 
-def draw_moments(result: Result, figure: FigureBase, *, quantity: str = "moment") -> None:
-    """A frame's "moment", on the side that it stretches; or its "axial" force or its "shear"."""
+def draw_moments(result: Result, figure: FigureBase, *, quantity: str | None = None) -> None:
+    """A frame's "moment", on the side that it stretches; or its "shear" or, as for a truss, "axial" force."""
     forces = _forces(result)
     chain, names = forces.problem.chain, forces.names
+    quantity = ("axial" if chain.ties.all() else "moment") if quantity is None else quantity
     values = forces.along(ALONG)[..., names.index(check_choice(quantity, "The quantity", names))]
     peak = np.abs(values).max()
     name = quantity if quantity == "moment" else f"{quantity} force"
@@ -46,6 +47,7 @@ def draw_moments(result: Result, figure: FigureBase, *, quantity: str = "moment"
     symbols.lines(axes, as_points(tips), LOWER, 1.0)
     used = np.pad(forces.usage(ALONG), ((0, 0), (1, 1)))
     yielding = (used[:, 1:-1] >= np.maximum(used[:, :-2], used[:, 2:])) & (used[:, 1:-1] > YIELD_UTILISATION)
+    yielding[chain.ties] = yielding[chain.ties].any(axis=1, keepdims=True) & (np.abs(ALONG - 0.5) < 1e-9)
     dots = axes.plot(*as_points(tips[yielding]).T, ".", color=UPPER, ms=6, zorder=7, label="at yield")
     axes.autoscale_view()
     canvas.legend([*dots, *draw_marks(result, canvas)])

@@ -186,6 +186,8 @@ def mechanism_on(axes: Axes, motion: Motion, scale: float = 1.0) -> list[Line2D]
     symbols.lines(axes, as_points(moved), INK, 1.8, zorder=5)
 
     inside, at_ends = dissipation(motion)
+    inside[chain.ties] += at_ends[chain.ties].sum(axis=1)  # a tie has no hinges: it yields as a whole
+    at_ends[chain.ties] = 0
     vertex = chain.mesh.cells.ravel()
     marks, power = moved[:, [0, -1]].ravel(), at_ends.ravel()
     # Two ends that meet share one hinge. Where more meet, a hinge is set into its own member.
