@@ -40,7 +40,8 @@ class AsWritten:
 
     def __post_init__(self) -> None:
         water = self.model.groundwater
-        held = any(multiples[0] for _, multiples in self.model.actions()) or (water and not water.variable)
+        actions = [*self.model.actions(), *(self.model.frame().actions() if self.model.members else ())]
+        held = any(multiples[0] for _, multiples in actions) or (water and not water.variable)
         self.carried = not held or self.options.sense != "max"
 
     def observe(self, done: Round) -> None:
