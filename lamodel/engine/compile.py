@@ -229,7 +229,7 @@ def mesh(model: Model, elements: int | None = 1000, *, fans: bool = True) -> Mes
     >>> 150 < len(la.mesh(model, elements=200)) < 250
     True
     """
-    check_model(model, variable=False)
+    model = check_model(model, variable=False)
     made = generate(model, elements, fans=fans)
     family_of(model).check_meaning(model, made)
     family_of(model).problem(model, made, None)
@@ -272,7 +272,7 @@ def compile(
     >>> la.Clarabel().solve(program).status
     'optimal'
     """
-    check_model(model)
+    model = check_model(model)
     check_choice(bound, "The bound", ("lower", "upper"))
     check_choice(sense, "The sense", ("max", "min"))
     problem = family_of(model).problem(model.copy(), starting_mesh(model, mesh), order)

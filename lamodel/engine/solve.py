@@ -111,7 +111,7 @@ def solve(
     >>> result.status, result.lower <= 20 <= result.upper
     ('converged', True)
     """
-    check_model(model)
+    model = check_model(model)
     options = Options.of(solver, time_limit, order, regions, sense)
     run = _Refinement(
         model.copy(),

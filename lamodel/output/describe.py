@@ -9,6 +9,7 @@ from lamodel.meshing.mesh import Mesh
 from lamodel.model.actions import Gravity
 from lamodel.model.describe import as_typed
 from lamodel.model.groundwater import Aquifer, Groundwater, Seepage
+from lamodel.model.members import as_analysed
 from lamodel.model.model import Model
 from lamodel.model.parts import Body
 from lamodel.model.water import Water
@@ -22,6 +23,7 @@ _DIMENSIONS |= dict.fromkeys(("extent", "thickness", "piezometric line", "water 
 
 def model_tables(model: Model, units: Units | None = None) -> list[Table]:
     """Bodies, platens, interfaces, supports, hinges, loads and water: a table for each that there is."""
+    model = as_analysed(model)
     loads = [(name, action) for name, actions in model.loads.items() for action in actions]
     loads += [("(permanent)", action) for action in model.permanents]
     parts: dict[str, list[Record]] = {

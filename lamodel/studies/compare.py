@@ -135,7 +135,7 @@ def compare(
     >>> [(row.formulation, round(row.lower, 3)) for row in table]
     [('clarabel', 0.6), ('highs', 0.6)]
     """
-    check_model(model)
+    model = check_model(model)
     labelled = _labelled(DEFAULT_SOLVERS if solvers is None else solvers)
     sides = [check_choice(bound, "The bound", PROGRAMMES) for bound in _listed(bounds, "bound")]
     model, mesh = model.copy(), starting_mesh(model, mesh)

@@ -13,6 +13,7 @@ from lamodel.families.base import Plot
 from lamodel.families.registry import family_of, family_of_mesh
 from lamodel.limits import MOST_DPI
 from lamodel.meshing.mesh import Mesh
+from lamodel.model.members import as_analysed
 from lamodel.model.model import Model
 from lamodel.plotting.units import Units, current_units, labelled_in
 from lamodel.result import Result
@@ -55,7 +56,7 @@ def _plots(thing: object) -> Mapping[str, Plot]:
     With no field at all, its first picture is of its model.
     """
     if isinstance(thing, Model):
-        return {**family_of(thing).plots("model"), **_of_water(thing)}
+        return {**family_of(as_analysed(thing)).plots("model"), **_of_water(thing)}
     if isinstance(thing, Mesh):
         return family_of_mesh(thing).plots("mesh")
     if isinstance(thing, Result):
@@ -124,6 +125,7 @@ def plot(
     """
     from lamodel.plotting.style import FIGURE, styled
 
+    thing = as_analysed(thing) if isinstance(thing, Model) else thing
     if not (plots := _plots(thing)):
         what = f"a {subject_of(thing)}" if isinstance(thing, Table) else repr(thing)[:80]
         raise ModelError(f"la.plot draws a model, a mesh, a result or a study, and has no picture of {what}.")

@@ -86,7 +86,7 @@ def check_design(
     >>> check[0].combination, check[0].verdict
     ('DA3', 'passes')
     """
-    check_model(model, variable=False)
+    model = check_model(model, variable=False)
     check_reducible(model)
     combinations, model = combinations_of(approach), model.copy()
     if not isinstance(tight, bool):

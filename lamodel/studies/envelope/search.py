@@ -102,7 +102,7 @@ def envelope(
     >>> domain.check(H=0.5, V=0.3), domain.check(H=1.1, V=0)
     ('safe', 'unsafe')
     """
-    check_model(model)
+    model = check_model(model)
     names = tuple(check_choice(name, "The name of a load", model.loads) for name in loads or model.loads)
     if len(names) not in (2, 3) or len(set(names)) < len(names):
         raise ModelError(

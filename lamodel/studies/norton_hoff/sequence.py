@@ -88,7 +88,7 @@ def norton_hoff(
     >>> round(sequence[-1].upper, 2)
     14.68
     """
-    check_model(model)
+    model = check_model(model)
     _check_materials(model)
     deadline, listed = Deadline(), _check_exponents(DEFAULT_EXPONENTS if exponents is None else exponents)
     problem = SolidProblem(model.copy(), starting_mesh(model, mesh), order)

@@ -100,7 +100,7 @@ def safety_factor(
     >>> result.status, result.lower < 3.776 < result.upper
     ('converged', True)
     """
-    check_model(model, variable=False)
+    model = check_model(model, variable=False)
     check_reducible(model)
     if not (model.loads or model.permanents):
         raise ModelError(f"The model {model.name!r} has no load. Add one, as model.permanent(la.Gravity()).")

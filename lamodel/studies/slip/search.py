@@ -108,7 +108,7 @@ def slip_surface(model: Model, *, safety: bool | None = None) -> SlipSurface:
     >>> slip.shape, round(slip.upper, 2)
     ('circle', 3.83)
     """
-    check_model(model, variable=safety is False)
+    model = check_model(model, variable=safety is False)
     check_setting(model, "plane_strain", "slip_surface treats plane strain only")
     check_meaning(model)
     safety = safety or not model.loads
