@@ -12,7 +12,7 @@ import lamodel as la
 from lamodel.cli import main
 from lamodel.families.members.certificate import certify_forces, certify_motion
 
-BAR = la.Tie(10, compression=10)
+BAR, STRUT = la.Tie(10, compression=10), la.Tie(0, compression=10)
 
 
 def fan(sections, load, setting="frame", **options):
@@ -72,11 +72,11 @@ def hanger():
     return model
 
 
-def shallow(rise):
+def shallow(rise, sections=(STRUT, STRUT), load=(0, -1)):
     model = la.Model("Shallow", "frame")
-    bars = [model.body(f"bar {x}", la.line((x, 0), (0, rise)), la.Tie(0, 10)) for x in (-1, 1)]
+    bars = [model.body(f"bar {x}", la.line((x, 0), (0, rise)), sections[x > 0]) for x in (-1, 1)]
     model.pin(bars[0].at(x=-1) | bars[1].at(x=1))
-    model.load("P", la.Force(bars[0].at(x=0), (0, -1)))
+    model.load("P", la.Force(bars[0].at(x=0), load))
     return model
 
 
@@ -138,11 +138,13 @@ def test_the_certificate_rejects_forces_that_a_tie_cannot_carry():
 
 
 def test_the_margin_covers_a_residual_that_a_shallow_truss_magnifies():
-    """A load 5e-8 of the struts' force is left unbalanced, and it is 2.5e-4 of the collapse load."""
-    exact = 2e-3 / math.hypot(1, 1e-4)
-    forces = la.solve(shallow(1e-4)).fields()[0]
-    found = certify_forces(replace(forces, factor=exact + 5e-7))
-    assert found.ok and found.bound() <= exact
+    """The strong bar takes 0.005 more than the weak one, which leaves only 5e-7 unbalanced across them."""
+    model, cosine = shallow(1e-4, (BAR, la.Tie(20, 20)), (1, 0)), 1 / math.hypot(1, 1e-4)
+    forces = la.solve(model).fields()[0]
+    coefficients = np.zeros_like(forces.coefficients)
+    coefficients[:, :, 0] = [[10], [-10.005]]
+    found = certify_forces(replace(forces, factor=20.005 * cosine, coefficients=coefficients))
+    assert found.ok and found.bound() <= 20 * cosine
 
 
 def test_a_mechanism_is_charged_for_the_way_that_each_tie_yields():
