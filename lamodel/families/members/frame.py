@@ -28,6 +28,8 @@ class FrameFamily(MemberFamily):
             chosen, peaks = inner_peaks(stress)
             fractions[chosen] = peaks[chosen]
             chosen |= marked & (stress.problem.degrees > 1)
+        if field := stress or mechanism:  # one cell is exact for a tie
+            chosen, marked = (each & ~field.problem.chain.ties for each in (chosen, marked))
         return refined(mesh, chosen if chosen.any() else marked, fractions)
 
     def notes(self, stress: Forces | None, mechanism: Motion | None) -> list[str]:
