@@ -6,7 +6,6 @@ import numpy as np
 
 from lamodel import bernstein
 from lamodel.arrays import Array
-from lamodel.criteria.ties import Tie
 from lamodel.families.solid.discrete.member_laws import MemberLaws
 from lamodel.families.solid.discrete.simplices import Simplices
 from lamodel.meshing.faces import incident_cells, unique_faces
@@ -14,6 +13,7 @@ from lamodel.meshing.mesh import ExtensionElements, Mesh
 from lamodel.model.laws import Bonded, Embedded, Law, Smooth
 from lamodel.model.model import Model
 from lamodel.model.places import Place
+from lamodel.model.pore_water import watertight
 from lamodel.model.validation import touching
 
 FREE, GROUND, ATTACHED = 0, 1, 2
@@ -84,14 +84,9 @@ class Faces:
         self.member_law = np.full(len(slots), -1)  # the index of its law in `model.member_interfaces`
         self.member_law[held] = of_members.given[self.member[held], self.bodies[held, 0]]
         self.support[held], self.law[held] = ATTACHED, BONDED
-        beams = [not isinstance(each.criterion, Tie) for each in model.members]
-        self.tight = np.append(beams, False).astype(bool)[
-            self.member
-        ]  # whether a wall holds each: a beam that is a sheet
+        self.tight = np.array([*watertight(model), False])[self.member]  # whether a wall holds each
         for index, interface in enumerate(model.member_interfaces):
-            if isinstance(interface.law, Embedded):
-                self.tight[self.member_law == index] = False
-            elif not isinstance(interface.law, Bonded):
+            if not isinstance(interface.law, Bonded | Embedded):
                 self.law[self.member_law == index] = len(self.laws)
                 self.laws.append(interface.law)
         self.on_axis = np.zeros(len(slots), dtype=bool)
