@@ -88,7 +88,7 @@ def norton_hoff(
     >>> round(sequence[-1].upper, 2)
     14.68
     """
-    check_model(model)
+    model = check_model(model)
     _check_materials(model)
     deadline, listed = Deadline(), _check_exponents(DEFAULT_EXPONENTS if exponents is None else exponents)
     problem = SolidProblem(model.copy(), starting_mesh(model, mesh), order)
@@ -131,6 +131,11 @@ def _is_mises(criterion: Criterion) -> bool:
 
 def _check_materials(model: Model) -> None:
     check_setting(model, "solid", "The Norton-Hoff method is for solids")
+    for member in model.members[:1]:
+        raise ModelError(
+            f"The Norton-Hoff method is for solids alone, and {member.name!r} is a member. Use la.solve.",
+            member.where,
+        )
     for body in model.bodies:
         if not (_is_mises(body.criterion) or isinstance(body.criterion, Rigid)):
             raise ModelError(
