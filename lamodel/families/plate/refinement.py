@@ -34,7 +34,7 @@ FAN_WEIGHT = 4.0
 def blame(stress: Moments | None, mechanism: Deflection) -> Array:
     """(cells,) the local gap, and what each cell adds to the gap by a chord or by a wide angle in a fan."""
     problem, dissipated = mechanism.problem, sum(part.sum() for part in dissipation(mechanism))
-    shares = np.bincount(problem.sides.cell, problem.allowances.sum(axis=0), len(problem.mesh))
+    shares: Array = np.bincount(problem.sides.cell, problem.allowances.sum(axis=0), len(problem.mesh))
     if stress is not None:
         shares = shares + FAN_WEIGHT * _lost_in_fans(stress)
     return np.asarray(local_gap(stress, mechanism) + dissipated * shares)
