@@ -26,6 +26,8 @@ class Setting:
         Whether x is a radius, so that a force is the total round the ring.
     plates : bool, default False
         Whether bodies are plane shapes with sections, loaded across their plane, and not members.
+    corners : str, optional
+        As "module:function", the rule that says which vertices of a plane outline get fans.
     """
 
     name: str
@@ -34,6 +36,7 @@ class Setting:
     state: StressState | None = None  # of stress in a solid
     revolved: bool = False  # x is the radius, and a force is the total round the ring
     plates: bool = False  # bodies are plane shapes in bending
+    corners: str | None = None  # found by name, for the mesher lies below the families
 
     @property
     def members(self) -> bool:
@@ -74,6 +77,6 @@ SETTINGS = {
         Setting("3d", 3, "solid", states.SPATIAL),
         Setting("shell", 2, "shell", revolved=True),
         Setting("frame", 2, "frame"),
-        Setting("plate", 2, "plate", plates=True),
+        Setting("plate", 2, "plate", plates=True, corners="lamodel.families.plate.corners:severities_of"),
     )
 }

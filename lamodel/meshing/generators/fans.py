@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from pkgutil import resolve_name
 
 import numpy as np
 
 from lamodel.arrays import Array, padded
-from lamodel.meshing.generators.plate_corners import plate_severities
 from lamodel.meshing.geometry.outline import supported
 from lamodel.meshing.geometry.planar import cross
 from lamodel.meshing.geometry.structure import members_on
@@ -114,13 +114,19 @@ def _bearing_members(model: Model, outline: Outline) -> Array:
 
 
 def singular_stars(model: Model, outline: Outline, points: Array, segments: Array) -> list[Star]:
-    """Where conditions change, corners are re-entrant, bodies meet at a corner, or members end or meet."""
+    """Those that get fans, by the setting's own rule or else by that of solids."""
     stars = [Star.at(vertex, points, segments, outline.bodies) for vertex in range(len(points))]
-    if model.setting.plates:
-        return [stars[v] for v in np.flatnonzero(gets_fan(plate_severities(model, outline, points, stars)))]
+    rule = resolve_name(model.setting.corners) if model.setting.corners else _severities
+    return [stars[vertex] for vertex in np.flatnonzero(gets_fan(rule(model, outline, points, stars)))]
+
+
+def _severities(model: Model, outline: Outline, points: Array, stars: list[Star]) -> Array:
+    """Where conditions change, corners are re-entrant, bodies meet at a corner, or members end or meet."""
     conditions = BoundaryConditions.of(model, outline)
     severities = np.zeros(len(stars))
-    cracked = np.any([np.zeros(len(segments), bool), *(c.pieces(outline) for c in model.cracks)], axis=0)
+    cracked = np.any(
+        [np.zeros(len(outline.bodies), bool), *(c.pieces(outline) for c in model.cracks)], axis=0
+    )
     member = _bearing_members(model, outline)
     for star in stars:
         sides = outline.bodies[star.segments]
@@ -138,7 +144,7 @@ def singular_stars(model: Model, outline: Outline, points: Array, segments: Arra
             through = held.sum() == 2 and abs(np.ptp(star.bearings[held]) - math.pi) < REENTRANT_ANGLE
             if not through or (len(outer) and not held[sides[:, 1] < 0].all()):
                 severities[star.vertex] = math.inf
-    return [stars[vertex] for vertex in np.flatnonzero(gets_fan(severities))]
+    return severities
 
 
 @dataclass(frozen=True, eq=False)

@@ -120,8 +120,7 @@ def check_fit(model: Model, mesh: Mesh) -> None:
         if pair[0] != pair[1]:
             require(between(pair), "it was made for bodies of other shapes")
         elif between(pair)(ours).any():
-            lines = "the water line, the pore pressure, a crack or a member"
-            lines = "a patch, a line or a point of the plate" if model.setting.plates else lines
+            lines = "the water line, the pore pressure, a crack, a member or a place inside a body"
             require(between(pair), f"it does not follow {lines}")
     along = {outline: members_on(model, outline) for outline in (ours, theirs)}
     for member in model.members:
