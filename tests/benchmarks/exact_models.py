@@ -1,4 +1,7 @@
-"""Brackets beside exact answers: `python -m tests.benchmarks.exact_models [slabs] [COUNT [FIRST [STEP]]]`."""
+"""Brackets beside exact answers: `python -m tests.benchmarks.exact_models [KIND] [COUNT [FIRST [STEP]]]`.
+
+KIND is "members" or "slabs"; by default the models are solids and frames.
+"""
 
 import math
 import sys
@@ -6,7 +9,7 @@ import warnings
 from collections import Counter
 
 import lamodel as la
-from tests.builders import exact_models, exact_slabs
+from tests.builders import exact_members, exact_models, exact_slabs
 
 GAP, SECONDS, MODERATE = 0.02, 10, 1e6
 
@@ -42,5 +45,5 @@ def main(count=2000, first=0, step=1, case=exact_models.case):
 
 
 if __name__ == "__main__":
-    slabs = sys.argv[1:2] == ["slabs"]
-    main(*map(int, sys.argv[1 + slabs :]), case=(exact_slabs if slabs else exact_models).case)
+    kind = {"members": exact_members, "slabs": exact_slabs}.get("".join(sys.argv[1:2]))
+    main(*map(int, sys.argv[1 + bool(kind) :]), case=(kind or exact_models).case)

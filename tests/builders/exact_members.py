@@ -104,6 +104,6 @@ def tied(d):
 KINDS = (pulled, pile, wall, tied)
 
 
-def member_case(seed, most=1e10):
+def case(seed, most=1e10):
     """The model of this seed, with contrasts of up to `most`."""
     return KINDS[seed % len(KINDS)](Disguise(seed, most, turns=True))

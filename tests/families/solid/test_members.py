@@ -7,7 +7,7 @@ import pytest
 
 import lamodel as la
 from tests.builders import reinforced
-from tests.builders.exact_members import member_case
+from tests.builders.exact_members import case
 from tests.builders.reinforced import anchored_wall
 from tests.builders.solids import assert_holds, coarse
 
@@ -34,7 +34,7 @@ def test_a_closed_form_lies_in_a_bracket_of_one_percent(problem):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_bracket_holds_the_exact_answer_in_any_disguise(seed):
-    made = member_case(seed, most=1e5)
+    made = case(seed, most=1e5)
     result = made.solve(0.05, max_elements=250)
     assert result.lower <= made.exact <= result.upper, (made.disguises, result)
     assert result.gap <= 0.05, (made.disguises, result)
