@@ -62,6 +62,8 @@ def check_number(
     value: object, name: str, *, least: float | None = None, above: float | None = None
 ) -> float:
     """`value` as a finite float, at least `least` and more than `above`."""
+    if refuse := getattr(value, "refuse_as", None):  # a design's variable says why it cannot stand here
+        refuse(name)
     largest = sys.float_info.max  # math.isfinite would raise on an integer that no float can hold
     if isinstance(value, bool) or not isinstance(value, Real) or value < -largest or not value <= largest:
         raise ModelError(f"{name} must be a finite number, not {value!r}.")

@@ -36,6 +36,9 @@ class Criterion:
     <Body 'clay'>
     """
 
+    variable_fields: ClassVar[tuple[str, ...]] = ()
+    """The fields of a dataclass that may hold a design's variable: those that its cones are linear in."""
+
     def __init_subclass__(cls, **keywords: object) -> None:
         super().__init_subclass__(**keywords)
         if not cls.__module__.startswith("lamodel."):  # its numbers may not mean what its base's do
@@ -269,6 +272,9 @@ class Section:
 
     setting: ClassVar[str]
     """The name of the setting in which the section can be used."""
+
+    variable_fields: ClassVar[tuple[str, ...]] = ()
+    """The fields of a dataclass that may hold a design's variable."""
 
     def weakened(self, divisor: float) -> Section:
         """The section with its strength divided, for a factor of safety.

@@ -196,6 +196,8 @@ class MohrCoulomb(_Coulomb):
     tension: float | None = None
     dilation: float | None = None
 
+    variable_fields = ("c", "tension")
+
     def __post_init__(self) -> None:
         check_field(self, "c", check_strength, "The cohesion c of MohrCoulomb")
         check_field(self, "phi", check_friction_angle, "The friction angle phi of MohrCoulomb")
@@ -242,6 +244,8 @@ class Tresca(_Coulomb):
     c: float | Linear
     phi = 0.0
     tension = None
+
+    variable_fields = ("c",)
 
     def __post_init__(self) -> None:
         check_field(self, "c", check_strength, "The cohesion c of Tresca")

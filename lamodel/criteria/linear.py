@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from lamodel.arrays import Array, Vector
 from lamodel.cones import POSITION_SYMBOLS, Affine
 from lamodel.errors import ModelError, check_number, check_vector
+from lamodel.variables import Expression, expressions_in, sampled, varies
 
 NEVER_YIELDS = "For a body that never yields, use la.Rigid()."
 
@@ -40,6 +42,8 @@ class Linear:
     gradient: Vector
     origin: Vector = (0.0, 0.0)
 
+    variable_fields: ClassVar[tuple[str, ...]] = ("value", "gradient")
+
     def __post_init__(self) -> None:
         check_field(self, "value", check_number, "The value of a Linear field")
         check_field(self, "gradient", check_vector, "The gradient of a Linear field")
@@ -50,14 +54,29 @@ class Linear:
 
 
 def check_field(owner: object, field: str, check: Callable[..., object], name: str, **limits: object) -> None:
-    """Replace a field of a frozen dataclass by `check(value, name, **limits)`. A default of None may stay."""
+    """Replace a field of a frozen dataclass by `check(value, name, **limits)`. A default of None may stay.
+
+    So may a variable, in one of the owner's `variable_fields`, if a sample of it passes.
+    """
     value = getattr(owner, field)
-    if value is not None or getattr(type(owner), field, "required") is not None:
+    if field in getattr(owner, "variable_fields", ()) and varies(value):
+        value = tuple(value) if isinstance(value, list) else value
+        for each in value if isinstance(value, tuple) else [value]:
+            if isinstance(each, Expression) and not isinstance(owner, Linear) and each.least() < 0:
+                raise ModelError(
+                    f"{name} is {each!r}, which can fall to {each.least():g} within the limits of its "
+                    "variables. A strength cannot be negative: narrow their low or their high."
+                )
+        check(sampled(value), name, **limits)
+        object.__setattr__(owner, field, value)
+    elif value is not None or getattr(type(owner), field, "required") is not None:
         object.__setattr__(owner, field, check(value, name, **limits))
 
 
 def check_scalar(value: float | Linear, name: str, least: float | None = None) -> float | Linear:
     """`value` if it is a Linear field or a finite number of at least `least`."""
+    for variable in expressions_in(value):
+        variable.refuse_as(name)
     return value if isinstance(value, Linear) else check_number(value, name, least=least)
 
 

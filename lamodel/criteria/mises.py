@@ -120,6 +120,8 @@ class VonMises(_DeviatoricCone):
 
     yield_stress: float | Linear
 
+    variable_fields = ("yield_stress",)
+
     def __post_init__(self) -> None:
         check_field(self, "yield_stress", check_strength, "The yield stress of VonMises")
 
@@ -153,6 +155,8 @@ class DruckerPrager(_DeviatoricCone):
     match: str = "plane_strain"
     alpha: float | None = None
     k: float | Linear | None = None
+
+    variable_fields = ("c", "k")
 
     def __post_init__(self) -> None:
         check_choice(self.match, "The match of DruckerPrager", ("plane_strain", "compression", "extension"))

@@ -42,6 +42,8 @@ class Orthotropic(Criterion):
     gamma: float
     axis: Vector | None = None
 
+    variable_fields = ("base",)
+
     def __post_init__(self) -> None:
         if not isinstance(self.base, Criterion) or isinstance(self.base, Rigid):
             raise ModelError(f"The base of Orthotropic must be a criterion that yields, not {self.base!r}.")

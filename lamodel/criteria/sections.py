@@ -17,6 +17,7 @@ from lamodel.criteria.base import Section
 from lamodel.criteria.linear import check_field
 from lamodel.criteria.loci import LOCI
 from lamodel.errors import ModelError, check_choice, check_number
+from lamodel.variables import proportional, varies
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,19 @@ class BeamSection(Section):
     setting: ClassVar[str] = "frame"
     layered: ClassVar[bool] = False
     area: ClassVar[float] = 1.0  # a beam's unit weight is for each unit of length
+    variable_fields = ("moment", "axial")
 
     def __post_init__(self) -> None:
         check_field(self, "moment", check_number, "The plastic moment of a BeamSection", above=0)
         check_field(self, "axial", check_number, "The squash load `axial` of a BeamSection", above=0)
         check_choice(self.interaction, "The interaction of a BeamSection", ("parabolic", "linear"))
+        both = self.moment, self.axial
+        if self.axial is not None and varies(both) and not proportional(*both):
+            raise ModelError(
+                f"A BeamSection with the moment {self.moment!r} and the squash load {self.axial!r} would "
+                "make the design non-convex, for the two limit each other. Keep them in one ratio, as in "
+                "BeamSection(m, axial=12 * m), or leave `axial` out."
+            )
 
     @property
     def kind(self) -> str:
@@ -124,6 +133,7 @@ class ShellSection(Section):
     poisson: float | None = None
 
     setting: ClassVar[str] = "shell"
+    variable_fields = ("yield_stress",)
 
     def __post_init__(self) -> None:
         check_field(self, "thickness", check_number, "The thickness of a ShellSection", above=0)

@@ -44,6 +44,8 @@ class Jointed(Criterion):
     law: Law
     strike: float = 0.0
 
+    variable_fields = ("base", "law")
+
     def __post_init__(self) -> None:
         if not isinstance(self.base, Criterion):
             raise ModelError(
