@@ -229,6 +229,7 @@ def mesh(model: Model, elements: int | None = 1000, *, fans: bool = True) -> Mes
     >>> 150 < len(la.mesh(model, elements=200)) < 250
     True
     """
+    model = model.substituted() if isinstance(model, Model) else model  # a design's mesh takes any strengths
     check_model(model, variable=False)
     made = generate(model, elements, fans=fans)
     family_of(model).check_meaning(model, made)

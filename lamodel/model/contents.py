@@ -25,6 +25,7 @@ from lamodel.model.settings import Setting
 from lamodel.model.shapes import Shape
 from lamodel.model.taper import tapers
 from lamodel.model.water import Water
+from lamodel.variables import Expression, Variable
 
 
 @dataclass(eq=False, repr=False, init=False)
@@ -44,6 +45,9 @@ class ModelContents(Displayed):
     factors: dict[str, tuple[float, float]] = field(default_factory=dict)  # a load's held and variable parts
     unreduced_zones: list[Shape] = field(default_factory=list)  # the shapes given to `unreduced`
     cracks: list[Crack] = field(default_factory=list)
+    variables: dict[str, Variable] = field(default_factory=dict)
+    cost: Expression | None = None  # this and the load cases are as given to `minimise`
+    cases: dict[str, dict[str, float]] = field(default_factory=dict)
 
     @property
     def water_line(self) -> Water | None:

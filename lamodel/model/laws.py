@@ -196,6 +196,8 @@ class Friction(_Sliding):
     adhesion: float | Linear = 0.0
     separates: bool = True
 
+    variable_fields = ("adhesion",)
+
     def __post_init__(self) -> None:
         super().__post_init__()
         check_field(self, "phi", check_friction_angle, "The friction angle phi of Friction")

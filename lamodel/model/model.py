@@ -20,10 +20,12 @@ from lamodel.model.seepage import checked_permeability
 from lamodel.model.settings import SETTINGS, Setting
 from lamodel.model.shapes import Member, Point, Shape
 from lamodel.model.unreduced import UnreducedVerb
+from lamodel.model.variables import VariableVerbs
 from lamodel.model.water_verbs import WaterVerbs
+from lamodel.variables import sampled
 
 
-class Model(GroundVerb, WaterVerbs, UnreducedVerb):
+class Model(GroundVerb, WaterVerbs, UnreducedVerb, VariableVerbs):
     """Bodies, interfaces, supports and loads in one setting. It holds no mesh and no solver.
 
     Any consistent units will do. Tension is positive, angles are in degrees, and up is the last coordinate. A
@@ -55,6 +57,7 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         self.bodies, self.platens, self.interfaces, self.supports, self.hinges = [], [], [], [], []
         self.loads, self.permanents, self.groundwater, self.factors = {}, [], None, {}
         self.unreduced_zones, self.cracks = [], []
+        self.variables, self.cost, self.cases = {}, None, {}
 
     def body(
         self,
@@ -318,7 +321,7 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb):
         if not isinstance(criterion, Criterion):
             raise ModelError(f"The body {name!r} needs a criterion such as la.Tresca(c), not {criterion!r}.")
         try:
-            criterion.check(setting.state)
+            sampled(criterion).check(setting.state)
         except ModelError as error:
             raise ModelError(f"The body {name!r}: {error.message}") from None
 

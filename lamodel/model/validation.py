@@ -18,6 +18,7 @@ from lamodel.model.outline import Outline
 from lamodel.model.parts import Body, Interface, Platen
 from lamodel.model.places import Place, Profile, Within
 from lamodel.model.unreduced import check_zones
+from lamodel.model.variables import check_no_variables
 
 FIXED_SUPPORTS = ("fix", "pin", "unbounded")
 
@@ -29,6 +30,7 @@ def check_model(model: Model, *, variable: bool = True) -> None:
         raise ModelError(f"A la.Model is needed here, not {model!r}.{hint}")
     if not model.bodies:
         raise ModelError(f"The model {model.name!r} has no body. Add one with model.body(...).")
+    check_no_variables(model)
     if variable and not model.loads:
         raise ModelError(
             f"The model {model.name!r} has no variable load, so there is nothing for the load factor to "
