@@ -60,6 +60,7 @@ class StandardForm:
     weight: float = 1.0  # the factor on the objective that makes the multipliers of order one
     dense_fill: bool = False  # whether factors fill in as they do in three dimensions
     cells: Array | None = None  # of the first variables, or -1. It only guides the order of elimination
+    integers: tuple[int, ...] = ()  # the variables that are whole numbers, for a solver that `takes_integers`
 
     @staticmethod
     def of(cost: Array, groups: Iterable[Rows], region: Array | None = None, **fields: Any) -> StandardForm:

@@ -115,8 +115,13 @@ class Program:
         """Whether it is safe to shrink this programme's cones ("lower") or to widen them ("upper")."""
         return "lower" if (self.bound == "lower") != self.dual else "upper"
 
-    def read(self) -> ParsedModel:
+    def read(self, integers: bool = False) -> ParsedModel:
         """Read the Pyomo model as it stands, with its edits.
+
+        Parameters
+        ----------
+        integers : bool, default False
+            Whether variables that are whole numbers are taken, or refused.
 
         Returns
         -------
@@ -131,7 +136,7 @@ class Program:
         with PYOMO_LOCK:
             from lamodel.program.reader import ParsedModel
 
-            return ParsedModel(self.pyomo, self.names)
+            return ParsedModel(self.pyomo, self.names, integers)
 
     def derive(
         self, form: StandardForm, variables: dict[str, Array], steps: Sequence[Inverse], unit: float

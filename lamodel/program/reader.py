@@ -59,11 +59,15 @@ class ParsedModel:
     the user's constraints, bounds and fixed values.
     """
 
-    def __init__(self, model: pyo.ConcreteModel, names: tuple[RegionName, ...]) -> None:
+    def __init__(
+        self, model: pyo.ConcreteModel, names: tuple[RegionName, ...], integers: bool = False
+    ) -> None:
+        """Whole-number variables are refused, unless `integers`."""
         variable_map: VariableMap = model._variable_map
         built = variable_map.form
         self._model, self._map = model, variable_map
         self._regions = {id(model.region[name]): i for i, name in enumerate(names) if name in model.region}
+        self._integers: list[int] | None = [] if integers else None
         self._added_regions: list[int] = []
         self._added_rows: dict[Cone, list[Polynomial]] = {}
         # For a constraint or a variable, rows (cone, place among those added, fall of its offset) that hold
@@ -91,6 +95,7 @@ class ParsedModel:
         cost[list(objective.linear)] = list(objective.linear.values())
         quadratic = objective.hessian(form.size) if objective.quadratic else None
         self.form = replace(form, cost=cost, quadratic=quadratic, constant=objective.constant, unit=unit)
+        self.form = replace(self.form, integers=tuple(self._integers or ()))
         self.kept = kept  # a mask of the built rows that stand
         self.invert = LinearInverse(built.size, selection(np.flatnonzero(kept), len(kept)))
         self.unit = variable_map.unit  # the load factor over column 0
@@ -259,10 +264,13 @@ class ParsedModel:
         if member.fixed and (member.value is None or not math.isfinite(member.value)):
             raise SolverError(f"{name} is fixed at {member.value}. Give it a number: fix(value).")
         if not member.fixed and not member.is_continuous():
-            raise SolverError(
-                f"{name} is not continuous, which a convex solver cannot take. "
-                "Relax it, or give program.pyomo to one that can, with Pyomo's SolverFactory."
-            )
+            if self._integers is None or not member.is_integer() or scale != 1:
+                raise SolverError(
+                    f"{name} is not continuous, which a convex solver cannot take. Relax it, or give "
+                    "program.pyomo to one that can, with Pyomo's SolverFactory. The solver 'highs' takes "
+                    "whole numbers in variables of your own."
+                )
+            self._integers.append(column)
         if member.fixed:
             beyond = max(0 if low is None else low - member.value, 0 if high is None else member.value - high)
             if beyond > BOUND_TOLERANCE * max(abs(member.value), scale):

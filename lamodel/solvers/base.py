@@ -102,12 +102,15 @@ class Solver(ABC):
         Whether two solves may run at once, in threads.
     returns_rays : bool, default False
         Whether "unbounded" and "infeasible" come with the rays that prove them.
+    takes_integers : bool, default False
+        Whether it keeps a form's `integers` to whole numbers. If not, a programme with any is refused.
     """
 
     name: ClassVar[str]
     concurrent: ClassVar[bool] = True
     cones: ClassVar[frozenset[str]] = EVERY_CONE
     returns_rays: ClassVar[bool] = False
+    takes_integers: ClassVar[bool] = False
     step_cost: ClassVar[float] = 0.0  # its longest wait between two looks at the clock, over Clarabel's
     memory_share: ClassVar[float] = 1.0  # its memory on a large programme, over Clarabel's
 
@@ -223,7 +226,7 @@ class Solver(ABC):
         SolverError
             If it cannot, with the name of one that can.
         """
-        form = program if isinstance(program, StandardForm) else program.read().form
+        form = program if isinstance(program, StandardForm) else program.read(self.takes_integers).form
         for block in form.cone_blocks:
             if block.cone.kind not in self.cones:
                 raise SolverError(
@@ -251,7 +254,7 @@ class Solver(ABC):
             The raw optimum, which has not been checked. A limit or a cancel gives the status "stopped".
         """
         deadline = Deadline(time_limit, cancel)
-        parsed = Program.required(program, "A solver's solve").read()
+        parsed = Program.required(program, "A solver's solve").read(self.takes_integers)
         self.check(form := parsed.form)
         solver = self.for_bound(program.side)
         found = without_loose_limits(form, lambda tight: solver.run_in_time(tight, deadline))

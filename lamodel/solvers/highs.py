@@ -13,6 +13,7 @@ from scipy import sparse
 from lamodel.arrays import Array
 from lamodel.errors import SolverError, check_choice
 from lamodel.program.form import Answer, Fallback, StandardForm, Status
+from lamodel.program.linearise import linear_form
 from lamodel.solvers.base import Solver, import_library, native_options, numeric_variants
 from lamodel.solvers.deadline import Deadline
 from lamodel.solvers.linear import LinearSolver
@@ -47,6 +48,15 @@ _OPTIONS = {
     "small_matrix_value": 1e-12,
 }
 
+_INTEGER_OPTIONS: Record = {"run_crossover": "on", "mip_feasibility_tolerance": 1e-8, "mip_rel_gap": 1e-6}
+
+_INTERRUPTS = (
+    "kCallbackIpmInterrupt",
+    "kCallbackSimplexInterrupt",
+    "kCallbackMipInterrupt",
+    "kHighsCallbackQpInterrupt",
+)
+
 _ERRORS = (
     "max_relative_primal_infeasibility",
     "max_relative_dual_infeasibility",
@@ -80,6 +90,9 @@ _STATUS: dict[str, Status] = {
 class HiGHS(LinearSolver):
     """HiGHS: linear programming, on polyhedra on the safe side of every kind of cone.
 
+    It alone takes variables that are whole numbers, by branch and bound. There are no multipliers then, and
+    the entry "dual" of the history is the optimum that its search could not rule out.
+
     Parameters
     ----------
     facets : int, default 128
@@ -107,6 +120,7 @@ class HiGHS(LinearSolver):
 
     name = "highs"
     step_cost = 4.0
+    takes_integers = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -115,6 +129,33 @@ class HiGHS(LinearSolver):
 
     def safer(self) -> Solver | None:
         return replace(self, method="ipx") if self.method in ("interior", "hipo") else None
+
+    def run(self, form: StandardForm, deadline: Deadline) -> Answer:
+        if not form.integers:
+            return super().run(form, deadline)
+        if form.quadratic is not None or self.scheme == "kelley" or self.dual:
+            raise SolverError(
+                "With variables that are whole numbers, HiGHS takes no quadratic objective, and neither "
+                "scheme='kelley' nor dual=True. Leave that out."
+            )
+        reduction = linear_form(form, self.facets, self.inside, self.scheme)
+        return reduction.invert(self._branch_and_bound(reduction.form, deadline))
+
+    def _branch_and_bound(self, form: StandardForm, deadline: Deadline) -> Answer:
+        highs = self._run(form, _Bounds(form), _INTEGER_OPTIONS, deadline)
+        model_status, found, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
+        status = _STATUS.get(model_status.name, "failed")
+        if model_status.name == "kUnboundedOrInfeasible":
+            costless = replace(form, cost=0 * form.cost)
+            some = self._branch_and_bound(costless, deadline).status if form.cost.any() else "infeasible"
+            status = "unbounded" if some == "optimal" else some
+        x = np.array(found.col_value) if found.value_valid else np.zeros(form.size)
+        best, nodes = info.mip_dual_bound / form.weight + form.constant, int(info.mip_node_count)
+        history = [deadline.entry(nodes, form.unit * form.objective(x), dual=form.unit * best)]
+        message, z = f"HiGHS: {highs.modelStatusToString(model_status)}", np.zeros(len(form.offset))
+        return Answer(
+            status, x, z, message, nodes, history, form.shape, lacks="z" if found.value_valid else "both"
+        )
 
     def run_linear(self, form: StandardForm, deadline: Deadline) -> Answer:
         bounds, linear, method = _Bounds(form), form.quadratic is None, self.method
@@ -194,7 +235,7 @@ def run_until(highs: Highs, deadline: Deadline) -> None:
 
     highs.setCallback(interrupt, None)
     for name, kind in import_highspy().cb.HighsCallbackType.__members__.items():
-        if name in ("kCallbackIpmInterrupt", "kCallbackSimplexInterrupt", "kHighsCallbackQpInterrupt"):
+        if name in _INTERRUPTS:
             highs.startCallback(kind)
     with deadline.interruptible():
         highs.run()
@@ -232,6 +273,9 @@ def _load(highs: Highs, form: StandardForm, bounds: _Bounds) -> None:
         highs.changeColsCost(form.size, np.arange(form.size), form.weight * form.cost),
         highs.addRows(len(low), low, high, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data),
     ]
+    if count := len(form.integers):
+        kinds = np.full(count, int(import_highspy().HighsVarType.kInteger), dtype=np.uint8)
+        statuses.append(highs.changeColsIntegrality(count, np.array(form.integers, dtype=np.int32), kinds))
     if form.quadratic is not None:
         lower = sparse.csc_array(sparse.tril(form.weight * form.quadratic))
         layout = int(import_highspy().HessianFormat.kTriangular)
