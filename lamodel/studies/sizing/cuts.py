@@ -1,0 +1,111 @@
+"""The lower bound on the cost. See "Design" in docs/theory.md.
+
+In a mechanism, a design v that is safe dissipates no less than the loads supply: D(v) >= P. The certificate
+gives D at any v. It is the support function of a set that is convex in the stresses and the strengths
+together, so it is concave in v: linear as a rule, but not with a cut-off, or with bars that differ in two
+directions. A concave function lies below each of its tangent planes, *everywhere*, and its differences
+bracket the slopes of those. So a few certificates give a *cut*, `slopes @ v >= need`, which every safe design
+meets. Weights on the cuts then bound the cost, as the dual of a linear programme does.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lamodel.arrays import Array
+from lamodel.certificate.bounds import Certificate
+from lamodel.errors import ModelError
+from lamodel.families.certifiers import certifier_of
+from lamodel.fields import Field, changed
+from lamodel.studies.sizing.cases import Question
+from lamodel.studies.sizing.space import Space
+
+ROUNDING = 1e-13
+"""The share of a dissipation that its sum may hide, beside the certificate's own doubt."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """`slopes @ design >= need`, from a mechanism that is certified at `point` and a step to each side.
+
+    With `together`, one step forward serves for all the variables, which loses nothing if D is linear.
+    """
+
+    case: str
+    mechanism: Field
+    point: Array
+    steps: Array
+    together: bool
+    slopes: Array
+    need: float
+    loss: float  # what curvature and rounding took from `need`; the loads' power is the unit of all three
+    certificate: Certificate  # at `point`
+
+
+def cut_of(
+    question: Question, case: str, mechanism: Field, point: Array, steps: Array, together: bool
+) -> Cut:
+    """Certify the mechanism about a point within the limits, or refuse it."""
+    space, given, certifier = question.space, mechanism.problem, certifier_of(question.cases[case])
+    free = sorted({index for own in space.sets(question.cases[case]) for index in own})
+    within = (space.low <= point) & (point <= space.high)
+    clear = (steps > 0) & (space.low <= point - steps) & (point + steps <= space.high)
+    if not (within.all() and clear[free].all()):
+        raise ModelError("A mechanism is judged at strengths that are outside the limits.")
+    found: list[Certificate] = []
+
+    def dissipated(moved: Sequence[int], sign: int) -> float:
+        values = point + sign * steps * np.isin(np.arange(len(space)), moved)
+        problem = certifier.restated(given, question.loaded(case, values))
+        found.append(certificate := certifier.certify(changed(mechanism, problem=problem)))
+        if not (certificate.ok and certificate.side == 1):
+            raise ModelError(
+                f"The mechanism does not meet: {', '.join(certificate.failures) or 'its loads'}."
+            )
+        return certificate.powers[0] + certificate.doubts[0]
+
+    here, slopes = dissipated([], 0), np.zeros(len(space))
+    falls = {index: here - dissipated([index], -1) for index in free}
+    blocks = [free] if together and free else [[index] for index in free]
+    rises = [dissipated(block, 1) - here for block in blocks]
+    noise = 2 * max(ROUNDING * each.powers[0] + each.doubts[0] for each in found)
+    loss = noise
+    for block, rise in zip(blocks, rises, strict=True):
+        # No tangent is steeper than these slopes, and `spare` is the most that all fall short of them by.
+        slopes[block] = np.array([falls[index] + noise for index in block]) / steps[block]
+        spare = abs(float(slopes[block] @ steps[block]) - rise) + noise
+        loss += spare * float(((point - space.low)[block] / steps[block]).max())
+    power = min(sum(each.powers[1:]) - sum(each.doubts[1:]) for each in found)
+    need = power - here - loss + math.fsum(slopes * point)
+    return Cut(case, mechanism, point, steps, together, slopes / power, need / power, loss / power, found[0])
+
+
+def proved_cost(space: Space, cuts: Sequence[Cut], weights: Array) -> float:
+    """The cost below which no design meets the cuts, by any weights that are not negative."""
+    slopes, need = _combined(space, cuts, weights)
+    # A variable with no upper limit must not be worth more than it costs.
+    endless = np.isinf(space.high) & (slopes > 0)
+    share = min(1.0, (1 - ROUNDING) * (space.prices[endless] / slopes[endless]).min(initial=2))
+    reduced = space.prices - share * slopes
+    terms = [space.constant, share * need, *(reduced * space.cheapest(reduced))]
+    return max(
+        math.fsum(terms) - ROUNDING * math.fsum(map(abs, terms)), space.cost(space.cheapest(space.prices))
+    )
+
+
+def rules_out(space: Space, cuts: Sequence[Cut], weights: Array, ceilings: Array) -> bool:
+    """Whether no design meets the cuts, among those with no value above its ceiling."""
+    slopes, need = _combined(space, cuts, weights)
+    terms = slopes * space.cheapest(-slopes, ceilings)
+    return math.fsum(terms) + ROUNDING * math.fsum(np.abs(terms)) < need
+
+
+def _combined(space: Space, cuts: Sequence[Cut], weights: Array) -> tuple[Array, float]:
+    if not (np.isfinite(weights).all() and (weights >= 0).all() and len(weights) == len(cuts)):
+        raise ModelError("The weights of the mechanisms must be numbers that are not negative, one for each.")
+    slopes = np.reshape([cut.slopes for cut in cuts], (len(cuts), len(space)))
+    return weights @ slopes, math.fsum(weights * [cut.need for cut in cuts])

@@ -1,0 +1,334 @@
+"""The rounds of a design: both programmes, their certificates, and finer meshes until the costs meet."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from lamodel.arrays import Array
+from lamodel.engine.adapt import next_mesh
+from lamodel.engine.facets import FACET_SHARE, facet_share
+from lamodel.engine.pace import Pace
+from lamodel.engine.rounds import Outcome, Round, solve_round
+from lamodel.engine.search import LimitReached
+from lamodel.engine.solve import LEAST_GROWTH, MEMORY_LIMIT, Verdict
+from lamodel.families.proofs import recertify
+from lamodel.fields import Field
+from lamodel.meshing.mesh import Mesh
+from lamodel.result import Proof, relative_gap
+from lamodel.solvers.base import Solution
+from lamodel.studies.sizing.cases import Question
+from lamodel.studies.sizing.lower import LowerBound
+from lamodel.studies.sizing.programme import BOUNDS, MOST_FACTOR, Block, Joint, Part, blocks_of
+from lamodel.studies.sizing.scales import Scales
+from lamodel.studies.sizing.solving import Solving
+from lamodel.studies.sizing.upper import AT_LIMIT, Candidate, carried, certified, laid
+from lamodel.table import Record, format_value
+
+FIRST_MARGIN = 1e-6
+"""The static programme carries this share more than the loads, for the certificate's margin to take."""
+
+LEAST_PRICE, LEAST_REFINED_PRICE = 1e-6, 0.01
+"""A case with less of the greatest price governs nothing; and with less than the second is not refined."""
+
+FEW_VARIABLES = 3
+"""With more, the lower bound is proved only when it is expected to be near enough."""
+
+UNDECIDABLE = 1e-5
+"""A design whose bounds are both this near to its loads is at the very point of collapse."""
+
+CEILING = 1e3
+"""A variable with no upper limit is ruled out as far as this many times its size."""
+
+
+@dataclass(eq=False)
+class Search:
+    """The best that is proved so far, on each side."""
+
+    question: Question
+    solving: Solving
+    meshes: dict[str, Mesh]
+    scales: Scales
+    pace: Pace
+    progress: Callable[[Record], None] | None = None
+    best: Candidate | None = None
+    searched: float = -math.inf  # the least cost that branch and bound left open
+    mechanisms: dict[str, Proof] = field(default_factory=dict)  # the last of each case that governs
+    history: list[Record] = field(default_factory=list)
+    facets: float = 0.0
+    margin: float = FIRST_MARGIN
+    _estimate: float = -math.inf  # the kinematic programme's optimum
+    _pending: Callable[[], None] | None = None  # it proves that
+    _tie: Array | None = None  # a design that cannot be decided
+
+    def __post_init__(self) -> None:
+        self.space, self.gap = self.question.space, self.solving.gap
+        self.floor = LowerBound(self.question)
+
+    @property
+    def upper(self) -> float:
+        return self.space.cost(self.best.values) if self.best else math.inf
+
+    @property
+    def lower(self) -> float:
+        return max(self.floor.cost, min(self.searched, self.upper))
+
+    def run(self) -> Verdict:
+        while True:
+            self._tie, moved = None, any(mesh.moved for mesh in self.meshes.values())
+            rounds, width = self._round(moved)
+            if len(self.space) <= FEW_VARIABLES or relative_gap(self._estimate, self.upper) <= self.gap:
+                self.settle()
+            self._record(width)
+            if verdict := self._verdict():
+                return verdict
+            self._refine(rounds)
+
+    def settle(self) -> None:
+        """Prove the lower bound of the last round, if that is still to be done."""
+        pending, self._pending = self._pending, None
+        if pending:
+            pending()
+
+    def _blocks(self) -> dict[str, dict[str, Block]]:
+        """By bound and by case."""
+        options, base = self.solving.options, self.scales.base
+        made = {
+            case: options.in_time(mesh, partial(blocks_of, self.question, case, mesh, options.order, base))
+            for case, mesh in self.meshes.items()
+        }
+        return {bound: {case: own[bound] for case, own in made.items()} for bound in BOUNDS}
+
+    def _joint(self, blocks: Mapping[str, Block], load: float | None) -> Joint:
+        return Joint(self.space, blocks, self.scales.sizes, load, self.solving.regions)
+
+    def _round(self, moved: bool) -> tuple[dict[str, Round], float | None]:
+        """Solve on the present meshes. It returns the cases to refine, and their gap if the costs have none."""
+        for _ in range(4):
+            blocks = self._blocks()
+            joints = [self._joint(blocks["upper"], 1.0), self._joint(blocks["lower"], 1 + self.margin)]
+            found = self.solving.relaxed(joints[:1] if self.space.catalogues else joints)
+            solved = [joint.values(own) for joint, own in zip(joints, found, strict=False) if _solved(own)]
+            if not solved or not self.scales.follow(solved[-1], joints[0].sizes):
+                break
+        if self.space.catalogues and solved:
+            found.append(self.solving.whole(joints[1]))
+        design = self._design(joints[1], found[1]) if len(found) > 1 and _solved(found[1]) else None
+        self.solving.check_time()
+        if moved:  # the faceted body has changed, so the proofs of two rounds cannot be mixed
+            self.best, self.searched, self.mechanisms, self._pending = None, -math.inf, {}, None
+            self.floor.forget()
+        if design:
+            self._offer(design)
+        if not _solved(found[0]):
+            self._estimate = -math.inf
+            return self._strongest(blocks)
+        self._estimate = joints[0].cost(found[0].value)
+        parts = joints[0].parts(found[0])
+        mechanisms = self._mechanisms(parts)
+        enough = self._estimate - 0.03 * self.gap * abs(self._estimate)
+        deadline, sizes = self.solving.options.deadline, self.scales.sizes
+        self._pending = partial(
+            self.floor.add, mechanisms, joints[0].values(found[0]), sizes, enough, deadline
+        )
+        if self.space.catalogues and (rounds := self._catalogue(joints[0])) is not None:
+            return rounds, None if self.best else max((done.gap or 1 for done in rounds.values()), default=1)
+        if design is None:
+            return self._strongest(blocks)
+        stresses = {} if self.space.catalogues else joints[1].parts(found[1])
+        return self._rounds(design.proofs, stresses, parts, mechanisms), None
+
+    def _design(self, joint: Joint, solution: Solution) -> Candidate:
+        """The design of a static solution. If its margins take too much, the programme carries more."""
+        for again in (True, True, False):
+            parts, raw = joint.parts(solution), joint.values(solution)
+            design = certified(self.question, parts, raw, self.scales.sizes, self.solving.options)
+            lost = 1 + self.margin - design.carried
+            self.margin = min(max(self.margin, 4 * lost), max(self.gap / 4, FIRST_MARGIN))
+            if design.carried >= 1 or not again or joint.load == 1 + self.margin:
+                break
+            joint = self._joint(joint.blocks, 1 + self.margin)
+            solution = (
+                self.solving.whole(joint) if self.space.catalogues else self.solving.relaxed([joint])[0]
+            )
+            if not _solved(solution):
+                self.margin = FIRST_MARGIN
+                break
+        return design
+
+    def _offer(self, design: Candidate) -> None:
+        if design.carried >= 1 and self.space.cost(design.values) <= self.upper:
+            self.best = design
+
+    def _mechanisms(self, parts: Mapping[str, Part]) -> dict[str, Field]:
+        """Those that pass, of the cases that govern."""
+        most, found = max(part.price for part in parts.values()), {}
+        for case, part in parts.items():
+            if part.price > LEAST_PRICE * max(most, 1e-2):
+                with np.errstate(all="ignore"):
+                    proof = part.block.context.proof(part.x, part.duals)
+                if proof.certificate.bound() is not None:
+                    found[case] = proof
+        self.mechanisms = found
+        return {case: proof.field for case, proof in found.items()}
+
+    def _rounds(
+        self,
+        proofs: Mapping[str, Proof],
+        stresses: Mapping[str, Part],
+        motions: Mapping[str, Part],
+        mechanisms: Mapping[str, Field],
+    ) -> dict[str, Round]:
+        """The two fields of each case that holds either programme back, with the strengths of one design."""
+        rounds, self.facets = {}, 0.0
+        for case, proof in proofs.items():
+            sides = [(own[case], max(p.price for p in own.values())) for own in (stresses, motions) if own]
+            if carried(proof) >= 1 and all(part.price < LEAST_REFINED_PRICE * most for part, most in sides):
+                continue
+            problem = proof.field.problem
+            static = Outcome(proof=proof if proof.certificate.ok else None)
+            static.activity = stresses[case].activity() if stresses else None
+            kinematic = Outcome()
+            if case in mechanisms and (moved := recertify(mechanisms[case], problem)).certificate.ok:
+                kinematic = Outcome(proof=moved, activity=motions[case].activity())
+                self.mechanisms[case] = moved
+            self.facets = max(self.facets, facet_share(static.proof, kinematic.proof))
+            rounds[case] = Round(problem, static, kinematic)
+        return rounds
+
+    def _catalogue(self, joint: Joint) -> dict[str, Round] | None:
+        """Seek the cheapest choice that no mechanism of these meshes rules out, and put it to the test."""
+        solution = self.solving.whole(joint)
+        if solution.history and solution.status in ("optimal", "stopped"):
+            self.searched = max(self.searched, joint.cost(solution.history[-1]["dual"]))
+            self._estimate = max(self._estimate, self.searched)
+        if relative_gap(self.lower, self.upper) <= self.gap:
+            return {}
+        self.solving.check_time()
+        return self._tested(self.space.nearest(joint.values(solution))) if _solved(solution) else None
+
+    def _tested(self, values: Array) -> dict[str, Round]:
+        """The ordinary rounds of the cases that one design is not proved to carry."""
+        floor = self.space.low + AT_LIMIT * self.scales.sizes
+        values = np.where(
+            self.space.continuous, np.minimum(np.maximum(values, floor), self.space.high), values
+        )
+        options = replace(self.solving.options, caps=dict.fromkeys(BOUNDS, MOST_FACTOR))
+        rounds = {}
+        for case, mesh in self.meshes.items():
+            rounds[case] = solve_round(self.question.loaded(case, values), mesh, options)
+            self.solving.check_time(rounds[case].interrupted)
+        proofs = {case: done.static.proof for case, done in rounds.items() if done.static.proof}
+        if len(proofs) == len(rounds):
+            self._offer(Candidate(values, proofs, values))
+        rounds = {case: done for case, done in rounds.items() if carried(done.static.proof) < 1} or rounds
+        ends = [each.bound("max") or 0 for done in rounds.values() for each in (done.static, done.kinematic)]
+        if self.space.cost(values) < self.upper and max(abs(end - 1) for end in ends) < UNDECIDABLE:
+            self._tie = values
+        return rounds
+
+    def _strongest(self, blocks: Mapping[str, Mapping[str, Block]]) -> tuple[dict[str, Round], float | None]:
+        """No design was found on these meshes. Seek the one that carries most, and the mechanism of that."""
+        joints = [self._joint(blocks[bound], None) for bound in ("upper", "lower")]
+        motion, stress = self.solving.relaxed(joints)
+        self.solving.check_time()
+        if not _solved(motion):
+            raise LimitReached(f"the solver failed ({motion.message})")
+        parts, values = joints[0].parts(motion), joints[0].values(motion)
+        sizes, mechanisms = np.maximum(self.scales.sizes, joints[0].sizes), self._mechanisms(parts)
+        values = self.space.inside(
+            np.minimum(values, self.space.low + CEILING * sizes), sizes * AT_LIMIT, 0.0
+        )
+        if motion.value < 1:
+            ceilings = np.where(np.isinf(self.space.high), self.space.low + CEILING * sizes, self.space.high)
+            self._pending = None
+            self.floor.add(mechanisms, values, sizes, math.inf, self.solving.options.deadline, ceilings)
+        if not _solved(stress):
+            return self._tested(self.space.nearest(values)), 1.0
+        stresses = joints[1].parts(stress)
+        raw = np.minimum(joints[1].values(stress), self.space.low + CEILING * sizes)
+        self._offer(design := certified(self.question, stresses, raw, sizes, self.solving.options))
+        if max(abs(motion.value - 1), abs(stress.value - 1)) < UNDECIDABLE and not self.best:
+            self._tie = design.values
+        return self._rounds(design.proofs, stresses, parts, mechanisms), relative_gap(
+            stress.value, motion.value
+        )
+
+    def _record(self, width: float | None) -> None:
+        lower, upper, seconds = self.lower, self.upper, self.solving.options.deadline.seconds
+        row: Record = {"round": len(self.history) + 1, "elements": sum(map(len, self.meshes.values()))}
+        row |= {"lower": lower, "upper": upper, "gap": relative_gap(lower, upper)}
+        self.history.append(row | {"estimate": self._estimate, "seconds": seconds})
+        expected = relative_gap(max(lower, self._estimate), upper) if self._pending else row["gap"]
+        gap = max(expected if width is None else max(width, 2 * self.gap), self.facets / FACET_SHARE)
+        self.pace.rows.append(self.history[-1] | {"gap": gap})
+        if self.progress:
+            self.progress(self.history[-1])
+
+    def _verdict(self) -> Verdict | None:
+        if self.floor.ceilings is not None:
+            return (
+                "infeasible",
+                "No design within the limits carries the loads: a checked mechanism collapses.",
+            )
+        slivers = 3 * AT_LIMIT * float(np.abs(self.space.prices * self.space.continuous) @ self.scales.sizes)
+        if self.pace.rows[-1]["gap"] <= self.gap and not self._pending:
+            asked = format_value(self.gap, "gap")
+            return "converged", f"The costs are within the gap of {asked} that was asked for."
+        if self.upper - self.space.cost(self.space.cheapest(self.space.prices)) <= slivers:
+            return "converged", "The cheapest design that the limits allow carries the loads."
+        if self._tie is not None:
+            listed = ", ".join(f"{name} = {value:g}" for name, value in self.space.named(self._tie).items())
+            raise LimitReached(
+                f"the design {listed} is at the very point of collapse, so it is proved neither to stand nor "
+                "to fall. To admit it, ask for a little less, such as 0.9999 times the factor"
+            )
+        if self.pace.stalled():
+            raise LimitReached("refinement has ceased to narrow it")
+        return None
+
+    def _refine(self, rounds: Mapping[str, Round]) -> None:
+        options, growth = self.solving.options, self.pace.growth()
+        if growth < LEAST_GROWTH and self.pace.affordable() <= growth:
+            raise LimitReached("a finer mesh would not be solved within the time limit")
+        finer = {
+            case: replace(mesh, moved=False) if mesh.moved else mesh for case, mesh in self.meshes.items()
+        }
+        for case, done in rounds.items():
+            finer[case] = options.in_time(
+                done.problem.mesh, partial(next_mesh, done, max(growth, LEAST_GROWTH))
+            )
+        cells = sum(map(len, finer.values()))
+        if cells > self.pace.max_elements:
+            raise LimitReached(f"the limit of {self.pace.max_elements:,} elements was reached")
+        if cells == sum(map(len, self.meshes.values())):
+            raise LimitReached("the mesh can be refined no further")
+        if (
+            sum(options.gigabytes(self.question.cases[case], mesh) for case, mesh in finer.items())
+            > MEMORY_LIMIT
+        ):
+            raise LimitReached(f"a finer mesh would need more than {MEMORY_LIMIT:g} GB")
+        self.meshes = finer
+        widths = [done.gap for done in rounds.values() if done.gap is not None]
+        self.solving.expect(self.pace.ahead(cells), min(widths, default=None))
+
+    def governing(self) -> dict[str, Proof]:
+        """The mechanisms, judged with the strengths of the best design; or with their own, if there is none."""
+        if self.best is None:
+            return self.mechanisms
+        found = {}
+        for case, proof in self.mechanisms.items():
+            with suppress(ValueError):
+                found[case] = recertify(
+                    proof.field, laid(self.question, case, proof.field.problem, self.best.values)
+                )
+        return {case: proof for case, proof in found.items() if proof.certificate.bound() is not None}
+
+
+def _solved(solution: Solution) -> bool:
+    return solution.status in ("optimal", "inaccurate", "stopped") and math.isfinite(solution.value)
