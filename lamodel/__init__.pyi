@@ -118,9 +118,13 @@ from lamodel.studies.norton_hoff.sequence import norton_hoff as norton_hoff
 from lamodel.studies.regions import history_table as history_table
 from lamodel.studies.regions import region_table as region_table
 from lamodel.studies.safety.search import safety_factor as safety_factor
+from lamodel.studies.sizing.answer import Design as Design
+from lamodel.studies.sizing.study import design as design
 from lamodel.studies.slip.search import SlipSurface as SlipSurface
 from lamodel.studies.slip.search import slip_surface as slip_surface
 from lamodel.studies.sweep import sweep as sweep
 from lamodel.table import Table as Table
+from lamodel.variables import Expression as Expression
+from lamodel.variables import Variable as Variable
 
 __version__: str

@@ -16,6 +16,7 @@ from lamodel.cli.exits import EPILOG, reporting_errors
 COMMANDS = {
     "solve": "Bracket the collapse load of a model.",
     "safety": "Bracket the factor of safety on c and tan(phi).",
+    "design": "Find the cheapest strengths that are proved to carry the loads.",
     "design-check": "Check a design under the partial factors of Eurocode 7, or your own.",
     "envelope": "Bracket the domain of safe combinations of two or three loads.",
     "sweep": "Solve a model over ranges of its parameters.",

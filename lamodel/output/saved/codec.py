@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from lamodel import cones
+from lamodel import cones, variables
 from lamodel.arrays import Array
 from lamodel.certificate.bounds import Certificate
 from lamodel.criteria import (
@@ -117,6 +117,8 @@ RECORDS: dict[str, type] = {
     "Zones": ExtensionElements,
     "Certificate": Certificate,
     "Mark": Mark,
+    "Variable": variables.Variable,
+    "Sum": variables.Sum,
 }
 """Each class by its tag in the file."""
 
@@ -135,10 +137,10 @@ def records() -> dict[str, type]:
     return {tag: kind for own in REGISTERED.values() for tag, kind in own.records.items()} | RECORDS
 
 
-def _is_built_in(criterion: base.Criterion) -> bool:
+def is_built_in(criterion: base.Criterion) -> bool:
     """Whether a criterion, and each that it is built on, is one of ours."""
     inner = [value for value in vars(criterion).values() if isinstance(value, base.Criterion)]
-    return type(criterion) in records().values() and all(map(_is_built_in, inner))
+    return type(criterion) in records().values() and all(map(is_built_in, inner))
 
 
 class Encoder:
@@ -180,7 +182,7 @@ class Encoder:
         return self._named[value]
 
     def _record(self, value: Any, name: str) -> Record:
-        if isinstance(value, base.Criterion) and not _is_built_in(value) and (state := self.setting.state):
+        if isinstance(value, base.Criterion) and not is_built_in(value) and (state := self.setting.state):
             label = repr(value) if is_dataclass(value) else type(value).__name__
             value = stored.Stored(label, state, value.domain(state))
         kind = Model if isinstance(value, Model) else type(value)
