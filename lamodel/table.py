@@ -130,9 +130,9 @@ def format_value(value: object, column: str = "", digits: int = 6) -> str:
         return "" if value is None else str(value)
     if column == "gap" and math.isfinite(value):
         return f"{100 * value:.3g}%"
-    if column in ("lower", "upper") and math.isfinite(value):
+    if column in ("lower", "upper", "checked_lower") and math.isfinite(value):
         from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
-        rounding = ROUND_FLOOR if column == "lower" else ROUND_CEILING
+        rounding = ROUND_CEILING if column == "upper" else ROUND_FLOOR
         value = float(Context(digits, rounding).create_decimal(repr(float(value))))
     return f"{value:.{3 if column.endswith(('seconds', 'error')) else digits}g}"

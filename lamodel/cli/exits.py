@@ -30,7 +30,7 @@ Exit codes:
   2  bad input
   3  the bracket holds, but is wider than asked; a design check is undecided
   4  there is no finite collapse load
-  5  a design is proved to fail its check"""
+  5  a design is proved to fail its check, or no design within the limits is safe"""
 
 _BY_VERDICT = {"passes": Exit.DONE, "undecided": Exit.WIDER, "fails": Exit.DESIGN_FAILS}
 
@@ -41,6 +41,7 @@ _BY_STATUS = {
     "no_collapse": Exit.NO_COLLAPSE_LOAD,
     "overloaded": Exit.NO_COLLAPSE_LOAD,
     "unstable": Exit.NO_COLLAPSE_LOAD,
+    "infeasible": Exit.DESIGN_FAILS,
 }
 
 

@@ -21,6 +21,7 @@ from lamodel.plotting.rounding import answer
 from lamodel.plotting.units import STRESS, Units
 from lamodel.result import Result
 from lamodel.studies.elastic import ElasticComparison, ElasticResult
+from lamodel.studies.sizing.answer import Design
 from lamodel.table import Record, Table, format_value
 
 _ELASTIC = "The shell is thin and linearly elastic, and its displacements are small. No figure is a bound."
@@ -39,6 +40,8 @@ _CAPTIONS = {
     "pore_pressure": "The pore pressure",
     "mesh": "The last mesh",
     "model": "The model",
+    "design": "The design",
+    "values": "The values of the variables",
     "history": "The bounds, round by round",
 }
 
@@ -57,6 +60,7 @@ def write_report(
     """
     named, block = Units.of(units), checked_title_block(title_block)
     model = thing if isinstance(thing, Model) else getattr(thing, "model", None)
+    model = thing.evidence.question.model if isinstance(thing, Design) and model is None else model
     table, facts = table_of(thing), _facts(thing)
     if model is None and table is None and not facts:
         raise ModelError(
@@ -82,6 +86,8 @@ def write_report(
     elif table:
         parts["table"] = Table(table.rows)
         parts["digest"] = str(thing) if table is not thing and len(table) > _MOST_UNFOLDED_ROWS else ""
+    if isinstance(thing, Design):
+        parts |= {"headline": answer(thing).capitalize(), "converged": thing.status == "converged"}
     page = _render(
         "report.html",
         title=getattr(model, "name", None) or getattr(table, "title", None) or "lamodel report",

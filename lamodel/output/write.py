@@ -15,6 +15,7 @@ from lamodel.errors import ModelError, check_choice
 from lamodel.output.plots import kinds_of, subject_of
 from lamodel.result import Result
 from lamodel.studies.regions import are_solutions, history_table
+from lamodel.studies.sizing.answer import Design
 from lamodel.table import Record, Table, to_json_types
 
 WRITERS = {
@@ -54,7 +55,7 @@ def write(thing: object, path: str | os.PathLike[str], **options: object) -> Pat
         - ".json": the figures of a result or a study, or the rows of a table;
         - ".csv": the rows of a table or a study, or a result's history;
         - ".html": a report in one page;
-        - ".lamodel": a result with its model and fields, for `read_result` and `verify`;
+        - ".lamodel": a result or a design with its model and fields, for `read_result` and `verify`;
         - ".vtu": a result's fields, or a mesh, for ParaView;
         - ".png", ".svg" or ".pdf": a picture.
     **options
@@ -109,7 +110,8 @@ def write_all(thing: object, folder: Path, units: object = None, title_block: ob
         return folder / name in written
 
     solved = isinstance(thing, Result) and (thing.static or thing.kinematic)
-    for suffix in (".json", *([".csv"] if table_of(thing) else []), *(RESULT_FILES if solved else ())):
+    proofs = RESULT_FILES if solved else RESULT_FILES[:1] if isinstance(thing, Design) else ()
+    for suffix in (".json", *([".csv"] if table_of(thing) else []), *proofs):
         attempt(f"result{suffix}")
     kinds = [kind for kind in kinds_of(thing) if attempt(f"{kind}.png", kind=kind, units=units)]
     drawn = {kind: folder / f"{kind}.png" for kind in kinds}

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
-
-from lamodel.result import Result
+from typing import Protocol
 
 MOST_DIGITS, LONE_DIGITS = 6, 3
 """Of any bound, and of one whose partner is infinite."""
@@ -32,7 +31,14 @@ def _outward(end: Decimal, place: int, rounding: str) -> str:
     return f"{end:f}" if -5 < end.adjusted() < 9 else f"{end:e}"
 
 
-def answer(result: Result) -> str:
+class Bracket(Protocol):
+    lower: float
+    upper: float
+    status: str
+    quantity: str
+
+
+def answer(result: Bracket) -> str:
     """The rounded bracket in words, or why there is none."""
     if result.status not in ("converged", "stopped"):
         return result.status.replace("_", " ")

@@ -17,6 +17,7 @@ from lamodel.model.model import Model
 from lamodel.plotting.units import Units, current_units, labelled_in
 from lamodel.result import Result
 from lamodel.studies.regions import are_solutions
+from lamodel.studies.sizing.answer import Design
 from lamodel.table import Table
 
 if TYPE_CHECKING:
@@ -33,6 +34,10 @@ PLOTS: dict[str, dict[str, str]] = {
     "SlipSurface": {"slip": "slip_surface:draw"},
     "sweep table": {"sweep": "sweep:draw"},
     "design check table": {"brackets": "design_check:draw", "mechanism": "design_check:draw_mechanisms"},
+    "Design": {
+        "design": "design:draw",
+        **{kind: f"design:draw_{kind}" for kind in ("values", "mechanism", "stress", "history")},
+    },
     "compare table": {"errors": "compare:draw"},
     "Program": {"regions": "regions:draw", "pattern": "regions:draw_pattern"},
     "convergence table": {"convergence": "convergence:draw"},
@@ -65,6 +70,9 @@ def _plots(thing: object) -> Mapping[str, Plot]:
             found = {"model": found["model"]} | found
         found |= _of_water(thing.model)
         return found | ({"history": _imported("history:draw")} if len(thing.history) else {})
+    if isinstance(thing, Design):
+        held = resolve_name("lamodel.output.plots.design:kinds")(thing)
+        return {kind: _imported(PLOTS["Design"][kind]) for kind in held}
     return {kind: _imported(name) for kind, name in PLOTS.get(subject_of(thing), {}).items()}
 
 
@@ -95,7 +103,7 @@ def plot(
     ----------
     thing : Model, Mesh, Result, Program, Solution or study
         What to draw. A study is what `envelope`, `sweep`, `compare`, `slip_surface`, `norton_hoff`,
-        `solve_elastic`, `compare_elastic` or `history_table` returns.
+        `design`, `solve_elastic`, `compare_elastic` or `history_table` returns.
     kind : str, optional
         Which picture; by default the first. A result has "mechanism", "velocity" (solids only), "stress",
         "mesh", "model" and "history", and with groundwater "pore_pressure". A programme has "regions" and

@@ -14,15 +14,18 @@ from lamodel.table import Table
 
 def draw(result: Result, figure: FigureBase) -> None:
     """The two bounds after each round, and under them their gap."""
-    rounds = result.history
+    draw_rounds(result.history, heading(result), result.quantity, figure, ("lower bound", "upper bound"))
+
+
+def draw_rounds(rounds: Table, title: str, quantity: str, figure: FigureBase, names: tuple[str, str]) -> None:
     lower, upper, gap = (_finite(rounds, name) for name in ("lower", "upper", "gap"))
     timed = "seconds" in rounds.columns
     x = _finite(rounds, "seconds") if timed else np.arange(1, len(rounds) + 1)
     bounds, width = figure.subplots(2, 1, sharex=True, height_ratios=(2, 1))
     bounds.fill_between(x, lower, upper, color="#eef1f4", lw=0)
-    bounds.plot(x, upper, "v-", color=UPPER, ms=4.5, lw=1.2, label="upper bound")
-    bounds.plot(x, lower, "^-", color=LOWER, ms=4.5, lw=1.2, label="lower bound")
-    bounds.set(title=heading(result), ylabel=literal(result.quantity))
+    bounds.plot(x, upper, "v-", color=UPPER, ms=4.5, lw=1.2, label=names[1])
+    bounds.plot(x, lower, "^-", color=LOWER, ms=4.5, lw=1.2, label=names[0])
+    bounds.set(title=title, ylabel=literal(quantity))
     bounds.ticklabel_format(axis="y", useOffset=False)
     bounds.legend()
     width.plot(x, 100 * gap, "o-", color=INK, ms=3.5, lw=1.1)

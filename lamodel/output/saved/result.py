@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import platform
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
+from typing import cast
 
 from lamodel import __version__
 from lamodel.errors import ModelError
-from lamodel.families.certifiers import certifier_of
-from lamodel.fields import Field, members_of
 from lamodel.output.saved.codec import Decoder, Encoder
 from lamodel.output.saved.container import MOST_BYTES, Contents, pack, unpack
+from lamodel.output.saved.design import SavedDesign, design_of, encode_design
+from lamodel.output.saved.fields import decode_field, encode_field
 from lamodel.readers.text import FilePath, file_errors, find_file
 from lamodel.result import Proof, Result
-from lamodel.table import Record, Table
+from lamodel.studies.sizing.answer import Design
+from lamodel.table import Table
 
 LIBRARIES = (
     "numpy",
@@ -54,19 +55,19 @@ def _versions() -> dict[str, str]:
     return found
 
 
-def _encode_field(field: Field, name: str, encode: Encoder) -> dict[str, object]:
-    problem = field.problem
-    values = {tag: encode(getattr(field, part), f"{name}/{tag}") for tag, part in members_of(field).items()}
-    extension = certifier_of(problem.model).extension(problem)
-    laid = {"model": problem.model, "mesh": problem.mesh, "zones": extension, "order": problem.order}
-    return {key: encode(value, key) for key, value in laid.items()} | {"field": values}
-
-
 def write_result(result: object, path: Path) -> None:
-    if not isinstance(result, Result):
+    if not isinstance(result, Result | Design):
         raise ModelError(f"A .lamodel file holds the result of a solve, not a {type(result).__name__}.")
     if getattr(result, "altered", ()):
         raise ModelError("This result comes from a file that was altered, so it is not saved as a sound one.")
+    if isinstance(result, Design):
+        encode = Encoder(result.evidence.question.model.setting)
+        saved = {
+            "design": encode_design(result, encode),
+            "versions": getattr(result, "versions", _versions()),
+        }
+        pack(Contents(saved | {"objects": encode.objects}, encode.arrays), path)
+        return
     encode = Encoder(result.model.setting)
     document = {name: encode(getattr(result, name), name) for name in (*FIGURES, "notes", "model", "mesh")}
     document["versions"] = getattr(result, "versions", None) or _versions()
@@ -74,35 +75,26 @@ def write_result(result: object, path: Path) -> None:
     document["history"] = {"kind": history.kind, "title": history.title, "rows": rows}
     for side, name in PROOFS.items():
         document[name] = (proof := getattr(result, side)) and (
-            _encode_field(proof.field, name, encode) | {"certificate": encode(proof.certificate, name)}
+            encode_field(proof.field, name, encode) | {"certificate": encode(proof.certificate, name)}
         )
     document["marks"] = encode(result.marks, "marks")
     if result.ray is not None:
-        document["ray"] = _encode_field(result.ray, "ray", encode)
+        document["ray"] = encode_field(result.ray, "ray", encode)
     pack(Contents(document | {"objects": encode.objects}, encode.arrays), path)
 
 
-def _decode_field(saved: Record, side: str, decode: Decoder) -> Field:
-    model, mesh, extension, order = (decode(saved[key]) for key in ("model", "mesh", "zones", "order"))
-    certifier = certifier_of(model)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # what the solve warned of is in the result's notes
-        problem = certifier.saved_problem(model, mesh, order, extension)
-    kind = certifier.stress if side == "static" else certifier.mechanism
-    values = {members_of(kind)[tag]: decode(value) for tag, value in saved["field"].items()}
-    return kind(**{"problem": problem} | values)
-
-
-def result_of(contents: Contents) -> SavedResult:
+def result_of(contents: Contents) -> SavedResult | SavedDesign:
     document = contents.document
+    if "design" in document:
+        return design_of(contents)
     decode = Decoder(document["objects"], contents.arrays)
     members = {name: decode(document[name]) for name in (*FIGURES, "model", "mesh")}
     members |= {name: float(members[name]) for name in ("lower", "upper", "seconds")}
     for side, name in PROOFS.items():
         saved = document[name]
-        members[side] = saved and Proof(_decode_field(saved, side, decode), decode(saved["certificate"]))
+        members[side] = saved and Proof(decode_field(saved, side, decode), decode(saved["certificate"]))
     if "ray" in document:
-        members["ray"] = _decode_field(document["ray"], "static", decode)
+        members["ray"] = decode_field(document["ray"], "static", decode)
     history, notes = document["history"], list(document["notes"])
     if contents.altered:
         notes.append("The file has been altered since it was written. Do not rely on these bounds.")
@@ -137,6 +129,7 @@ def read_result(path: FilePath) -> SavedResult:
     Result
         With its model, meshes and fields. Its bounds are claims until `verify` has proved them. It also has
         `versions`, of the software that wrote it, and `altered`, the parts that fail their checksums.
+        The file of a design gives a `Design`, with those two as well.
 
     Raises
     ------
@@ -145,4 +138,4 @@ def read_result(path: FilePath) -> SavedResult:
     """
     file, contents = open_result_file(path)
     with file_errors(file, FILE_KIND):
-        return result_of(contents)
+        return cast(SavedResult, result_of(contents))

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from lamodel.result import LEAST_DIVISOR, MOST_DIVISOR, SAFETY, STATUSES, Result
+from lamodel.studies.sizing.answer import Design
 
 
 def status_faults(result: Result, overloads: bool, unbounded: bool, zero_factor: float) -> Iterator[str]:
@@ -43,7 +44,7 @@ def history_faults(result: Result) -> Iterator[str]:
             return
 
 
-def companion_faults(result: Result, file: Path) -> Iterator[str]:
+def companion_faults(result: Result | Design, file: Path) -> Iterator[str]:
     """Where the JSON and the CSV that `--out` wrote beside the result file disagree with it."""
     for name, differences in (("result.json", _json_differences), ("result.csv", _csv_differences)):
         if (path := file.with_name(name)).is_file():
@@ -62,15 +63,15 @@ def _no_repeated_names(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return dict(pairs)
 
 
-def _json_differences(result: Result, text: str) -> list[str]:
+def _json_differences(result: Result | Design, text: str) -> list[str]:
     written, true = json.loads(text, object_pairs_hook=_no_repeated_names), result.summary()
     if not isinstance(written, dict):
         raise ValueError("it is not one object")
     return [name for name in true | written if written.get(name, ...) != true.get(name, ...)]
 
 
-def _csv_differences(result: Result, text: str) -> list[str]:
-    texts = text, result.history.to_csv()
+def _csv_differences(result: Result | Design, text: str) -> list[str]:
+    texts = text, (result.table if isinstance(result, Design) else result.history).to_csv()
     written, true = ([row for row in csv.reader(io.StringIO(each)) if row] for each in texts)
     if len(written) != len(true):
         return ["the number of rounds"]

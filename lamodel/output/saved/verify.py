@@ -11,19 +11,19 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lamodel.certificate.bounds import EDITION, RAY_TOLERANCE, TOLERANCE, UNREPAIRED_TOLERANCE, Certificate
-from lamodel.certificate.covering import check_extension
 from lamodel.criteria.stored import Stored
 from lamodel.errors import ModelError
 from lamodel.families.certifiers import certifier_of
 from lamodel.families.proofs import carries, fails, safe_divisor
-from lamodel.fields import F, changed
 from lamodel.model.model import Model
 from lamodel.model.unreduced import unreduced_notes
-from lamodel.model.validation import check_model
+from lamodel.output.saved.design import claim_faults, claim_notes, proved_lower, proved_upper
+from lamodel.output.saved.fields import on_new_problem
 from lamodel.output.saved.result import FILE_KIND, open_result_file, result_of
 from lamodel.output.saved.status import companion_faults, history_faults, status_faults
 from lamodel.readers.text import FilePath, file_errors
 from lamodel.result import LOAD_FACTOR, SAFETY, ZERO_LOAD_SHARE, Proof, Result
+from lamodel.studies.sizing.answer import Design
 from lamodel.table import Record, Table, format_value
 
 MOST_REVISION = 0.03
@@ -41,7 +41,7 @@ class Verification:
     name : str
         The model's name, or the file's if it could not be read.
     quantity : str
-        What is bounded: "load factor" or "factor of safety".
+        What is bounded: "load factor", "factor of safety" or, for a design, "least cost".
     lower, upper : float
         What the fields prove. A side that nothing proves is infinite, or 0 below a factor of safety.
     residuals : dict of str to dict
@@ -116,14 +116,14 @@ class Verification:
             self.failures.append(f"{what} fails. Its parts do not fit together ({error}).")
 
 
-def verify(result: Result | FilePath) -> Verification:
+def verify(result: Result | Design | FilePath) -> Verification:
     """Prove the bounds and the status of a result again, with no model file and no solver.
 
     Parameters
     ----------
-    result : Result, str or path
-        A result, a ".lamodel" file, or the folder that the command's `--out` wrote. In such a folder the JSON
-        and the CSV must agree with the result file too.
+    result : Result, Design, str or path
+        A result, a design, a ".lamodel" file, or the folder that the command's `--out` wrote. In such a
+        folder the JSON and the CSV must agree with the result file too.
 
     Returns
     -------
@@ -141,7 +141,7 @@ def verify(result: Result | FilePath) -> Verification:
     >>> report.ok, round(report.lower, 3)
     (True, 0.6)
     """
-    if isinstance(result, Result):
+    if isinstance(result, Result | Design):
         return _verify_result(result)
     file, contents = open_result_file(result)
     try:
@@ -156,7 +156,22 @@ def verify(result: Result | FilePath) -> Verification:
     return report
 
 
-def _verify_result(result: Result) -> Verification:
+def _verify_design(design: Design) -> Verification:
+    report = Verification(design.name, design.quantity)
+    report.failures += _checksum_faults(getattr(design, "altered", ()))
+    for kind, end, proved in (("static", "upper", proved_upper), ("kinematic", "lower", proved_lower)):
+        with report._checking(f"The proof of the {end} bound"):
+            setattr(report, end, proved(design, report.residuals.setdefault(kind, {})))
+    with report._checking("The proof of the status"):
+        report.failures += claim_faults(design)
+        report.notes += claim_notes(design)
+    report.status = design.status if report.ok else None
+    return report
+
+
+def _verify_result(result: Result | Design) -> Verification:
+    if isinstance(result, Design):
+        return _verify_design(result)
     report = Verification(result.model.name)
     report.failures += _checksum_faults(getattr(result, "altered", ()))
     if not (result.static or result.kinematic):
@@ -208,7 +223,7 @@ def _prove(result: Result, kind: str, end: str, report: Verification) -> Proof |
     certifier = certifier_of(model)
     if not isinstance(saved.field, certifier.stress if kind == "static" else certifier.mechanism):
         raise ModelError(f"Its field is not the {_FIELDS[kind]} of such a model.")
-    field = _on_new_problem(model, saved.field)
+    field = on_new_problem(model, saved.field)
     proof = Proof(field, certificate := certifier.certify(field, tolerance))
     report.residuals[kind] = dict(certificate.residuals)
     if certificate.failures:
@@ -255,7 +270,7 @@ def _prove_status(result: Result, proofs: dict[str, Proof], report: Verification
     sign = 1 if result.sense == "max" else -1
     unbounded = "static" in proofs and "kinematic" not in proofs
     if unbounded and result.ray is not None:
-        ray = _on_new_problem(result.model, result.ray)
+        ray = on_new_problem(result.model, result.ray)
         unbounded = sign * ray.factor > 0 and certifier.recession(ray) <= RAY_TOLERANCE
     elif unbounded and early and status == "no_collapse" and result.quantity != SAFETY:
         report.notes.append(
@@ -271,19 +286,6 @@ def _prove_status(result: Result, proofs: dict[str, Proof], report: Verification
     overloads = mechanism is not None and mechanism.certificate.overloads and result.quantity != SAFETY
     report.failures += [*status_faults(result, overloads, unbounded, zero_factor), *history_faults(result)]
     report.status = status if report.ok else None
-
-
-def _on_new_problem(model: Model, given: F) -> F:
-    """A field's numbers, on a problem that is laid anew from the model."""
-    certifier, mesh = certifier_of(model), given.problem.mesh
-    check_model(model, variable=False)
-    certifier.check_mesh(model, mesh)
-    certifier.check_meaning(model, mesh)
-    problem = certifier.problem(model, mesh, given.problem.order)
-    stored, made = certifier.extension(given.problem), certifier.extension(problem)
-    if stored is not None and made is not None:
-        check_extension(stored, made)
-    return changed(given, problem=problem)
 
 
 def _weakened(model: Model, stored: Model, divisor: float, report: Verification) -> Model:
