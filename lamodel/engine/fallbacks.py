@@ -23,6 +23,10 @@ class Fallbacks:
         self._chosen[bound] = chosen.name
         self._found[bound] = [*([] if supersedes else self._found[bound]), *found]
 
+    def also(self, solver: Solver) -> None:
+        """Note a solver that has a part in the work beside those of the two bounds."""
+        self._chosen[solver.name] = solver.name
+
     @property
     def notes(self) -> list[str]:
         return [

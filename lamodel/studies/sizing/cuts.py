@@ -25,7 +25,7 @@ from lamodel.studies.sizing.cases import Question
 from lamodel.studies.sizing.space import Space
 
 ROUNDING = 1e-13
-"""The share of a dissipation that its sum may hide, beside the certificate's own doubt."""
+"""The share of a dissipation that its sum may hide, beside that of the mechanism's residuals."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,7 @@ def cut_of(
     falls = {index: here - dissipated([index], -1) for index in free}
     blocks = [free] if together and free else [[index] for index in free]
     rises = [dissipated(block, 1) - here for block in blocks]
-    noise = 2 * max(ROUNDING * each.powers[0] + each.doubts[0] for each in found)
+    noise = 2 * max((ROUNDING + max(each.residuals.values())) * each.powers[0] for each in found)
     loss = noise
     for block, rise in zip(blocks, rises, strict=True):
         # No tangent is steeper than these slopes, and `spare` is the most that all fall short of them by.

@@ -162,7 +162,8 @@ class Joint:
     def __init__(
         self, space: Space, blocks: Mapping[str, Block], sizes: Array, load: float | None, regions: int = 1
     ) -> None:
-        self.space, self.blocks, self.load = space, blocks, load
+        self.space, self.blocks, self.load, self._regions = space, blocks, load, regions
+        self.bound = next(iter(blocks.values())).context.bound
         self.builder = ProgramBuilder(any(block.builder.dense_fill for block in blocks.values()))
         sizes = np.minimum(natural_sizes(list(blocks.values()), sizes), space.high - space.low)
         self.sizes = np.where(sizes > 0, sizes, 1.0)
@@ -174,14 +175,25 @@ class Joint:
             problem = block.context.problem
             own = regions_of(problem.model, problem.mesh, min(regions, len(problem.mesh)))[0]
             self._region = np.append(self._region, own + (regions > 1) * (self._region.max(initial=-1) + 1))
-        self._unit = float(np.abs(space.prices) @ self.sizes) or 1.0
-        prices = space.prices * self.sizes / self._unit
+        self.unit = float(np.abs(space.prices) @ self.sizes) or 1.0
+        prices = space.prices * self.sizes / self.unit
         if load is None:
             self.builder.add_rows("cap", NONNEGATIVE, [(LOAD_FACTOR, -1.0)], np.array([MOST_FACTOR]))
         else:
-            if next(iter(blocks.values())).context.bound == "lower":
+            if self.bound == "lower":
                 prices = np.where((prices == 0) & space.continuous, TIE_BREAK, prices)
             self.builder.add_rows("cost", ZERO, [(self.strengths, prices), (LOAD_FACTOR, -1.0)], np.zeros(1))
+
+    def pinned(self, values: Array, load: float | None, budget: float = np.inf) -> Joint:
+        """The programme for the choices of one design, in which the other variables cost no more than `budget`."""
+        space, joint = (
+            self.space,
+            Joint(self.space.pinned(values), self.blocks, self.sizes, load, self._regions),
+        )
+        if budget < np.inf and (prices := space.prices * space.continuous * joint.sizes / joint.unit).any():
+            spare = np.array([budget - joint.cost(0.0)]) / joint.unit
+            joint.builder.add_rows("budget", NONNEGATIVE, [(joint.strengths, -prices)], spare)
+        return joint
 
     def _add_case(self, number: int, block: Block) -> Array:
         """Add its rows, times the unit of its load factor; and return the columns of its other variables."""
@@ -234,7 +246,7 @@ class Joint:
             region=self._region,
             names=range(self._region.max() + 1),
             sense="max" if self.load is None else "min",
-            unit=1.0 if self.load is None else self._unit,
+            unit=1.0 if self.load is None else self.unit,
             name=first.problem.model.name,
         )
         with PYOMO_LOCK:
@@ -277,3 +289,9 @@ class Part:
 
     def activity(self) -> Array:
         return self.block.builder.activity(self.x, self.duals, len(self.block.context.problem.mesh))
+
+    def plane(self) -> tuple[Array, float]:
+        """By weak duality, no design v carries more in this programme than `slopes @ v + constant`."""
+        block, z = self.block, np.concatenate([*self.duals.values()])
+        slopes = block.unit * (z @ block.slopes)
+        return slopes, float(block.unit * z @ block.offset - slopes @ block.base)

@@ -23,11 +23,12 @@ from lamodel.meshing.mesh import Mesh
 from lamodel.result import Proof, relative_gap
 from lamodel.solvers.base import Solution
 from lamodel.studies.sizing.cases import Question
+from lamodel.studies.sizing.choices import Chooser
 from lamodel.studies.sizing.lower import LowerBound
 from lamodel.studies.sizing.programme import BOUNDS, MOST_FACTOR, Block, Joint, Part, blocks_of
 from lamodel.studies.sizing.scales import Scales
-from lamodel.studies.sizing.solving import Solving
-from lamodel.studies.sizing.upper import AT_LIMIT, Candidate, carried, certified, laid
+from lamodel.studies.sizing.solving import Solving, solved
+from lamodel.studies.sizing.upper import AT_LIMIT, SPARE, Candidate, carried, certified, in_proportion, laid
 from lamodel.table import Record, format_value
 
 FIRST_MARGIN = 1e-6
@@ -64,11 +65,12 @@ class Search:
     margin: float = FIRST_MARGIN
     _estimate: float = -math.inf  # the kinematic programme's optimum
     _pending: Callable[[], None] | None = None  # it proves that
+    _reached: bool = False
     _tie: Array | None = None  # a design that cannot be decided
 
     def __post_init__(self) -> None:
         self.space, self.gap = self.question.space, self.solving.gap
-        self.floor = LowerBound(self.question)
+        self.floor, self.chooser = LowerBound(self.question), Chooser(self.solving)
 
     @property
     def upper(self) -> float:
@@ -88,6 +90,10 @@ class Search:
             if verdict := self._verdict():
                 return verdict
             self._refine(rounds)
+
+    def begun(self) -> bool:
+        """Whether there is anything to return, should it stop now."""
+        return bool(self.history or self.best or self.solving.options.deadline.expired)
 
     def settle(self) -> None:
         """Prove the lower bound of the last round, if that is still to be done."""
@@ -113,19 +119,15 @@ class Search:
             blocks = self._blocks()
             joints = [self._joint(blocks["upper"], 1.0), self._joint(blocks["lower"], 1 + self.margin)]
             found = self.solving.relaxed(joints[:1] if self.space.catalogues else joints)
-            solved = [joint.values(own) for joint, own in zip(joints, found, strict=False) if _solved(own)]
-            if not solved or not self.scales.follow(solved[-1], joints[0].sizes):
+            optima = [joint.values(own) for joint, own in zip(joints, found, strict=False) if solved(own)]
+            if not optima or not self.scales.follow(optima[-1], joints[0].sizes):
                 break
-        if self.space.catalogues and solved:
-            found.append(self.solving.whole(joints[1]))
-        design = self._design(joints[1], found[1]) if len(found) > 1 and _solved(found[1]) else None
         self.solving.check_time()
         if moved:  # the faceted body has changed, so the proofs of two rounds cannot be mixed
             self.best, self.searched, self.mechanisms, self._pending = None, -math.inf, {}, None
             self.floor.forget()
-        if design:
-            self._offer(design)
-        if not _solved(found[0]):
+            self.chooser.planes.clear()
+        if not solved(found[0]):
             self._estimate = -math.inf
             return self._strongest(blocks)
         self._estimate = joints[0].cost(found[0].value)
@@ -136,30 +138,41 @@ class Search:
         self._pending = partial(
             self.floor.add, mechanisms, joints[0].values(found[0]), sizes, enough, deadline
         )
-        if self.space.catalogues and (rounds := self._catalogue(joints[0])) is not None:
-            return rounds, None if self.best else max((done.gap or 1 for done in rounds.values()), default=1)
-        if design is None:
+        if self.space.catalogues:
+            return self._catalogue(blocks)
+        if not solved(found[1]):
             return self._strongest(blocks)
-        stresses = {} if self.space.catalogues else joints[1].parts(found[1])
+        design, stresses = self._design(joints[1], found[1])
         return self._rounds(design.proofs, stresses, parts, mechanisms), None
 
-    def _design(self, joint: Joint, solution: Solution) -> Candidate:
+    def _design(self, joint: Joint, solution: Solution) -> tuple[Candidate, dict[str, Part]]:
         """The design of a static solution. If its margins take too much, the programme carries more."""
         for again in (True, True, False):
             parts, raw = joint.parts(solution), joint.values(solution)
             design = certified(self.question, parts, raw, self.scales.sizes, self.solving.options)
-            lost = 1 + self.margin - design.carried
-            self.margin = min(max(self.margin, 4 * lost), max(self.gap / 4, FIRST_MARGIN))
-            if design.carried >= 1 or not again or joint.load == 1 + self.margin:
+            lost = max(1 + self.margin - design.carried, 0) if design.carried > 0.5 else 10 * self.margin
+            self.margin = max(FIRST_MARGIN, (1 + SPARE) * lost + min(3 * lost, self.gap / 50))
+            if self.space.continuous.any() and (
+                0.5 < design.carried < 1 or design.carried > 1 + self.gap / 20
+            ):
+                design = in_proportion(self.question, design)
+            if design.carried >= 1 or not again or not (other := self._static(joint.blocks)):
                 break
-            joint = self._joint(joint.blocks, 1 + self.margin)
-            solution = (
-                self.solving.whole(joint) if self.space.catalogues else self.solving.relaxed([joint])[0]
-            )
-            if not _solved(solution):
-                self.margin = FIRST_MARGIN
-                break
-        return design
+            joint, solution = other
+        self._offer(design)
+        return design, parts
+
+    def _static(self, blocks: Mapping[str, Block]) -> tuple[Joint, Solution] | None:
+        """The static programme with the present margin, and its solution if it has one."""
+        joint = self._joint(blocks, 1 + self.margin)
+        if not self.space.catalogues:
+            return (joint, solution) if solved(solution := self.solving.relaxed([joint])[0]) else None
+        choice = self.chooser.cheapest(joint)
+        return (
+            (choice.joint, choice.solution)
+            if choice.joint and choice.solution and solved(choice.solution)
+            else None
+        )
 
     def _offer(self, design: Candidate) -> None:
         if design.carried >= 1 and self.space.cost(design.values) <= self.upper:
@@ -201,16 +214,21 @@ class Search:
             rounds[case] = Round(problem, static, kinematic)
         return rounds
 
-    def _catalogue(self, joint: Joint) -> dict[str, Round] | None:
-        """Seek the cheapest choice that no mechanism of these meshes rules out, and put it to the test."""
-        solution = self.solving.whole(joint)
-        if solution.history and solution.status in ("optimal", "stopped"):
-            self.searched = max(self.searched, joint.cost(solution.history[-1]["dual"]))
-            self._estimate = max(self._estimate, self.searched)
+    def _catalogue(self, blocks: Mapping[str, Mapping[str, Block]]) -> tuple[dict[str, Round], float | None]:
+        """Seek the cheapest choice that is safe, and the cheapest that these meshes' mechanisms leave open."""
+        doubt = max((each.certificate.slack for each in self.mechanisms.values()), default=0.0)
+        rival = self.chooser.cheapest(self._joint(blocks["upper"], 1 / (1 + doubt) - FIRST_MARGIN))
+        self.searched = max(self.searched, rival.least)
+        self._estimate = max(self._estimate, self.searched)
+        if relative_gap(self.lower, self.upper) > self.gap and (found := self._static(blocks["lower"])):
+            self._design(*found)
         if relative_gap(self.lower, self.upper) <= self.gap:
-            return {}
+            return {}, None
         self.solving.check_time()
-        return self._tested(self.space.nearest(joint.values(solution))) if _solved(solution) else None
+        if rival.values is None:
+            return self._strongest(blocks)
+        rounds = self._tested(rival.values)
+        return rounds, max(1 if done.gap is None else done.gap for done in rounds.values())
 
     def _tested(self, values: Array) -> dict[str, Round]:
         """The ordinary rounds of the cases that one design is not proved to carry."""
@@ -237,7 +255,7 @@ class Search:
         joints = [self._joint(blocks[bound], None) for bound in ("upper", "lower")]
         motion, stress = self.solving.relaxed(joints)
         self.solving.check_time()
-        if not _solved(motion):
+        if not solved(motion):
             raise LimitReached(f"the solver failed ({motion.message})")
         parts, values = joints[0].parts(motion), joints[0].values(motion)
         sizes, mechanisms = np.maximum(self.scales.sizes, joints[0].sizes), self._mechanisms(parts)
@@ -248,7 +266,7 @@ class Search:
             ceilings = np.where(np.isinf(self.space.high), self.space.low + CEILING * sizes, self.space.high)
             self._pending = None
             self.floor.add(mechanisms, values, sizes, math.inf, self.solving.options.deadline, ceilings)
-        if not _solved(stress):
+        if not solved(stress):
             return self._tested(self.space.nearest(values)), 1.0
         stresses = joints[1].parts(stress)
         raw = np.minimum(joints[1].values(stress), self.space.low + CEILING * sizes)
@@ -265,7 +283,13 @@ class Search:
         row |= {"lower": lower, "upper": upper, "gap": relative_gap(lower, upper)}
         self.history.append(row | {"estimate": self._estimate, "seconds": seconds})
         expected = relative_gap(max(lower, self._estimate), upper) if self._pending else row["gap"]
-        gap = max(expected if width is None else max(width, 2 * self.gap), self.facets / FACET_SHARE)
+        self._reached = max(row["gap"], self.facets / FACET_SHARE) <= self.gap
+        self.pace.gap = self.gap
+        if (
+            width is not None
+        ):  # the gap on the cost closes in steps, or is infinite: that on the load sets the pace
+            self.pace.gap = min(self.gap, max(width, UNDECIDABLE) / 2)
+        gap = max(expected if width is None else max(width, UNDECIDABLE), self.facets / FACET_SHARE)
         self.pace.rows.append(self.history[-1] | {"gap": gap})
         if self.progress:
             self.progress(self.history[-1])
@@ -277,7 +301,7 @@ class Search:
                 "No design within the limits carries the loads: a checked mechanism collapses.",
             )
         slivers = 3 * AT_LIMIT * float(np.abs(self.space.prices * self.space.continuous) @ self.scales.sizes)
-        if self.pace.rows[-1]["gap"] <= self.gap and not self._pending:
+        if self._reached:
             asked = format_value(self.gap, "gap")
             return "converged", f"The costs are within the gap of {asked} that was asked for."
         if self.upper - self.space.cost(self.space.cheapest(self.space.prices)) <= slivers:
@@ -314,8 +338,7 @@ class Search:
         ):
             raise LimitReached(f"a finer mesh would need more than {MEMORY_LIMIT:g} GB")
         self.meshes = finer
-        widths = [done.gap for done in rounds.values() if done.gap is not None]
-        self.solving.expect(self.pace.ahead(cells), min(widths, default=None))
+        self.solving.options = replace(options, growth=self.pace.ahead(cells))
 
     def governing(self) -> dict[str, Proof]:
         """The mechanisms, judged with the strengths of the best design; or with their own, if there is none."""
@@ -328,7 +351,3 @@ class Search:
                     proof.field, laid(self.question, case, proof.field.problem, self.best.values)
                 )
         return {case: proof for case, proof in found.items() if proof.certificate.bound() is not None}
-
-
-def _solved(solution: Solution) -> bool:
-    return solution.status in ("optimal", "inaccurate", "stopped") and math.isfinite(solution.value)

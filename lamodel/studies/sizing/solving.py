@@ -15,13 +15,7 @@ from lamodel.program.form import Fallback
 from lamodel.solvers.automatic import Automatic
 from lamodel.solvers.base import Solution, Solver
 from lamodel.solvers.deadline import Interrupt
-from lamodel.solvers.highs import HiGHS
 from lamodel.studies.sizing.programme import Joint
-
-FEW_CHOICES = 60
-"""Among no more choices than this, branch and bound goes on to the very best."""
-
-LEAST_FACETS = 16
 
 
 @dataclass(eq=False)
@@ -30,7 +24,6 @@ class Solving:
 
     options: Options
     gap: float
-    width: float = 0.2  # between the two bounds on the load of one design, in the last round
 
     def check(self, catalogues: bool) -> None:
         """Refuse a solver that cannot take the programme."""
@@ -49,10 +42,6 @@ class Solving:
     @property
     def regions(self) -> int:
         return int(getattr(self.options.solver, "regions", None) or 1)
-
-    def expect(self, growth: float, width: float | None) -> None:
-        self.options = replace(self.options, growth=growth)
-        self.width = self.width if width is None else width
 
     def check_time(self, interrupted: bool = False) -> None:
         if interrupted:
@@ -87,14 +76,7 @@ class Solving:
         options.fallbacks.record(chosen, program.bound, fallbacks, solution.status == "optimal")
         return replace(solution, value=math.nan) if solution.status == "stopped" else solution
 
-    def whole(self, joint: Joint) -> Solution:
-        """The solution with one row of each catalogue. Its polygons are as fine as the meshes deserve."""
-        solver, program = self.options.solver, joint.program(whole=True)
-        if not solver.takes_integers:
-            error = max(min(self.width, 0.2) / 8, 1e-5)
-            facets = max(2 ** math.ceil(math.log2(math.pi / math.sqrt(2 * error))), LEAST_FACETS)
-            few = sum(len(own.table) for own in joint.space.catalogues) <= FEW_CHOICES
-            solver = HiGHS(facets, options=None if few else {"mip_rel_gap": self.gap / 2})
-        self.options.fallbacks.record(solver, program.bound, [], False)
-        # Half the time is kept, for the certificates of what it has found by then.
-        return solver.solve(program, time_limit=self.options.deadline.left / 2)
+
+def solved(solution: Solution) -> bool:
+    """Whether it has a point that is worth checking."""
+    return solution.status in ("optimal", "inaccurate", "stopped") and math.isfinite(solution.value)

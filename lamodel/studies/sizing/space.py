@@ -6,6 +6,7 @@ import ast
 import math
 import operator
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -47,18 +48,19 @@ class Space:
             )
         used = variables_in([model.strengths() for model in models])
         prices, self.constant = cost.parts()
-        self.expression = cost
+        self._used = set(used)
         self.variables = list(dict.fromkeys([*declared.values(), *used, *prices]))
         self.low, self.high = np.array([variable.limits for variable in self.variables]).T
         self.prices = np.array([prices.get(variable, 0.0) for variable in self.variables])
         self._check(declared, used, models[0].name)
 
     def _check(self, declared: dict[str, Variable], used: list[Variable], model: str) -> None:
+        leaders = {each.leader for each in used}
         for variable, high, price in zip(self.variables, self.high, self.prices, strict=True):
             name = variable.leader.name
             if declared.get(name) != variable.leader:
                 raise ModelError(f"The variable {name!r} belongs to another model, not to {model!r}.")
-            if variable.leader not in {each.leader for each in used}:
+            if variable.leader not in leaders:
                 raise ModelError(
                     f"The variable {name!r} stands for no strength. Give it to a criterion, a section or a "
                     "law, or remove it."
@@ -120,11 +122,29 @@ class Space:
             found[own.members] = own.table[np.abs(own.table[:, 0] - values[own.members[0]]).argmin()]
         return found
 
+    def rounded_up(self, values: Array) -> Array:
+        """The design with the cheapest choice of each catalogue that is no weaker than a blend, or its strongest."""
+        found = np.clip(values, self.low, self.high)
+        for own in self.catalogues:
+            strengths = np.array([self.variables[index] in self._used for index in own.members])
+            short = np.maximum(values[own.members] - own.table, 0) / (np.ptp(own.table, axis=0) + 1e-300)
+            shortfall = (short * strengths).sum(axis=1).round(4)
+            found[own.members] = own.table[np.lexsort((own.table @ self.prices[own.members], shortfall))[0]]
+        return found
+
+    def pinned(self, values: Array) -> Space:
+        """The space in which each catalogue is held to its choice in one design."""
+        other = copy(self)
+        other.low, other.high = (np.where(self.continuous, end, values) for end in (self.low, self.high))
+        other.catalogues, other.continuous = [], np.ones(len(self), dtype=bool)
+        return other
+
     def inside(self, values: Array, margins: Array, share: float) -> Array:
         """The values, kept from their lower limits by `margins`, and from both by this share of the range."""
-        room = np.where(np.isfinite(self.high), share * (self.high - self.low), margins)
-        top = np.where(np.isfinite(self.high), self.high - room, np.inf)
-        return np.minimum(np.maximum(values, self.low + np.minimum(margins, room)), top)
+        limited = np.isfinite(self.high)
+        room = share * np.where(limited, self.high - self.low, 0)
+        least = self.low + np.where(limited, np.minimum(margins, room), margins)
+        return np.minimum(np.maximum(values, least), self.high - room)
 
 
 def cost_of(model: Model, given: object) -> Expression:

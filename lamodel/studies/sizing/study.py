@@ -19,6 +19,7 @@ from lamodel.families.registry import family_of
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.model.unreduced import unreduced_notes
+from lamodel.result import relative_gap
 from lamodel.solvers.base import Solver
 from lamodel.studies.sizing.answer import Design, Evidence
 from lamodel.studies.sizing.cases import Question
@@ -115,10 +116,7 @@ def design(
     search = Search(
         question, solving, meshes, Scales(question, meshes, solving.options.order), pace, progress
     )
-    verdict = run_to_verdict(
-        search.run, lambda: bool(search.history) or solving.options.deadline.expired, "WIDE"
-    )
-    return _concluded(search, verdict)
+    return _concluded(search, run_to_verdict(search.run, search.begun, ""))
 
 
 def _settings(question: Question) -> set[str]:
@@ -130,7 +128,9 @@ def _concluded(search: Search, verdict: Verdict) -> Design:
     with suppress(KeyboardInterrupt):
         search.settle()
         if search.best and verdict != INTERRUPTED:
-            search.best = without_slivers(question, search.best, options)
+            spare = max(search.gap - relative_gap(search.lower, search.upper), 0) / 2
+            most = search.upper + min(spare, search.gap / 20) * abs(search.upper)
+            search.best = without_slivers(question, search.best, options, most)
     best = search.best
     if floor.cost > search.upper or (best and floor.ceilings is not None):
         raise ModelError(
@@ -150,7 +150,7 @@ def _concluded(search: Search, verdict: Verdict) -> Design:
         search.upper,
         floor.cost,
         verdict[0],
-        verdict[1].replace("WIDE", wide, 1),
+        wide * verdict[1].startswith(":") + verdict[1],
         Table(search.history, "rounds", question.model.name),
         list(dict.fromkeys(_notes(search, evidence))),
         options.deadline.seconds,
@@ -160,7 +160,7 @@ def _concluded(search: Search, verdict: Verdict) -> Design:
 
 def _notes(search: Search, evidence: Evidence) -> Iterator[str]:
     question, space, floor = search.question, search.space, search.floor
-    if search.lower > floor.cost + 1e-6 * abs(search.lower):
+    if search.lower > floor.cost:
         yield (
             "The lower figure rests on the solver's own search through the choices, and is not checked. "
             f"Checked mechanisms prove {format_value(floor.cost, 'lower')}."

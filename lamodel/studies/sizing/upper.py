@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
+from itertools import takewhile
 
 import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.engine.rounds import Options, prove
 from lamodel.errors import ModelError
+from lamodel.families.proofs import recertify
 from lamodel.families.registry import family_of
 from lamodel.fields import Problem, changed
 from lamodel.result import Proof
@@ -23,6 +25,9 @@ AT_LIMIT = 1e-5
 
 DIGITS = 6
 """Values are rounded up to as many digits as are printed, so that the design in print is the one proved."""
+
+SPARE = 0.05
+"""Of a change that is made for a margin, the share that is added in case the margin changes too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +53,11 @@ def tidied(question: Question, raw: Array, sizes: Array) -> list[Array]:
 
     A strength that cannot be zero, such as a beam's moment, keeps a sliver in both.
     """
-    space, up = question.space, Context(DIGITS, ROUND_CEILING)
+    space = question.space
     raw = space.nearest(raw)
     low, high = raw - space.low < AT_LIMIT * sizes, space.high - raw < AT_LIMIT * sizes
     lifted = np.where(low, space.low + 2 * AT_LIMIT * sizes, raw)
-    rounded = np.minimum([float(up.create_decimal(repr(value))) for value in lifted.tolist()], space.high)
+    rounded = np.minimum(_rounded_up(lifted), space.high)
     padded = np.where(space.continuous, np.where(high & ~low, space.high, rounded), raw)
     exact, movable = padded.copy(), np.flatnonzero(low & space.continuous & (padded != space.low))
     for chosen in [movable, *movable[:, None]] if len(movable) else ():
@@ -92,36 +97,65 @@ def fresh_proof(problem: Problem, options: Options) -> Proof | None:
 def certified(
     question: Question, parts: Mapping[str, Part], raw: Array, sizes: Array, options: Options
 ) -> Candidate:
-    """The first tidy design whose fields all pass; or else the last, with the best fields that it has."""
-    designs = tidied(question, raw, sizes)
-    for values in designs:
-        proofs = {}
-        try:
-            for case, part in parts.items():
-                proofs[case] = own_proof(part, laid(question, case, part.block.context.problem, values))
-                if carried(proofs[case]) < 1 and values is not designs[-1]:
-                    break
-            else:
-                break
-        except ModelError:
-            if values is designs[-1]:
-                raise
-    for case, proof in proofs.items():
-        if carried(proof) < 1 and not options.deadline.expired:
-            proofs[case] = max(proof, fresh_proof(proof.field.problem, options) or proof, key=carried)
-    return Candidate(values, proofs, designs[0])
+    """The design of a solution. A field that falls short, and not by its margin alone, is solved for afresh."""
+    found = _with_own_fields(question, parts, raw, sizes)
+    for case, proof in found.proofs.items():
+        if not (proof.certificate.ok and proof.certificate.value > 1) and not options.deadline.expired:
+            found.proofs[case] = max(proof, fresh_proof(proof.field.problem, options) or proof, key=carried)
+    return found
 
 
-def without_slivers(question: Question, design: Candidate, options: Options) -> Candidate:
-    """The design with its values exactly at their limits, if the ordinary programme proves that one too."""
+def in_proportion(question: Question, design: Candidate) -> Candidate:
+    """The design and its fields scaled together, to carry the loads with nothing to spare, if that passes.
+
+    It does wherever no fixed strength governs, and saves a solve when the margins were misjudged.
+    """
+    space, times = question.space, (1 + SPARE * abs(design.carried - 1)) / design.carried
+    follows = space.continuous & (design.exact > space.low)
+    values = np.where(follows, space.nearest(_rounded_up(times * design.values)), design.values)
+    with suppress(ModelError):
+        proofs = {
+            case: recertify(proof.field, laid(question, case, proof.field.problem, values), times)
+            for case, proof in design.proofs.items()
+        }
+        found = Candidate(values, proofs, np.where(follows, values, design.exact))
+        return found if found.carried >= 1 else design
+    return design
+
+
+def _rounded_up(values: Array) -> Array:
+    up = Context(DIGITS, ROUND_CEILING)
+    return np.array([float(up.create_decimal(repr(value))) for value in values.tolist()])
+
+
+def _with_own_fields(question: Question, parts: Mapping[str, Part], raw: Array, sizes: Array) -> Candidate:
+    """The first tidy design whose fields all pass, or else the last."""
+
+    def judged(values: Array) -> Iterator[tuple[str, Proof]]:
+        for case, part in parts.items():
+            yield case, own_proof(part, laid(question, case, part.block.context.problem, values))
+
+    *bare, padded = tidied(question, raw, sizes)
+    for values in bare:
+        with suppress(ModelError):
+            proofs = dict(takewhile(lambda pair: carried(pair[1]) >= 1, judged(values)))
+            if len(proofs) == len(parts):
+                return Candidate(values, proofs, values)
+    return Candidate(padded, dict(judged(padded)), [*bare, padded][0])
+
+
+def without_slivers(question: Question, design: Candidate, options: Options, most: float) -> Candidate:
+    """The design with its values exactly at their limits, if that is proved too for no more cost than `most`."""
     if (design.exact == design.values).all() or options.deadline.expired:
         return design
     proofs = {}
     with suppress(ModelError):
         for case, old in design.proofs.items():
             proof = fresh_proof(laid(question, case, old.field.problem, design.exact), options)
-            if proof is None or carried(proof) < 1:
+            if proof is None or carried(proof) < 0.99:
                 return design
             proofs[case] = proof
-        return Candidate(design.exact, proofs, design.exact)
+        found = Candidate(design.exact, proofs, design.exact)
+        found = found if found.carried >= 1 else in_proportion(question, found)
+        return found if found.carried >= 1 and question.space.cost(found.values) <= most else design
     return design
