@@ -9,12 +9,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass, replace
-from numbers import Real
 from typing import Any, NoReturn, TypeVar
 
 from lamodel.errors import ModelError, check_number
 
 T = TypeVar("T")
+
+_PLAIN = (float, int, str, type(None))
 
 WHAT_MAY_VARY = (
     "A variable may stand for a cohesion, an adhesion, a yield stress, a moment or a tie's strength"
@@ -261,7 +262,7 @@ def expressions_in(thing: object, depth: int = 8) -> Iterator[Expression]:
     """Those that a criterion, a section, a law or one of their fields holds."""
     if isinstance(thing, Expression):
         yield thing
-    elif depth and not isinstance(thing, Real | str | None):
+    elif depth and not isinstance(thing, _PLAIN):
         for member in _members(thing):
             yield from expressions_in(member, depth - 1)
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 from scipy import sparse
@@ -42,9 +43,11 @@ class Parametric:
     def change(self, builder: ProgramBuilder, unit: float) -> Array:
         """(rows,) what another writing of the programme adds to the offsets, in the scales of this one."""
         ours, theirs = self.form, _form(builder)
-        if (ours.size, ours.cone_blocks) != (theirs.size, theirs.cone_blocks):
-            names = [block.name for block in set(ours.cone_blocks) ^ set(theirs.cone_blocks)]
-            raise NotAffine(min(names, default="variables"))
+        for block, other in zip_longest(ours.cone_blocks, theirs.cone_blocks):
+            if not (block and other) or (block.cone, block.count) != (other.cone, other.count):
+                raise NotAffine((block or other).name)
+        if ours.size != theirs.size:
+            raise NotAffine("variables")
         parts = ("indptr", "indices", "data")
         if unit == self.unit and all(
             np.array_equal(*(getattr(f.matrix, p) for f in (ours, theirs))) for p in parts

@@ -147,7 +147,7 @@ def proved_lower(design: Design, residuals: dict[str, float]) -> float:
             raise ModelError(f"A field of the load case {cut.case!r} is not the mechanism of such a model.")
         cuts.append(
             cut_of(
-                question, cut.case, on_new_problem(model, cut.mechanism), cut.point, cut.steps, cut.together
+                question, cut.case, on_new_problem(model, cut.mechanism), cut.point, cut.step
             )
         )
         _keep_greatest(residuals, cuts[-1].certificate.residuals)

@@ -24,64 +24,63 @@ from lamodel.fields import Field, changed
 from lamodel.studies.sizing.cases import Question
 from lamodel.studies.sizing.space import Space
 
-ROUNDING = 1e-13
+ROUNDING = 2e-14
 """The share of a dissipation that its sum may hide, beside that of the mechanism's residuals."""
 
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """`slopes @ design >= need`, from a mechanism that is certified at `point` and a step to each side.
+    """`slopes @ design >= need`, from a mechanism that is certified at `point` and about it.
 
-    With `together`, one step forward serves for all the variables, which loses nothing if D is linear.
+    Each variable in turn steps back by the share `step` of its height above its lower limit. Then all step
+    forward together.
     """
 
     case: str
     mechanism: Field
     point: Array
-    steps: Array
-    together: bool
+    step: float
     slopes: Array
     need: float
     loss: float  # what curvature and rounding took from `need`; the loads' power is the unit of all three
     certificate: Certificate  # at `point`
 
 
-def cut_of(
-    question: Question, case: str, mechanism: Field, point: Array, steps: Array, together: bool
-) -> Cut:
+def cut_of(question: Question, case: str, mechanism: Field, point: Array, step: float) -> Cut:
     """Certify the mechanism about a point within the limits, or refuse it."""
     space, given, certifier = question.space, mechanism.problem, certifier_of(question.cases[case])
     free = sorted({index for own in space.sets(question.cases[case]) for index in own})
+    steps = step * (point - space.low)
     within = (space.low <= point) & (point <= space.high)
-    clear = (steps > 0) & (space.low <= point - steps) & (point + steps <= space.high)
-    if not (within.all() and clear[free].all()):
+    if not (0 < step < 1 and within.all() and ((steps > 0) & (point + steps <= space.high))[free].all()):
         raise ModelError("A mechanism is judged at strengths that are outside the limits.")
     found: list[Certificate] = []
 
     def dissipated(moved: Sequence[int], sign: int) -> float:
         values = point + sign * steps * np.isin(np.arange(len(space)), moved)
-        problem = certifier.restated(given, question.loaded(case, values))
+        problem = certifier.problem(question.loaded(case, values), given.mesh, given.order)
         found.append(certificate := certifier.certify(changed(mechanism, problem=problem)))
         if not (certificate.ok and certificate.side == 1):
-            raise ModelError(
-                f"The mechanism does not meet: {', '.join(certificate.failures) or 'its loads'}."
-            )
+            unmet = ", ".join(certificate.failures) or "its loads"
+            raise ModelError(f"The mechanism does not meet: {unmet}.")
         return certificate.powers[0] + certificate.doubts[0]
 
     here, slopes = dissipated([], 0), np.zeros(len(space))
-    falls = {index: here - dissipated([index], -1) for index in free}
-    blocks = [free] if together and free else [[index] for index in free]
-    rises = [dissipated(block, 1) - here for block in blocks]
-    noise = 2 * max((ROUNDING + max(each.residuals.values())) * each.powers[0] for each in found)
-    loss = noise
-    for block, rise in zip(blocks, rises, strict=True):
-        # No tangent is steeper than these slopes, and `spare` is the most that all fall short of them by.
-        slopes[block] = np.array([falls[index] + noise for index in block]) / steps[block]
-        spare = abs(float(slopes[block] @ steps[block]) - rise) + noise
-        loss += spare * float(((point - space.low)[block] / steps[block]).max())
+    falls, rise = np.array([here - dissipated([index], -1) for index in free]), dissipated(free, 1) - here
+    noise = 2 * max(roughness(each) * each.powers[0] for each in found)
+    # No tangent is steeper than these slopes. Over the steps, it falls short of them by `spare` at most, all
+    # told; and no design is more than 1 / step steps back.
+    slopes[free] = (falls + noise) / steps[free]
+    spare = abs(float((falls + noise).sum()) - rise) + noise
+    loss = noise + spare / step
     power = min(sum(each.powers[1:]) - sum(each.doubts[1:]) for each in found)
     need = power - here - loss + math.fsum(slopes * point)
-    return Cut(case, mechanism, point, steps, together, slopes / power, need / power, loss / power, found[0])
+    return Cut(case, mechanism, point, step, slopes / power, need / power, loss / power, found[0])
+
+
+def roughness(certificate: Certificate) -> float:
+    """The share of a mechanism's dissipation that may be noise, and so spoil a difference."""
+    return ROUNDING + max(certificate.residuals.values(), default=0.0)
 
 
 def proved_cost(space: Space, cuts: Sequence[Cut], weights: Array) -> float:

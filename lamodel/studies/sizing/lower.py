@@ -11,18 +11,21 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.cones import NONNEGATIVE, ZERO
 from lamodel.errors import ModelError
-from lamodel.fields import Field
 from lamodel.program.builder import ProgramBuilder
 from lamodel.program.form import StandardForm
+from lamodel.result import Proof
 from lamodel.solvers.clarabel import Clarabel
 from lamodel.solvers.deadline import Deadline
 from lamodel.studies.sizing.cases import Question
-from lamodel.studies.sizing.cuts import Cut, cut_of, proved_cost, rules_out
+from lamodel.studies.sizing.cuts import Cut, cut_of, proved_cost, roughness, rules_out
 from lamodel.studies.sizing.programme import add_design
 from lamodel.studies.sizing.space import Space
 
-LEAST_POINT, SHORT_STEP = 0.05, 1e-4
-"""As shares of a variable's size: where a linear dissipation is sampled, and the step along a curved one."""
+LONG_STEP, SHORT_STEP = 0.3, 1e-4
+"""A long step is the less spoilt by noise, and a short one by the curvature of the dissipation."""
+
+SMOOTH = 1e-12
+"""A mechanism that is no rougher takes the short step at once."""
 
 LINEAR_LOSS = 1e-5
 """A cut that loses more by long steps has a curved dissipation."""
@@ -56,7 +59,7 @@ class LowerBound:
 
     def add(
         self,
-        mechanisms: Mapping[str, Field],
+        mechanisms: Mapping[str, Proof],
         optimum: Array,
         sizes: Array,
         enough: float,
@@ -76,18 +79,17 @@ class LowerBound:
             weights, rival = _weights(space, cuts, sizes, ceilings)
             if ceilings is not None:
                 if rules_out(space, cuts, weights, ceilings):
-                    self.cuts, self.weights, self.ceilings = cuts, weights, ceilings
-                    weights = weights * _greatest_multiple(space, cuts, weights)
-                    self.weights = weights
+                    self.cuts, self.ceilings = cuts, ceilings
+                    self.weights = weights * _greatest_multiple(space, cuts, weights)
                     break
-                found = min((cut.need - cut.slopes @ rival for cut in cuts), default=0.0)
+                found = max((cut.need - cut.slopes @ rival for cut in cuts), default=0.0)
             elif (found := proved_cost(space, cuts, weights)) > self.cost:
                 self.cuts, self.weights = list(cuts), weights
             if found >= enough or deadline.expired or (found <= before and attempt > 2) or not cuts:
                 break
             before = found
-            if attempt or self.curved.issuperset(mechanisms):
-                jitter = 3 * SHORT_STEP * random.uniform(-1, 1, len(space))
+            if attempt or all(cut.step == SHORT_STEP for cut in cuts[-len(mechanisms) :]):
+                jitter = 10 * SHORT_STEP * random.uniform(-1, 1, len(space))  # to step off any kink
                 point = (optimum + TOWARD_RIVAL * (rival - optimum)) * (1 + jitter)
         kept = self.weights > 1e-12 * self.weights.max(initial=0)
         self.cuts, self.weights = (
@@ -95,18 +97,17 @@ class LowerBound:
             self.weights[kept],
         )
 
-    def _cut(self, case: str, mechanism: Field, near: Array, sizes: Array, closely: bool) -> Cut:
-        space = self.question.space
-        if not closely and case not in self.curved:
-            point = space.inside(near, LEAST_POINT * sizes, 0.25)
-            steps = np.minimum(point - space.low, space.high - point) / 2
-            cut = cut_of(self.question, case, mechanism, point, steps, together=True)
+    def _cut(self, case: str, mechanism: Proof, near: Array, sizes: Array, closely: bool) -> Cut:
+        space, rough = self.question.space, roughness(mechanism.certificate)
+        if rough > SMOOTH and not closely and case not in self.curved:
+            point = space.inside(near, 0.05 * sizes, LONG_STEP)
+            cut = cut_of(self.question, case, mechanism.field, point, LONG_STEP)
             if cut.loss < LINEAR_LOSS:
                 return cut
             self.curved.add(case)
-        point = space.inside(near, 2 * SHORT_STEP * sizes, 2 * SHORT_STEP)
-        steps = np.minimum(SHORT_STEP * sizes, np.minimum(point - space.low, space.high - point) / 2)
-        return cut_of(self.question, case, mechanism, point, steps, together=False)
+        least = min(max(2e-4, 1e8 * rough), 0.05)  # nearer to its lower limit, a variable's step is all noise
+        point = space.inside(near, least * sizes, least)
+        return cut_of(self.question, case, mechanism.field, point, SHORT_STEP)
 
 
 def _greatest_multiple(space: Space, cuts: list[Cut], weights: Array) -> float:

@@ -68,9 +68,8 @@ def blocks_of(question: Question, case: str, mesh: Mesh, order: int | None, base
     space, family = question.space, family_of(question.cases[case])
     sets = space.sets(question.cases[case])
 
-    def laid(values: Array, like: Problem | None = None) -> Problem:
-        model = question.loaded(case, values)
-        problem = family.problem(model, mesh, order) if like is None else family.restated(like, model)
+    def laid(values: Array) -> Problem:
+        problem = family.problem(question.loaded(case, values), mesh, order)
         family.rescale(problem, 1.0, True)
         return problem
 
@@ -81,7 +80,7 @@ def blocks_of(question: Question, case: str, mesh: Mesh, order: int | None, base
     changes: dict[str, list[Array]] = {bound: [] for bound in BOUNDS}
     try:
         for step in steps:
-            moved = laid(base + step, problem)
+            moved = laid(base + step)
             for bound in BOUNDS:
                 other = family.formulate(moved, bound)
                 changes[bound].append(forms[bound].change(other.builder, other.unit))

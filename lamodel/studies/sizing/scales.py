@@ -33,7 +33,9 @@ class Scales:
     def _set(self, sizes: Array, values: Array) -> None:
         room = self.space.high - self.space.low
         self.sizes = np.where(room > 0, np.minimum(sizes, room), 1.0)
-        self.base = self.space.inside(values, LEAST_BASE * self.sizes, LEAST_BASE)
+        # No two are equal, for a formulation may write the rows of equal strengths as one group.
+        heights = self.space.inside(values, LEAST_BASE * self.sizes, LEAST_BASE) - self.space.low
+        self.base = self.space.low + heights * np.random.default_rng(1).uniform(0.99, 1, len(heights))
 
     def follow(self, values: Array, natural: Array) -> bool:
         """Move to a solver's values, and say whether they were so far off that it should solve again.

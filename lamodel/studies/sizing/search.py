@@ -18,7 +18,6 @@ from lamodel.engine.rounds import Outcome, Round, solve_round
 from lamodel.engine.search import LimitReached
 from lamodel.engine.solve import LEAST_GROWTH, MEMORY_LIMIT, Verdict
 from lamodel.families.proofs import recertify
-from lamodel.fields import Field
 from lamodel.meshing.mesh import Mesh
 from lamodel.result import Proof, relative_gap
 from lamodel.solvers.base import Solution
@@ -133,7 +132,7 @@ class Search:
         self._estimate = joints[0].cost(found[0].value)
         parts = joints[0].parts(found[0])
         mechanisms = self._mechanisms(parts)
-        enough = self._estimate - 0.03 * self.gap * abs(self._estimate)
+        enough = self._estimate - 0.1 * self.gap * abs(self._estimate)
         deadline, sizes = self.solving.options.deadline, self.scales.sizes
         self._pending = partial(
             self.floor.add, mechanisms, joints[0].values(found[0]), sizes, enough, deadline
@@ -178,7 +177,7 @@ class Search:
         if design.carried >= 1 and self.space.cost(design.values) <= self.upper:
             self.best = design
 
-    def _mechanisms(self, parts: Mapping[str, Part]) -> dict[str, Field]:
+    def _mechanisms(self, parts: Mapping[str, Part]) -> dict[str, Proof]:
         """Those that pass, of the cases that govern."""
         most, found = max(part.price for part in parts.values()), {}
         for case, part in parts.items():
@@ -187,15 +186,15 @@ class Search:
                     proof = part.block.context.proof(part.x, part.duals)
                 if proof.certificate.bound() is not None:
                     found[case] = proof
-        self.mechanisms = found
-        return {case: proof.field for case, proof in found.items()}
+        self.mechanisms = dict(found)
+        return found
 
     def _rounds(
         self,
         proofs: Mapping[str, Proof],
         stresses: Mapping[str, Part],
         motions: Mapping[str, Part],
-        mechanisms: Mapping[str, Field],
+        mechanisms: Mapping[str, Proof],
     ) -> dict[str, Round]:
         """The two fields of each case that holds either programme back, with the strengths of one design."""
         rounds, self.facets = {}, 0.0
@@ -207,7 +206,7 @@ class Search:
             static = Outcome(proof=proof if proof.certificate.ok else None)
             static.activity = stresses[case].activity() if stresses else None
             kinematic = Outcome()
-            if case in mechanisms and (moved := recertify(mechanisms[case], problem)).certificate.ok:
+            if case in mechanisms and (moved := recertify(mechanisms[case].field, problem)).certificate.ok:
                 kinematic = Outcome(proof=moved, activity=motions[case].activity())
                 self.mechanisms[case] = moved
             self.facets = max(self.facets, facet_share(static.proof, kinematic.proof))
@@ -346,8 +345,9 @@ class Search:
             return self.mechanisms
         found = {}
         for case, proof in self.mechanisms.items():
+            problem = self.best.proofs[case].field.problem
             with suppress(ValueError):
-                found[case] = recertify(
-                    proof.field, laid(self.question, case, proof.field.problem, self.best.values)
-                )
+                if problem.mesh is not proof.field.problem.mesh:
+                    problem = laid(self.question, case, proof.field.problem, self.best.values)
+                found[case] = proof if problem is proof.field.problem else recertify(proof.field, problem)
         return {case: proof for case, proof in found.items() if proof.certificate.bound() is not None}

@@ -75,7 +75,7 @@ def laid(question: Question, case: str, like: Problem, values: Array) -> Problem
     family, model = family_of(like.model), question.loaded(case, values)
     if not values.all():
         family.check_meaning(model, like.mesh)
-    problem = family.restated(like, model)
+    problem = family.problem(model, like.mesh, like.order)
     family.rescale(problem, 1.0, True)
     return problem
 
@@ -137,7 +137,7 @@ def _with_own_fields(question: Question, parts: Mapping[str, Part], raw: Array, 
 
     *bare, padded = tidied(question, raw, sizes)
     for values in bare:
-        with suppress(ModelError):
+        with suppress(ValueError):  # a strength of zero may be refused, or lay the model out in another way
             proofs = dict(takewhile(lambda pair: carried(pair[1]) >= 1, judged(values)))
             if len(proofs) == len(parts):
                 return Candidate(values, proofs, values)
