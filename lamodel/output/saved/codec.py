@@ -31,6 +31,7 @@ from lamodel.criteria import (
     sections,
     states,
     stored,
+    ties,
 )
 from lamodel.errors import ModelError
 from lamodel.families.certifiers import REGISTERED
@@ -100,6 +101,7 @@ RECORDS: dict[str, type] = {
     "BeamSection": sections.BeamSection,
     "ShellSection": sections.ShellSection,
     "PlateSection": plates.PlateSection,
+    "Tie": ties.Tie,
     "Linear": linear.Linear,
     "Stored": stored.Stored,
     "State": states.StressState,
@@ -108,6 +110,7 @@ RECORDS: dict[str, type] = {
     "Bonded": laws.Bonded,
     "Smooth": laws.Smooth,
     "Friction": laws.Friction,
+    "Embedded": laws.Embedded,
     "Pressure": actions.Pressure,
     "Traction": actions.Traction,
     "Hydrostatic": actions.Hydrostatic,
@@ -248,7 +251,7 @@ class Decoder:
         for tag, member in members.items():
             name = names[tag]
             vars(model)[name] = list(member) if isinstance(vars(model)[name], list) else member
-        for listed in (model.bodies, model.platens):
+        for listed in (model.bodies, model.members, model.platens):
             if [part.index for part in listed] != list(range(len(listed))):
                 raise ModelError("It is damaged: its bodies or platens are out of order.")
         return model
