@@ -36,6 +36,7 @@ class Tie(Section):
     setting: ClassVar[str] = "frame"
     layered: ClassVar[bool] = False
     area: ClassVar[float] = 1.0  # its unit weight is for each unit of length
+    variable_fields = ("tension", "compression")
 
     def __post_init__(self) -> None:
         check_field(self, "tension", check_number, "The strength in tension of a Tie", least=0)

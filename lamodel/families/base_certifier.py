@@ -108,6 +108,24 @@ class Certifier(ABC, Generic[P, S, M]):
             return self.certify_stress(field, tolerance)
         return self.certify_mechanism(cast(M, field), tolerance)
 
+    def restated(self, problem: P, model: Model) -> P:
+        """The problem of a model that differs from this problem's in the sizes of its strengths alone.
+
+        A design asks for many of them. By default each is laid on the mesh anew.
+
+        Parameters
+        ----------
+        problem : problem
+            As the method `problem` made it.
+        model : Model
+            With the same bodies, supports and loads.
+
+        Returns
+        -------
+        problem
+        """
+        return self.problem(model, problem.mesh, problem.order)
+
     def check_meaning(self, model: Model, mesh: Mesh) -> None:
         """Refuse a model that could be solved, but not as the one that its author meant.
 

@@ -241,6 +241,8 @@ class Embedded(Law):
     axial: float | Linear
     lateral: float | Linear = 0.0
 
+    variable_fields = ("axial", "lateral")
+
     def __post_init__(self) -> None:
         remedy = "Give a great number for a member that does not slip."
         for name in ("axial", "lateral"):

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from lamodel.certificate.bounds import Certificate
 from lamodel.families.base_certifier import Certifier
 from lamodel.families.members.certificate import certify_forces, certify_motion, recession
 from lamodel.families.members.checks.covering import check_covers
 from lamodel.families.members.checks.meaning import check_meaning
+from lamodel.families.members.discrete.chain import Chain
+from lamodel.families.members.discrete.loads import MemberLoads
 from lamodel.families.members.discrete.problem import Forces, MemberProblem, Motion
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
@@ -17,6 +21,11 @@ class MemberCertifier(Certifier[MemberProblem, Forces, Motion]):
 
     def problem(self, model: Model, mesh: Mesh, order: int | None) -> MemberProblem:
         return MemberProblem.of(model, mesh, order)
+
+    def restated(self, problem: MemberProblem, model: Model) -> MemberProblem:
+        chain = Chain(model, problem.mesh)
+        restraints = replace(problem.restraints, chain=chain)
+        return replace(problem, model=model, chain=chain, loads=MemberLoads.on(chain), restraints=restraints)
 
     def check_mesh(self, model: Model, mesh: Mesh) -> None:
         check_covers(model, mesh)

@@ -178,8 +178,8 @@ class Chain:
         """A section of each kind, with the cells of that kind."""
         sections = [body.criterion for body in self.model.bodies]
         kinds = np.array([section.kind for section in sections])
-        for kind, first in zip(*np.unique(kinds, return_index=True), strict=True):
-            yield sections[first], np.flatnonzero(kinds[self.mesh.body] == kind)
+        for first in np.sort(np.unique(kinds, return_index=True)[1]):  # in an order that no strength changes
+            yield sections[first], np.flatnonzero(kinds[self.mesh.body] == kinds[first])
 
     def select(self, target: Place | Body) -> tuple[Array, Array]:
         """The cells that lie in a place, and the ends at its lone points."""
