@@ -146,8 +146,14 @@ class VariableVerbs(ModelContents):
                 raise ModelError(f"{owner}: {error.message}", part.where) from None
 
         other = self.copy()
-        other.bodies = [placed(body, "criterion", f"The body {body.name!r}") for body in self.bodies]
-        other.interfaces = [placed(each, "law", "An interface") for each in self.interfaces]
+        other.bodies, other.members = (
+            [placed(body, "criterion", f"The body {body.name!r}") for body in own]
+            for own in (self.bodies, self.members)
+        )
+        other.interfaces, other.member_interfaces = (
+            [placed(each, "law", "An interface") for each in own]
+            for own in (self.interfaces, self.member_interfaces)
+        )
         other.variables, other.cost, other.cases = {}, None, {}
         return other
 
@@ -156,7 +162,8 @@ class VariableVerbs(ModelContents):
 
         :meta private:
         """
-        return [*(body.criterion for body in self.bodies), *(each.law for each in self.interfaces)]
+        laws = [each.law for each in (*self.interfaces, *self.member_interfaces)]
+        return [*(body.criterion for body in (*self.bodies, *self.members)), *laws]
 
     def variables_used(self) -> list[Variable]:
         """Those that stand in some strength.

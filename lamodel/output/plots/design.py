@@ -63,7 +63,7 @@ def draw(design: Design, figure: FigureBase) -> None:
     question, shown = design.evidence.question, _shown(design)
     case, result = next(iter(design.results.items()))
     canvas, mesh = Canvas.flat(figure.add_subplot()), result.mesh
-    axes, bodies = canvas.axes, question.cases[case].bodies
+    axes, bodies = canvas.axes, [*question.cases[case].bodies, *question.cases[case].members]
     names = [
         tuple(dict.fromkeys(each.leader.name for each in variables_in(body.criterion))) for body in bodies
     ]

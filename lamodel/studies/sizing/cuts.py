@@ -58,7 +58,7 @@ def cut_of(question: Question, case: str, mechanism: Field, point: Array, step: 
 
     def dissipated(moved: Sequence[int], sign: int) -> float:
         values = point + sign * steps * np.isin(np.arange(len(space)), moved)
-        problem = certifier.problem(question.loaded(case, values), given.mesh, given.order)
+        problem = certifier.restated(given, question.loaded(case, values))
         found.append(certificate := certifier.certify(changed(mechanism, problem=problem)))
         if not (certificate.ok and certificate.side == 1):
             unmet = ", ".join(certificate.failures) or "its loads"
