@@ -126,6 +126,9 @@ class Expression:
             "a cost must be linear: variables may only be added, and multiplied by numbers."
         )
 
+    def __format__(self, _: str) -> str:
+        return repr(self)
+
     def __repr__(self) -> str:
         terms, constant = self.parts()
         words = [each.name if times == 1 else f"{times:.10g}*{each.name}" for each, times in terms.items()]

@@ -8,6 +8,7 @@ from lamodel.cones import ConicSet
 from lamodel.model.model import Model
 from lamodel.model.parts import Body, Platen
 from lamodel.model.places import Place
+from lamodel.variables import Expression
 
 
 def as_typed(thing: object) -> str:
@@ -18,7 +19,7 @@ def as_typed(thing: object) -> str:
         return f"{thing:.10g}"
     if isinstance(thing, tuple):
         return f"({', '.join(map(as_typed, thing))})"
-    if isinstance(thing, Place | str | int | None):
+    if isinstance(thing, Place | Expression | str | int | None):
         return repr(thing)
     if not is_dataclass(thing):
         return type(thing).__name__ if type(thing).__repr__ is object.__repr__ else repr(thing)

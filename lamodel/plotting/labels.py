@@ -15,6 +15,7 @@ from lamodel.model.parts import Body
 from lamodel.model.places import Place
 from lamodel.model.settings import Setting
 from lamodel.plotting.units import FORCE, LENGTH, MOMENT, STRESS, UNIT_WEIGHT, Dimension, Units
+from lamodel.variables import Expression, varies
 
 _STRESSES = {"c": "c", "tension": "tension", "yield_stress": "yield stress", "adhesion": "adhesion"}
 _STRESSES |= {"k": "k", "sigma_ci": "σci"}  # noqa: RUF001
@@ -64,7 +65,9 @@ def strength(law: object, units: Units) -> str:
         value = getattr(law, field.name)
         if not (field.repr and field.init) or repr(value) == repr(field.default):
             continue
-        if field.name in _STRESSES and isinstance(value, int | float | Linear):
+        if varies(value) and isinstance(value, Expression | Linear | tuple):
+            parts.append(f"{_STRESSES.get(field.name, field.name)} = {as_typed(value)}")
+        elif field.name in _STRESSES and isinstance(value, int | float | Linear):
             parts.append(f"{_STRESSES[field.name]} = {_stress(value, units)}")
         elif field.name in _ANGLES and isinstance(value, int | float):
             parts.append(f"{_ANGLES[field.name]} = {value:.6g}°")

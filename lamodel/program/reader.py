@@ -264,7 +264,9 @@ class ParsedModel:
         if member.fixed and (member.value is None or not math.isfinite(member.value)):
             raise SolverError(f"{name} is fixed at {member.value}. Give it a number: fix(value).")
         if not member.fixed and not member.is_continuous():
-            if self._integers is None or not member.is_integer() or scale != 1:
+            built = self._map.form  # a variable of a field is in scaled units, and is never whole
+            apart = column >= built.size or (column != LOAD_FACTOR and built.region[column] == SHARED)
+            if self._integers is None or not (member.is_integer() and apart):
                 raise SolverError(
                     f"{name} is not continuous, which a convex solver cannot take. Relax it, or give "
                     "program.pyomo to one that can, with Pyomo's SolverFactory. The solver 'highs' takes "

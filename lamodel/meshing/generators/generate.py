@@ -55,6 +55,7 @@ def generate(model: Model, elements: int | None = None, *, fans: bool = True) ->
     """
     if elements is not None:
         elements = check_integer(elements, "The number of elements", most=MOST_CELLS[model.setting.cells])
+    model = model.substituted() if model.variables else model  # a mesh serves for any strengths
     return _mesher(model).generate(model, elements, fans)
 
 

@@ -22,7 +22,7 @@ from lamodel.plotting.rounding import answer
 from lamodel.plotting.style import FAINT, FILLS, INK, LOWER, literal
 from lamodel.result import relative_gap
 from lamodel.studies.sizing.answer import Design
-from lamodel.table import Table
+from lamodel.table import Record, Table
 from lamodel.variables import variables_in
 
 MOST_LABELS = 24
@@ -59,7 +59,7 @@ def _shown(design: Design) -> dict[str, str]:
 
 
 def draw(design: Design, figure: FigureBase) -> None:
-    """The structure, with the variables of each body. A member is as wide as it is strong."""
+    """The structure, with the variables of each body. A member is the wider for its plastic moment."""
     question, shown = design.evidence.question, _shown(design)
     case, result = next(iter(design.results.items()))
     canvas, mesh = Canvas.flat(figure.add_subplot()), result.mesh
@@ -68,12 +68,16 @@ def draw(design: Design, figure: FigureBase) -> None:
         tuple(dict.fromkeys(each.leader.name for each in variables_in(body.criterion))) for body in bodies
     ]
     groups = list(dict.fromkeys(filter(None, names)))
-    sizes = [max((design.values[name] for name in own), default=0.0) for own in names]
+    made = question.space.model(question.cases[case], np.asarray(design.evidence.values))
+    sizes = [
+        each.criterion.capacities[1] if isinstance(each.shape, Member) else 0.0
+        for each in (*made.bodies, *made.members)
+    ]
     labelled = set()
     for body, own, size in zip(bodies, names, sizes, strict=True):
         if isinstance(body.shape, Member):
             points = body.shape.points(np.linspace(0, 1, 41))
-            width = 1 + 7 * size / (max(sizes) or 1) if own else 1.5
+            width = 1.5 + 5 * size / (max(sizes) or 1)
             axes.plot(*points.T, color=LOWER if own else FAINT, lw=width, solid_capstyle="butt", zorder=3)
             spot, (across, up) = points[20], np.abs(points[21] - points[19])
             offset, align = (
@@ -91,18 +95,9 @@ def draw(design: Design, figure: FigureBase) -> None:
         ):
             labelled.add(own)
             text = literal("\n".join(f"{name}: {shown[name]}" for name in own))
-            turned = {"rotation": 90} if len(groups) > 8 and align[1] == "bottom" else {}
-            axes.annotate(
-                text,
-                spot,
-                offset,
-                textcoords="offset points",
-                ha=align[0],
-                va=align[1],
-                size=8,
-                zorder=5,
-                **turned,
-            )
+            turn = 90 if len(groups) > 8 and align[1] == "bottom" else 0
+            style: Record = {"ha": align[0], "va": align[1], "size": 8, "zorder": 5, "rotation": turn}
+            axes.annotate(text, spot, offset, textcoords="offset points", **style)
     low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
     room = (high - low).max() * (0.08 if any(isinstance(body.shape, Member) for body in bodies) else 0.02)
     axes.update_datalim([low - room, high + room])
@@ -144,6 +139,7 @@ def draw_values(design: Design, figure: FigureBase) -> None:
         xlim=(None, reach), ylim=(len(rows) - 0.4, -0.6), xlabel="value, with a mark at each limit or choice"
     )
     axes.set_title(heading(design))
+    axes.set_axisbelow(True)
     axes.grid(True, axis="x")
 
 

@@ -73,6 +73,11 @@ def encode_design(design: Design, encode: Encoder) -> Record:
     return saved
 
 
+def _decode_cut(saved: Record, decode: Decoder) -> Cut:
+    mechanism = decode_field(saved.pop("mechanism"), "kinematic", decode)
+    return Cut(mechanism=mechanism, **{name: decode(value) for name, value in saved.items()})
+
+
 def design_of(contents: Contents) -> SavedDesign:
     saved, decode = contents.document["design"], Decoder(contents.document["objects"], contents.arrays)
     question = Question(**{name: decode(value) for name, value in saved["question"].items()})
@@ -82,22 +87,15 @@ def design_of(contents: Contents) -> SavedDesign:
             case: Proof(decode_field(own, side, decode), decode(own["certificate"]))
             for case, own in saved[name].items()
         }
-    members["cuts"] = [
-        Cut(
-            **{
-                name: decode_field(value, "kinematic", decode) if name == "mechanism" else decode(value)
-                for name, value in own.items()
-            }
-        )
-        for own in saved["cuts"]
-    ]
+    members["cuts"] = [_decode_cut(dict(own), decode) for own in saved["cuts"]]
     notes = list(saved["notes"])
     if contents.altered:
         notes.append("The file has been altered since it was written. Do not rely on this design.")
     figures = {name: decode(saved[name]) for name in FIGURES}
+    figures |= {name: float(figures[name]) for name in FIGURES[:3]}
     return SavedDesign(
         Evidence(question, **members),
-        **figures | {name: float(figures[name]) for name in FIGURES[:3]},
+        **figures,
         history=Table(decode(saved["history"]), "rounds", question.model.name),
         notes=notes,
         versions=contents.document["versions"],
@@ -145,11 +143,7 @@ def proved_lower(design: Design, residuals: dict[str, float]) -> float:
         model = question.loaded(cut.case, cut.point)
         if not isinstance(cut.mechanism, certifier_of(model).mechanism):
             raise ModelError(f"A field of the load case {cut.case!r} is not the mechanism of such a model.")
-        cuts.append(
-            cut_of(
-                question, cut.case, on_new_problem(model, cut.mechanism), cut.point, cut.step
-            )
-        )
+        cuts.append(cut_of(question, cut.case, on_new_problem(model, cut.mechanism), cut.point, cut.step))
         _keep_greatest(residuals, cuts[-1].certificate.residuals)
     proved = proved_cost(space, cuts, evidence.weights)
     if design.status == "infeasible":

@@ -153,7 +153,7 @@ class Design(Displayed):
 
     @property
     def tables(self) -> list[Table]:
-        """What a report lists before the model's data: the limits of the variables, the cases and the rounds."""
+        """What a report lists before the model's data: the variables' limits, the cases and the rounds."""
         space = self.evidence.question.space
         limits = [
             {"variable": each.name, "from": each.limits[0], "to": each.limits[1]}

@@ -65,7 +65,11 @@ class Question:
 
         The design carries the case if and only if the load factor of this model is at least 1.
         """
-        model = self.space.model(self.cases[case], values)
+        try:
+            model = self.space.model(self.cases[case], values)
+        except ModelError as error:
+            advice = "The limits or the choices of its variables allow that: narrow them."
+            raise ModelError(f"{error.message} {advice}", error.where) from None
         parts = {name: model.factors.get(name, (0.0, 1.0)) for name in model.loads}
         model.factors = {name: (0.0, held + self.factor * own) for name, (held, own) in parts.items()}
         return (model if self.safety == 1 else model.weakened(self.safety)).all_variable()

@@ -118,7 +118,7 @@ def _greatest_multiple(space: Space, cuts: list[Cut], weights: Array) -> float:
 
 
 def _weights(space: Space, cuts: list[Cut], sizes: Array, ceilings: Array | None) -> tuple[Array, Array]:
-    """The multipliers of the cuts, and the design, in the least cost; with `ceilings`, the least shortfall."""
+    """The cuts' multipliers and the design, in the least cost; with `ceilings`, the least shortfall."""
     if not cuts:
         return np.zeros(0), space.low
     builder, none = ProgramBuilder(), np.zeros(1)

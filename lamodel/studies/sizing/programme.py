@@ -184,7 +184,7 @@ class Joint:
             self.builder.add_rows("cost", ZERO, [(self.strengths, prices), (LOAD_FACTOR, -1.0)], np.zeros(1))
 
     def pinned(self, values: Array, load: float | None, budget: float = np.inf) -> Joint:
-        """The programme for the choices of one design, in which the other variables cost no more than `budget`."""
+        """The programme with the choices of one design, and with a cost of no more than `budget`."""
         space, joint = (
             self.space,
             Joint(self.space.pinned(values), self.blocks, self.sizes, load, self._regions),
@@ -221,7 +221,7 @@ class Joint:
         return columns
 
     def _copies(self, number: int, block: Block, slopes: sparse.coo_array, first: int) -> Array:
-        """The column for each entry of `slopes`: the strength's own, or that of its copy in the row's cell."""
+        """The column for each entry of `slopes`: the strength's own, or its copy's in the row's cell."""
         count, places, matrix = len(self.space), self.strengths[slopes.col], block.matrix
         cones = np.repeat(*np.transpose([(g.cone.size, g.count) for g in block.builder.rows]))
         cone = np.repeat(np.arange(len(cones)), cones)

@@ -23,7 +23,7 @@ SLIGHT = 1e-12
 
 
 class Scales:
-    """`sizes` are typical of each variable's height above its lower limit, and `base` is a design near the best."""
+    """`sizes` are typical of each variable's height above its lower limit. `base` is near the best design."""
 
     def __init__(self, question: Question, meshes: dict[str, Mesh], order: int | None) -> None:
         self.space = space = question.space
@@ -67,6 +67,6 @@ def _guess(question: Question, case: str, mesh: Mesh, order: int | None) -> floa
     with suppress(ModelError), np.errstate(all="ignore"):
         model = question.loaded(case, np.minimum(space.low + SLIGHT, space.high))
         factor = family.least_factor(family.problem(model, mesh, order))
-        if 0 < factor < SLIGHT**0.25:
-            return SLIGHT / factor
+        if 0 < factor < SLIGHT**0.5:  # or else something other than a variable may be the weakest
+            return (max(space.low.min(), 0) + SLIGHT) / factor
     return 0.0

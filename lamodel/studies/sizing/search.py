@@ -11,12 +11,11 @@ from functools import partial
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.engine.adapt import next_mesh
 from lamodel.engine.facets import FACET_SHARE, facet_share
 from lamodel.engine.pace import Pace
-from lamodel.engine.rounds import Outcome, Round, solve_round
+from lamodel.engine.rounds import Round, solve_round
 from lamodel.engine.search import LimitReached
-from lamodel.engine.solve import LEAST_GROWTH, MEMORY_LIMIT, Verdict
+from lamodel.engine.solve import Verdict
 from lamodel.families.proofs import recertify
 from lamodel.meshing.mesh import Mesh
 from lamodel.result import Proof, relative_gap
@@ -25,6 +24,7 @@ from lamodel.studies.sizing.cases import Question
 from lamodel.studies.sizing.choices import Chooser
 from lamodel.studies.sizing.lower import LowerBound
 from lamodel.studies.sizing.programme import BOUNDS, MOST_FACTOR, Block, Joint, Part, blocks_of
+from lamodel.studies.sizing.refinement import finer_meshes, paired
 from lamodel.studies.sizing.scales import Scales
 from lamodel.studies.sizing.solving import Solving, solved
 from lamodel.studies.sizing.upper import AT_LIMIT, SPARE, Candidate, carried, certified, in_proportion, laid
@@ -33,8 +33,8 @@ from lamodel.table import Record, format_value
 FIRST_MARGIN = 1e-6
 """The static programme carries this share more than the loads, for the certificate's margin to take."""
 
-LEAST_PRICE, LEAST_REFINED_PRICE = 1e-6, 0.01
-"""A case with less of the greatest price governs nothing; and with less than the second is not refined."""
+LEAST_PRICE = 1e-6
+"""A case with less of the greatest price governs nothing."""
 
 FEW_VARIABLES = 3
 """With more, the lower bound is proved only when it is expected to be near enough."""
@@ -88,7 +88,9 @@ class Search:
             self._record(width)
             if verdict := self._verdict():
                 return verdict
-            self._refine(rounds)
+            self.meshes = finer_meshes(self.question, self.meshes, rounds, self.pace, self.solving.options)
+            cells = sum(map(len, self.meshes.values()))
+            self.solving.options = replace(self.solving.options, growth=self.pace.ahead(cells))
 
     def begun(self) -> bool:
         """Whether there is anything to return, should it stop now."""
@@ -113,7 +115,7 @@ class Search:
         return Joint(self.space, blocks, self.scales.sizes, load, self.solving.regions)
 
     def _round(self, moved: bool) -> tuple[dict[str, Round], float | None]:
-        """Solve on the present meshes. It returns the cases to refine, and their gap if the costs have none."""
+        """Solve on these meshes. It returns the cases to refine, and any gap on their loads to go by."""
         for _ in range(4):
             blocks = self._blocks()
             joints = [self._joint(blocks["upper"], 1.0), self._joint(blocks["lower"], 1 + self.margin)]
@@ -142,7 +144,7 @@ class Search:
         if not solved(found[1]):
             return self._strongest(blocks)
         design, stresses = self._design(joints[1], found[1])
-        return self._rounds(design.proofs, stresses, parts, mechanisms), None
+        return self._rounds(design, stresses, parts), None
 
     def _design(self, joint: Joint, solution: Solution) -> tuple[Candidate, dict[str, Part]]:
         """The design of a static solution. If its margins take too much, the programme carries more."""
@@ -151,9 +153,8 @@ class Search:
             design = certified(self.question, parts, raw, self.scales.sizes, self.solving.options)
             lost = max(1 + self.margin - design.carried, 0) if design.carried > 0.5 else 10 * self.margin
             self.margin = max(FIRST_MARGIN, (1 + SPARE) * lost + min(3 * lost, self.gap / 50))
-            if self.space.continuous.any() and (
-                0.5 < design.carried < 1 or design.carried > 1 + self.gap / 20
-            ):
+            misjudged = 0.5 < design.carried < 1 or design.carried > 1 + self.gap / 20
+            if misjudged and self.space.continuous.any():
                 design = in_proportion(self.question, design)
             if design.carried >= 1 or not again or not (other := self._static(joint.blocks)):
                 break
@@ -167,11 +168,9 @@ class Search:
         if not self.space.catalogues:
             return (joint, solution) if solved(solution := self.solving.relaxed([joint])[0]) else None
         choice = self.chooser.cheapest(joint)
-        return (
-            (choice.joint, choice.solution)
-            if choice.joint and choice.solution and solved(choice.solution)
-            else None
-        )
+        if choice.joint and choice.solution and solved(choice.solution):
+            return choice.joint, choice.solution
+        return None
 
     def _offer(self, design: Candidate) -> None:
         if design.carried >= 1 and self.space.cost(design.values) <= self.upper:
@@ -190,31 +189,19 @@ class Search:
         return found
 
     def _rounds(
-        self,
-        proofs: Mapping[str, Proof],
-        stresses: Mapping[str, Part],
-        motions: Mapping[str, Part],
-        mechanisms: Mapping[str, Proof],
+        self, design: Candidate, stresses: Mapping[str, Part], motions: Mapping[str, Part]
     ) -> dict[str, Round]:
-        """The two fields of each case that holds either programme back, with the strengths of one design."""
-        rounds, self.facets = {}, 0.0
-        for case, proof in proofs.items():
-            sides = [(own[case], max(p.price for p in own.values())) for own in (stresses, motions) if own]
-            if carried(proof) >= 1 and all(part.price < LEAST_REFINED_PRICE * most for part, most in sides):
-                continue
-            problem = proof.field.problem
-            static = Outcome(proof=proof if proof.certificate.ok else None)
-            static.activity = stresses[case].activity() if stresses else None
-            kinematic = Outcome()
-            if case in mechanisms and (moved := recertify(mechanisms[case].field, problem)).certificate.ok:
-                kinematic = Outcome(proof=moved, activity=motions[case].activity())
-                self.mechanisms[case] = moved
-            self.facets = max(self.facets, facet_share(static.proof, kinematic.proof))
-            rounds[case] = Round(problem, static, kinematic)
+        rounds = paired(design, self.mechanisms, stresses, motions)
+        self.mechanisms |= {
+            case: done.kinematic.proof for case, done in rounds.items() if done.kinematic.proof
+        }
+        self.facets = max(
+            (facet_share(r.static.proof, r.kinematic.proof) for r in rounds.values()), default=0.0
+        )
         return rounds
 
     def _catalogue(self, blocks: Mapping[str, Mapping[str, Block]]) -> tuple[dict[str, Round], float | None]:
-        """Seek the cheapest choice that is safe, and the cheapest that these meshes' mechanisms leave open."""
+        """Seek the cheapest choice that is safe, and the cheapest that the mechanisms leave open."""
         doubt = max((each.certificate.slack for each in self.mechanisms.values()), default=0.0)
         rival = self.chooser.cheapest(self._joint(blocks["upper"], 1 / (1 + doubt) - FIRST_MARGIN))
         self.searched = max(self.searched, rival.least)
@@ -272,9 +259,7 @@ class Search:
         self._offer(design := certified(self.question, stresses, raw, sizes, self.solving.options))
         if max(abs(motion.value - 1), abs(stress.value - 1)) < UNDECIDABLE and not self.best:
             self._tie = design.values
-        return self._rounds(design.proofs, stresses, parts, mechanisms), relative_gap(
-            stress.value, motion.value
-        )
+        return self._rounds(design, stresses, parts), relative_gap(stress.value, motion.value)
 
     def _record(self, width: float | None) -> None:
         lower, upper, seconds = self.lower, self.upper, self.solving.options.deadline.seconds
@@ -284,9 +269,8 @@ class Search:
         expected = relative_gap(max(lower, self._estimate), upper) if self._pending else row["gap"]
         self._reached = max(row["gap"], self.facets / FACET_SHARE) <= self.gap
         self.pace.gap = self.gap
-        if (
-            width is not None
-        ):  # the gap on the cost closes in steps, or is infinite: that on the load sets the pace
+        # Where the gap on the cost is infinite, or closes in steps, that on the loads sets the pace.
+        if width is not None:
             self.pace.gap = min(self.gap, max(width, UNDECIDABLE) / 2)
         gap = max(expected if width is None else max(width, UNDECIDABLE), self.facets / FACET_SHARE)
         self.pace.rows.append(self.history[-1] | {"gap": gap})
@@ -315,32 +299,8 @@ class Search:
             raise LimitReached("refinement has ceased to narrow it")
         return None
 
-    def _refine(self, rounds: Mapping[str, Round]) -> None:
-        options, growth = self.solving.options, self.pace.growth()
-        if growth < LEAST_GROWTH and self.pace.affordable() <= growth:
-            raise LimitReached("a finer mesh would not be solved within the time limit")
-        finer = {
-            case: replace(mesh, moved=False) if mesh.moved else mesh for case, mesh in self.meshes.items()
-        }
-        for case, done in rounds.items():
-            finer[case] = options.in_time(
-                done.problem.mesh, partial(next_mesh, done, max(growth, LEAST_GROWTH))
-            )
-        cells = sum(map(len, finer.values()))
-        if cells > self.pace.max_elements:
-            raise LimitReached(f"the limit of {self.pace.max_elements:,} elements was reached")
-        if cells == sum(map(len, self.meshes.values())):
-            raise LimitReached("the mesh can be refined no further")
-        if (
-            sum(options.gigabytes(self.question.cases[case], mesh) for case, mesh in finer.items())
-            > MEMORY_LIMIT
-        ):
-            raise LimitReached(f"a finer mesh would need more than {MEMORY_LIMIT:g} GB")
-        self.meshes = finer
-        self.solving.options = replace(options, growth=self.pace.ahead(cells))
-
     def governing(self) -> dict[str, Proof]:
-        """The mechanisms, judged with the strengths of the best design; or with their own, if there is none."""
+        """The mechanisms, judged with the strengths of the best design, if there is one."""
         if self.best is None:
             return self.mechanisms
         found = {}

@@ -66,7 +66,7 @@ class Solving:
         options, program = self.options, joint.program()
         chosen = options.solver.for_program(program, options.growth)
         solver: Solver | None = chosen
-        fallbacks = []
+        fallbacks: list[Fallback] = []
         while solver is not None:
             solution = solver.solve(program, time_limit=options.deadline.left, cancel=cancel)
             fallbacks += filter(None, [solution.fallback])

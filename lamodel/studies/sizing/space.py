@@ -123,7 +123,7 @@ class Space:
         return found
 
     def rounded_up(self, values: Array) -> Array:
-        """The design with the cheapest choice of each catalogue that is no weaker than a blend, or its strongest."""
+        """The design with the cheapest choice of each catalogue that falls least short of a blend."""
         found = np.clip(values, self.low, self.high)
         for own in self.catalogues:
             strengths = np.array([self.variables[index] in self._used for index in own.members])

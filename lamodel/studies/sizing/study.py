@@ -30,6 +30,9 @@ from lamodel.studies.sizing.upper import AT_LIMIT, without_slivers
 from lamodel.table import Record, Table, format_value
 from lamodel.variables import Expression
 
+SEARCH_TOLERANCE = 1e-4
+"""The share by which a search through catalogues may overstate the least cost, by its solver's errors."""
+
 Case = str | Mapping[str, float] | Model
 
 
@@ -132,7 +135,8 @@ def _concluded(search: Search, verdict: Verdict) -> Design:
             most = search.upper + min(spare, search.gap / 20) * abs(search.upper)
             search.best = without_slivers(question, search.best, options, most)
     best = search.best
-    if floor.cost > search.upper or (best and floor.ceilings is not None):
+    searched = search.searched - SEARCH_TOLERANCE * abs(search.upper)
+    if max(floor.cost, searched) > search.upper or (best and floor.ceilings is not None):
         raise ModelError(
             f"The bounds on the cost of {question.model.name!r} contradict each other, so neither is given. "
             "Its strengths or lengths may span more orders of magnitude than the arithmetic resolves."
@@ -142,8 +146,10 @@ def _concluded(search: Search, verdict: Verdict) -> Design:
         if best
         else "No safe design was found"
     )
-    proofs = (best.values, best.proofs) if best else (None, {})
-    evidence = Evidence(question, *proofs, search.governing(), floor.cuts, floor.weights, floor.ceilings)
+    values, proofs = (best.values, best.proofs) if best else (None, {})
+    evidence = Evidence(
+        question, values, proofs, search.governing(), floor.cuts, floor.weights, floor.ceilings
+    )
     return Design(
         evidence,
         search.lower,
@@ -168,14 +174,17 @@ def _notes(search: Search, evidence: Evidence) -> Iterator[str]:
     if floor.ceilings is not None and np.isinf(space.high).any():
         limits = zip(space.variables, floor.ceilings, space.high, strict=True)
         listed = ", ".join(f"{each.name} = {0.99 * top:.2g}" for each, top, high in limits if high == np.inf)
-        yield f"With no upper limit given, that is proved as far as {listed}: the mechanism passes them by."
+        yield (
+            f"Where no upper limit was given, that is proved as far as {listed}. More strength there would "
+            "not help: look at the mechanism."
+        )
     if evidence.values is not None:
         heights = (evidence.values - space.low) / search.scales.sizes
         slight = np.flatnonzero(space.continuous & (heights > 0) & (heights < 3 * AT_LIMIT))
         if names := ", ".join(repr(space.variables[index].name) for index in slight):
             yield (
                 f"Next to nothing is needed of {names}. A sliver above the lower limit is left, because the "
-                "strength cannot be zero or is not proved there. Give a `low` for the least that you would build."
+                "strength cannot be zero or is not proved there. Give a `low`, the least that would be built."
             )
     if question.safety != 1:
         yield f"The strengths are divided by {question.safety:g}; the values are those before the division."

@@ -1,4 +1,4 @@
-"""From a solver's values to a design that is proved: tidy values, and a checked stress field for each case."""
+"""From a solver's values to a proved design: tidy values, and a checked stress field for each case."""
 
 from __future__ import annotations
 
@@ -97,7 +97,7 @@ def fresh_proof(problem: Problem, options: Options) -> Proof | None:
 def certified(
     question: Question, parts: Mapping[str, Part], raw: Array, sizes: Array, options: Options
 ) -> Candidate:
-    """The design of a solution. A field that falls short, and not by its margin alone, is solved for afresh."""
+    """The design of a solution. A field that falls short by more than its margin is solved for afresh."""
     found = _with_own_fields(question, parts, raw, sizes)
     for case, proof in found.proofs.items():
         if not (proof.certificate.ok and proof.certificate.value > 1) and not options.deadline.expired:
@@ -145,7 +145,7 @@ def _with_own_fields(question: Question, parts: Mapping[str, Part], raw: Array, 
 
 
 def without_slivers(question: Question, design: Candidate, options: Options, most: float) -> Candidate:
-    """The design with its values exactly at their limits, if that is proved too for no more cost than `most`."""
+    """The design with its values exactly at their limits, if that is proved too and costs up to `most`."""
     if (design.exact == design.values).all() or options.deadline.expired:
         return design
     proofs = {}

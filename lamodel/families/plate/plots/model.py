@@ -47,7 +47,7 @@ _EDGES: dict[str, Record] = {
 def draw(thing: Model | Result, figure: FigureBase) -> None:
     """A model, or the model of a result, from above."""
     model = thing if isinstance(thing, Model) else thing.model
-    check_model(model, variable=False)
+    check_model(model.substituted(), variable=False)
     mesh = generate(model) if isinstance(thing, Model) else thing.mesh
     check_places(model, grid := Grid(mesh))
     canvas = Canvas.flat(figure.add_subplot(title=f"{literal(model.name)} (plate)"))
