@@ -267,7 +267,7 @@ class Model(GroundVerb, WaterVerbs, UnreducedVerb, VariableVerbs):
         self._support("symmetry", place, normal=None if normal is None else _direction(normal, "a mirror"))
 
     def hinge(self, place: Place) -> None:
-        """Add hinges to members or to a plate, so that they carry no moment there.
+        """Add hinges to members or to a plate, so that no moment is carried there.
 
         Parameters
         ----------
