@@ -36,6 +36,7 @@ class Parametric:
     def __init__(self, builder: ProgramBuilder, unit: float) -> None:
         self.form, self.unit = _form(builder), unit
         self._cones = self.form.row_cones()
+        self._loaded = np.ones(len(self._cones), dtype=bool)  # other rows have no scale, and need no strength
         # A power cone keeps its shape under a factor on each row; any other, under one for all its rows.
         first = (np.diff(self._cones, prepend=-1) > 0) | self.form.rows_of("power")
         self._node = self.form.size + np.cumsum(first) - 1  # of each row; the variables come first
@@ -57,7 +58,8 @@ class Parametric:
         restored = sparse.csr_array(theirs.matrix.copy())
         restored.data /= np.repeat(rows, np.diff(restored.indptr)) * columns[restored.indices]
         self._require(_greatest(restored - ours.matrix) * loaded <= TOLERANCE * self._sizes + LEAST_ENTRY)
-        return (theirs.offset / rows - ours.offset) * loaded  # what no load reaches needs no strength
+        self._loaded &= loaded
+        return theirs.offset / rows - ours.offset
 
     def slopes(self, changes: Array, steps: Array, sets: Sequence[Sequence[int]]) -> sparse.csr_array:
         """(rows, parameters), from the `changes` (trials, rows) that `steps` (trials, parameters) make.
@@ -65,7 +67,7 @@ class Parametric:
         Each row depends on the parameters of one of the `sets`. With one trial more than the largest has
         members, only the right set explains a row, however many sets there are.
         """
-        sizes = np.abs(changes).max(axis=0)
+        sizes = np.abs(changes).max(axis=0) * self._loaded
         noise = self._by_cone(np.maximum(sizes, np.abs(self.form.offset)))
         rows = np.flatnonzero(sizes > 1e-3 * TOLERANCE * noise)
         seen, least = changes[:, rows], np.full(len(rows), np.inf)
