@@ -230,7 +230,7 @@ def mesh(model: Model, elements: int | None = 1000, *, fans: bool = True) -> Mes
     True
     """
     model = model.substituted() if isinstance(model, Model) else model  # a design's mesh takes any strengths
-    check_model(model, variable=False)
+    model = check_model(model, variable=False)
     made = generate(model, elements, fans=fans)
     family_of(model).check_meaning(model, made)
     family_of(model).problem(model, made, None)
@@ -273,7 +273,7 @@ def compile(
     >>> la.Clarabel().solve(program).status
     'optimal'
     """
-    check_model(model)
+    model = check_model(model)
     check_choice(bound, "The bound", ("lower", "upper"))
     check_choice(sense, "The sense", ("max", "min"))
     problem = family_of(model).problem(model.copy(), starting_mesh(model, mesh), order)

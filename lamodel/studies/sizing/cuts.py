@@ -1,4 +1,4 @@
-"""The lower bound on the cost. See "Design" in docs/theory.md.
+"""The lower bound on the cost. See "How it is proved" in docs/design.md.
 
 In a mechanism, a design v that is safe dissipates no less than the loads supply: D(v) >= P. The certificate
 gives D at any v. It is the support function of a set that is convex in the stresses and the strengths
