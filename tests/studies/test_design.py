@@ -125,6 +125,19 @@ def test_the_moment_of_a_smooth_wall_that_is_clamped_at_its_foot():
     assert brackets(on_few_cells(model, 40, gap=0.05), 60, 0.05)
 
 
+@pytest.mark.parametrize(("setting", "compression"), [("frame", 0), ("plane_strain", 3)])
+def test_a_truss_hangs_its_load_by_the_shortest_way(setting, compression):
+    model, cost = la.Model("Truss", setting), 0
+    for name, x in {"left": -1, "right": 1, "middle": 0}.items():
+        strength = model.variable(name)
+        bar = model.body(name, la.line((x, 1), (0, 0)), la.Tie(strength, compression))
+        model.pin(bar.at(y=1))
+        cost += math.hypot(x, 1) * strength
+    model.load("P", la.Force(bar.at(y=0), (0, -10)))
+    found = la.design(model, cost)
+    assert brackets(found, 10) and la.verify(found)
+
+
 def test_a_one_way_slab_takes_all_its_steel_where_it_is_cheaper():
     """Clamped, it needs M + M' = p L^2 / 8."""
     model = la.Model("Span", "plate")

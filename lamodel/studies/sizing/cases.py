@@ -8,6 +8,7 @@ from functools import cached_property
 
 from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_number
+from lamodel.model.members import as_analysed
 from lamodel.model.model import Model
 from lamodel.model.unreduced import check_reducible
 from lamodel.model.validation import check_model
@@ -36,6 +37,7 @@ class Question:
         safety = check_number(safety, "The factor of safety of a design", above=0)
         model = model.copy()
         named = _cases(model, (model.cases or None) if cases is None else cases)
+        named = {name: as_analysed(case) for name, case in named.items()}
         return Question(model, cost_of(model, cost), named, factor, safety).checked()
 
     def checked(self) -> Question:
