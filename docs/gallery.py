@@ -41,6 +41,8 @@ def study(name: str, model: la.Model) -> str:
         return "envelope"
     if name in APPROACHES:
         return "design-check"
+    if model.variables:
+        return "design"
     return "elastic" if name.startswith("elastic_") else "solve" if model.loads else "safety"
 
 
@@ -57,6 +59,7 @@ def answer(name: str, file: ModelFile) -> Any:
         "solve": lambda: la.solve(model, gap, time_limit=SECONDS, sense=file.sense, max_elements=most),
         "safety": lambda: la.safety_factor(model, time_limit=SECONDS),
         "design-check": lambda: la.check_design(model, APPROACHES[name], tight=True).governing["DA3"],
+        "design": lambda: la.design(model, gap=0.05 if model.members else 0.01, time_limit=SECONDS),
         "elastic": lambda: la.compare_elastic(model),
         "envelope": lambda: la.envelope(model, *loads, gap=0.05, within=within(name), time_limit=SECONDS),
     }[study(name, model)]()

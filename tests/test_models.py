@@ -21,7 +21,10 @@ def coarse(file, **parameters):
 def test_a_model_is_described_and_bracketed(name):
     file = ModelFile.read(name)
     assert ast.get_docstring(ast.parse(file.source)).partition("\n")[0].endswith(".")
-    result = coarse(file) if file().loads else la.safety_factor(file(), gap=0.5)
+    if file().variables:
+        result = la.design(file(), gap=0.9, mesh=la.mesh(file(), elements=40))
+    else:
+        result = coarse(file) if file().loads else la.safety_factor(file(), gap=0.5)
     assert result.status == "converged", result.message
     assert 0 < result.lower <= result.upper < math.inf
 
