@@ -79,11 +79,11 @@ def draw(design: Design, figure: FigureBase) -> None:
             points = body.shape.points(np.linspace(0, 1, 41))
             width = 1.5 + 5 * size / (max(sizes) or 1)
             axes.plot(*points.T, color=LOWER if own else FAINT, lw=width, solid_capstyle="butt", zorder=3)
-            spot, (across, up) = points[20], np.abs(points[21] - points[19])
+            spot, (across, up) = points[20], points[21] - points[19]
+            side = "center" if abs(up) < 0.1 * abs(across) else "left" if across * up < 0 else "right"
+            level = abs(across) > abs(up)
             offset, align = (
-                ((0, 3 + width), ("center", "bottom"))
-                if across > up
-                else ((3 + width, 0), ("left", "center"))
+                ((0, 3 + width), (side, "bottom")) if level else ((3 + width, 0), ("left", "center"))
             )
         else:
             spot = _paint(axes, mesh, body, FILLS[groups.index(own) % len(FILLS)] if own else PLAIN)

@@ -253,6 +253,10 @@ class Search:
             self._pending = None
             self.floor.add(mechanisms, values, sizes, math.inf, self.solving.options.deadline, ceilings)
         if not solved(stress):
+            self.mechanisms = {
+                case: recertify(own.field, laid(self.question, case, own.field.problem, values))
+                for case, own in mechanisms.items()
+            }
             return self._tested(self.space.nearest(values)), 1.0
         stresses = joints[1].parts(stress)
         raw = np.minimum(joints[1].values(stress), self.space.low + CEILING * sizes)
