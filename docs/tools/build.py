@@ -22,7 +22,8 @@ NAVIGATION = {
     "Start": "tutorial gallery",
     "Notebooks": "notebooks/model notebooks/formulations notebooks/decomposition",
     "How to build a model": "language ground water members criteria meshing files frames shells",
-    "How to run a study": "command safety_factor design design_check difficult envelope sweep slip_surface elastic",
+    "How to run a study": "command safety_factor design design_check difficult "
+    "envelope sweep slip_surface elastic",
     "How to work on the optimisation": "solvers compare decomposition schur norton_hoff",
     "Theory and evidence": "theory figures published published_slopes",
     "Reference": "reference glossary bibliography",
