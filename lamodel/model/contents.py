@@ -26,6 +26,7 @@ from lamodel.model.settings import SETTINGS, Setting
 from lamodel.model.shapes import Arc, Line, Member, Shape
 from lamodel.model.taper import tapers
 from lamodel.model.water import Water
+from lamodel.variables import Expression, Variable
 
 
 @dataclass(eq=False, repr=False, init=False)
@@ -45,6 +46,9 @@ class ModelContents(Displayed):
     factors: dict[str, tuple[float, float]] = field(default_factory=dict)  # a load's held and variable parts
     unreduced_zones: list[Shape] = field(default_factory=list)  # the shapes given to `unreduced`
     cracks: list[Crack] = field(default_factory=list)
+    variables: dict[str, Variable] = field(default_factory=dict)
+    cost: Expression | None = None  # this and the load cases are as given to `minimise`
+    cases: dict[str, dict[str, float]] = field(default_factory=dict)
     members: list[Body] = field(default_factory=list)  # in plane strain, where `bodies` are the solids
     member_supports: list[Support] = field(default_factory=list)
     member_interfaces: list[Interface] = field(default_factory=list)  # each from a solid to a member

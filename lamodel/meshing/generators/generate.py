@@ -56,6 +56,7 @@ def generate(model: Model, elements: int | None = None, *, fans: bool = True) ->
     """
     if elements is not None:
         elements = check_integer(elements, "The number of elements", most=MOST_CELLS[model.setting.cells])
+    model = model.substituted() if model.variables else model  # a mesh serves for any strengths
     if model.members:  # first, for a hairline of ground would take very many cells
         check_misses(model, outline_of(model))
     return _mesher(model).generate(model, elements, fans)
