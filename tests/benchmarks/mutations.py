@@ -1,6 +1,6 @@
 """Take each check and margin out of a copy of the certificate in turn, and see that a test then fails.
 
-Run from the top of the project: python -m tests.benchmarks.mutations [WORDS]
+Run from the top of the project: python -m tests.benchmarks.mutations [WORDS ...]
 """
 
 # ruff: noqa: E501
@@ -14,6 +14,8 @@ from pathlib import Path
 TOP = Path(__file__).parents[2]
 SOLIDS = [f"tests/families/solid/test_{name}.py" for name in ("margins", "certificate", "blocks")]
 MEMBERS = ["tests/families/members/test_margins.py", "tests/families/members/test_certificate.py"]
+PLATES = ["tests/families/plate/test_certificate.py"]
+IN_GROUND = ["tests/families/solid/test_member_certificate.py"]
 
 # By file: the tests to run, then what each mutation is called, the text that it finds, and what it leaves.
 MUTATIONS = {
@@ -96,6 +98,65 @@ MUTATIONS = {
         ("slip costs no strength", "float(slip @ chain.bending[:, 0]) + ", ""),
         ("a ray may bend", "* np.isfinite(chain.capacities)", "* 0"),
     ),
+    "families/solid/certificate/members.py": (
+        IN_GROUND,
+        ("no equilibrium", '("members", inside), ', ""),
+        ("no joints", '("joints", at_ends), ', ""),
+        ("no criterion", ', ("criterion", excess)', ""),
+        ("no law of a row", "np.maximum(over, 0)", "np.maximum(0 * over, 0)"),
+        ("the ground loads nothing", "spread[0] += self.borne(field)", "pass"),
+        ("anchors load nothing", "+= field.anchor_forces * ", "+= 0 * "),
+        ("no rounding", "rounding = ROUND_OFF *", "rounding = 0 *"),
+        ("no rounding of far coordinates", "rounding *= self.problem.simplices.remoteness", "pass"),
+        ("no weakest member", "return np.r_[(self.chain.capacities / spans ** np.array([1, 2])).ravel(), ", "return np.r_["),
+        ("no weakest law", ", np.ravel(slipping)]", "]"),
+        ("a beam may shear", "shear.max(axis=1) + ", ""),
+        ("a beam may part", " + np.abs(jumps[..., 2]).sum(axis=1)", ""),
+        ("joints move as they like", "stray += float(np.abs(nodes[members.joints]", "float(np.abs(nodes[members.joints]"),
+        ("a rigid section may yield", "stray += MOST_BEARING_FACTOR", "stray += 0"),
+        ("any rate is still", " & (speeds <= still)", ""),
+        ("any slip is still", " & (slips <= still)", ""),
+        ("a stuck row may slip", " + float(slips[stuck].sum())", ""),
+        ("sections dissipate nothing", "in_sections.sum() + in_rows.sum()", "in_rows.sum()"),
+        ("rows dissipate nothing", "in_sections.sum() + in_rows.sum()", "in_sections.sum()"),
+    ),
+    "families/plate/certificate/static.py": (
+        PLATES,
+        ("no equilibrium", "inside[problem.cells])", "0 * inside[problem.cells])"),
+        ("no continuity", "sides.released | sides.continuous & sides.first", "sides.released"),
+        ("a free edge may bend", "sides.released | sides.continuous & sides.first", "sides.continuous & sides.first"),
+        ("a hinge may bend", "np.where(sides.released[:, None], normal, jumps)", "jumps"),
+        ("no shear", "along[sides.edge[moving]]", "0 * along[sides.edge[moving]]"),
+        ("no corner forces", "corners[~supports.held_vertices]", "0 * corners[~supports.held_vertices]"),
+        ("no criterion", "relative(excess, strengths)", "0.0"),
+        ("one scale for all cells", "relative(left, scales[cells])", "relative(left, scales.max())"),
+        ("no rounding", "stray += ROUND_OFF", "stray += 0"),
+        ("residuals add no excess", "excess + stray * problem.leverage", "excess"),
+        ("no lever", "excess + stray * problem.leverage", "excess + stray"),
+        ("no excess", "excess + stray * problem.leverage", "0 * excess + stray * problem.leverage"),
+        ("no root of an excess", "2 * np.sqrt(error / strengths)", "0"),
+        ("no allowance for chords", "problem.allowances[0].sum() + ", ""),
+        ("no rounding of far coordinates", " + problem.misdrawn", ""),
+        ("no load is stood in for", "lost = stray + max(", "lost = max("),
+        ("permanent loads lose nothing", ".max())) * loads.sizes[0]", ".max())) * 0"),
+        ("permanent loads lose nothing to chords", "allowance * loads.sizes[0]", "0"),
+    ),
+    "families/plate/certificate/kinematic.py": (
+        PLATES,
+        ("no steps along edges", "traces - on_edges[sides.edge], ", ""),
+        ("no steps at vertices", ", traces[:, [0, -1]] - at_vertices[sides.ends]", ""),
+        ("walls may sink", "traces[supports.held_edges[sides.edge]],", ""),
+        ("point columns may sink", "at_vertices[supports.held_vertices],", ""),
+        ("patches may sink", "values[supports.held_cells],", ""),
+        ("cells dissipate nothing", "for part in dissipation(mechanism)", "for part in dissipation(mechanism)[1:]"),
+        ("folds dissipate nothing", "for part in dissipation(mechanism)", "for part in dissipation(mechanism)[:1]"),
+        ("steps cost no strength", "stray * problem.leverage * stiffness.max()", "0"),
+        ("steps add no doubt to the loads", "(stray * problem.leverage + 16", "(16"),
+        ("no rounding", "hidden = ROUND_OFF", "hidden = 0"),
+        ("no rounding of the loads", " + 16 * ROUND_OFF * speed", ""),
+        ("no allowance for chords", "problem.allowances[1].sum() + ", ""),
+        ("no rounding of far coordinates", " + problem.misdrawn", ""),
+    ),
     "families/proofs.py": (
         SOLIDS,
         ("no margin on a factor of safety", " / (1 + proof.certificate.overstress)", ""),
@@ -115,13 +176,13 @@ def survives(copy, file, old, new, tests):
     return run.returncode != 1
 
 
-def main(words=""):
+def main(*chosen):
     survivors = tried = 0
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "copy"
         shutil.copytree(TOP, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "docs"))
         for file, (tests, *mutations) in MUTATIONS.items():
-            for name, old, new in (each for each in mutations if words in f"{file} {each[0]}"):
+            for name, old, new in (each for each in mutations if not chosen or any(words in f"{file} {each[0]}" for words in chosen)):
                 survived = survives(copy, file, old, new, tests)
                 survivors, tried = survivors + survived, tried + 1
                 print(file, name, "SURVIVES" if survived else "caught", sep=" | ", flush=True)
