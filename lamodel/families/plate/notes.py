@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from lamodel.families.checks.idle import idle_notes
 from lamodel.families.plate.discrete.fields import Deflection, Moments
 from lamodel.families.plate.discrete.loads import loaded_by
 from lamodel.families.plate.discrete.problem import PlateProblem
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
+from lamodel.model.places import Inside, Place
 
 BENDING_ONLY = (
     "The plate fails in bending only: shear and punching are not checked, at columns, under concentrated "
@@ -33,7 +36,12 @@ def notes(stress: Moments | None, mechanism: Deflection | None) -> list[str]:
             "its column must take the moment. For a column that takes none, pin a point, as in "
             "model.pin(body.at(x=2, y=3))."
         )
-    return found + _mirrored_loads(problem) + idle_notes(problem.model, problem.mesh.outline)
+    return (
+        found
+        + _mirrored_loads(problem)
+        + _overhangs(problem)
+        + idle_notes(problem.model, problem.mesh.outline)
+    )
 
 
 def _mirrored_loads(problem: PlateProblem) -> list[str]:
@@ -46,6 +54,23 @@ def _mirrored_loads(problem: PlateProblem) -> list[str]:
                 "the whole plate carries it and its images."
             ]
     return []
+
+
+def _overhangs(problem: PlateProblem) -> list[str]:
+    """A patch or a line is of one body, which is easily forgotten where its shape goes on into another."""
+    model, grid, found = problem.model, problem.grid, []
+    parts = [part for place in model.places() for part in place.parts if isinstance(part.selector, Inside)]
+    for selector in dict.fromkeys(part.selector for part in parts) if len(model.bodies) > 1 else ():
+        own = tuple(part for part in parts if part.selector == selector)
+        taken = grid.select(Place(own))
+        for body in (body for body in model.bodies if all(part.body != body.index for part in own)):
+            beyond = grid.select(Place((replace(own[0], body=body.index),)))
+            if beyond.cells.any() or (beyond.edges & ~taken.edges).any():
+                found.append(
+                    f"The shape of {own[0]} goes on into {body.name!r}, and that part is left out. To take "
+                    "it in, join it to the place with |."
+                )
+    return found
 
 
 def assumptions(model: Model, mesh: Mesh | None) -> list[str]:

@@ -30,6 +30,7 @@ from lamodel.certificate.bounds import (
     relative,
     static_certificate,
 )
+from lamodel.criteria.plates import PlateSection
 from lamodel.families.plate.certificate.calculus import TENSOR, gradient, on_sides, slenderness, summed
 from lamodel.families.plate.discrete.fields import Moments
 from lamodel.fields import changed, scale_field
@@ -38,7 +39,7 @@ from lamodel.fields import changed, scale_field
 def certify(stress: Moments, tolerance: float = TOLERANCE) -> Certificate:
     """Check equilibrium in cells, along edges and at vertices, and the section on every coefficient."""
     problem, loads = stress.problem, stress.problem.loads
-    if not (np.isfinite(stress.coefficients).all() and math.isfinite(stress.factor)):
+    if not all(np.isfinite(part).all() for part in (stress.coefficients, stress.fringe, stress.factor)):
         return not_finite("static")
     levels = np.abs(stress.coefficients).max(axis=(1, 2))
     applied = float(loads.sizes @ (1, abs(stress.factor)))
@@ -70,8 +71,27 @@ def excesses(stress: Moments) -> Array:
     """(bodies, 2) the most by which each one's sagging and hogging capacities are exceeded."""
     problem, found = stress.problem, np.full((len(stress.problem.model.bodies), 2), -np.inf)
     for body, section, chosen in problem.sections(problem.cells):
-        found[body] = section.excess(stress.coefficients[problem.cells[chosen]]).max(axis=(0, 1))
+        cells = problem.cells[chosen]
+        over = section.excess(stress.coefficients[cells]).max(axis=1)
+        if stress.fringe.size and section.locus == "johansen":
+            own = np.isin(problem.fringe.cells, cells)
+            beside = np.searchsorted(cells, problem.fringe.cells[own])
+            over[beside] = np.minimum(over[beside], _fringe_excesses(stress, section, own))
+        found[body] = over.max(axis=0)
     return found
+
+
+def _fringe_excesses(stress: Moments, section: PlateSection, own: Array) -> Array:
+    """(cells, 2) of some cells of the fringe, with the semidefinite part of each reserve set aside."""
+    fringe = stress.problem.fringe
+    if stress.fringe.shape != (len(fringe.cells), 2, fringe.terms):
+        raise ValueError(f"The moments beside the free edges have the wrong shape: {stress.fringe.shape}.")
+    terms = stress.fringe[own]
+    aside = np.einsum("cbkt,cft,f->cfbk", fringe.moments()[own], terms, [1, -1])
+    over = section.excess(stress.coefficients[fringe.cells[own], None] + aside).max(axis=2)
+    limit, *rest = np.einsum("bkt,cft->kcfb", fringe.cones(), terms)
+    indefinite = np.maximum(np.hypot(*rest) - limit, 0).max(axis=2)  # s is at most 1
+    return np.asarray(over[:, [0, 1], [0, 1]] + indefinite + 4 * ROUND_OFF * np.abs(terms).sum(axis=2))
 
 
 def _reserves(stress: Moments) -> Array:

@@ -17,11 +17,19 @@ ALIGNED = 1e-6
 
 
 def check_held(model: Model, grid: Grid, supports: Supports) -> None:
-    """Refuse a connected part of a plate that can drop or tip with no bending."""
+    """Refuse a connected part of a plate that can drop or tip with no bending, or that hangs by a point."""
     mesh, parts = grid.mesh, grid.joined(~grid.outer)
     if supports.held_cells.all():
         raise ModelError(
             f"All of {model.name!r} is held, so nothing can bend. Hold only its walls and columns."
+        )
+    pinched = (
+        np.bincount(grid.ends[grid.outer].ravel(), minlength=len(mesh.local)) > 2
+    ) & ~supports.held_vertices
+    if pinched.any():
+        raise ModelError(
+            f"Two parts of {model.name!r} touch only at {format_point(mesh.points[pinched.argmax()])}, where "
+            "they would pass a force through no width. Join them along an edge, or leave a gap."
         )
     for part in range(parts.max() + 1):
         cells = np.flatnonzero(parts == part)

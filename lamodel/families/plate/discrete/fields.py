@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,6 +19,7 @@ class Moments:
     problem: PlateProblem
     factor: float
     coefficients: Array  # (cells, coefficients, 3): xx, yy and xy
+    fringe: Array = field(default_factory=lambda: np.zeros(0))  # (cells, 2 faces, terms) of `Fringe`, or none
 
     def sample(self, cells: Array, weights: Array) -> Array:
         """(n, 3) the components in these cells, at barycentric points (n, 3)."""

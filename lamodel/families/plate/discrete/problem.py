@@ -12,6 +12,7 @@ from lamodel.certificate.bounds import ROUND_OFF
 from lamodel.criteria.plates import PlateSection
 from lamodel.errors import ModelError, check_integer
 from lamodel.families.plate.discrete.curves import allowances
+from lamodel.families.plate.discrete.fringe import Fringe
 from lamodel.families.plate.discrete.grid import Grid
 from lamodel.families.plate.discrete.loads import Loads
 from lamodel.families.plate.discrete.supports import Sides, Supports
@@ -73,6 +74,10 @@ class PlateProblem:
         for body in self.model.bodies:
             if len(chosen := np.flatnonzero(bodies == body.index)):
                 yield body.index, body.criterion, chosen
+
+    @cached_property
+    def fringe(self) -> Fringe:
+        return Fringe(self.grid, self.supports, self.sides, self.moment_degree)
 
     @cached_property
     def leverage(self) -> float:

@@ -25,13 +25,19 @@ def second_derivatives(gradients: Array, degree: int) -> Array:
     return np.stack([ox @ ix, oy @ iy, 2 * ox @ iy], axis=-1)
 
 
-def add_moments(builder: ProgramBuilder, problem: PlateProblem, degree: int) -> Array:
-    """Columns (cells, coefficients, 3) of moments that lie in their sections; -1 in a cell that is held."""
+def add_moments(
+    builder: ProgramBuilder, problem: PlateProblem, degree: int, but: Array | None = None
+) -> Array:
+    """Columns (cells, coefficients, 3) of moments; -1 in a cell that is held.
+
+    They lie in their sections, except in the cells listed in `but`.
+    """
     count = bernstein.count(3, degree)
     columns = np.full((len(problem.mesh), count, 3), -1)
     columns[problem.cells] = builder.add_variables("moment", problem.cells, count, 3)
-    for body, section, chosen in problem.sections(problem.cells):
-        cells = problem.cells[chosen]
+    limited = problem.cells if but is None else np.setdiff1d(problem.cells, but)
+    for body, section, chosen in problem.sections(limited):
+        cells = limited[chosen]
         sites = np.tile([1 / problem.scale, 0, 0, 0], (len(cells) * count, 1))
         own = columns[cells].reshape(-1, 3)
         builder.add_domain(f"section_{body}", section.domain(), own, cells.repeat(count), sites)

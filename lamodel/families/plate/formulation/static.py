@@ -19,6 +19,7 @@ from lamodel.arrays import Array
 from lamodel.families.formulation import Formulation
 from lamodel.families.plate.discrete.fields import Moments
 from lamodel.families.plate.discrete.problem import PlateProblem
+from lamodel.families.plate.formulation.fringe import add_fringe, bare_faces
 from lamodel.families.plate.formulation.operators import (
     add_balance,
     add_moments,
@@ -31,12 +32,15 @@ from lamodel.program.builder import LOAD_FACTOR, Entries, ProgramBuilder
 def static(problem: PlateProblem) -> Formulation:
     """The greatest factor that moments within the sections can carry."""
     builder, scale, unit = ProgramBuilder(), problem.scale, problem.unit
-    columns = add_moments(builder, problem, problem.moment_degree)
+    bare = bare_faces(problem)
+    columns = add_moments(builder, problem, problem.moment_degree, problem.fringe.cells[bare.any(axis=1)])
+    terms = add_fringe(builder, problem, columns, bare)
     for add in (_add_cells, _add_normal_moments, _add_shears, _add_corners):
         add(builder, problem, columns)
 
     def field(x: Array, _: dict[str, Array]) -> Moments:
-        return Moments(problem, float(unit * x[LOAD_FACTOR]), np.where(columns < 0, 0, scale * x[columns]))
+        moments, fringe = (np.where(own < 0, 0, scale * x[own]) for own in (columns, terms))
+        return Moments(problem, float(unit * x[LOAD_FACTOR]), moments, fringe)
 
     return Formulation(builder, unit, field)
 
