@@ -30,8 +30,21 @@ FULL_FAN = 0.97
 FAN_WEIGHT = 4.0
 """What a fan loses also shows as a gap in all the cells round it, which its own must outweigh."""
 
+SMEARED_WEIGHT = 0.5
+"""The share of the gap that is also laid on the large cells in which the mechanism curves."""
+
 
 def blame(stress: Moments | None, mechanism: Deflection) -> Array:
+    """(cells,) the part of each in the gap; and more where a yield line is smeared over large cells.
+
+    Where that line belongs, the moments are at yield and there is no local gap. Only finer cells can draw it.
+    """
+    gaps = _gaps(stress, mechanism)
+    smeared = dissipation(mechanism)[0] * np.sqrt(mechanism.problem.grid.area) * (stress is not None)
+    return np.asarray(gaps + SMEARED_WEIGHT * gaps.sum() * smeared / (smeared.sum() or 1))
+
+
+def _gaps(stress: Moments | None, mechanism: Deflection) -> Array:
     """(cells,) the local gap, and what each cell adds to the gap by a chord or by a wide angle in a fan."""
     problem, dissipated = mechanism.problem, sum(part.sum() for part in dissipation(mechanism))
     shares: Array = np.bincount(problem.sides.cell, problem.allowances.sum(axis=0), len(problem.mesh))
@@ -69,7 +82,7 @@ def stretching(stress: Moments, mechanism: Deflection) -> Stretching | None:
     One whose gap is mostly due to its chord should be cut across that.
     """
     problem, sides, gaps = mechanism.problem, mechanism.problem.sides, local_gap(stress, mechanism)
-    blamed = blame(stress, mechanism)
+    blamed = _gaps(stress, mechanism)
     if not blamed.sum() > 0:
         return None
     weights = gaps / blamed.mean() + FAINT_GAP

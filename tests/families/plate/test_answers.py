@@ -122,3 +122,15 @@ def test_the_statuses_of_a_slab_with_no_collapse_load():
     model.fix(slab.at(x=0))
     model.load("p", la.Pressure(slab, 1))
     assert coarse(model, 16).status == "unstable"
+
+
+def test_a_yield_line_leaves_the_edge_of_a_patch_and_a_patch_that_runs_on_is_noted():
+    """A simple span of 1, loaded from 1/4 to 1/2. Its left reaction is 5/32."""
+    model, left = slabs.rectangle(None, size=(0.5, 1))
+    right = model.body("right", la.rectangle((0.5, 0), (1, 1)), la.PlateSection(1))
+    model.pin(left.at(x=0) | right.at(x=1))
+    model.load("p", la.Pressure(left.within(la.rectangle((0.25, 0), (0.75, 1))), 1))
+    result = la.solve(model, gap=0.03, max_elements=400)
+    assert result.status == "converged"
+    assert result.lower <= 1 / (5 / 32 * (1 / 4 + 5 / 64)) <= result.upper
+    assert any("goes on into 'right'" in note for note in result.notes)
