@@ -7,6 +7,7 @@ import pytest
 
 import lamodel as la
 from lamodel.families.solid.certificate import kinematic, static
+from lamodel.families.solid.certificate.members import MemberCheck
 from lamodel.families.solid.discrete.problem import SolidProblem
 from tests.builders import reinforced
 from tests.builders.solids import coarse
@@ -147,3 +148,37 @@ def test_a_rigid_body_puts_no_force_on_a_beam_at_a_point():
     contacts = result.static.field.contacts.copy()
     contacts[:, -2:], contacts[:, :-2] = contacts[:, :-2].mean(axis=1, keepdims=True) / 2, 0
     assert not static.certify(replace(result.static.field, contacts=contacts)).ok
+
+
+@pytest.mark.parametrize("weak", [{"moment": 1e-4}, {"lateral": 1e-3}])
+def test_a_stray_force_is_set_against_the_weakest_member_or_law(weak):
+    stress = coarse(reinforced.pile(**weak)[0], 12).static.field
+    found = static.certify(replace(stress, factor=stress.factor * (1 + 1e-8)), tolerance=1)
+    assert found.overstress > 0.9e-8
+
+
+def test_the_rounding_of_a_far_member_is_charged():
+    """At 1e7, the direction of a tie of length 1 is known to about 1e-9."""
+    model = la.Model("Far tie")
+    clay = model.body("clay", la.rectangle((1e7, 0), (1e7 + 1, 1)), la.Tresca(50))
+    model.fix(clay.at(y=0))
+    tie = model.body("tie", la.line((1e7 - 1, 0.5), (1e7 + 1, 0.5)), la.Tie(1))
+    model.load("pull", la.Force(tie.at(x=1e7 - 1), (-1, 0)))
+    stress = coarse(model, 12).static.field
+    members = stress.problem.members
+    inside = MemberCheck(stress.problem, members).residuals(stress)[0]
+    assert (inside.stress * members.spans).max() > 1e-9
+
+
+def test_a_strength_that_is_out_of_reach_still_dissipates(wall, pile):
+    assert kinematic.certify(judged_by(wall[1], reinforced.clamped_wall(moment=1e14)[0])).bound() >= 5e13
+    assert kinematic.certify(judged_by(pile[1], reinforced.pile(lateral=1e14)[0])).bound() >= 1e14
+
+
+def test_a_slip_that_is_too_slight_to_be_paid_for_is_a_residual(pile):
+    problem = judged_by(pile[1], reinforced.pile(lateral=1e14)[0]).problem
+    nodes = np.zeros_like(pile[1].nodes)
+    nodes[:, 0] = 1
+    nodes[problem.members.seams, 0] += 5e-10
+    dissipated, stray = MemberCheck(problem, problem.members).dissipation(nodes)
+    assert dissipated < 1e-9 and stray > 4e-10
