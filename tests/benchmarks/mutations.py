@@ -14,7 +14,7 @@ from pathlib import Path
 TOP = Path(__file__).parents[2]
 SOLIDS = [f"tests/families/solid/test_{name}.py" for name in ("margins", "certificate", "blocks")]
 MEMBERS = ["tests/families/members/test_margins.py", "tests/families/members/test_certificate.py"]
-PLATES = ["tests/families/plate/test_certificate.py"]
+PLATES = ["tests/families/plate/test_margins.py", "tests/families/plate/test_certificate.py"]
 IN_GROUND = ["tests/families/solid/test_member_certificate.py"]
 
 # By file: the tests to run, then what each mutation is called, the text that it finds, and what it leaves.
@@ -134,6 +134,8 @@ MUTATIONS = {
         ("residuals add no excess", "excess + stray * problem.leverage", "excess"),
         ("no lever", "excess + stray * problem.leverage", "excess + stray"),
         ("no excess", "excess + stray * problem.leverage", "0 * excess + stray * problem.leverage"),
+        ("any part may be set aside", " + indefinite", ""),
+        ("it goes to the wrong face", "terms, [1, -1])", "terms, [-1, 1])"),
         ("no root of an excess", "2 * np.sqrt(error / strengths)", "0"),
         ("no allowance for chords", "problem.allowances[0].sum() + ", ""),
         ("no rounding of far coordinates", " + problem.misdrawn", ""),
@@ -182,7 +184,11 @@ def main(*chosen):
         copy = Path(folder) / "copy"
         shutil.copytree(TOP, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "docs"))
         for file, (tests, *mutations) in MUTATIONS.items():
-            for name, old, new in (each for each in mutations if not chosen or any(words in f"{file} {each[0]}" for words in chosen)):
+            for name, old, new in (
+                each
+                for each in mutations
+                if not chosen or any(words in f"{file} {each[0]}" for words in chosen)
+            ):
                 survived = survives(copy, file, old, new, tests)
                 survivors, tried = survivors + survived, tried + 1
                 print(file, name, "SURVIVES" if survived else "caught", sep=" | ", flush=True)
