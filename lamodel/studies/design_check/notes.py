@@ -11,7 +11,7 @@ from lamodel.studies.design_check.decision import UNDECIDED
 from lamodel.studies.design_check.factors import PartialFactors, is_eurocode
 from lamodel.studies.design_check.sources import Source, Sources
 from lamodel.studies.design_check.strengths import has_users_part
-from lamodel.studies.safety.search import DEFINITION
+from lamodel.studies.safety.search import definition
 
 SECOND_HAND = (
     "The factors are the recommended values of EN 1997-1:2004, taken at second hand; national annexes "
@@ -25,7 +25,8 @@ def notes_of(sources: Sources, findings: dict[PartialFactors, list[Finding]]) ->
     said += _assumptions(sources, list(findings))
     said += [SECOND_HAND] * any(map(is_eurocode, findings))
     results = [found for own in findings.values() if (found := governing(own).result)]
-    return list(dict.fromkeys([*said, *(n for result in results for n in result.notes if n != DEFINITION)]))
+    said += [note for result in results for note in result.notes if note != definition(result.model)]
+    return list(dict.fromkeys(said))
 
 
 def _open(findings: list[Finding]) -> bool:

@@ -44,10 +44,26 @@ MARGIN_ALLOWANCE = 1.4
 MOST_FIRST_DIVISOR = 2.0
 """The search starts under a trial mechanism's divisor, unless that is greater than this."""
 
-DEFINITION = (
-    "The factor of safety divides c and tan(phi), with every load at face value. It is not the load factor, "
-    "which multiplies the variable loads; with friction the two can differ many times over."
-)
+DIVIDED = {
+    "solid": "c and tan(phi)",
+    "frame": "the plastic moments and the axial strengths",
+    "shell": "the yield stresses",
+    "plate": "the plastic moments",
+}
+"""What a factor of safety divides, by family."""
+
+
+def definition(model: Model) -> str:
+    """The note that says what the factor of safety of this model is."""
+    family = model.setting.family
+    divided = DIVIDED.get(family, "the strengths") + ", and the strengths of the members" * bool(
+        model.members
+    )
+    friction = "; with friction the two can differ many times over" * (family == "solid")
+    return (
+        f"The factor of safety divides {divided}, with every load at face value. It is not the load factor, "
+        f"which multiplies the variable loads{friction}."
+    )
 
 
 def safety_factor(
@@ -320,6 +336,6 @@ class _Search:
             remarks += stall(self.last, self.history)
         remarks += family.remarks(kinematic.field) if kinematic else []
         result.marks = [remark.mark for remark in (*self.obstacles, *remarks)]
-        result.notes = [DEFINITION, *unreduced_notes(model), *(remark.text for remark in remarks)]
+        result.notes = [definition(model), *unreduced_notes(model), *(remark.text for remark in remarks)]
         result.notes += [*family.notes(*result.fields()), *self.options.fallbacks.notes]
         return result

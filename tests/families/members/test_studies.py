@@ -11,6 +11,7 @@ from tests.builders.members import random_frame
 def test_the_factor_of_safety_divides_the_sections(name, exact):
     result = la.safety_factor(la.load(name), gap=0.01)
     assert result.lower <= exact * 1.001 and exact * 0.999 <= result.upper and result.gap <= 0.01
+    assert ("plastic moments" if name == "portal" else "yield stresses") in result.notes[0]
 
 
 def test_the_envelope_of_a_portal_has_its_three_mechanisms():

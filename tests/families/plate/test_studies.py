@@ -35,6 +35,7 @@ def test_the_factor_of_safety_divides_the_moments_that_are_not_unreduced():
     assert result.lower <= 1 / (0.25 * 1.5**2 / 2) <= result.upper
     assert result.status == "converged"
     assert la.verify(result).ok
+    assert "divides the plastic moments," in result.notes[0] and "friction" not in result.notes[0]
 
 
 def test_the_envelope_of_two_loads_on_a_cantilever():
