@@ -10,12 +10,14 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.criteria.base import Section
 from lamodel.criteria.sections import BeamSection
+from lamodel.criteria.ties import Tie
 from lamodel.errors import ModelError, check_choice, check_number
 from lamodel.model.contents import ModelContents
 from lamodel.model.figures import figure
 from lamodel.model.outline import COINCIDENCE_TOLERANCE, distances
 from lamodel.model.parts import Body
 from lamodel.model.shapes import Line
+from lamodel.variables import varies
 
 PROBE = 1e-3
 """The share of a plate's width at which the ground is looked for on each side of it."""
@@ -69,10 +71,14 @@ def _face_at(model: ModelContents, point: Array, width: float) -> Array | None:
 
 def _stiff(member: Body, width: float) -> BeamSection:
     """A section that the member cannot bend: it holds all of its force at the plate's edge."""
-    force, moment = member.criterion.capacities
-    if not (isinstance(force, float) and 0 < force < math.inf):
+    section = member.criterion
+    if isinstance(section, Tie) and varies(section):  # the greater of the two would not be linear
+        force, moment = section.tension + section.compression, 0.0
+    else:
+        force, moment = section.capacities
+    if not (varies(force) or 0 < force < math.inf):
         raise ModelError(
-            f"The plate of {member.name!r} is made as strong as its member, which has no fixed axial "
+            f"The plate of {member.name!r} is made as strong as its member, which has no finite axial "
             "strength. Give the plate a section, such as la.BeamSection(moment)."
         )
     return BeamSection((force * width + 2 * moment) / member.spacing)
