@@ -20,6 +20,7 @@ class SolidCertifier(Certifier[SolidProblem, StressField, Mechanism]):
     certify_stress = staticmethod(static.certify)
     certify_mechanism = staticmethod(kinematic.certify)
     recession = staticmethod(static.recession)
+    restated = staticmethod(SolidProblem.restated)
 
     def extension(self, problem: SolidProblem) -> ExtensionElements:
         return problem.extension

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
 from itertools import pairwise
 
@@ -82,6 +83,17 @@ class SolidProblem:
     def members(self) -> MeshedMembers | None:
         """The members in the ground, if the model has any."""
         return next((each for each in self.attachments if isinstance(each, MeshedMembers)), None)
+
+    def restated(self, model: Model) -> SolidProblem:
+        """The same cells, faces, loads and scales, for a model that differs in its strengths alone."""
+        if self.attachments:  # they keep strengths of their own
+            return SolidProblem(model, self.mesh, self.order)
+        twin = copy(self)
+        twin.model, twin.faces, laws = model, copy(self.faces), [each.law for each in model.interfaces]
+        twin.faces.laws = list(self.faces.laws)
+        twin.faces.laws[ROLLER + 1 : ROLLER + 1 + len(laws)] = laws
+        twin.strengths = dict(twin._strengths())
+        return twin
 
     def rescale(self, factor: float, closely: bool = False) -> bool:
         """Move the scales to those of this load factor, if they are far from it; say whether they were.
