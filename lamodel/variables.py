@@ -7,6 +7,7 @@ may hold a variable, which are those in which its domain is jointly convex with 
 from __future__ import annotations
 
 import math
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, NoReturn, TypeVar
@@ -301,9 +302,15 @@ def substituted(thing: Any, value_of: Callable[[Variable], float]) -> Any:
 
 
 def sample(variable: Variable) -> float:
-    """A value within its limits, for what needs one and depends on none, such as a mesh."""
-    low, high = variable.limits
-    return (low + high) / 2 if high < math.inf else low + max(abs(low), 1.0)
+    """A value within its limits, for what needs one and depends on none, such as a mesh.
+
+    No two are alike, so that a check does not take two variables for equal strengths.
+    """
+    (low, high), share = (
+        variable.limits,
+        1 - zlib.crc32(repr((variable.name, variable.choices)).encode()) / 2**38,
+    )
+    return low + share * ((high - low) / 2 if high < math.inf else max(abs(low), 1.0))
 
 
 def sampled(thing: T) -> T:
