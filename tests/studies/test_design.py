@@ -249,3 +249,42 @@ def test_a_limit_keeps_the_bracket_so_far():
     found = on_few_cells(zoned_slab(2, 1), 16, gap=1e-4, max_elements=20)
     assert found.status == "stopped" and "limit of 20 elements" in found.message
     assert 0 < found.lower < found.upper < math.inf and la.verify(found)
+
+
+def test_two_variables_are_not_taken_for_equal_bars_at_an_oblique_mirror():
+    x, y = map((model := la.Model("Eighth", "plate")).variable, "xy")
+    slab = model.body("slab", la.polygon([(0, 0), (1, 0), (1, 1)]), la.PlateSection((x, y)))
+    model.pin(slab.at(y=0))
+    model.symmetry(slab.along((1, 0), (1, 1), (0, 0)))
+    model.load("p", la.Pressure(slab, 1))
+    with pytest.raises(la.ModelError, match="oblique"):
+        la.design(model, 3 * x + y)
+
+
+def test_a_row_of_ties_with_bearing_plates():
+    """The plate covers the face, so each tie, 2 apart, holds what the clay's 2 c does not of the pressure."""
+    model = la.Model("Tied face")
+    clay = model.body("clay", la.rectangle((0, 0), (4, 1)), la.Tresca(10))
+    model.roller(clay.at(y=0) | clay.at(x=4))
+    tie = model.body("tie", la.line((0, 0.5), (4, 0.5)), la.Tie(model.variable("force")), spacing=2)
+    model.interface(clay, tie, la.Embedded(0))
+    model.pin(tie.at(x=4))
+    model.interface(clay, model.bearing_plate(tie, 1), la.Smooth())
+    model.load("p", la.Pressure(clay.at(y=1), 50))
+    found = on_few_cells(model, 16, gap=0.5)
+    assert found.lower <= 2 * (50 - 2 * 10) * 1.001 and found.upper >= 2 * (50 - 2 * 10)
+    assert found.status == "converged"
+
+
+def test_a_last_round_of_mechanisms_alone_keeps_the_design_before_it(tmp_path):
+    """The static field of a clamped one-way slab is exact early, and its yield line is on no edge."""
+    model = la.Model("Propped slab", "plate")
+    slab = model.body("slab", la.rectangle((0, 0), (1, 0.6)), la.PlateSection(model.variable("m")))
+    model.fix(slab.at(x=0))
+    model.pin(slab.at(x=1))
+    model.load("p", la.Pressure(slab, 6 + 32**0.5))
+    found = on_few_cells(model, 24, gap=0.02)
+    assert brackets(found, 1, 0.02)
+    assert found.mesh.elements < found.history[-1].elements
+    la.write(found, tmp_path / "slab.lamodel")
+    assert la.verify(tmp_path / "slab.lamodel").ok

@@ -63,8 +63,10 @@ class Block:
         return self.context.formulation.unit
 
 
-def blocks_of(question: Question, case: str, mesh: Mesh, order: int | None, base: Array) -> dict[str, Block]:
-    """The blocks of both bounds. `base` is clear of the lower limits."""
+def blocks_of(
+    question: Question, case: str, mesh: Mesh, order: int | None, base: Array, bounds: Sequence[str] = BOUNDS
+) -> dict[str, Block]:
+    """The blocks of these bounds. `base` is clear of the lower limits."""
     space, family = question.space, family_of(question.cases[case])
     sets = space.sets(question.cases[case])
 
@@ -74,21 +76,21 @@ def blocks_of(question: Question, case: str, mesh: Mesh, order: int | None, base
         return problem
 
     problem = laid(base)
-    made = {bound: family.formulate(problem, bound) for bound in BOUNDS}
+    made = {bound: family.formulate(problem, bound) for bound in bounds}
     forms = {bound: Parametric(own.builder, own.unit) for bound, own in made.items()}
     steps = -_shares(sets, len(space)) * (base - space.low)
-    changes: dict[str, list[Array]] = {bound: [] for bound in BOUNDS}
+    changes: dict[str, list[Array]] = {bound: [] for bound in bounds}
     try:
         for step in steps:
             moved = laid(base + step)
-            for bound in BOUNDS:
+            for bound in bounds:
                 other = family.formulate(moved, bound)
                 changes[bound].append(forms[bound].change(other.builder, other.unit))
         slopes = {
             bound: forms[bound].slopes(np.array(changes[bound]), steps, sets)
             if sets
             else sparse.csr_array((len(forms[bound].form.offset), len(space)))
-            for bound in BOUNDS
+            for bound in bounds
         }
     except NotAffine as error:
         names = dict.fromkeys(repr(space.variables[index].leader.name) for own in sets for index in own)

@@ -39,6 +39,9 @@ LEAST_PRICE = 1e-6
 FEW_VARIABLES = 3
 """With more, the lower bound is proved only when it is expected to be near enough."""
 
+NEARLY_MET = 2.5
+"""Within this many times the gap, a round solves for the mechanisms first, in case they alone close it."""
+
 UNDECIDABLE = 1e-5
 """A design whose bounds are both this near to its loads is at the very point of collapse."""
 
@@ -102,24 +105,34 @@ class Search:
         if pending:
             pending()
 
-    def _blocks(self) -> dict[str, dict[str, Block]]:
+    def _blocks(self, *bounds: str) -> dict[str, dict[str, Block]]:
         """By bound and by case."""
         options, base = self.solving.options, self.scales.base
         made = {
-            case: options.in_time(mesh, partial(blocks_of, self.question, case, mesh, options.order, base))
+            case: options.in_time(
+                mesh, partial(blocks_of, self.question, case, mesh, options.order, base, bounds)
+            )
             for case, mesh in self.meshes.items()
         }
-        return {bound: {case: own[bound] for case, own in made.items()} for bound in BOUNDS}
+        return {bound: {case: own[bound] for case, own in made.items()} for bound in bounds}
 
     def _joint(self, blocks: Mapping[str, Block], load: float | None) -> Joint:
         return Joint(self.space, blocks, self.scales.sizes, load, self.solving.regions)
 
     def _round(self, moved: bool) -> tuple[dict[str, Round], float | None]:
         """Solve on these meshes. It returns the cases to refine, and any gap on their loads to go by."""
-        for _ in range(4):
-            blocks = self._blocks()
-            joints = [self._joint(blocks["upper"], 1.0), self._joint(blocks["lower"], 1 + self.margin)]
-            found = self.solving.relaxed(joints[:1] if self.space.catalogues else joints)
+        near = relative_gap(self._estimate, self.upper) <= NEARLY_MET * self.gap
+        hopeful = near and not (moved or self.space.catalogues or self.facets > FACET_SHARE * self.gap)
+        for attempt in range(4):
+            alone = hopeful and not attempt
+            blocks = self._blocks("upper") if alone else self._blocks(*BOUNDS)
+            joints = [self._joint(blocks["upper"], 1.0)]
+            found = self.solving.relaxed(joints) if alone else []
+            if alone and self._suffices(joints[0], found[0]):
+                return {}, None
+            blocks |= self._blocks("lower") if alone else {}
+            joints.append(self._joint(blocks["lower"], 1 + self.margin))
+            found += self.solving.relaxed(joints[len(found) : 1 if self.space.catalogues else 2])
             optima = [joint.values(own) for joint, own in zip(joints, found, strict=False) if solved(own)]
             if not optima or not self.scales.follow(optima[-1], joints[0].sizes):
                 break
@@ -131,20 +144,31 @@ class Search:
         if not solved(found[0]):
             self._estimate = -math.inf
             return self._strongest(blocks)
-        self._estimate = joints[0].cost(found[0].value)
-        parts = joints[0].parts(found[0])
-        mechanisms = self._mechanisms(parts)
-        enough = self._estimate - 0.1 * self.gap * abs(self._estimate)
-        deadline, sizes = self.solving.options.deadline, self.scales.sizes
-        self._pending = partial(
-            self.floor.add, mechanisms, joints[0].values(found[0]), sizes, enough, deadline
-        )
+        parts = self._expect(joints[0], found[0])
         if self.space.catalogues:
             return self._catalogue(blocks)
         if not solved(found[1]):
             return self._strongest(blocks)
         design, stresses = self._design(joints[1], found[1])
         return self._rounds(design, stresses, parts), None
+
+    def _expect(self, joint: Joint, solution: Solution) -> dict[str, Part]:
+        """Take a kinematic solution's cost as the estimate, and leave its proof pending."""
+        self._estimate, parts = joint.cost(solution.value), joint.parts(solution)
+        enough = self._estimate - 0.1 * self.gap * abs(self._estimate)
+        deadline, sizes = self.solving.options.deadline, self.scales.sizes
+        self._pending = partial(
+            self.floor.add, self._mechanisms(parts), joint.values(solution), sizes, enough, deadline
+        )
+        return parts
+
+    def _suffices(self, joint: Joint, solution: Solution) -> bool:
+        """Whether a kinematic solution proves the design in hand to be within the gap."""
+        self.solving.check_time()
+        if solved(solution) and relative_gap(joint.cost(solution.value), self.upper) <= self.gap:
+            self._expect(joint, solution)
+            self.settle()
+        return relative_gap(self.lower, self.upper) <= self.gap
 
     def _design(self, joint: Joint, solution: Solution) -> tuple[Candidate, dict[str, Part]]:
         """The design of a static solution. If its margins take too much, the programme carries more."""
