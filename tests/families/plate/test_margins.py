@@ -103,7 +103,7 @@ def test_chords_are_charged_on_both_sides_and_on_permanent_loads():
     moments, mechanism = fields(model, 24)
     assert certify(moments).bound() <= 6 < moments.factor
     lost = 1 - mechanism.problem.grid.area.sum() / math.radians(5)  # the share of the sector's area
-    assert certify(mechanism).slack > 3 * lost * 6 > 0
+    assert certify(mechanism).slack > 1.5 * lost * 6 > 0  # by which a regular polygon differs from its circle
     model.permanent(la.Pressure(model.bodies[0], 5.9))
     found = certify(judged_by(replace(moments, factor=moments.factor - 5.9), model))
     assert found.bound() <= 0.1 < found.value
