@@ -114,9 +114,10 @@ def _share(model: Model, load: str) -> dict[str, str]:
 
 def assumptions(model: Model | None, mesh: Mesh | None = None) -> list[str]:
     """What the bounds take for granted, in sentences. `mesh` tells whether there are curves."""
+    soil = ": it dilates at its angle of friction. Soil that dilates less may carry less than the lower bound"
+    solid = model is None or model.setting.state is not None
     said = [
-        "The material is perfectly plastic, with associated flow: it dilates at its angle of friction. Soil "
-        "that dilates less may carry less than the lower bound.",
+        f"The material is perfectly plastic, with associated flow{soil * solid}.",
         "Displacements are small: equilibrium holds on the undeformed shape, so buckling is not covered.",
         "Loads rise slowly and in proportion. The bounds include no margin of safety, and no partial factor "
         "but those of a design check.",
