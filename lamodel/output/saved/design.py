@@ -145,6 +145,8 @@ def proved_lower(design: Design, residuals: dict[str, float]) -> float:
             raise ModelError(f"A field of the load case {cut.case!r} is not the mechanism of such a model.")
         cuts.append(cut_of(question, cut.case, on_new_problem(model, cut.mechanism), cut.point, cut.step))
         _keep_greatest(residuals, cuts[-1].certificate.residuals)
+    for case, shown in evidence.mechanisms.items():
+        _check_shown(evidence, case, shown)
     proved = proved_cost(space, cuts, evidence.weights)
     if design.status == "infeasible":
         ceilings = evidence.ceilings
@@ -161,6 +163,18 @@ def proved_lower(design: Design, residuals: dict[str, float]) -> float:
     if claim > proved and design.status != "infeasible" and not claim - proved <= MOST_REVISION * abs(proved):
         raise ModelError(f"It claims {claim:.10g}, but the mechanisms prove {proved:.10g}.")
     return proved
+
+
+def _check_shown(evidence: Evidence, case: str, shown: Proof) -> None:
+    """The mechanism of a case's picture proves no cost, but it does give the case's upper load factor."""
+    values = evidence.values
+    model = shown.field.problem.model if values is None else evidence.question.loaded(case, values)
+    found = certifier_of(model).certify(on_new_problem(model, shown.field)).bound()
+    claim = shown.certificate.bound()
+    if claim is not None and (found is None or found - claim > MOST_REVISION * abs(claim)):
+        raise ModelError(
+            f"The mechanism that it shows for {case!r} does not prove the factor of {claim:.10g}."
+        )
 
 
 def claim_faults(design: Design) -> Iterator[str]:
