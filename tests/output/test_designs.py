@@ -117,3 +117,17 @@ def test_the_command(tmp_path):
     assert run("verify", tmp_path).exit_code == 1
     assert run("design", file, "--set", "high=0.2").exit_code == 5
     assert run("solve", file).exit_code == 2
+
+
+def test_the_report_says_what_each_case_carries(tmp_path):
+    found = la.design(portal(), cases={"storm": {"H": 1.5, "V": 0.5}}, factor=2)
+    la.write(found, tmp_path / "report.html")
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "3 H + V" in report and "Soil" not in report
+
+
+def test_verify_checks_the_mechanisms_that_a_design_shows():
+    found = la.design(portal())
+    ((case, shown),) = found.evidence.mechanisms.items()
+    found.evidence.mechanisms[case] = Proof(scale_field(shown.field, -1), shown.certificate)
+    assert "does not prove the factor" in repr(la.verify(found))

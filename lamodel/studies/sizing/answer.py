@@ -154,14 +154,18 @@ class Design(Displayed):
     @property
     def tables(self) -> list[Table]:
         """What a report lists before the model's data: the variables' limits, the cases and the rounds."""
-        space = self.evidence.question.space
+        question = self.evidence.question
         limits = [
             {"variable": each.name, "from": each.limits[0], "to": each.limits[1]}
             | ({"choices": ", ".join(f"{value:g}" for value in each.allowed)} if each.choices else {})
-            for each in space.variables
-            if not each.follows
+            for each in question.space.variables
         ]
-        listed = [Table(limits, title="Variables"), self.cases, Table(self.history.rows, title="Rounds")]
+        cases = [row | {"loads": _loads_of(question, row["case"])} for row in self.cases.rows]
+        listed = [
+            Table(limits, title="Variables"),
+            Table(cases, title="Load cases"),
+            Table(self.history.rows, title="Rounds"),
+        ]
         return [table for table in listed if len(table)]
 
     def summary(self) -> Record:
@@ -205,3 +209,10 @@ class Design(Displayed):
         ]
         tables = [self.table, *[self.cases] * (len(self.evidence.question.cases) > 1)]
         return "\n".join([*lines, *(repr(table) for table in tables if len(table)), *self.notes])
+
+
+def _loads_of(question: Question, case: str) -> str:
+    """What a case carries, as "permanent + 1.5 wind"."""
+    multiples = question.multiples(case).items()
+    named = [name if times == 1 else f"{times:g} {name}" for name, times in multiples if times]
+    return " + ".join(["permanent"] * bool(question.cases[case].permanents) + named)

@@ -62,6 +62,12 @@ class Question:
     def space(self) -> Space:
         return Space([self.model, *self.cases.values()], self.cost)
 
+    def multiples(self, case: str) -> dict[str, float]:
+        """That of each named load which a case must carry."""
+        model = self.cases[case]
+        parts = {name: model.factors.get(name, (0.0, 1.0)) for name in model.loads}
+        return {name: held + self.factor * own for name, (held, own) in parts.items()}
+
     def loaded(self, case: str, values: Array) -> Model:
         """A case with a design's values, and with every action variable and at the size to be carried.
 
@@ -72,8 +78,7 @@ class Question:
         except ModelError as error:
             advice = "The limits or the choices of its variables allow that: narrow them."
             raise ModelError(f"{error.message} {advice}", error.where) from None
-        parts = {name: model.factors.get(name, (0.0, 1.0)) for name in model.loads}
-        model.factors = {name: (0.0, held + self.factor * own) for name, (held, own) in parts.items()}
+        model.factors = {name: (0.0, times) for name, times in self.multiples(case).items()}
         return (model if self.safety == 1 else model.weakened(self.safety)).all_variable()
 
 
