@@ -21,7 +21,6 @@ from lamodel.cones import NONNEGATIVE, ZERO
 from lamodel.engine.compile import Context
 from lamodel.errors import ModelError
 from lamodel.families.registry import family_of
-from lamodel.fields import Problem
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.partition import regions_of
 from lamodel.program.builder import LOAD_FACTOR, ProgramBuilder
@@ -70,19 +69,16 @@ def blocks_of(
     space, family = question.space, family_of(question.cases[case])
     sets = space.sets(question.cases[case])
 
-    def laid(values: Array) -> Problem:
-        problem = family.problem(question.loaded(case, values), mesh, order)
-        family.rescale(problem, 1.0, True)
-        return problem
-
-    problem = laid(base)
+    problem = family.problem(question.loaded(case, base), mesh, order)
+    family.rescale(problem, 1.0, True)
     made = {bound: family.formulate(problem, bound) for bound in bounds}
     forms = {bound: Parametric(own.builder, own.unit) for bound, own in made.items()}
     steps = -_shares(sets, len(space)) * (base - space.low)
     changes: dict[str, list[Array]] = {bound: [] for bound in bounds}
     try:
         for step in steps:
-            moved = laid(base + step)
+            moved = family.restated(problem, question.loaded(case, base + step))
+            family.rescale(moved, 1.0, True)
             for bound in bounds:
                 other = family.formulate(moved, bound)
                 changes[bound].append(forms[bound].change(other.builder, other.unit))
