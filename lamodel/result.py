@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import cast
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,11 +13,15 @@ from numpy.typing import ArrayLike
 from lamodel.arrays import Array
 from lamodel.certificate.bounds import Certificate
 from lamodel.display import Displayed
-from lamodel.errors import ModelError
+from lamodel.errors import ModelError, check_choice
 from lamodel.fields import Field, StaticField
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
+from lamodel.model.parts import Body
 from lamodel.table import Record, Table, format_value, to_json_types
+
+if TYPE_CHECKING:
+    from lamodel.families.base import AnyFamily
 
 LOAD_FACTOR, SAFETY = "load factor", "factor of safety"
 """The quantities that a result can bracket."""
@@ -181,6 +186,90 @@ class Result(Displayed):
         """
         return self._field(self.kinematic, "mechanism").at(self._points(points))
 
+    def forces(self, member: Body | str) -> Table:
+        """The forces along a member, from the stress field that proves the safe bound.
+
+        They carry the loads at the safe load factor. For a factor of safety they carry the loads at face
+        value, with the strengths divided by `lower`. Outside the mechanism they are one safe set of many.
+
+        Parameters
+        ----------
+        member : Body or str
+            A member in the ground, of a frame or of a shell; or its name.
+
+        Returns
+        -------
+        Table
+            With the columns `distance`, `axial`, `shear` and `moment`, from the member's start to its end.
+            Tension is positive, and so is a moment that stretches the face to the right of the way that the
+            member is drawn. The shear is the rate at which that moment grows. In plane strain they are for
+            each unit of length out of the plane, as loads are: multiply by `spacing` for one member of a
+            row. A shell's are for each unit of width, and it has `hoop_force` and `hoop_moment` too. Each
+            peak has a row, and a jump has two.
+
+        Examples
+        --------
+        >>> model = la.Model("Cantilever", "frame")
+        >>> beam = model.body("beam", la.line((0, 0), (2, 0)), la.BeamSection(moment=10))
+        >>> model.fix(beam.at(x=0))
+        >>> model.load("P", la.Force(beam.at(x=2), (0, -1)))
+        >>> root = la.solve(model).forces(beam)[0]
+        >>> round(root.moment, 3), round(root.shear, 3)
+        (-10.0, 5.0)
+        """
+        body = self._member(member)
+        table = self._family().forces(self._stress_field(), body)
+        table.title = f"Forces in {body.name}, {self.safe_state()}"
+        return table
+
+    def earth_pressure(self, member: Body | str) -> Table:
+        """The pressures of the ground and the water on a member, from the same stress field as `forces`.
+
+        Parameters
+        ----------
+        member : Body or str
+            A member in the ground, or its name.
+
+        Returns
+        -------
+        Table
+            With the columns `face`, `distance`, `x`, `y`, `pressure`, `shear` and `water`, one face after
+            the other. The faces are "left" and "right" as in the pictures; or "underside" and "top" if the
+            member is flatter than 45 degrees; or "inside" and "outside" on an arc. `pressure` is effective
+            and positive when it pushes on the face: add `water` for the total. `shear` is positive when it
+            drags the member the way that it is drawn. A row has one face, "net", with the force of the
+            ground on each unit of length divided by the spacing, as a pressure on the first of those faces.
+        """
+        body = self._member(member)
+        table = self._family().earth_pressure(self._stress_field(), body)
+        if not len(table):
+            raise ModelError(f"No ground bears on {body.name!r}, so it has no earth pressure.")
+        table.title = f"Earth pressure on {body.name}, {self.safe_state()}"
+        return table
+
+    def member_table(self) -> Table:
+        """A row for each member: its greatest forces, the share of its strength in use, and how it fails.
+
+        Returns
+        -------
+        Table
+            With the columns `member`; `axial`, `shear` and `moment`, each the greatest of `forces` with its
+            sign, to four digits; `utilisation`, which is 1 where the section yields; and `mechanism`, in
+            words. Those of a field that the result lacks are left out. With no members it has no rows.
+        """
+        return self._family().member_table(*self.fields())
+
+    def safe_state(self) -> str:
+        """The loads and the strengths that the stress field is for, in words.
+
+        :meta private:
+        """
+        side = "lower" if self.sense == "max" else "upper"
+        safe = format_value(getattr(self, side), side, 4)
+        if self.quantity == SAFETY:
+            return f"with the loads at face value and the strength divided by {safe}"
+        return f"at the safe load factor of {safe}"
+
     def fields(self) -> tuple[StaticField | None, Field | None]:
         """The stress field and the mechanism; None for one that the result lacks.
 
@@ -196,7 +285,8 @@ class Result(Displayed):
         Returns
         -------
         dict
-            The bounds, gap, status, notes, residuals and history. A bound that is infinite is None.
+            The bounds, gap, status, notes, residuals and history, and the `member_table` of any members in
+            the ground. A bound that is infinite is None.
         """
         names = ("lower", "upper", "gap", "status", "message", "elements", "seconds", "quantity", "sense")
         proofs = [proof.certificate for proof in (self.static, self.kinematic) if proof]
@@ -204,6 +294,7 @@ class Result(Displayed):
             {"model": self.model.name, "setting": self.model.setting.name}
             | {name: getattr(self, name) for name in (*names, "solver", "notes")}
             | {"residuals": {proof.kind: proof.residuals for proof in proofs}, "history": self.history.rows}
+            | ({"members": self.member_table().rows} if self.model.members else {})
         )
         return figures
 
@@ -222,7 +313,29 @@ class Result(Displayed):
     def __repr__(self) -> str:
         figures = f"gap {format_value(self.gap, 'gap')}, {self.elements:,} elements, {self.seconds:.1f} s"
         message = f"{self.message} Solved by {self.solver}." if self.solver else self.message
-        return "\n".join([f"{self.model.name}: {self.bracket()}", f"{message} ({figures})", *self.notes])
+        lines = [f"{self.model.name}: {self.bracket()}", f"{message} ({figures})"]
+        if self.model.members and len(table := self.member_table()):
+            state = f", for each unit of length out of the plane, {self.safe_state()}" * bool(self.static)
+            lines += [f"Members{state}:", *(f"  {line}" for line in repr(table).splitlines())]
+        return "\n".join([*lines, *self.notes])
+
+    def _family(self) -> AnyFamily:
+        """It is found by name, for the families are built on this module."""
+        return cast("AnyFamily", resolve_name("lamodel.families.registry:family_of")(self.model))
+
+    def _member(self, given: object) -> Body:
+        members = {body.name: body for body in self._family().members(self.model)}
+        name = given.name if isinstance(given, Body) else given
+        if not members:
+            raise ModelError(f"{self.model.name!r} has no members. For a solid, use result.stress(points).")
+        if name not in list(members) and any(body.name == name for body in self.model.bodies):
+            raise ModelError(
+                f"{name!r} is a solid, not a member. For its stresses, use result.stress(points)."
+            )
+        return members[check_choice(name, "The member", members)]
+
+    def _stress_field(self) -> StaticField:
+        return cast(StaticField, self._field(self.static, "stress field"))
 
     def _field(self, proof: Proof | None, name: str) -> Field:
         if proof is None:

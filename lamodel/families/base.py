@@ -12,7 +12,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.errors import ModelError
 from lamodel.families.base_certifier import M, P, S
-from lamodel.families.base_local import LocalKnowledge
+from lamodel.families.base_members import MemberTables
 from lamodel.fields import Field, Problem, StaticField
 from lamodel.meshing.mesh import Mesh
 from lamodel.meshing.metric import Stretching
@@ -20,6 +20,7 @@ from lamodel.model.model import Model
 
 if TYPE_CHECKING:
     from lamodel.families.formulation import Formulation
+    from lamodel.result import Result
 
 
 Subject = Literal["model", "mesh", "result"]
@@ -34,6 +35,7 @@ class Plot:
 
     draw: Callable[..., None]
     needs: Literal["static", "kinematic"] | None = None  # the proof that a result must have for it
+    suits: Callable[[Result], bool] | None = None  # whether a result that has it has anything to show
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +46,10 @@ class Samples:
     probes: Array  # the same, moved just inside their cells
     point_data: dict[str, Array] = field(default_factory=dict)
     cell_data: dict[str, Array] = field(default_factory=dict)
+    lines: Samples | None = None  # members among the cells: two points to each, with their own velocity
 
 
-class Family(LocalKnowledge[P, S, M]):
+class Family(MemberTables[P, S, M]):
     """A kind of structure: how it is laid on a mesh, formulated, certified, refined and shown.
 
     Write a subclass with the abstract methods, and give an instance to `register_family`. The other methods

@@ -2,41 +2,51 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from lamodel.arrays import Array
 from lamodel.families.registry import family_of
 from lamodel.meshing.generators.extents import extents
+from lamodel.meshing.geometry.outline import format_point
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.actions import Gravity
 from lamodel.model.describe import as_typed
 from lamodel.model.groundwater import Aquifer, Groundwater, Seepage
+from lamodel.model.laws import Embedded
 from lamodel.model.model import Model
 from lamodel.model.parts import Body
+from lamodel.model.shapes import Arc
 from lamodel.model.water import Water
 from lamodel.plotting.labels import magnitude
 from lamodel.plotting.units import LENGTH, UNIT_WEIGHT, Units
 from lamodel.table import Record, Table
 
 _DIMENSIONS = {"unit weight": UNIT_WEIGHT, "saturated weight": UNIT_WEIGHT}
-_DIMENSIONS |= dict.fromkeys(("extent", "thickness", "piezometric line", "water level"), LENGTH)
+_DIMENSIONS |= dict.fromkeys(
+    ("extent", "length", "spacing", "thickness", "piezometric line", "water level"), LENGTH
+)
 
 
 def model_tables(model: Model, units: Units | None = None) -> list[Table]:
-    """Bodies, platens, interfaces, supports, hinges, loads and water: a table for each that there is."""
+    """Bodies, members, platens, interfaces, supports, hinges, loads and water, as a table each."""
     loads = [(name, action) for name, actions in model.loads.items() for action in actions]
     loads += [("(permanent)", action) for action in model.permanents]
     parts: dict[str, list[Record]] = {
         "Bodies": [_body(model, body, box) for body, box in zip(model.bodies, extents(model), strict=True)],
+        "Members": [_member(model, body, units or Units()) for body in model.members],
         "Platens": [
             {"platen": p.name, "place": str(p.place), "moves": " ".join(p.moves) or "not at all"}
             for p in model.platens
         ],
         "Interfaces": [
             {"between": a, "and": b, "law": as_typed(each.law)}
-            for (a, b), each in {each.names: each for each in model.interfaces}.items()
+            for (a, b), each in {
+                each.names: each for each in (*model.interfaces, *model.member_interfaces)
+            }.items()
         ],
         "Supports": [
             {"support": s.kind, "place": str(s.place)} | ({"normal": as_typed(s.normal)} if s.normal else {})
-            for s in model.supports
+            for s in (*model.supports, *model.member_supports)
         ],
         "Hinges": [{"hinge": str(place)} for place in model.hinges],
         "Loads": [{"load": name, "action": as_typed(action)} | _share(model, name) for name, action in loads],
@@ -100,6 +110,27 @@ def _body(model: Model, body: Body, box: Array) -> Record:
     if body.permeability is not None:
         row["permeability"] = as_typed(body.permeability)
     return row if body.thickness == 1 else row | {"thickness": body.thickness}
+
+
+def _member(model: Model, body: Body, units: Units) -> Record:
+    """The strength is that of one member, which the spacing divides."""
+    ends = " to ".join(map(format_point, body.shape.points(np.array([0.0, 1.0]))))
+    laws = [each.law for each in model.member_interfaces if each.b.index == body.index]
+    kind = "row" if any(isinstance(law, Embedded) for law in laws) else "sheet"
+    if isinstance(body.shape, Arc):
+        ends += f" round {format_point(np.array(body.shape.centre))}"
+    row: Record = {
+        "member": body.name,
+        "strength": as_typed(body.criterion),
+        "runs": ends,
+        "length": body.shape.length,
+        "in the ground": kind if laws else "bonded, where it touches",
+    }
+    if any(each.spacing != 1 for each in model.members):
+        row["spacing"] = body.spacing
+    if any(each.unit_weight for each in model.members):
+        row[units.heading("weight per length", (1, -2))] = body.unit_weight
+    return row | {"in a factor of safety": "full strength" if body.unreduced else "reduced"}
 
 
 def _share(model: Model, load: str) -> dict[str, str]:

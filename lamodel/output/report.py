@@ -36,6 +36,8 @@ _CAPTIONS = {
     "mechanism": "The collapse mechanism",
     "velocity": "The mechanism's velocities",
     "stress": "The safe stress field",
+    "forces": "The forces in the members",
+    "earth_pressure": "The earth pressure",
     "pore_pressure": "The pore pressure",
     "mesh": "The last mesh",
     "model": "The model",
@@ -77,7 +79,8 @@ def write_report(
         "facts": facts,
     }
     if isinstance(thing, Result):
-        parts |= _of_result(thing, named) | {"of_rounds": taken("mesh", "history") if table else []}
+        parts |= _of_result(thing) | {"of_rounds": taken("mesh", "history") if table else []}
+        parts["findings"] = [(each, taken(*each.pictures)) for each in findings(thing, named)]
         parts["data"] += filter(None, [pore_pressures(thing, named)])
     elif table:
         parts["table"] = Table(table.rows)
@@ -98,7 +101,7 @@ def write_report(
     path.write_text(page, encoding="utf-8")
 
 
-def _of_result(result: Result, units: Units) -> Record:
+def _of_result(result: Result) -> Record:
     headline = answer(result)
     facts = {
         "status": result.status.replace("_", " "),
@@ -112,7 +115,6 @@ def _of_result(result: Result, units: Units) -> Record:
         "headline": headline[0].upper() + headline[1:],
         "converged": result.status == "converged",
         "facts": {name: value for name, value in facts.items() if value},
-        "findings": findings(result, units),
         "bracket": result.bracket().replace("<=", "≤"),
         "certificate": _certificate(result),
         "tolerance": TOLERANCE,

@@ -12,6 +12,7 @@ from typing import Protocol, runtime_checkable
 
 from lamodel.atomic import atomic_write
 from lamodel.errors import ModelError, check_choice
+from lamodel.families.registry import family_of
 from lamodel.output.plots import kinds_of, subject_of
 from lamodel.result import Result
 from lamodel.studies.regions import are_solutions, history_table
@@ -101,9 +102,9 @@ def write_all(thing: object, folder: Path, units: object = None, title_block: ob
     written: list[Path] = []
     faults: list[str] = []
 
-    def attempt(name: str, **options: object) -> bool:
+    def attempt(name: str, what: object = thing, **options: object) -> bool:
         try:
-            written.append(write(thing, folder / name, **options))
+            written.append(write(what, folder / name, **options))
         except ModelError as error:
             faults.append(f"{name} was not written. {error}")
         return folder / name in written
@@ -111,6 +112,8 @@ def write_all(thing: object, folder: Path, units: object = None, title_block: ob
     solved = isinstance(thing, Result) and (thing.static or thing.kinematic)
     for suffix in (".json", *([".csv"] if table_of(thing) else []), *(RESULT_FILES if solved else ())):
         attempt(f"result{suffix}")
+    for stem, table in _member_files(thing).items():
+        attempt(f"{stem}.csv", table)
     kinds = [kind for kind in kinds_of(thing) if attempt(f"{kind}.png", kind=kind, units=units)]
     drawn = {kind: folder / f"{kind}.png" for kind in kinds}
     attempt("report.html", drawn=drawn, units=units, title_block=title_block)
@@ -120,6 +123,20 @@ def write_all(thing: object, folder: Path, units: object = None, title_block: ob
     if faults:
         raise ModelError("\n".join(faults))
     return written
+
+
+def _member_files(thing: object) -> dict[str, Table]:
+    """A result's table of members, and the forces and the earth pressures along them all."""
+    if not isinstance(thing, Result):
+        return {}
+    family, found = family_of(thing.model), {"members": thing.member_table()}
+    if thing.static:
+        stress, members = thing.static.stress, family.members(thing.model)
+        for stem, along in (("forces", family.forces), ("earth_pressure", family.earth_pressure)):
+            found[stem] = Table(
+                {"member": body.name} | row for body in members for row in along(stress, body)
+            )
+    return {stem: table for stem, table in found.items() if len(table)}
 
 
 def table_of(thing: object) -> Table | None:

@@ -9,8 +9,10 @@ from dataclasses import fields, is_dataclass
 import numpy as np
 
 from lamodel.criteria.linear import Linear
+from lamodel.criteria.ties import Tie
 from lamodel.model.actions import Action, Force, Gravity, Hydrostatic, Moment, Pressure, Seismic, Traction
 from lamodel.model.describe import as_typed
+from lamodel.model.laws import Embedded, Law
 from lamodel.model.parts import Body
 from lamodel.model.settings import Setting
 from lamodel.plotting.units import FORCE, LENGTH, MOMENT, STRESS, UNIT_WEIGHT, Dimension, Units
@@ -43,14 +45,18 @@ def moment_unit(units: Units, setting: Setting) -> str:
     return units.name(MOMENT) + (f"/{units.length}" if units.force and setting.per_unit_length else "")
 
 
-def _stress(value: float | Linear, units: Units) -> str:
+def listed(names: list[str]) -> str:
+    return ", ".join(names) if len(names) < 4 else f"{names[0]}, {names[1]} and {len(names) - 2} more"
+
+
+def _stress(value: float | Linear, units: Units, dimension: Dimension = STRESS) -> str:
     if not isinstance(value, Linear):
-        return units.after(f"{value:.6g}", STRESS)
+        return units.after(f"{value:.6g}", dimension)
     terms = [f"{value.value:.6g}"]
     for name, slope, start in zip("xyz", value.gradient, (*value.origin, 0), strict=False):
         coordinate = f"({name} {'-' if start > 0 else '+'} {abs(start):.9g})" if start else name
         terms += [f"{'+' if slope > 0 else '-'} {abs(slope):.6g} {coordinate}"] * bool(slope)
-    return units.after(" ".join(terms), STRESS)
+    return units.after(" ".join(terms), dimension)
 
 
 def strength(law: object, units: Units) -> str:
@@ -80,6 +86,32 @@ def properties(body: Body, units: Units) -> str:
     for name, weight in ((_WEIGHT, body.unit_weight), (f"{_WEIGHT}sat", body.saturated_weight)):
         parts += [units.after(f"{name} = {weight:.6g}", UNIT_WEIGHT)] if weight else []
     return ", ".join(parts)
+
+
+def member_properties(body: Body, row: bool, units: Units) -> str:
+    """The strength and the weight of a member in the ground. A `row`'s strength is that of one member."""
+    section, single = body.criterion, row or body.spacing != 1
+    force = (1, 0) if single else (1, -1)
+    if isinstance(section, Tie):
+        limits = {"tension": section.tension, "compression": section.compression}
+        parts = [units.after(f"{name} = {value:.6g}", force) for name, value in limits.items() if value]
+    else:
+        unit = units.name(MOMENT) + f"/{units.length}" * bool(units.force and not single)
+        parts = [f"moment = {section.moment:.6g} {unit}".rstrip()]
+        parts += [units.after(f"axial = {section.axial:.6g}", force)] if section.axial else []
+    parts = parts or ["no strength"]
+    parts += [units.after(f"every {body.spacing:.6g}", LENGTH)] * single
+    parts += [units.after(f"weight = {body.unit_weight:.6g}", STRESS)] * bool(body.unit_weight)
+    return ", ".join(parts + ["unreduced"] * body.unreduced)
+
+
+def member_law(law: Law, units: Units) -> str:
+    """The law between a member and the ground."""
+    if not isinstance(law, Embedded):
+        return strength(law, units)
+    limits = {"axial": law.axial, "lateral": law.lateral}
+    parts = [f"{name} = {_stress(value, units, (1, -1))}" for name, value in limits.items() if value != 0]
+    return "free length" if law.free else ", ".join(parts)
 
 
 def magnitude(action: Action, setting: Setting, units: Units) -> str:

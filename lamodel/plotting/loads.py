@@ -74,12 +74,15 @@ def load_groups(model: Model) -> list[tuple[str, tuple[Action, ...], str]]:
 
 
 def draw_loads(model: Model, canvas: Canvas, mesh: Mesh, *, weight: bool = True) -> list[Line2D]:
-    """Draw each load in its colour, and give the legend's entries. `weight` includes the body forces."""
+    """Draw each load in its colour, and give the legend's entries. `weight` includes the body forces.
+
+    Those on members in the ground are drawn with the members.
+    """
     groups, tapered = load_groups(model), {id(each.action): each for each in tapers(model, mesh.outline)}
     texts: list[tuple[str, Anchor, str]] = []
     for _, actions, colour in groups:
         length = mesh.outline.size * (0.04 if colour == PERMANENT else 0.06) * (mesh.dimension - 1)
-        for action in actions:
+        for action in (action for action in actions if not action.on_member):
             if isinstance(action, Gravity | Seismic):
                 anchor = _weight(model, canvas, mesh, action, colour, length) if weight else None
             elif id(action) in tapered:

@@ -19,6 +19,7 @@ LOWER = "#1f6fb2"  # the static side
 UPPER = "#c8402f"  # the kinematic side
 VARIABLE = "#c8402f"  # loads that the factor multiplies
 PERMANENT = "#55606b"
+INTERFACE = "#1a8f6e"
 WATER = "#2b8fd6"
 FILLS = ("#eadfc4", "#cdb894", "#c9d6c0", "#d9c2b8", "#c3cfdd", "#e3d3e0", "#b9c4a0", "#e8c9a0")  # of bodies
 

@@ -10,6 +10,7 @@ import numpy as np
 from lamodel.arrays import Array
 from lamodel.families.base import Family, Plot, Samples, Subject
 from lamodel.families.formulation import Formulation
+from lamodel.families.members import tables
 from lamodel.families.members.certificate import (
     local_gap,
     utilisation,
@@ -20,7 +21,11 @@ from lamodel.families.members.formulation.kinematic import kinematic
 from lamodel.families.members.formulation.static import static
 from lamodel.families.members.formulation.statics import statics_of
 from lamodel.families.members.samples import samples
+from lamodel.families.members.yielding import speeds, yielding
 from lamodel.meshing.mesh import Mesh
+from lamodel.model.model import Model
+from lamodel.model.parts import Body
+from lamodel.table import Table
 
 
 class MemberFamily(MemberCertifier, Family[MemberProblem, Forces, Motion]):
@@ -49,6 +54,22 @@ class MemberFamily(MemberCertifier, Family[MemberProblem, Forces, Motion]):
         share = float(((1 - base[over]) / (used - base)[over]).min())
         coefficients = rest + share * (stress.coefficients - rest)
         return Forces(stress.problem, share * stress.factor, coefficients, share * stress.layers)
+
+    def members(self, model: Model) -> list[Body]:
+        return model.bodies
+
+    def forces(self, stress: Forces, member: Body) -> Table:
+        return tables.force_table(tables.cleaned(stress), member)
+
+    def member_table(self, stress: Forces | None, mechanism: Motion | None) -> Table:
+        """A shell yields round its hoops too, so its mechanism is left to the picture."""
+        if (field := stress or mechanism) is None:
+            return Table([])
+        words, chain = None, field.problem.chain
+        if mechanism and not chain.revolved:
+            speed = float(speeds(mechanism).max())
+            words = tables.failure_words(mechanism, yielding(mechanism, speed), speed, chain.layout.size)
+        return tables.member_table(chain.model.bodies, stress and tables.cleaned(stress), words)
 
     def samples(self, mesh: Mesh, stress: Forces | None, mechanism: Motion | None) -> Samples:
         return samples(mesh, stress)

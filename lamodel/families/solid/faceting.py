@@ -19,6 +19,7 @@ import numpy as np
 from lamodel import bernstein
 from lamodel.arrays import Array
 from lamodel.families.solid.certificate.kinematic import by_cell, certify, dissipations
+from lamodel.families.solid.certificate.members import MemberCheck
 from lamodel.families.solid.certificate.operators import traction
 from lamodel.families.solid.discrete.faces import BONDED
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
@@ -43,6 +44,7 @@ def sliding_curves(problem: SolidProblem) -> Array:
 def locked_facets(problem: SolidProblem) -> Array:
     """Those with nothing on either side that can yield. However fine they are, they cannot slide round."""
     facets = sliding_facets(problem)
+    facets = facets[problem.faces.member[facets] < 0]  # a member can bend
     return facets[np.append(problem.rigid, True)[problem.faces.bodies[facets]].all(axis=1)]
 
 
@@ -135,10 +137,16 @@ def _motions(mechanism: Mechanism, problem: SolidProblem, facets: Array) -> tupl
     given = touches * (by_cell(mechanism, solid) / np.maximum(touches.sum(axis=1), 1))[:, None]
     shearing = (np.bincount(mesh.cells.ravel(), given.ravel())[vertices] / area[vertices]).mean(axis=1)
 
-    centres = KDTree(mesh.local[vertices].mean(axis=1))
-    nearest = centres.query(problem.mesh.local[problem.faces.vertices[facets]].mean(axis=1))[1]
+    nearest = KDTree(_sites(own, among)).query(_sites(problem, facets))[1]
     facing = np.vecdot(own.faces.normal[among[nearest]], problem.faces.normal[facets])
     return jumps[nearest] * np.sign(facing)[:, None], shearing[nearest]
+
+
+def _sites(problem: SolidProblem, facets: Array) -> Array:
+    """The middle of each, and further coordinates that tell the two faces of a member apart."""
+    faces, mesh = problem.faces, problem.mesh
+    sides = 0.1 * mesh.outline.size * faces.normal[facets] * (faces.twin[facets, None] >= 0)
+    return np.hstack([mesh.local[faces.vertices[facets]].mean(axis=1), sides])
 
 
 def _shear_power(stress: StressField, mechanism: Mechanism) -> float:
@@ -153,4 +161,10 @@ def _shear_power(stress: StressField, mechanism: Mechanism) -> float:
             total += float(part.motion @ shear[part.cells]) * (np.sqrt(2) if part.faces is None else 1)
         else:
             total += float(part.power.sum())
+    if members := problem.members:
+        sections, rows, _ = MemberCheck(problem, members).powers(
+            mechanism.nodes[problem.attachments[members]]
+        )
+        reduced = np.array([not body.unreduced for body in problem.model.members])[members.chain.mesh.body]
+        total += float(sections @ reduced + rows.sum()) / members.size
     return total

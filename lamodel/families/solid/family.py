@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from lamodel import bernstein
 from lamodel.arrays import Array
 from lamodel.families.base import Family, Plot, Subject
+from lamodel.families.solid import member_tables
 from lamodel.families.solid.certificate.gap import local_gap
 from lamodel.families.solid.certificate.static import scale_to_yield
 from lamodel.families.solid.certifier import SolidCertifier
@@ -24,6 +25,7 @@ from lamodel.families.solid.suction import add_suction
 from lamodel.families.solid.surface_slide import trial_divisors, trial_mechanisms
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
+from lamodel.model.parts import Body
 
 NARROW_GAP, FEW_CELLS = 0.1, 500
 
@@ -49,6 +51,12 @@ class SolidFamily(SolidCertifier, Family[SolidProblem, StressField, Mechanism]):
     regularise = staticmethod(add_suction)
     remarks = staticmethod(remarks)
     remedy = staticmethod(remedy)
+    forces = staticmethod(member_tables.force_table)
+    earth_pressure = staticmethod(member_tables.earth_pressure)
+    member_table = staticmethod(member_tables.member_table)
+
+    def members(self, model: Model) -> list[Body]:
+        return model.members
 
     def memory(self, model: Model, mesh: Mesh, order: int | None) -> float:
         """A fit to measured peaks. In 3D the factor of the matrix grows faster than the mesh."""
@@ -68,12 +76,21 @@ class SolidFamily(SolidCertifier, Family[SolidProblem, StressField, Mechanism]):
         return None if model.setting.revolved else mirror_pieces(model, mesh.outline)
 
     def plots(self, subject: Subject) -> Mapping[str, Plot]:
-        from lamodel.families.solid.plots import mechanism, mesh, model, stress  # and so matplotlib
+        from lamodel.families.solid.plots import (
+            diagrams,
+            mechanism,
+            mesh,
+            model,
+            pressures,
+            stress,
+        )  # and so matplotlib
 
         found = {
             "mechanism": Plot(mechanism.draw, "kinematic"),
             "velocity": Plot(mechanism.draw_velocity, "kinematic"),
             "stress": Plot(stress.draw, "static"),
+            "forces": Plot(diagrams.draw, "static", lambda result: bool(result.model.members)),
+            "earth_pressure": Plot(pressures.draw, "static", lambda result: bool(pressures.walls(result))),
             "mesh": Plot(mesh.draw),
             "model": Plot(model.draw),
         }

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from lamodel.arrays import Array
+from lamodel.families.members.tables import ONE_SAFE_SET
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.families.solid.moving_mass import EDGE_SPEED, SlipLine, moving_mass
@@ -15,9 +16,9 @@ from lamodel.families.solid.surface_slide import sliding_faces
 from lamodel.families.solid.wall_forces import wall_forces
 from lamodel.meshing.locate import locate
 from lamodel.plotting.labels import figure, moment_unit, per_run, point
-from lamodel.plotting.units import FORCE, LENGTH, STRESS, Units
+from lamodel.plotting.units import FORCE, LENGTH, MOMENT, STRESS, Units
 from lamodel.result import SAFETY, Result
-from lamodel.table import Record, Table, format_value
+from lamodel.table import Record, Table
 
 STATIONS = 9
 """The points of a slip line that are listed."""
@@ -31,14 +32,16 @@ class Finding:
     figures: dict[str, str] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
     remark: str = ""
+    pictures: tuple[str, ...] = ()  # the kinds that belong with it
 
 
 def findings(result: Result, units: Units) -> list[Finding]:
-    """Those that a result has. Frames and shells have none."""
+    """Those that a result has. Frames and shells have only their members."""
     stress, mechanism = result.fields()
     found = []
     if isinstance(mechanism, Mechanism):
         found.append(_what_moves(mechanism, units))
+    found.append(_members(result, units))
     if isinstance(stress, StressField):
         found.append(_forces(result, stress, units))
     return [each for each in found if each.figures or each.tables]
@@ -59,9 +62,12 @@ def _what_moves(mechanism: Mechanism, units: Units) -> Finding:
         figures[f"lowest point{which}"] = units.after(
             point(line.points[line.points[:, 1].argmin()], mesh.outline.size), LENGTH
         )
-    weights = {body.name: own for body, own in zip(problem.model.bodies, mass.weights, strict=True) if own}
+    every = zip(
+        (*problem.model.bodies, *problem.model.members), np.r_[mass.weights, mass.members], strict=True
+    )
+    weights = {body.name: own for body, own in every if own}
     if weights:
-        figures["moving weight"] = units.after(figure(mass.weights.sum(), 3), per_run(FORCE, setting))
+        figures["moving weight"] = units.after(figure(sum(weights.values()), 3), per_run(FORCE, setting))
     if 1 < len(weights) <= 8:
         figures["of which"] = ", ".join(f"{name} {figure(own, 3)}" for name, own in weights.items())
     tables = [
@@ -75,6 +81,33 @@ def _what_moves(mechanism: Mechanism, units: Units) -> Finding:
     if weights:
         remark += " The weight is total, with the water in the pores" + _measure(problem) + "."
     return Finding(title, figures, tables, remark)
+
+
+def _members(result: Result, units: Units) -> Finding:
+    model, table = result.model, result.member_table()
+    force = (1, -1) if model.setting.revolved else per_run(FORCE, model.setting)
+    couple = moment_unit(units, model.setting) + f"/{units.length}" * model.setting.revolved
+    names = {name: units.heading(name.replace("_", " "), force) for name in ("axial", "shear", "hoop_force")}
+    names |= {n: n.replace("_", " ") + f" ({couple})" * bool(units.force) for n in ("moment", "hoop_moment")}
+    rows = [{names.get(name, name): value for name, value in row.items()} for row in table]
+    remark = ""
+    if result.static:
+        remark = (
+            f"The greatest forces along each, from the stress field, {result.safe_state()}. {ONE_SAFE_SET} "
+        )
+        remark += (
+            "Tension is positive, and so is a moment that stretches the face to the right of the way that "
+        )
+        remark += "the member is drawn. The utilisation is the share of the section's strength that is used"
+        remark += ", once divided unless it is unreduced." if result.quantity == SAFETY else "."
+        remark += " Forces are for each unit of length out of the plane." * bool(model.members)
+        if any(body.spacing != 1 for body in model.members):
+            for row, body, own in zip(rows, model.members, table, strict=True):
+                most = units.after(figure(own.axial * body.spacing), FORCE)
+                if own.moment:
+                    most += f", {units.after(figure(own.moment * body.spacing), MOMENT)}"
+                row["in each one of a row"] = most if body.spacing != 1 else ""
+    return Finding("Members", {}, [Table(rows)] if rows else [], remark, ("forces", "earth_pressure"))
 
 
 def _measure(problem: SolidProblem) -> str:
@@ -129,22 +162,19 @@ def _forces(result: Result, stress: StressField, units: Units) -> Finding:
             couple = ", ".join(map(figure, each.couple if setting.dimension == 3 else each.couple[2:]))
             row["and a couple"] = f"{couple} {moment_unit(units, setting)}".rstrip()
         rows.append(row)
-    side = "lower" if result.sense == "max" else "upper"
-    safe = format_value(getattr(result, side), side, 4)
-    state = f"at the safe load factor of {safe}"
-    if result.quantity == SAFETY:
-        state = f"with the loads at face value and the strength divided by {safe}"
     kind = (
         "A contact's force is effective; add the water's on the same side for the total."
         if wet
         else "There is no pore pressure, so they are both total and effective."
     )
     remark = (
-        f"These forces are from the stress field, {state}. They are one safe set: in equilibrium and within "
-        "every strength, but not the only one, and neither bounds nor forces in service. "
-        f"{kind} They act on the wall or platen, along the axes{_measure(problem)}. Its weight, the loads "
-        "applied to it and the reaction of a fixed support are not listed."
+        f"These forces are from the stress field, {result.safe_state()}. They are one safe set: in "
+        "equilibrium and within every strength, but not the only one, and neither bounds nor forces in "
+        f"service. {kind} They act on the wall or platen, along the axes{_measure(problem)}. Its "
+        "weight, the loads applied to it and the reaction of a fixed support are not listed."
     )
+    if problem.faces.tight.any():
+        remark += " Nor are the forces between members, which are in their diagrams."
     return Finding("Forces on walls and platens", {}, [Table(rows)] if rows else [], remark)
 
 

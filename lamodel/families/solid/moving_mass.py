@@ -13,8 +13,10 @@ import shapely
 
 from lamodel import bernstein
 from lamodel.arrays import Array
+from lamodel.families.members.yielding import speeds as member_speeds
 from lamodel.families.solid.discrete.faces import BONDED, GROUND
 from lamodel.families.solid.discrete.fields import Mechanism
+from lamodel.families.solid.member_motion import member_motion
 from lamodel.meshing.geometry.outline import supported
 from lamodel.plotting import surfaces
 from lamodel.plotting.surfaces import Surface
@@ -24,6 +26,9 @@ EDGE_SPEED = 0.15
 
 LEAST_AT_REST = 0.25
 """There is a slip line only if this share of the slow ground is at a tenth of that speed or less."""
+
+AT_REST = 1e-3
+"""Ground that has less than this share of the members' speed moves by the solver's noise alone."""
 
 FINENESS = (16, 32, 64, 128)
 """The edge is found in pieces of cells, so many of which would span the model."""
@@ -44,6 +49,7 @@ class SlipLine:
 class MovingMass:
     weights: Array  # (bodies,) total weight, with the water in the pores
     lines: list[SlipLine]  # the longest first
+    members: Array  # (members,) the weight of each that moves
 
 
 def weighted_quantile(values: Array, weights: Array, share: float) -> float:
@@ -54,11 +60,28 @@ def weighted_quantile(values: Array, weights: Array, share: float) -> float:
 
 
 def top_speed(mechanism: Mechanism) -> float:
-    """One that a few cells at a singular point do not set."""
+    """The ground's, which a few cells at a singular point do not set; if it is at rest, the members'."""
+    return mechanism_speed(mechanism) if only_members_move(mechanism) else _of_ground(mechanism) or 1.0
+
+
+def mechanism_speed(mechanism: Mechanism) -> float:
+    """The greater of the top speeds of the ground and of the members."""
+    return max(_of_ground(mechanism), _of_members(mechanism)) or 1.0
+
+
+def only_members_move(mechanism: Mechanism) -> bool:
+    return bool(mechanism.problem.members) and _of_ground(mechanism) < AT_REST * _of_members(mechanism)
+
+
+def _of_members(mechanism: Mechanism) -> float:
+    return float(member_speeds(member_motion(mechanism)).max()) if mechanism.problem.members else 0.0
+
+
+def _of_ground(mechanism: Mechanism) -> float:
     count, corners = mechanism.problem.mesh.cells.shape
     centres = np.full((count, corners), 1 / corners)
     speed = np.linalg.norm(mechanism.sample(np.arange(count), centres), axis=1)
-    return weighted_quantile(speed, speed * mechanism.problem.mesh.volumes, 0.9)
+    return weighted_quantile(speed, speed * mechanism.problem.mesh.volumes, 0.9) * bool(speed.any())
 
 
 def moving_mass(mechanism: Mechanism) -> MovingMass:
@@ -76,6 +99,7 @@ def moving_mass(mechanism: Mechanism) -> MovingMass:
         and problem.model.setting != "plane_stress"
         and not problem.rigid.all()
         and at_rest
+        and moving.any()
     ):
         region = _region(mechanism, edge, speeds)
         moving = shapely.contains_xy(region, *np.moveaxis(sampled.corners - mesh.outline.origin, 2, 0))
@@ -87,8 +111,18 @@ def moving_mass(mechanism: Mechanism) -> MovingMass:
     wet = np.array([body.saturated_weight or body.unit_weight for body in bodies])
     heaviness = np.where(water.wet[cells] if water else False, wet[mesh.body], dry[mesh.body])
     weights = heaviness * (volumes * (moving | turning[:, None])).sum(axis=1)
-    return MovingMass(
-        np.bincount(mesh.body, weights, len(bodies)) * simplices.measure * mesh.outline.size, lines
+    by_body = np.bincount(mesh.body, weights, len(bodies)) * simplices.measure * mesh.outline.size
+    return MovingMass(by_body, lines, _moving_members(mechanism, edge))
+
+
+def _moving_members(mechanism: Mechanism, edge: float) -> Array:
+    """(members,) a member that moves anywhere is taken to move as a whole."""
+    if mechanism.problem.members is None:
+        return np.zeros(0)
+    motion = member_motion(mechanism)
+    moving = motion.problem.mesh.body[member_speeds(motion) > edge]
+    return np.array(
+        [b.unit_weight * b.shape.length * (b.index in moving) for b in motion.problem.model.bodies]
     )
 
 
@@ -149,7 +183,7 @@ def _mirrors(mechanism: Mechanism) -> Array:
 def _slip_lines(mechanism: Mechanism, region: shapely.Geometry) -> list[SlipLine]:
     """The region's boundary, inside the ground and along a fixed support. Scraps of it are left out."""
     mesh, faces = mechanism.problem.mesh, mechanism.problem.faces
-    size, outer = mesh.outline.size, faces.finite & ~faces.inner
+    size, outer = mesh.outline.size, faces.finite & ~faces.inner & (faces.twin < 0)
     unsheared = outer & ~((faces.support == GROUND) & (faces.law == BONDED))
     surface = unsheared & (faces.support != GROUND) & ~faces.on_axis
     sides, top = (

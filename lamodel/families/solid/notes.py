@@ -11,6 +11,8 @@ from lamodel.families.solid.dilation import dilation_notes
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.families.solid.faceting import locked_facets
+from lamodel.families.solid.member_notes import member_assumptions, member_notes
+from lamodel.families.solid.moving_mass import only_members_move
 from lamodel.families.solid.sides import SIDES
 from lamodel.families.solid.tension import tension_notes
 from lamodel.families.solid.water_notes import water_notes
@@ -31,7 +33,7 @@ def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
         return []
     problem, found = field.problem, dilation_notes(field.problem.model)
     heavy_soil = problem.loads.intensity[0] and not all(problem.rigid)
-    if (problem.mesh.outline.curve >= 0).any():
+    if (problem.faces.among(problem.mesh.outline.curve >= 0) & (problem.faces.member < 0)).any():
         found.append("Curved boundaries are faceted: the bounds are for the body with the mesh's flat sides.")
     found += _faceted_contact_notes(problem) + water_notes(problem)
     found += paired_forces(problem.model, problem.mesh.outline)
@@ -40,14 +42,16 @@ def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
     if len(problem.extension.cells) and mechanism is not None:
         if stress is None or abs(stress.factor) <= 1e-6 * problem.unit:
             found.append(_no_field_note(problem))
-        elif abs(relative_gap(stress.factor, certify(mechanism).value)) > WIDE_GAP:
+        elif abs(relative_gap(stress.factor, certify(mechanism).value)) > WIDE_GAP and not only_members_move(
+            mechanism
+        ):
             found += _small_region_notes(mechanism)
     elif stress and mechanism and abs(stress.factor) <= 1e-6 * problem.unit and heavy_soil:
         found.append(
             "No load above zero was shown to be safe. Soil with no cohesion carries no pressure next to an "
             "unloaded surface, and no tension: put the load on a platen, or add a cohesion or a surcharge."
         )
-    return found
+    return found + member_notes(problem, stress is not None)
 
 
 def _faceted_contact_notes(problem: SolidProblem) -> list[str]:
@@ -100,4 +104,4 @@ def assumptions(model: Model, mesh: Mesh | None) -> list[str]:
         said.append("Curved boundaries, if any, are faceted, and the bounds are for the faceted body.")
     if model.groundwater:
         said.append(f"Strength is in effective stress, with {model.groundwater.description}.")
-    return said + dilation_notes(model)
+    return said + member_assumptions(model) + dilation_notes(model)

@@ -10,6 +10,7 @@ from lamodel.families.solid.discrete.faces import BONDED
 from lamodel.families.solid.discrete.fields import Mechanism
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.families.solid.discrete.unconfined import exposed_sides, unconfined_edges
+from lamodel.families.solid.moving_mass import only_members_move
 from lamodel.families.solid.sides import reached_sides
 from lamodel.families.solid.surface_slide import sliding_faces
 from lamodel.meshing.geometry.outline import format_point
@@ -81,7 +82,7 @@ def _under_water(problem: SolidProblem, body: Body, place: str) -> str:
 def remarks(mechanism: Mechanism) -> list[Remark]:
     problem, faces = mechanism.problem, sliding_faces(mechanism)
     if not len(faces):
-        return reached_sides(mechanism, deformation(mechanism))
+        return [] if only_members_move(mechanism) else reached_sides(mechanism, deformation(mechanism))
     corners = problem.mesh.points[problem.faces.vertices[faces]]
     points, body = (
         corners.reshape(-1, corners.shape[2]),
@@ -93,6 +94,7 @@ def remarks(mechanism: Mechanism) -> list[Remark]:
         "cohesion, and slides in a skin of no thickness, as an infinite slope does. To look for a deeper "
         f"slide, give a strip along the face some cohesion{'' if body.unreduced else _UNREDUCED}."
     )
+    text += " Members behind the face do not hold that skin; a beam along it does." * bool(problem.members)
     return [Remark(text, Mark("surface slide", corners))]
 
 
@@ -100,6 +102,8 @@ def remedy(problem: SolidProblem, cell: int) -> str:
     """What to try when a bound is stuck in this cell, by what is special about the place."""
     mesh, faces, simplices = problem.mesh, problem.faces, problem.simplices
     body, near = problem.model.bodies[mesh.body[cell]], np.isin(faces.vertices, mesh.cells[cell]).any(axis=1)
+    if advice := _at_a_member(problem, cell, np.asarray(near)):
+        return advice
     if not problem.rigid[body.index]:
         site = simplices.positions[mesh.cells[cell]].mean(axis=0)[None]
         strength = float(body.criterion.strength(site, problem.state)[0])
@@ -125,6 +129,25 @@ def remedy(problem: SolidProblem, cell: int) -> str:
     if any(_is_slender(problem, index) for index in problem.strengths):
         return "The model has a thin part, which takes many cells: thicken it, or make it Rigid()."
     return ""
+
+
+def _at_a_member(problem: SolidProblem, cell: int, near: Array) -> str:
+    """`near` (faces,) are those that touch the cell."""
+    faces, held = problem.faces, np.flatnonzero(near & (problem.faces.member >= 0))
+    if not len(held):
+        return ""
+    name = problem.model.members[faces.member[held[0]]].name
+    if (near & faces.free).any() and not faces.tight[held].any():
+        return (
+            f"It is where {name!r} leaves the ground, which can take no force at a point: give the head a "
+            "plate or a facing, as a short beam along the surface."
+        )
+    if (near & faces.free).any() or (near & exposed_sides(problem).any(axis=1)).any():
+        return ""
+    vertices, counts = np.unique(np.unique(faces.vertices[faces.member >= 0], axis=0), return_counts=True)
+    if np.isin(problem.mesh.cells[cell], vertices[counts == 1]).any():
+        return f"It is at the tip of {name!r}, round which the stresses fan out, and that takes many cells."
+    return f"It is beside {name!r}: check the law between it and the ground, or give that a little adhesion."
 
 
 def _is_slender(problem: SolidProblem, body: int) -> bool:

@@ -71,15 +71,18 @@ def _cut_sides(problem: SolidProblem) -> dict[str, Array]:
         closed.append((on & (~faces.free | faces.on_axis)).any())
         sides[name] = on & held
     # Ground rests on something, which a corbel or a beam between walls does not.
-    under = ~faces.inner & ~faces.free & (faces.normal[:, -1] < -0.1)
+    under = ~faces.inner & ~faces.free & (faces.twin < 0) & (faces.normal[:, -1] < -0.1)
     heavy = any(body.unit_weight for body in model.bodies) and (closed[-1] or (under & faces.finite).any())
     if model.setting == "plane_stress" or not (heavy or all(closed)):
         return {}  # a specimen, whose supports are real
 
     # A structure or a variable load that a roller cuts through is half of a whole.
-    centred = (faces.support == ATTACHED) | problem.blocks.rigid_sides.any(axis=1)
+    centred = ((faces.support == ATTACHED) & (faces.member < 0)) | problem.blocks.rigid_sides.any(axis=1)
+    centred |= (
+        faces.tight
+    )  # a wall or a lining; a geogrid or a pile may well run on to the edge of the drawing
     for actions in model.loads.values():
-        for place in (action.on for action in actions if isinstance(action.on, Place)):
+        for place in (each.on for each in actions if isinstance(each.on, Place) and not each.on_member):
             centred |= faces.among(place.pieces(outline))
     found = {}
     for name, own in sides.items():

@@ -8,7 +8,9 @@ from lamodel.criteria.coulomb import MohrCoulomb, Tresca
 from lamodel.criteria.mises import DruckerPrager
 from lamodel.criteria.orthotropic import Orthotropic
 from lamodel.families.solid.certificate.kinematic import dissipation
+from lamodel.families.solid.certificate.members import MemberCheck
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
+from lamodel.families.solid.moving_mass import only_members_move
 from lamodel.meshing.locate import locate
 from lamodel.model.model import Model
 from lamodel.model.parts import Body
@@ -24,9 +26,13 @@ def tension_notes(stress: StressField, mechanism: Mechanism) -> list[str]:
     """A sentence that names the soils which are in tension where they yield."""
     problem, mesh = stress.problem, mechanism.problem.mesh
     soils = [body for body in problem.model.bodies if _uncut_soil(body, problem.model)]
-    if not soils:
+    if not soils or only_members_move(mechanism):
         return []
     power, middles = dissipation(mechanism), mesh.points[mesh.cells].mean(axis=1)
+    total = power.sum()
+    if members := mechanism.problem.members:
+        nodes = mechanism.nodes[mechanism.problem.attachments[members]]
+        total += MemberCheck(mechanism.problem, members).dissipation(nodes)[0]
     cells, weights = locate(problem.mesh, middles)
     positions, pulled = mechanism.problem.simplices.positions[mesh.cells].mean(axis=1), {}
     for body in soils:
@@ -34,8 +40,8 @@ def tension_notes(stress: StressField, mechanism: Mechanism) -> list[str]:
         major = np.linalg.eigvalsh(stress.sample(cells[own], weights[own]))[:, -1]
         cohesion = body.criterion.strength(positions[own], problem.state)
         tensile = (major > LEAST_TENSION * cohesion) & (cohesion > 0)
-        if power[own[tensile]].sum() > LEAST_TENSILE_DISSIPATION * power.sum() > 0:
-            pulled[body.name] = power[own[tensile]].sum() / power.sum()
+        if power[own[tensile]].sum() > LEAST_TENSILE_DISSIPATION * total > 0:
+            pulled[body.name] = power[own[tensile]].sum() / total
     return [
         f"The body {name!r} carries tension where it yields, in {share:.0%} of the mechanism's dissipation. "
         "Soil would crack there and carry less. To allow none, use la.MohrCoulomb(c, phi, tension=0), with "

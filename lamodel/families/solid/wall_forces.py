@@ -1,4 +1,4 @@
-"""The forces that a stress field puts on each rigid body and platen, side by side.
+"""The forces that a stress field puts on each rigid body, platen and wall of beams, side by side.
 
 A contact's force is effective: it is what the law of the contact acts on. The water in the contact, and on a
 free face, is given apart. With the weight and the applied loads, they hold a wall in equilibrium.
@@ -17,10 +17,14 @@ from lamodel.families.solid.certificate.operators import traction
 from lamodel.families.solid.discrete.faces import BONDED, GROUND
 from lamodel.families.solid.discrete.fields import StressField
 from lamodel.families.solid.discrete.platens import MeshedPlaten
+from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.families.solid.discrete.rigid import spatial
+from lamodel.families.solid.member_notes import ending_at, holder_of
 
 SIDES = {2: ("left", "right", "underside", "top"), 3: ("-x", "+x", "-y", "+y", "underside", "top")}
 WATER = "water"
+WITHIN, JOINT = "within", "joint"
+"""The sides at which a member acts that runs through a rigid body, and one that ends on it."""
 
 NEGLIGIBLE = 1e-5
 """A share of the greatest force that is the solver's noise."""
@@ -32,7 +36,7 @@ class WallForce:
 
     on: str
     side: str
-    source: str  # the body, support or platen beyond that side; or `WATER`
+    source: str  # the body, support, platen or member beyond that side; or `WATER`
     water: bool
     force: Array  # (dimension,)
     point: Array  # (dimension,)
@@ -41,21 +45,35 @@ class WallForce:
 
 def wall_forces(field: StressField) -> list[WallForce]:
     """Rigid bodies that are bonded together count as one. What a fixed support takes is not in the field."""
-    found = [*_on_bodies(field), *_on_platens(field)]
+    found = [*_on_bodies(field), *_on_platens(field), *_from_members(field), *_on_sheets(field)]
     size = field.problem.mesh.outline.size
     sizes = [np.linalg.norm(each.force) + np.linalg.norm(each.couple) / size for each in found]
     return [each for each, own in zip(found, sizes, strict=True) if own > NEGLIGIBLE * max(sizes)]
 
 
-def _on_bodies(field: StressField) -> Iterator[WallForce]:
-    problem, faces, blocks = field.problem, field.problem.faces, field.problem.blocks
-    bodies, joined = problem.model.bodies, blocks.rigid_sides.all(axis=1) & (faces.law == BONDED)
+def _parts(problem: SolidProblem) -> tuple[Array, Array, dict[int, str]]:
+    """The faces that bond two rigid cells, the part that each body is of, and the names of the parts."""
+    faces, bodies = problem.faces, problem.model.bodies
+    joined = problem.blocks.rigid_sides.all(axis=1) & (faces.law == BONDED)
     part = components(len(bodies), *faces.bodies[joined].T)
     names = {own: " + ".join(bodies[each].name for each in np.flatnonzero(part == own)) for own in set(part)}
+    return joined, part, names
+
+
+def _on_bodies(field: StressField) -> Iterator[WallForce]:
+    problem, faces, blocks = field.problem, field.problem.faces, field.problem.blocks
+    joined, part, names = _parts(problem)
     sources = np.array([names[own] for own in part] + [""], dtype=object)[faces.bodies[:, ::-1]]
     sources[faces.support == GROUND, 0] = "support"
     for platen in _platens(field):
         sources[platen.faces, 0] = platen.platen.name
+    within = (faces.twin >= 0) & (part[faces.bodies[:, 0]] == part[faces.bodies[faces.twin, 0]])
+    if members := problem.members:
+        sources[members.faces, 0] = [problem.model.members[own].name for own in faces.member[members.faces]]
+        # The ground is whole through a row, so what lies beyond one presses too.
+        row = members.faces[np.isin(members.cells.cell, members.rows)]
+        for face in row[(faces.twin[row] >= 0) & ~within[row]]:
+            sources[face, 0] = f"{names[part[faces.bodies[faces.twin[face], 0]]]} and {sources[face, 0]}"
     fixed = (faces.support == GROUND) & (faces.law == BONDED)
     outside = faces.finite & ~faces.on_axis & ~joined & ~fixed
     every, side = np.nonzero(blocks.rigid_sides & outside[:, None])
@@ -67,8 +85,47 @@ def _on_bodies(field: StressField) -> Iterator[WallForce]:
         for index in np.unique(own):
             contact[own == index] = traction(field, chosen[own == index], index, points)
         normals = faces.normal[chosen] * (1 - 2 * own)[:, None]
-        pressure = _water(field, chosen, own)
-        yield from _by_side(field, names[owner], chosen, normals, sources[chosen, own], contact, pressure)
+        pressure, beyond, out = _water(field, chosen, own), sources[chosen, own], ~within[chosen]
+        yield from _by_side(
+            field, names[owner], *(a[out] for a in (chosen, normals, beyond, contact, pressure))
+        )
+        for source in dict.fromkeys(beyond[~out]):
+            along = ~out & (beyond == source)
+            net = _resultant(field, chosen[along], 0 * normals[along], contact[along])
+            yield WallForce(names[owner], WITHIN, source, False, *net)
+
+
+def _from_members(field: StressField) -> Iterator[WallForce]:
+    """What the ends of members exert on the rigid bodies and the platens that they are joined to."""
+    problem, members = field.problem, field.problem.members
+    if members is None:
+        return
+    _, part, names = _parts(problem)
+    wholes = {body.name: names[part[body.index]] for body in problem.model.bodies}
+    for anchor, vertex in enumerate(members.anchored.tolist()):
+        holder, pull = (
+            holder_of(problem, anchor),
+            -field.anchor_forces[anchor] * members.anchors.passes[anchor],
+        )
+        source, spot = " and ".join(ending_at(members, vertex)), members.chain.mesh.points[vertex]
+        couple = pull[2] * (abs(pull[2]) > NEGLIGIBLE * members.size * np.abs(pull[:2]).max())
+        yield WallForce(wholes.get(holder, holder), JOINT, source, False, pull[:2], spot, np.r_[0, 0, couple])
+
+
+def _on_sheets(field: StressField) -> Iterator[WallForce]:
+    """On each beam that is a sheet: the ground on each side, and any water behind it where there is none."""
+    problem, faces, points = field.problem, field.problem.faces, _quadrature(field)[0]
+    names = np.array([body.name for body in problem.model.bodies], dtype=object)
+    for member in problem.model.members:
+        own = np.flatnonzero(faces.tight & (faces.member == member.index))
+        if len(own):
+            bare = own[faces.twin[own] < 0]
+            chosen, normals = np.r_[own, bare], np.vstack([-faces.normal[own], faces.normal[bare]])
+            contact = np.pad(-traction(field, own, 0, points), ((0, len(bare)), (0, 0), (0, 0)))
+            water = np.vstack([_water(field, own, 0), _water(field, bare, 1, in_face=False)])
+            yield from _by_side(
+                field, member.name, chosen, normals, names[faces.bodies[chosen, 0]], contact, water
+            )
 
 
 def _platens(field: StressField) -> list[MeshedPlaten]:

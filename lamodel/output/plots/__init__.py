@@ -61,6 +61,7 @@ def _plots(thing: object) -> Mapping[str, Plot]:
     if isinstance(thing, Result):
         own = family_of(thing.model).plots("result")
         found = {kind: each for kind, each in own.items() if not each.needs or getattr(thing, each.needs)}
+        found = {kind: each for kind, each in found.items() if not each.suits or each.suits(thing)}
         if "model" in found and not any(each.needs for each in found.values()):
             found = {"model": found["model"]} | found
         found |= _of_water(thing.model)
@@ -98,8 +99,9 @@ def plot(
         `solve_elastic`, `compare_elastic` or `history_table` returns.
     kind : str, optional
         Which picture; by default the first. A result has "mechanism", "velocity" (solids only), "stress",
-        "mesh", "model" and "history", and with groundwater "pore_pressure". A programme has "regions" and
-        "pattern". An unknown kind is refused with a list of those that the thing has.
+        "mesh", "model" and "history"; with groundwater "pore_pressure"; and with members in the ground
+        "forces" and, for walls and piles, "earth_pressure". A programme has "regions" and "pattern". An
+        unknown kind is refused with a list of those that the thing has.
     figure : Figure or SubFigure, optional
         What to draw on. By default pyplot makes a figure, so `plt.show()` shows it.
     units : (str, str), optional
@@ -109,6 +111,7 @@ def plot(
         Those of the kind of picture. A solid's mechanism takes `colour` and `slip`. In 3D, `view` is
         (azimuth, elevation) in degrees and `cut` is a plane such as ("y", 0.5). An envelope takes `points`, a
         sweep `x`, an elastic state `quantities`, and a history of iterations `against` and `reference`.
+        "forces" and "earth_pressure" take `member`, to show that one alone.
 
     Returns
     -------

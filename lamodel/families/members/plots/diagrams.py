@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import FigureBase
 
@@ -29,6 +30,14 @@ def _forces(result: Result) -> Forces:
     return forces
 
 
+def draw_diagram(axes: Axes, points: Array, tips: Array, body: Array) -> None:
+    """Shade from the complex points (cells, n) of members to the ordinates that stand on them."""
+    owns = [body == index for index in np.unique(body)]
+    areas = [as_points(np.r_[points[own].ravel(), tips[own].ravel()[::-1]]) for own in owns]
+    axes.add_collection(PolyCollection(areas, facecolors=LOWER, alpha=0.2, linewidths=0))
+    symbols.lines(axes, [as_points(tips[own].ravel()) for own in owns], LOWER, 1.0)
+
+
 def draw_moments(result: Result, figure: FigureBase, *, quantity: str = "moment") -> None:
     """A frame's "moment", on the side that it stretches; or its "axial" force or its "shear"."""
     forces = _forces(result)
@@ -41,9 +50,7 @@ def draw_moments(result: Result, figure: FigureBase, *, quantity: str = "moment"
     canvas = draw_structure(axes, chain, INK, 1.3)
     points, tangents = chain.trace(ALONG)
     tips = points - 1j * tangents * values * 0.15 * symbol_scale(chain) / (peak or 1)
-    areas = list(as_points(np.hstack([points, tips[:, ::-1]])))
-    axes.add_collection(PolyCollection(areas, facecolors=LOWER, alpha=0.2, linewidths=0))
-    symbols.lines(axes, as_points(tips), LOWER, 1.0)
+    draw_diagram(axes, points, tips, chain.mesh.body)
     used = np.pad(forces.usage(ALONG), ((0, 0), (1, 1)))
     yielding = (used[:, 1:-1] >= np.maximum(used[:, :-2], used[:, 2:])) & (used[:, 1:-1] > YIELD_UTILISATION)
     dots = axes.plot(*as_points(tips[yielding]).T, ".", color=UPPER, ms=6, zorder=7, label="at yield")

@@ -23,6 +23,7 @@ from lamodel.meshing.mesh import Mesh
 from lamodel.model.actions import Action
 from lamodel.model.model import Model
 from lamodel.model.parts import Support
+from lamodel.model.settings import Setting
 from lamodel.plotting import symbols
 from lamodel.plotting.canvas import Canvas
 from lamodel.plotting.labels import magnitude
@@ -53,6 +54,20 @@ def draw_structure(axes: Axes, chain: Chain, colour: str = INK, width: float = 1
     axes.margins(0.06)
     points = chain.trace(ALONG)[0]
     symbols.lines(axes, as_points(points), colour, width)
+    draw_restraints(axes, chain, size)
+    if chain.revolved:
+        canvas.name_radius()
+        axes.locator_params("x", nbins=2, min_n_ticks=1)  # a wall is drawn tall and narrow
+        if points.real.min() < chain.layout.size:
+            axes.axvline(0, color=INK, lw=0.7, linestyle=(0, (14, 2, 1.5, 2)))
+    # A lone straight member gives the axes no width of its own.
+    axes.update_datalim(as_points(points.mean() + 0.2 * chain.layout.size * np.array([1 + 1j, -1 - 1j])))
+    axes.autoscale_view()
+    return canvas
+
+
+def draw_restraints(axes: Axes, chain: Chain, size: float) -> None:
+    """The supports and the pins, as symbols of this size."""
     ends, tangents = chain.trace(series.ENDS)
     ends, outward = ends.ravel(), (tangents * [-1, 1]).ravel()
     for support in chain.model.supports:
@@ -67,15 +82,6 @@ def draw_structure(axes: Axes, chain: Chain, colour: str = INK, width: float = 1
         pinned = chain.ends_at(place, "model.hinge")
         pins = as_points(ends[pinned] - 0.4 * size * outward[pinned])
         axes.plot(*pins.T, "o", mfc="white", mec=INK, zorder=7, ms=5)
-    if chain.revolved:
-        canvas.name_radius()
-        axes.locator_params("x", nbins=2, min_n_ticks=1)  # a wall is drawn tall and narrow
-        if points.real.min() < chain.layout.size:
-            axes.axvline(0, color=INK, lw=0.7, linestyle=(0, (14, 2, 1.5, 2)))
-    # A lone straight member gives the axes no width of its own.
-    axes.update_datalim(as_points(points.mean() + 0.2 * chain.layout.size * np.array([1 + 1j, -1 - 1j])))
-    axes.autoscale_view()
-    return canvas
 
 
 def _support(axes: Axes, support: Support, point: complex, outward: complex, size: float) -> None:
@@ -98,19 +104,32 @@ def draw_model(thing: Model | Result, figure: FigureBase) -> None:
     model = thing.model if isinstance(thing, Result) else thing
     chain = Chain(model, generate(model, max(48, 5 * len(model.bodies)), fans=False))
     canvas = draw_structure(figure.add_subplot(title=f"{literal(model.name)} ({model.setting})"), chain)
+    handles = draw_member_loads(
+        canvas.axes, chain, 0.1 * symbol_scale(chain), chain.layout.size, model.setting
+    )
+    canvas.axes.autoscale_view()
+    canvas.legend([*handles, *draw_marks(thing, canvas)], 3)
+
+
+def draw_member_loads(
+    axes: Axes, chain: Chain, shortest: float, size: float, setting: Setting, weight: bool = True
+) -> list[Line2D]:
+    """Each load in its colour, in a model of this size and setting. It gives the legend's entries."""
     handles: list[Line2D] = []
     texts: list[tuple[str, Anchor, str]] = []
-    for label, actions, colour in load_groups(model):
-        length = 0.1 * symbol_scale(chain) * (1 + 0.3 * len(handles))
+    for label, every, colour in load_groups(chain.model):
+        length, actions = (
+            shortest * (1 + 0.3 * len(handles)),
+            [a for a in every if weight or a.on is not None],
+        )
         together = _acting(chain, actions)
-        _loads(canvas.axes, together, colour, length)
+        _loads(axes, together, colour, length)
         handles.append(load_key(label, colour))
         for action in actions if len(actions) + len(texts) <= MOST_VALUES else ():
             if anchor := _anchor(_acting(chain, [action]), together, length):
-                texts.append((magnitude(action, model.setting, current_units()), anchor, colour))
-    write_values(canvas.axes, texts, chain.layout.size)
-    canvas.axes.autoscale_view()
-    canvas.legend([*handles, *draw_marks(thing, canvas)], 3)
+                texts.append((magnitude(action, setting, current_units()), anchor, colour))
+    write_values(axes, texts, size)
+    return handles
 
 
 def _acting(chain: Chain, actions: Sequence[Action]) -> MemberLoads:
@@ -119,24 +138,38 @@ def _acting(chain: Chain, actions: Sequence[Action]) -> MemberLoads:
     return MemberLoads.on(chain, alone)
 
 
-def _forces(loads: MemberLoads, length: float) -> list[tuple[Array, Array, float]]:
-    """The spread loads and the point loads: where they act, their arrows, and the width of those."""
+def _forces(loads: MemberLoads, length: float) -> list[tuple[Array, Array, Array, float]]:
+    """The spread loads and the point loads: their arrows' heads, the arrows, which pull, and their width.
+
+    A force whose arrow would lie on a member is drawn from its point, as a pull.
+    """
     chain, middle = loads.chain, np.array([0.5])
     spread = (loads.along(middle)[0] / chain.widths(middle))[:, 0]
     lumped = loads.vertex[0, :, :2] @ [1, 1j]
+    lumped = 1.5 * length * lumped / (np.abs(lumped).max() or 1)
+    inward = chain.trace(series.ENDS)[1] * [1, -1]
+    along = (lumped[chain.mesh.cells] / inward).real / np.maximum(np.abs(lumped[chain.mesh.cells]), 1e-300)
+    behind, ahead = (np.isin(np.arange(len(lumped)), chain.mesh.cells[way * along > 0.95]) for way in (-1, 1))
     return [
-        (chain.trace(middle)[0][:, 0], length * spread / (np.abs(spread).max() or 1), 0.0018),
-        (chain.mesh.points @ [1, 1j], 1.5 * length * lumped / (np.abs(lumped).max() or 1), 0.004),
+        (
+            chain.trace(middle)[0][:, 0],
+            length * spread / (np.abs(spread).max() or 1),
+            np.zeros(len(spread), bool),
+            0.0018,
+        ),
+        (chain.mesh.points @ [1, 1j] + lumped * (behind & ~ahead), lumped, behind & ~ahead, 0.004),
     ]
 
 
 def _anchor(own: MemberLoads, together: MemberLoads, length: float) -> Anchor | None:
-    """The tail of the middle arrow of one action, which is drawn together with others."""
-    for (points, alone, _), (_, vectors, _) in zip(
+    """The outer end of the middle arrow of one action, which is drawn together with others."""
+    for (_, alone, _, _), (points, vectors, pulls, _) in zip(
         _forces(own, length), _forces(together, length), strict=True
     ):
         if len(acting := np.flatnonzero(alone)):
             middle = acting[np.abs(points[acting] - points[acting].mean()).argmin()]
+            if pulls[middle]:
+                return as_points(points[middle]), as_points(alone[middle])
             return as_points(points[middle] - vectors[middle]), as_points(-alone[middle])
     if len(turned := np.flatnonzero(own.vertex[0, :, 2])):
         return own.chain.mesh.points[turned[0]] + np.array([0, 0.6 * length]), np.array([0, 1])
@@ -145,7 +178,7 @@ def _anchor(own: MemberLoads, together: MemberLoads, length: float) -> Anchor | 
 
 def _loads(axes: Axes, loads: MemberLoads, colour: str, length: float) -> None:
     chain = loads.chain
-    for points, vectors, width in _forces(loads, length):
+    for points, vectors, _, width in _forces(loads, length):
         if (acting := vectors != 0).any():
             symbols.arrows(
                 axes, as_points((points - vectors)[acting]), as_points(vectors[acting]), colour, width

@@ -11,23 +11,30 @@ from scipy import sparse
 
 from lamodel import bernstein
 from lamodel.arrays import Array
+from lamodel.families.solid.discrete.anchors import IN_PLANE
 from lamodel.families.solid.discrete.blocks import hinge_tractions
 from lamodel.families.solid.discrete.faces import BONDED, GROUND
 from lamodel.families.solid.discrete.problem import SolidProblem
+from lamodel.families.solid.discrete.rigid import rigid_modes
 
 REGULARISATION, REFINEMENTS = 1e-9, 4
+
+ANCHOR_CELLS = 6
+"""No stress field holds a force at a point, so that of a member's end is spread over this many cells."""
 
 Equations = tuple[sparse.csr_array, Array]
 """A matrix that takes the coefficients of all cells, and what it is to give."""
 
 
-def with_block_stresses(problem: SolidProblem, factor: float, coefficients: Array, contacts: Array) -> Array:
+def with_block_stresses(
+    problem: SolidProblem, factor: float, coefficients: Array, contacts: Array, anchor_loads: Array
+) -> Array:
     """The coefficients of a `StressField`, with those of the rigid cells filled in."""
     from scipy.sparse.linalg import splu
 
     simplices, count = problem.simplices, coefficients[0].size
     cells = np.flatnonzero(problem.blocks.rigid[: simplices.finite])
-    parts = _equilibrium(problem, factor, cells), _tractions(problem, factor, contacts)
+    parts = _equilibrium(problem, factor, cells, anchor_loads), _tractions(problem, factor, contacts)
     matrix = sparse.vstack([matrix for matrix, _ in parts], format="csc")
     wanted = np.concatenate([values for _, values in parts]) - matrix @ coefficients.ravel()
     freedom = ((simplices.width / simplices.volume)[cells] ** 0.5).repeat(count)
@@ -56,7 +63,23 @@ def _matrix(problem: SolidProblem, cells: Array, terms: Array) -> sparse.csr_arr
     return sparse.csr_array((values.ravel(), columns.ravel(), np.arange(0, values.size + 1, count)), shape)
 
 
-def _equilibrium(problem: SolidProblem, factor: float, cells: Array) -> Equations:
+def _anchor_forces(problem: SolidProblem, anchor_loads: Array) -> Array:
+    """(simplices, dimension) body forces, in a few cells round each member's end, that stand for its pull."""
+    simplices, anchors, blocks = problem.simplices, problem.anchors, problem.blocks
+    found = np.zeros((len(simplices.cells), simplices.dimension))
+    for index in np.flatnonzero(anchors.faces < 0):
+        cell = anchors.cells[index]
+        alike = (blocks.of_cell[:-1] == blocks.of_cell[cell]) & (simplices.body == simplices.body[cell])
+        cells = np.flatnonzero(alike[: simplices.finite])
+        arms = simplices.points[simplices.cells[cells]].mean(axis=1) - anchors.points[index]
+        near = np.argsort(np.linalg.norm(arms, axis=1))[:ANCHOR_CELLS]
+        modes = rigid_modes(arms[near])[..., IN_PLANE]
+        inertia = np.einsum("c,cik,cil->kl", simplices.volume[cells[near]], modes, modes)
+        found[cells[near]] -= modes @ np.linalg.lstsq(inertia, anchor_loads[index] * anchors.passes[index])[0]
+    return found
+
+
+def _equilibrium(problem: SolidProblem, factor: float, cells: Array, anchor_loads: Array) -> Equations:
     """div s + w b = 0; in axisymmetry it is multiplied by the radius, and has the hoop stress."""
     simplices, degree, dimension = problem.simplices, problem.stress_degree, problem.mesh.dimension
     points = bernstein.lattice(simplices.corners, degree - (simplices.radius is None))
@@ -68,6 +91,7 @@ def _equilibrium(problem: SolidProblem, factor: float, cells: Array) -> Equation
     if simplices.radius is not None:
         terms[:, :, 0, :, problem.state.components.index("zz")] -= bernstein.basis(points, degree)
     force = np.tensordot([1, factor], problem.loads.body[:, cells], axes=1)
+    force += _anchor_forces(problem, anchor_loads)[cells]
     width = radius * simplices.width_at(cells, simplices.cells[cells], points)
     return _matrix(problem, cells, terms), -(width[..., None] * force[:, None]).ravel()
 
@@ -79,6 +103,8 @@ def _tractions(problem: SolidProblem, factor: float, contacts: Array) -> Equatio
     points = bernstein.lattice(dimension, degree)
     shapes = np.hstack([bernstein.basis(points, degree), hinge_tractions(points)])
     taken = np.zeros((len(faces), len(points), dimension))
+    contacts = contacts.copy()
+    contacts[faces.member[blocks.hard] >= 0, -dimension:] = 0  # a member takes no force at a corner
     taken[blocks.hard] = shapes @ contacts
     held = (faces.support == GROUND) & (faces.law == BONDED)
     used = faces.finite & blocks.rigid_sides.any(axis=1) & ~held

@@ -65,7 +65,9 @@ class StressField:
 
     @cached_property
     def _filled(self) -> Array:
-        return with_block_stresses(self.problem, self.factor, self.coefficients, self.contacts)
+        return with_block_stresses(
+            self.problem, self.factor, self.coefficients, self.contacts, self.anchor_loads
+        )
 
     def sample(self, cells: Array, barycentric: Array) -> Array:
         """(points, 3, 3): the effective stress at one point (points, corners) of each of these cells."""

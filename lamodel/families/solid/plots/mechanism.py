@@ -16,7 +16,13 @@ from lamodel.errors import ModelError, check_choice, check_number
 from lamodel.families.solid.certificate.kinematic import Dissipation, by_cell, dissipations
 from lamodel.families.solid.certificate.operators import strain_rate
 from lamodel.families.solid.discrete.fields import Mechanism
-from lamodel.families.solid.moving_mass import top_speed, weighted_quantile
+from lamodel.families.solid.moving_mass import (
+    mechanism_speed,
+    only_members_move,
+    top_speed,
+    weighted_quantile,
+)
+from lamodel.families.solid.plots.members import draw_motion
 from lamodel.families.solid.plots.model import RIGID, body_colours, draw_section
 from lamodel.families.solid.plots.motion import draw_joints, draw_slide
 from lamodel.families.solid.plots.slip import draw_slip_lines, widen_seams
@@ -50,7 +56,8 @@ def draw(
 
     Sand dissipates nothing, so shear is the default where a body has little cohesion beside the others.
     `slip` is a slip surface, or the points of a line, to draw over it. A surface slide has arrows along its
-    face, and bodies that move without deforming are displaced, with their hinges.
+    face, and bodies that move without deforming are displaced, with their hinges. Members have their
+    hinges, breaks and pull-out marked.
     """
     mechanism = _mechanism(result)
     mesh = mechanism.problem.mesh
@@ -78,6 +85,7 @@ def draw(
     if mesh.dimension == 2 and not sliding and density.any():
         widen_seams(whole, mesh, density, heat)
         keys += draw_slip_lines(whole, mechanism) + draw_joints(whole, mechanism)
+        keys += draw_motion(whole.axes, mechanism)
     whole.legend(keys + draw_marks(result, whole), 3)
     whole.title(heading(result))
 
@@ -86,13 +94,16 @@ def _moved_blocks(model: Model, canvas: Canvas, mechanism: Mechanism) -> list[Ar
     """Bodies that move without deforming, displaced over their outlines at rest."""
     mesh, cells = mechanism.problem.mesh, surfaces.visible(mechanism.problem.mesh)
     velocity = cells.sample(mechanism.sample)
-    travel = 0.035 * mesh.outline.size / (np.linalg.norm(velocity, axis=2).max() or 1)
+    fastest = max(np.linalg.norm(velocity, axis=2).max(), mechanism_speed(mechanism) * bool(model.members))
+    travel = (0.06 if only_members_move(mechanism) else 0.035) * mesh.outline.size / (fastest or 1)
     edges = surfaces.outlines(mesh)
     symbols.lines(canvas.axes, edges.corners, FAINT, 0.6, zorder=0.5)
     canvas.paint(cells, body_colours(model)[mesh.body], travel * velocity)
     symbols.lines(canvas.axes, edges.corners + travel * edges.sample(mechanism.sample), INK, 0.8)
     draw_loads(model, canvas, mesh, weight=False)
-    return [*draw_joints(canvas, mechanism, travel), Line2D([], [], color=FAINT, lw=0.6, label="at rest")]
+    keys = draw_motion(canvas.axes, mechanism, travel)
+    keys += [] if only_members_move(mechanism) else draw_joints(canvas, mechanism, travel)
+    return [*keys, Line2D([], [], color=FAINT, lw=0.6, label="at rest")]
 
 
 def draw_velocity(
@@ -129,8 +140,9 @@ def draw_velocity(
         symbols.lines(canvas.axes, edges.corners, FAINT, 0.7)
         symbols.lines(canvas.axes, edges.corners + travel * motion(edges), INK, 0.8)
     draw_slide(shown[0][0], mechanism)
+    keys = draw_motion(canvas.axes, mechanism, travel / fastest or 1e-300, 1.5 * fastest)
     canvas.colour_bar(colours, "speed, relative")
-    canvas.legend(draw_marks(result, shown[0][0]))
+    canvas.legend(keys + draw_marks(result, shown[0][0]), 3 if keys else 2)
     canvas.title(heading(result))
 
 
@@ -168,7 +180,8 @@ def _intensity(mechanism: Mechanism, measure: str) -> Array:
     density = np.maximum(_MEASURES[measure](mechanism), 0) / (mesh.volumes * radius)
     density[np.asarray(problem.rigid)[mesh.body]] = 0
     bulk = (problem.simplices.volume * problem.simplices.width)[: len(mesh)].sum()
-    if _shear_rate(mechanism).sum() < 1e-5 * bulk * top_speed(mechanism):  # only rounding in a rigid motion
+    rigid = _shear_rate(mechanism).sum() < 1e-5 * bulk * top_speed(mechanism)  # but for rounding
+    if rigid or only_members_move(mechanism):
         return 0 * density
     return density / weighted_quantile(density, np.sqrt(density) * mesh.volumes, 0.96)
 

@@ -6,6 +6,8 @@ from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.figure import FigureBase
 
 from lamodel.errors import ModelError
+from lamodel.families.members.plots.structure import ALONG
+from lamodel.families.solid.plots.members import chain_of, stroke
 from lamodel.meshing.mesh import Mesh
 from lamodel.plotting import surfaces, symbols
 from lamodel.plotting.canvas import Canvas, View, view_of
@@ -29,4 +31,8 @@ def draw(thing: Mesh | Result, figure: FigureBase, *, view: View | None = None) 
     shown = canvas.facing(surfaces.visible(mesh))
     fills = 0.5 + 0.5 * to_rgba_array(FILLS)[mesh.body[shown.cells] % len(FILLS)]
     canvas.paint(shown, fills, edges=to_rgba(PERMANENT))
+    if isinstance(thing, Result) and thing.model.members:
+        chain = chain_of(thing.model, mesh.outline)
+        stroke(axes, chain, chain.trace(ALONG)[0])
+        axes.autoscale_view()
     canvas.legend(draw_marks(thing, canvas))

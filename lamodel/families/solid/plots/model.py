@@ -1,4 +1,4 @@
-"""A solid model: its bodies, supports, interfaces, water and loads."""
+"""A solid model: its bodies, members, supports, interfaces, water and loads."""
 
 from __future__ import annotations
 
@@ -15,10 +15,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.text import Annotation
 from matplotlib.typing import LineStyleType
+from numpy.lib.stride_tricks import sliding_window_view
 
 from lamodel.arrays import Array
 from lamodel.criteria.base import Rigid
 from lamodel.errors import ModelError
+from lamodel.families.solid.plots.members import draw_members, name_members
 from lamodel.families.solid.plots.water import draw_water
 from lamodel.meshing.generators.generate import generate
 from lamodel.meshing.mesh import Mesh
@@ -27,10 +29,10 @@ from lamodel.model.places import Place
 from lamodel.model.validation import check_places, touching
 from lamodel.plotting import surfaces, symbols
 from lamodel.plotting.canvas import Canvas, View, aspect_ratio, side_by_side, view_of
-from lamodel.plotting.labels import properties, strength
+from lamodel.plotting.labels import listed, properties, strength
 from lamodel.plotting.loads import PLATEN_THICKNESS, centroid, chains, draw_loads, stations
 from lamodel.plotting.marks import draw_marks
-from lamodel.plotting.style import FILLS, INK, PERMANENT, literal
+from lamodel.plotting.style import FILLS, INK, INTERFACE, PERMANENT, literal
 from lamodel.plotting.units import current_units
 from lamodel.result import Result
 from lamodel.table import Record
@@ -39,7 +41,6 @@ MOST_NAMED = 16
 """Bodies, that a picture names."""
 
 RIGID = "#b4b9bf"
-_INTERFACE = "#1a8f6e"
 _UNREDUCED = "#7a6a8c"
 # The name of each kind, its colour in space, and its line in the plane.
 _SUPPORTS: dict[str, tuple[str, str, LineStyleType]] = {
@@ -61,6 +62,7 @@ def draw(thing: Model | Result, figure: FigureBase, *, view: View | None = None)
             raise ModelError("`view` is for models in 3D.")
         canvas = Canvas.flat(figure.add_subplot(title=title))
         handles = draw_section(model, canvas.axes, mesh)
+        name_members(model, canvas.axes, mesh.outline.size)
         _name_bodies(model, canvas.axes, mesh)
     else:
         azimuth, elevation = view_of(mesh, loaded_point(model, mesh)) if view is None else view
@@ -112,7 +114,8 @@ def draw_section(model: Model, axes: Axes, mesh: Mesh, fill: bool = True) -> lis
     endless = [s.place.pieces(outline) for s in model.supports if _SUPPORTS[s.kind][2] != "solid"]
     plain = ~np.any(endless, axis=0) & (outline.bodies[:, 0] != outline.bodies[:, 1])
     symbols.lines(axes, surfaces.boundary(mesh, plain).corners, INK, 0.9)
-    handles = [*_body_keys(model), *_supports(model, axes, mesh), *_contacts(model, axes, mesh)]
+    handles = [*_body_keys(model), *draw_members(model, axes, mesh, fill)]
+    handles += [*_supports(model, axes, mesh), *_contacts(model, axes, mesh)]
     handles += _unreduced(model, axes, mesh) if fill else []
     handles += [*draw_water(model, axes, mesh, fill), *draw_loads(model, canvas, mesh, weight=fill)]
     if model.setting.revolved:
@@ -133,14 +136,10 @@ def _body_keys(model: Model) -> list[Patch]:
         )
     keys = []
     for (text, colour), names in list(alike.items())[:MOST_NAMED]:
-        label = literal(textwrap.fill(f"{_listed(names)}: {text}", 100))
+        label = literal(textwrap.fill(f"{listed(names)}: {text}", 100))
         keys.append(Patch(facecolor=colour, edgecolor=INK, lw=0.5, label=label))
     more = len(alike) - MOST_NAMED
     return keys + [Patch(color="none", label=f"and {more} more")] * (more > 0)
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names) if len(names) < 4 else f"{names[0]}, {names[1]} and {len(names) - 2} more"
 
 
 def _name_bodies(model: Model, axes: Axes, mesh: Mesh) -> None:
@@ -150,12 +149,17 @@ def _name_bodies(model: Model, axes: Axes, mesh: Mesh) -> None:
         return
     size, wholes = mesh.outline.size, np.array([body.whole for body in model.bodies])[mesh.body]
     middles, edges = mesh.points[mesh.cells].mean(axis=1), surfaces.outlines(mesh)
+    members = [
+        sliding_window_view(each.shape.points(np.linspace(0, 1, 9)), (2, 2))[:, 0] for each in model.members
+    ]
     taken = [text.xy for text in axes.texts if isinstance(text, Annotation)]
     for body in sorted(drawn, key=lambda body: mesh.volumes[wholes == body.index].sum()):
         if not len(spots := middles[wholes == body.index]):
             continue
         spots = spots[:: 1 + len(spots) // 500]
-        boundary = shapely.multilinestrings(edges.corners[wholes[edges.cells] == body.index])
+        boundary = shapely.multilinestrings(
+            np.vstack([edges.corners[wholes[edges.cells] == body.index], *members])
+        )
         room = shapely.distance(shapely.points(spots), boundary)
         room *= 1 - 0.5 * np.linalg.norm(spots - spots.mean(axis=0), axis=1) / size
         for other in taken:
@@ -207,11 +211,11 @@ def _contacts(model: Model, axes: Axes, mesh: Mesh) -> list[Artist]:
         ).any():  # a layer of a ground that does not reach it
             continue
         faces = surfaces.boundary(mesh, pieces)
-        symbols.lines(axes, faces.corners, _INTERFACE, 1.8, zorder=5, capstyle="butt")
+        symbols.lines(axes, faces.corners, INTERFACE, 1.8, zorder=5, capstyle="butt")
         alike.setdefault(strength(interface.law, current_units()), {})[" | ".join(interface.names)] = None
     for law, pairs in list(alike.items())[:MOST_NAMED]:
-        label = literal(f"{_listed(list(pairs))}: {law}")
-        keys.append(Line2D([], [], color=_INTERFACE, lw=1.8, label=label))
+        label = literal(f"{listed(list(pairs))}: {law}")
+        keys.append(Line2D([], [], color=INTERFACE, lw=1.8, label=label))
     return keys
 
 
