@@ -13,6 +13,7 @@ from lamodel.model.actions import Gravity
 from lamodel.model.describe import as_typed
 from lamodel.model.groundwater import Aquifer, Groundwater, Seepage
 from lamodel.model.laws import Embedded
+from lamodel.model.members import as_analysed
 from lamodel.model.model import Model
 from lamodel.model.parts import Body
 from lamodel.model.shapes import Arc
@@ -29,6 +30,7 @@ _DIMENSIONS |= dict.fromkeys(
 
 def model_tables(model: Model, units: Units | None = None) -> list[Table]:
     """Bodies, members, platens, interfaces, supports, hinges, loads and water, as a table each."""
+    model = as_analysed(model)
     loads = [(name, action) for name, actions in model.loads.items() for action in actions]
     loads += [("(permanent)", action) for action in model.permanents]
     parts: dict[str, list[Record]] = {

@@ -38,10 +38,11 @@ def draw_diagram(axes: Axes, points: Array, tips: Array, body: Array) -> None:
     symbols.lines(axes, [as_points(tips[own].ravel()) for own in owns], LOWER, 1.0)
 
 
-def draw_moments(result: Result, figure: FigureBase, *, quantity: str = "moment") -> None:
-    """A frame's "moment", on the side that it stretches; or its "axial" force or its "shear"."""
+def draw_moments(result: Result, figure: FigureBase, *, quantity: str | None = None) -> None:
+    """A frame's "moment", on the side that it stretches; or its "shear" or, as for a truss, "axial" force."""
     forces = _forces(result)
     chain, names = forces.problem.chain, forces.names
+    quantity = ("axial" if chain.ties.all() else "moment") if quantity is None else quantity
     values = forces.along(ALONG)[..., names.index(check_choice(quantity, "The quantity", names))]
     peak = np.abs(values).max()
     name = quantity if quantity == "moment" else f"{quantity} force"
@@ -53,6 +54,7 @@ def draw_moments(result: Result, figure: FigureBase, *, quantity: str = "moment"
     draw_diagram(axes, points, tips, chain.mesh.body)
     used = np.pad(forces.usage(ALONG), ((0, 0), (1, 1)))
     yielding = (used[:, 1:-1] >= np.maximum(used[:, :-2], used[:, 2:])) & (used[:, 1:-1] > YIELD_UTILISATION)
+    yielding[chain.ties] = yielding[chain.ties].any(axis=1, keepdims=True) & (np.abs(ALONG - 0.5) < 1e-9)
     dots = axes.plot(*as_points(tips[yielding]).T, ".", color=UPPER, ms=6, zorder=7, label="at yield")
     axes.autoscale_view()
     canvas.legend([*dots, *draw_marks(result, canvas)])
