@@ -140,10 +140,11 @@ def _at_a_member(problem: SolidProblem, cell: int, near: Array) -> str:
     if (near & faces.free).any() and not faces.tight[held].any():
         return (
             f"It is where {name!r} leaves the ground, which can take no force at a point: give the head a "
-            "plate or a facing, as a short beam along the surface."
+            "facing, or a plate with model.bearing_plate."
         )
-    if (near & faces.free).any() or (near & exposed_sides(problem).any(axis=1)).any():
-        return ""
+    loose = problem.strengths.get(problem.mesh.body[cell], np.inf) < 0.01 * problem.scale
+    if loose and (near & exposed_sides(problem).any(axis=1)).any():
+        return ""  # it is the sand's surface that holds the bound back
     vertices, counts = np.unique(np.unique(faces.vertices[faces.member >= 0], axis=0), return_counts=True)
     if np.isin(problem.mesh.cells[cell], vertices[counts == 1]).any():
         return f"It is at the tip of {name!r}, round which the stresses fan out, and that takes many cells."
