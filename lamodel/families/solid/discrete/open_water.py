@@ -93,18 +93,22 @@ class OpenWater:
 
     def added(self, loads: MemberLoads) -> MemberLoads:
         """The loads of the members with this water, on cells that were made from `cut`."""
-        cells, pressure = loads.chain.mesh, loads.pressure.copy()
-        middles = cells.points[cells.cells].mean(axis=1)
+        (left, right), pressure = self.planes(loads.chain.mesh), loads.pressure.copy()
+        pressure[self.case] += left - right
+        return replace(loads, pressure=pressure)
+
+    def planes(self, cells: Mesh) -> Array:
+        """(2, cells, 3) what multiplies 1, x and y in the pressure on the left and the right of each."""
+        middles, found = cells.points[cells.cells].mean(axis=1), np.zeros((2, len(cells), 3))
         for each in self.walls:
             for stretch in each.wall.stretches:
                 own = np.flatnonzero(cells.body == stretch.member)
                 shares = position(stretch.side, middles[own] - self.outline.origin, np.inf)
                 own = own[(shares > stretch.start) != (shares > stretch.end)]
-                ways = np.sign(stretch.end - stretch.start) * np.array([1, -1])
-                for level, weight, way in zip(each.levels, each.weights, ways, strict=True):
-                    wet = own[middles[own, 1] < level]
-                    pressure[self.case, wet] += way * weight * np.array([level, 0, -1])
-        return replace(loads, pressure=pressure)
+                sides = (0, 1) if stretch.end > stretch.start else (1, 0)
+                for level, weight, side in zip(each.levels, each.weights, sides, strict=True):
+                    found[side, own[middles[own, 1] < level]] += weight * np.array([level, 0, -1])
+        return found
 
 
 def _water(
