@@ -189,6 +189,24 @@ def test_each_face_of_a_wall_has_its_own_water():
     assert shear[-1] - shear[0] == pytest.approx(net, rel=1e-3)  # the wall is drawn down, so +x is its left
 
 
+@pytest.mark.parametrize("way", [1, -1])
+def test_open_water_presses_on_a_wall_above_the_ground(way):
+    """It is 2 deep on the right, over the bed at y = 2: a thrust of 20, a third of the way up."""
+    model = la.Model("Cofferdam")
+    clay = model.body("clay", la.rectangle((-3, 0), (3, 2)), la.Tresca(50), unit_weight=20)
+    model.fix(clay.at(y=0))
+    wall = model.body("wall", la.line(*((0, 5), (0, 0))[::way]), la.BeamSection(100))
+    model.water([(-3, 2), (0, 2), (0, 4), (3, 4)], unit_weight=10)
+    model.permanent(la.Gravity())
+    model.load("H", la.Force(wall.at(y=5), (-1, 0)))
+    result = solved(model, order=1)
+    rows = [row for row in result.earth_pressure(wall) if row.face == "right"]
+    assert [row.water for row in rows] == pytest.approx([10 * (4 - row.y) for row in rows])
+    assert integral(rows, "water") == pytest.approx(80)
+    (thrust,) = (each for each in wall_forces(result.static.field) if each.source == "water above the ground")
+    assert (thrust.side, *thrust.force, thrust.point[1]) == ("right", *map(pytest.approx, (-20, 0, 8 / 3)))
+
+
 def test_a_slip_line_crosses_geogrids_unbroken_and_their_weight_moves():
     model = la.Model("Cut")
     model.ground([(-3, 0), (0, 0), (0, 4), (9, 4)], -2, [la.Layer("clay", la.Tresca(20), unit_weight=20)])

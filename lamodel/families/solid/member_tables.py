@@ -84,6 +84,14 @@ def earth_pressure(stress: StressField, member: Body) -> Table:
     return Table(rows, "earth pressure")
 
 
+def open_water(stress: StressField, fractions: Array) -> Array:
+    """(2, cells, n) its pressure on the left and the right of the walls that stand clear of the ground."""
+    members = stress.problem.members
+    assert members is not None
+    planes, points = members.water.planes(members.chain.mesh)[..., None], members.chain.trace(fractions)[0]
+    return (planes[:, :, 0] + planes[:, :, 2] * points.imag) * (1, stress.factor)[members.water.case]
+
+
 def _polynomials(coefficients: Array) -> Callable[[Array, Array], Array]:
     return lambda fractions, cells: series.basis(fractions, coefficients.shape[1] - 1) @ coefficients[cells]
 
@@ -107,8 +115,10 @@ def _faces(stress: StressField, members: MeshedMembers, body: Body) -> Iterator[
         behind = sheet & ~near & (faces.twin[members.faces] < 0) & water[1].any(axis=1)
         found[cell[near]] = np.stack([-way * exerted.imag, exerted.real, water[0]], axis=-1)[near]
         found[cell[behind], :, 2] = water[1, behind]
-        if (near | behind).any():
-            yield name, np.unique(cell[near | behind]), found
+        clear = open_water(stress, nodes)[int(way < 0)] * own[:, None]
+        found[..., 2] += clear @ series.fit(degree).T
+        if len(pressed := np.union1d(cell[near | behind], np.flatnonzero(clear.any(axis=1)))):
+            yield name, pressed, found
     if len(rows := members.rows[own[members.rows]]):
         borne = as_points(MemberCheck(problem, members).borne(stress) / members.tangents[:, None])
         pushed = -next(iter(names.values())) * borne[..., 1] * members.crosswise[:, None]

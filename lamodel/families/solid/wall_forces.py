@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lamodel import bernstein
-from lamodel.arrays import Array, components
+from lamodel.arrays import Array, as_points, components
+from lamodel.families.members.discrete import series
 from lamodel.families.solid.certificate.operators import traction
 from lamodel.families.solid.discrete.faces import BONDED, GROUND
 from lamodel.families.solid.discrete.fields import StressField
@@ -20,9 +21,11 @@ from lamodel.families.solid.discrete.platens import MeshedPlaten
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.families.solid.discrete.rigid import spatial
 from lamodel.families.solid.member_notes import ending_at, holder_of
+from lamodel.families.solid.member_tables import face_names, open_water
+from lamodel.model.shapes import Arc
 
 SIDES = {2: ("left", "right", "underside", "top"), 3: ("-x", "+x", "-y", "+y", "underside", "top")}
-WATER = "water"
+WATER, OPEN_WATER = "water", "water above the ground"
 WITHIN, JOINT = "within", "joint"
 """The sides at which a member acts that runs through a rigid body, and one that ends on it."""
 
@@ -45,7 +48,13 @@ class WallForce:
 
 def wall_forces(field: StressField) -> list[WallForce]:
     """Rigid bodies that are bonded together count as one. What a fixed support takes is not in the field."""
-    found = [*_on_bodies(field), *_on_platens(field), *_from_members(field), *_on_sheets(field)]
+    found = [
+        *_on_bodies(field),
+        *_on_platens(field),
+        *_from_members(field),
+        *_on_sheets(field),
+        *_of_open_water(field),
+    ]
     size = field.problem.mesh.outline.size
     sizes = [np.linalg.norm(each.force) + np.linalg.norm(each.couple) / size for each in found]
     return [each for each, own in zip(found, sizes, strict=True) if own > NEGLIGIBLE * max(sizes)]
@@ -126,6 +135,23 @@ def _on_sheets(field: StressField) -> Iterator[WallForce]:
             yield from _by_side(
                 field, member.name, chosen, normals, names[faces.bodies[chosen, 0]], contact, water
             )
+
+
+def _of_open_water(field: StressField) -> Iterator[WallForce]:
+    """On each face of the walls that stand clear of the ground."""
+    if (members := field.problem.members) is None:
+        return
+    chain, (fractions, weights) = members.chain, series.gauss(1)
+    points, tangents = chain.trace(fractions)
+    pushes = open_water(field, fractions) * weights * chain.lengths[:, None]
+    for body in chain.model.bodies:
+        for side, way in face_names(body).items():
+            own = pushes[int(way < 0)] * (chain.mesh.body == body.index)[:, None]
+            if own.any():
+                forces, centre = -1j * way * tangents * own, np.average(points, weights=own)
+                couple = ((points - centre).conj() * forces).imag.sum() * isinstance(body.shape, Arc)
+                total, spot = as_points(np.array([forces.sum(), centre]))
+                yield WallForce(body.name, side, OPEN_WATER, True, total, spot, np.r_[0, 0, couple])
 
 
 def _platens(field: StressField) -> list[MeshedPlaten]:

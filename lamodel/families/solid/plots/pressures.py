@@ -50,9 +50,10 @@ def draw(result: Result, figure: FigureBase, *, member: Body | str | None = None
     }
     bodies = [body for body in result.model.members if body.name in tables]
     upright = all("left" in face_names(body) for body in bodies)
-    shape = (1, len(bodies)) if upright else (len(bodies), 1)
+    shown = [(body, table) for body in bodies for table in _parted(tables[body.name], upright)]
+    shape = (1, len(shown)) if upright else (len(shown), 1)
     panels = figure.subplots(*shape, squeeze=False, sharey=upright).ravel()
-    cut = [_panel(axes, result, body, tables[body.name]) for axes, body in zip(panels, bodies, strict=True)]
+    cut = [_panel(axes, result, *each) for axes, each in zip(panels, shown, strict=True)]
     if any(any(table["water"]) for table in tables.values()):
         keys = [
             Patch(color=_EARTH, alpha=0.45, label="effective"),
@@ -63,8 +64,17 @@ def draw(result: Result, figure: FigureBase, *, member: Body | str | None = None
             loc="center right" if not figure.figure.get_constrained_layout() else "outside right center",
         )
     remark = "Peaks at points run off the picture. " * any(cut)
+    remark += "A negative pressure is a pull. " * (len(shown) > len(bodies))
     remark += f"The longest {MOST_WALLS} of {len(chosen)} members are shown. " * (len(chosen) > MOST_WALLS)
     frame(result, figure, "earth pressure", remark.strip())
+
+
+def _parted(table: Table, upright: bool) -> list[Table]:
+    """Each face by itself if the ground pulls on one, for a pull is drawn on the other's side."""
+    if min(table["pressure"]) >= -0.1 * max(table["pressure"]):
+        return [table]
+    faces = list(dict.fromkeys(table["face"]))[:: 1 if upright else -1]
+    return [Table(row for row in table if row.face == face) for face in faces]
 
 
 def _panel(axes: Axes, result: Result, body: Body, table: Table) -> bool:
@@ -86,8 +96,8 @@ def _panel(axes: Axes, result: Result, body: Body, table: Table) -> bool:
         if totals[1]:
             fill(at, sign * earth, sign * (earth + water), color=WATER, alpha=0.35, lw=0)
         known = ~np.isnan(at)
-        sizes.append(sign * (earth + water)[known])
-        weights.append(np.gradient(distance))
+        sizes.append(sign * np.r_[earth[known], (earth + water)[known]])
+        weights.append(np.tile(np.gradient(distance), 2))
         force = per_run(FORCE, result.model.setting)
         text = f"{face}: {units.after(rounded(totals[0], 3), force)}"
         text += f"\nand water {units.after(rounded(totals[1], 3), force)}" * bool(totals[1])
@@ -97,14 +107,15 @@ def _panel(axes: Axes, result: Result, body: Body, table: Table) -> bool:
         # Round an arc the pressures point all ways, and their sum means nothing.
         _corner(axes, face if names[0] == "inside" else text, sign, upright)
     reach = np.concatenate(sizes)
-    most = 1.5 * weighted_quantile(np.abs(reach), np.concatenate(weights), 0.96)
+    most = 1.5 * weighted_quantile(np.abs(reach), np.concatenate(weights), 0.98)
     low, high = np.clip([min(reach.min(), 0), max(reach.max(), 0)], -most, most)
     room = 0.14 * ((high - low) or 1)
     ends = body.shape.points(np.array([0.0, 1.0]))[:, 1] if upright else np.array([0, body.shape.length])
     axes.plot(*(np.zeros(2), ends)[:: 1 if upright else -1], color=INK, lw=2.4, solid_capstyle="butt")
     across = axes.xaxis if upright else axes.yaxis
     (axes.set_xlim if upright else axes.set_ylim)(low - room, high + room)
-    across.set_major_formatter(lambda value, _: f"{abs(value):g}")
+    mirrored = len(sizes) > 1 or face == NET
+    across.set_major_formatter(lambda value, _: f"{abs(value) if mirrored else sign * value + 0:g}")
     across.set_label_text(units.heading("pressure", STRESS))
     other = "y" if upright else distance_on(body)
     (axes.yaxis if upright else axes.xaxis).set_label_text(units.heading(other, LENGTH))
