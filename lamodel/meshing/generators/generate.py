@@ -120,9 +120,9 @@ def check_fit(model: Model, mesh: Mesh) -> None:
         if pair[0] != pair[1]:
             require(between(pair), "it was made for bodies of other shapes")
         elif between(pair)(ours).any():
-            require(
-                between(pair), "it does not follow the water line, the pore pressure, a crack or a member"
-            )
+            lines = "the water line, the pore pressure, a crack or a member"
+            lines = "a patch, a line or a point of the plate" if model.setting.plates else lines
+            require(between(pair), f"it does not follow {lines}")
     along = {outline: members_on(model, outline) for outline in (ours, theirs)}
     for member in model.members:
         held = {outline: found == member.index for outline, found in along.items()}

@@ -106,7 +106,7 @@ def inner_sides(model: Model, origin: Array) -> list[Member]:
     members = [shifted(body.shape, origin) for body in structure_of(model).bodies] if model.members else []
     chains = [np.asarray(chain, float) - origin for chain in model.inner_lines()]
     lines = [Line(tuple(a), tuple(b)) for chain in chains for a, b in pairwise(chain) if (a != b).any()]
-    return [*lines, *members]
+    return [*lines, *members, *(shifted(arc, origin) for arc in model.inner_arcs())]
 
 
 def outline_of(model: Model) -> Outline:
