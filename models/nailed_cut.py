@@ -9,7 +9,7 @@ import math
 import lamodel as la
 
 
-def build(length: float = 6.0, bond: float = 30.0, plates: float = 0.5) -> la.Model:
+def build(length: float = 6.0, bond: float = 15.0, plates: float = 0.5) -> la.Model:
     """`bond` is on each metre of one nail. `plates` is the area of one plate over the nails' spacing."""
     model = la.Model("Nailed cut", "plane_strain")
     silt = la.Layer("silt", la.MohrCoulomb(10, 28), unit_weight=19)
