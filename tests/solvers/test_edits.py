@@ -85,9 +85,18 @@ def test_a_back_end_obeys(name, edit, expected):
     assert (solution.status, solution.value) == ("optimal", pytest.approx(expected, rel=1e-5))
 
 
-@pytest.mark.parametrize("bound", ["lower", "upper"])
-@pytest.mark.parametrize("name", [*DECOMPOSITIONS, "appsi_highs"])
-@pytest.mark.parametrize(("edit", "expected"), [c for c in EDITS + MORE if c[0] is not curve_objective])
+def every_edit_by_every_method():
+    """The two slow methods read a programme as the others do, so most of their turns are long tests."""
+    edits = [case for case in EDITS + MORE if case[0] is not curve_objective]
+    for number, (edit, expected) in enumerate(edits):
+        for side, bound in enumerate(("lower", "upper")):
+            for name in (*DECOMPOSITIONS, "appsi_highs"):
+                every = {"admm": 2, "dantzig-wolfe": 8}.get(name, 1)
+                marks = [pytest.mark.long] * bool((number + 3 * side) % every)
+                yield pytest.param(name, bound, edit, expected, marks=marks)
+
+
+@pytest.mark.parametrize(("name", "bound", "edit", "expected"), list(every_edit_by_every_method()))
 def test_a_decomposition_or_a_solver_of_pyomos_obeys(name, bound, edit, expected):
     program = chain(bound=bound, direction=(1, 0))
     edit(program.pyomo)
