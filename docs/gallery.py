@@ -55,7 +55,7 @@ def within(name: str) -> dict[str, tuple[float, None]]:
 def answer(name: str, file: ModelFile) -> Any:
     model = file()
     loads = ENVELOPES.get(name, ())
-    gap, most = (0.1, 600) if model.setting == "3d" else (0.005, 1200)
+    gap, most = (0.1, 600) if model.setting == "3d" else (0.005, 4000 if model.members else 1200)
     gap, most = (0.02, 8000) if name == "flat_slab" else (gap, most)
     return {
         "solve": lambda: la.solve(model, gap, time_limit=SECONDS, sense=file.sense, max_elements=most),
