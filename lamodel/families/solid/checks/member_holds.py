@@ -20,6 +20,7 @@ from lamodel.meshing.geometry.outline import format_point
 from lamodel.meshing.geometry.planar import position, shifted
 from lamodel.meshing.geometry.structure import members_on, structure_of
 from lamodel.model.actions import Force
+from lamodel.model.laws import Bonded
 from lamodel.model.model import Model
 from lamodel.model.outline import Outline
 from lamodel.model.parts import Body
@@ -72,12 +73,17 @@ class Holds:
 
     @cached_property
     def anchored(self) -> Array:
-        """The vertices at which a member ends on a rigid body or a platen."""
-        firm = np.any(
-            [self.rigid.any(axis=1), *(p.place.pieces(self.outline) for p in self.model.platens)], 0
-        )
-        vertices = np.unique(self.vertex[self.tips])
-        return vertices[self.at_vertex[vertices][:, firm].any(axis=1)]
+        """The vertices at which a member ends on a rigid body or a platen, unless one slips on that body there."""
+        laws, vertices = self.laws, np.unique(self.vertex[self.tips])
+        here, bodies, found = self.at_vertex[vertices], self.outline.bodies, np.zeros(len(vertices), bool)
+        slipping = [not isinstance(each.law, Bonded) for each in self.model.member_interfaces]
+        for body in np.unique(bodies[self.rigid]):
+            own = (bodies == body).any(axis=1)
+            slips = own & (laws.member >= 0) & np.array([*slipping, False])[laws.given[laws.member, body]]
+            found |= here[:, own].any(axis=1) & ~here[:, slips].any(axis=1)
+        for platen in self.model.platens:
+            found |= here[:, platen.place.pieces(self.outline)].any(axis=1)
+        return vertices[found]
 
     @cached_property
     def restraints(self) -> Restraints:

@@ -83,6 +83,8 @@ class Faces:
         held = np.flatnonzero(self.member >= 0)
         self.member_law = np.full(len(slots), -1)  # the index of its law in `model.member_interfaces`
         self.member_law[held] = of_members.given[self.member[held], self.bodies[held, 0]]
+        slipping = [not isinstance(each.law, Bonded) for each in model.member_interfaces]
+        self.slips = np.array([*slipping, False])[self.member_law]  # whether its member can slip past each
         self.support[held], self.law[held] = ATTACHED, BONDED
         self.tight = np.array([*watertight(model), False])[self.member]  # whether a wall holds each
         for index, interface in enumerate(model.member_interfaces):
@@ -101,6 +103,14 @@ class Faces:
     def free(self) -> Array:
         """(faces,) whether each is on the outside, and nothing holds it."""
         return ~self.inner & (self.support == FREE)
+
+    @property
+    def welded(self) -> Array:
+        """(n, 2) the cells that are bonded to each other: directly, through a sheet, or across a row."""
+        bonded = self.law == BONDED
+        parted = np.flatnonzero((self.twin >= 0) & bonded & bonded[self.twin])
+        through = np.column_stack([self.cells[parted, 0], self.cells[self.twin[parted], 0]])
+        return np.vstack([self.cells[self.inner & bonded], through])
 
     def attach(self, place: Place) -> Array:
         """Mark the faces of a place as held by an attachment, and return them."""

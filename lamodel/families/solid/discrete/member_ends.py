@@ -8,7 +8,7 @@ import numpy as np
 
 from lamodel.arrays import Array, components
 from lamodel.errors import ModelError
-from lamodel.families.solid.discrete.faces import ATTACHED, BONDED, Faces
+from lamodel.families.solid.discrete.faces import ATTACHED, Faces
 from lamodel.families.solid.discrete.member_cells import MemberCells
 from lamodel.families.solid.discrete.simplices import Simplices
 from lamodel.meshing.geometry.joints import layout_of
@@ -62,21 +62,27 @@ def holders(
 ) -> tuple[Array, Array, Array]:
     """The vertices at which a member ends on something rigid, and the `cells` and `faces` of their anchors.
 
-    An end that lies along a rigid body, or in it, is held by its law instead.
+    An end that lies along a rigid body, or in it, is held to that body by its law instead. So is whatever is
+    joined there to a member that can slip on the body, or that member would be pinned to it.
     """
     mesh, tolerance = cells.chain.mesh, 4 * simplices.outline.tolerance / simplices.outline.size
-    lawful = np.isin(np.arange(len(mesh)), cells.cell[rigid[faces.cells[cells.faces, 0]]])
     first, last = (np.flatnonzero(np.diff(mesh.body, **{side: -1}) != 0) for side in ("prepend", "append"))
-    ends = np.unique(np.r_[mesh.cells[first[~lawful[first]], 0], mesh.cells[last[~lawful[last]], 1]])
+    ending, ends = np.r_[first, last], np.r_[mesh.cells[first, 0], mesh.cells[last, 1]]
+    lawful, slipping = np.zeros((2, len(mesh), simplices.body.max() + 1), bool)  # by cell and body
+    beside = cells.cell, faces.bodies[cells.faces, 0]
+    lawful[beside], slipping[beside] = True, faces.slips[cells.faces]
     solid, under = np.flatnonzero(rigid[: simplices.finite]), np.flatnonzero(faces.support == ATTACHED)
     under = under[faces.member[under] < 0]
-    welded = faces.cells[faces.inner & (faces.law == BONDED)]
+    welded = faces.welded
     block = components(len(rigid), *welded[rigid[welded].all(axis=1)].T)
     found = []
-    for vertex in ends.tolist():
+    for vertex in np.unique(ends).tolist():
         offsets = points[vertex] - simplices.points[np.roll(simplices.cells[solid], 1, axis=1)]
         inward = simplices.gradients[solid] / np.linalg.norm(simplices.gradients[solid], axis=2)[..., None]
         within = solid[((offsets * inward).sum(axis=2) >= -tolerance).all(axis=1)]
+        by_law = lawful[ending[ends == vertex]].all(axis=0)
+        by_law |= slipping[(mesh.cells == vertex).any(axis=1)].any(axis=0)
+        within = within[~by_law[simplices.body[within]]]
         on = under[distances(points[[vertex]], simplices.points[faces.vertices[under]])[0] <= tolerance]
         if len(np.unique(block[within])) > 1:
             body = cells.chain.model.bodies[mesh.body[(mesh.cells == vertex).any(axis=1).argmax()]]
