@@ -136,7 +136,8 @@ class SolidLoads:
     def _check_whole(self, action: Action, body: Body) -> None:
         """Parts that share no face move apart, and nothing says how they would share a resultant."""
         owners = self._simplices.body
-        first, second = self._faces.cells[(self._faces.bodies == body.index).all(axis=1)].T
+        pairs = np.vstack([self._faces.cells[self._faces.inner], self._faces.welded])
+        first, second = pairs[(owners[pairs] == body.index).all(axis=1)].T
         graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(len(owners),) * 2)
         parts = len(np.unique(connected_components(graph, directed=False)[1][owners == body.index]))
         if parts > 1:
