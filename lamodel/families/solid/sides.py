@@ -23,6 +23,8 @@ LEAST_SPEED = 0.25
 
 def reached_sides(mechanism: Mechanism, deformation: Array) -> list[Remark]:
     """`deformation` (cells,) is the mechanism's."""
+    if mechanism.spares_solids:
+        return []
     problem, faces, mesh = mechanism.problem, mechanism.problem.faces, mechanism.problem.mesh
     found, corners, middle = [], np.eye(mesh.dimension + 1), 1 / (mesh.dimension + 1)
     speeds = np.linalg.norm(mechanism.sample(np.arange(len(mesh)), np.full(mesh.cells.shape, middle)), axis=1)

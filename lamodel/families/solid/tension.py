@@ -24,7 +24,7 @@ def tension_notes(stress: StressField, mechanism: Mechanism) -> list[str]:
     """A sentence that names the soils which are in tension where they yield."""
     problem, mesh = stress.problem, mechanism.problem.mesh
     soils = [body for body in problem.model.bodies if _uncut_soil(body, problem.model)]
-    if not soils:
+    if not soils or mechanism.spares_solids:
         return []
     power, middles = dissipation(mechanism), mesh.points[mesh.cells].mean(axis=1)
     cells, weights = locate(problem.mesh, middles)

@@ -17,6 +17,9 @@ from lamodel.meshing.locate import locate
 AXIS_OFFSET = 1e-9
 """On the axis a field is read this share of its cell away, where the radius that divides it is not zero."""
 
+NOISE_SPEED = 1e-4
+"""A solid that moves at less than this share of the speed of its attachments is at rest."""
+
 
 def _values(problem: SolidProblem, coefficients: Array, cells: Array, points: Array, degree: int) -> Array:
     """The polynomials at one barycentric point of each cell; in axisymmetry, over the radius."""
@@ -139,6 +142,11 @@ class Mechanism:
 
     skins = property(lambda self: self.face_velocities, doc="An older name of `face_velocities`.")
     platens = property(lambda self: self.nodes[: len(self.problem.model.platens)], doc="The platens' nodes.")
+
+    @property
+    def spares_solids(self) -> bool:
+        """Whether only members or platens move, so that the cells' velocities are the solver's noise."""
+        return bool(np.abs(self.cells).max() < NOISE_SPEED * np.abs(self.nodes[:, :3]).max(initial=0))
 
     def sample(self, cells: Array, barycentric: Array) -> Array:
         """(points, dimension): the velocity at one point (points, corners) of each of these cells."""
