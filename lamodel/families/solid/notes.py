@@ -7,6 +7,7 @@ import numpy as np
 from lamodel.families.solid.certificate.kinematic import certify, deformation
 from lamodel.families.solid.checks.idle import idle_notes
 from lamodel.families.solid.checks.mirrors import paired_forces
+from lamodel.families.solid.chords import chord_notes
 from lamodel.families.solid.dilation import dilation_notes
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
 from lamodel.families.solid.discrete.problem import SolidProblem
@@ -34,6 +35,7 @@ def notes(stress: StressField | None, mechanism: Mechanism | None) -> list[str]:
     if (problem.mesh.outline.curve >= 0).any():
         found.append("Curved boundaries are faceted: the bounds are for the body with the mesh's flat sides.")
     found += _faceted_contact_notes(problem) + water_notes(problem)
+    found += chord_notes(stress, mechanism) if stress and mechanism else []
     found += paired_forces(problem.model, problem.mesh.outline)
     found += idle_notes(problem.model, problem.mesh.outline)
     found += tension_notes(stress, mechanism) if stress and mechanism else []
