@@ -73,7 +73,7 @@ class Holds:
 
     @cached_property
     def anchored(self) -> Array:
-        """The vertices at which a member ends on a rigid body or a platen, unless one slips on that body there."""
+        """The vertices at which a member ends on a platen, or on a rigid body that none slips on there."""
         laws, vertices = self.laws, np.unique(self.vertex[self.tips])
         here, bodies, found = self.at_vertex[vertices], self.outline.bodies, np.zeros(len(vertices), bool)
         slipping = [not isinstance(each.law, Bonded) for each in self.model.member_interfaces]
