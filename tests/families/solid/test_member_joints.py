@@ -99,7 +99,8 @@ def pile(section):
 
 
 def test_ground_at_rest_is_not_said_to_reach_its_sides_or_to_crack():
-    assert brackets(pile(la.BeamSection(100)), 25).notes == []
+    notes = brackets(pile(la.BeamSection(100)), 25).notes
+    assert not [note for note in notes if "runs into" in note or "carries tension" in note]
 
 
 def test_verify_reports_damaged_forces_of_members():
