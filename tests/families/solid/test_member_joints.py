@@ -80,14 +80,6 @@ def test_a_nail_right_through_a_facing_block_leaves_it_whole(law, exact):
     brackets(model, exact)
 
 
-@pytest.mark.parametrize(("foot", "noted"), [(8, True), (6, False)])
-def test_an_end_on_the_corner_of_a_rigid_body_is_noted(foot, noted):
-    model = rock()[0]
-    post = model.body("post", la.line((foot, 4), (foot, 6)), la.BeamSection(10))
-    model.load("P", la.Force(post.at(y=6), (1, 0)))
-    assert any("corner of the rigid body 'rock'" in note for note in brackets(model, 5).notes) == noted
-
-
 def pile(section):
     model = la.Model("Pile")
     ground = model.ground([(-5, 0), (5, 0)], base=-8, layers=[la.Layer("clay", STRONG, unit_weight=1)])

@@ -13,7 +13,6 @@ from lamodel.families.checks.mirrors import acting
 from lamodel.families.solid.checks.member_holds import Holds
 from lamodel.families.solid.checks.members import NO_POINT_FORCE
 from lamodel.meshing.geometry.joints import bodies_of
-from lamodel.meshing.geometry.misses import SHARP_TURN
 from lamodel.meshing.geometry.outline import supported
 from lamodel.model.actions import Hydrostatic
 from lamodel.model.laws import Bonded, Embedded
@@ -98,11 +97,6 @@ def _tips(holds: Holds) -> Iterator[str]:
                     f"{name!r} ends on the edge of the platen {platen.name!r} at {at}, and so is joined to "
                     "it. If they are apart, leave a clear gap."
                 )
-            for block in _cornered(holds, end):
-                yield (
-                    f"{name!r} ends on a corner of the rigid body {block!r} at {at}, and so is joined to it. "
-                    "If they are apart, leave a clear gap."
-                )
         elif holds.abuts(end):
             yield f"{name!r} only touches the ground at {at}, so that end holds nothing. {NO_POINT_FORCE}"
         elif (here & on_support).any() and not (holds.supported(end) or holds.meeting(end)):
@@ -112,17 +106,6 @@ def _tips(holds: Holds) -> Iterator[str]:
             f"The support of the boundary holds the ground, and not the end of {_listed(unheld)} that lies "
             "on it. To hold a member's end, give its point to model.pin, model.fix or model.roller."
         )
-
-
-def _cornered(holds: Holds, end: int) -> Iterator[str]:
-    """The rigid bodies that an end is joined to, though it touches no more of them than a corner."""
-    outline, vertex = holds.outline, holds.vertex[end]
-    here, point = holds.at_vertex[vertex], holds.chain.mesh.points[vertex] - outline.origin
-    for index in np.unique(outline.bodies[here][holds.rigid[here]]).tolist():
-        own = here & (outline.bodies == index).any(axis=1)
-        rays = (outline.corners[own & outline.bounding(index)].mean(axis=1) - point) @ (1, 1j)
-        if len(rays) == 2 and (holds.along[own] < 0).all() and abs(np.angle(-rays[0] / rays[1])) > SHARP_TURN:
-            yield holds.model.bodies[index].name
 
 
 def _kinks(holds: Holds) -> Iterator[str]:
