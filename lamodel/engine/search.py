@@ -12,12 +12,13 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.engine.compile import starting_mesh
-from lamodel.engine.facets import FACET_SHARE, TOO_FEW_FACETS, facet_notes, turns, with_finer_facets
+from lamodel.engine.facets import FACET_SHARE, TOO_FEW_FACETS, facet_notes
 from lamodel.engine.rounds import Options
 from lamodel.engine.solve import INTERRUPTED, MEMORY_LIMIT, Verdict, checked_gap, most_elements
 from lamodel.errors import SolverError
 from lamodel.families.registry import family_of
 from lamodel.fields import Problem
+from lamodel.meshing.facets import turns, with_finer_facets
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
 from lamodel.solvers.base import Solver

@@ -14,6 +14,7 @@ from lamodel.arrays import Array
 from lamodel.errors import ModelError, check_integer
 from lamodel.limits import MOST_CELLS
 from lamodel.meshing.faces import touching_pieces
+from lamodel.meshing.facets import with_short_chords
 from lamodel.meshing.geometry.misses import check_misses
 from lamodel.meshing.geometry.structure import members_on
 from lamodel.meshing.mesh import Mesh
@@ -59,7 +60,8 @@ def generate(model: Model, elements: int | None = None, *, fans: bool = True) ->
     model = model.substituted() if model.variables else model  # a mesh serves for any strengths
     if model.members:  # first, for a hairline of ground would take very many cells
         check_misses(model, outline_of(model))
-    return _mesher(model).generate(model, elements, fans)
+    mesh = _mesher(model).generate(model, elements, fans)
+    return with_short_chords(model, mesh) if model.members and elements is None else mesh
 
 
 def nearest_count(make: Callable[[float], T], count: Callable[[T], int], wanted: int, power: int) -> T:

@@ -130,12 +130,23 @@ def test_a_plate_needs_the_ground_first():
         model.bearing_plate(model.body("nail", la.line((0, 0), (5, -1)), la.Tie(100)), 1)
 
 
-def test_an_arc_that_its_chords_bend_is_noted():
-    """A chord of 5 degrees rises by 0.00095 radii, and half of that times the thrust is 1/7 of the moment."""
+def pressed_ring(moment):
     model = tunnel(1)[0]
     ends = [(-1, 0), (1, 0)]
     for name, (p, q) in {"invert": ends, "crown": ends[::-1]}.items():
-        model.load(name, la.Pressure(model.body(name, la.arc(p, q, (0, 0)), la.BeamSection(0.3, 100)), 1))
-    result = la.solve(model, gap=0.5, order=1)
+        model.load(name, la.Pressure(model.body(name, la.arc(p, q, (0, 0)), la.BeamSection(moment, 100)), 1))
+    return model
+
+
+def test_a_thin_lining_starts_with_short_chords():
+    mesh = la.mesh(pressed_ring(1), None)
+    chords = mesh.local[mesh.facets[mesh.outline.curve[mesh.source] >= 0]]
+    assert 100 * np.linalg.norm(chords[:, 1] - chords[:, 0], axis=1).max() ** 2 / 16 <= 0.01
+
+
+def test_an_arc_that_its_chords_bend_is_noted():
+    """A chord of 5 degrees rises by 0.00095 radii, and half of that times the thrust is 1/7 of the moment."""
+    model = pressed_ring(0.3)
+    result = la.solve(model, mesh=la.mesh(model, 100), order=1)
     assert result.upper < 100  # at which the true ring is crushed, even with no ground
     assert any("taken as chords, which its axial force bends by up to 1" in note for note in result.notes)
