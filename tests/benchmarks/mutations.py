@@ -55,7 +55,7 @@ MUTATIONS = {
         ("no lever", "total * problem.leverage", "total"),
         ("no narrowest section", " / problem.narrowest", ""),
         ("no weakest material", "stray / weakest + ", ""),
-        ("no weakest contact", ", *_contact_capacities(field))", ",)"),
+        ("no weakest contact", "*_contact_capacities(field), ", ""),
         ("no excess", " + shares[:, 0].max(initial=0)", ""),
         ("no root of an excess", "2 * np.sqrt(ratio)", "ratio"),
         ("no cube root", "2 * np.cbrt(ratio)", "ratio"),

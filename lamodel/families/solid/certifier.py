@@ -9,6 +9,7 @@ from lamodel.families.solid.checks.meaning import check_meaning
 from lamodel.families.solid.discrete.fields import Mechanism, StressField
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.meshing.mesh import ExtensionElements
+from lamodel.model.model import Model
 
 
 class SolidCertifier(Certifier[SolidProblem, StressField, Mechanism]):
@@ -20,7 +21,9 @@ class SolidCertifier(Certifier[SolidProblem, StressField, Mechanism]):
     certify_stress = staticmethod(static.certify)
     certify_mechanism = staticmethod(kinematic.certify)
     recession = staticmethod(static.recession)
-    restated = staticmethod(SolidProblem.restated)
+
+    def restated(self, problem: SolidProblem, model: Model) -> SolidProblem:
+        return problem.restated(model)
 
     def extension(self, problem: SolidProblem) -> ExtensionElements:
         return problem.extension
