@@ -131,19 +131,30 @@ class VariableVerbs(ModelContents):
 
         return self.substituted(value_of)
 
-    def substituted(self, value_of: Callable[[Variable], float] = sample) -> Self:
+    def substituted(
+        self, value_of: Callable[[Variable], float] = sample, kept: dict[int, Any] | None = None
+    ) -> Self:
         """The same by a function. By default each variable gets a sample, as a mesh needs.
+
+        `kept` remembers the parts from call to call, so that only those whose values changed are made anew.
 
         :meta private:
         """
 
+        last = {} if kept is None else kept
+
         def placed(part: Any, field: str, owner: str) -> Any:
-            if not varies(held := getattr(part, field)):
-                return part
-            try:
-                return replace(part, **{field: substituted(held, value_of)})
-            except ModelError as error:
-                raise ModelError(f"{owner}: {error.message}", part.where) from None
+            held = getattr(part, field)
+            given, used, values, made = last.get(id(part), (None,) * 4)
+            if given is not part:
+                used, values, made = variables_in(held), None, part
+            if (wanted := [value_of(each) for each in used]) != values:
+                try:
+                    made = replace(part, **{field: substituted(held, value_of)}) if varies(held) else part
+                except ModelError as error:
+                    raise ModelError(f"{owner}: {error.message}", part.where) from None
+                last[id(part)] = part, used, wanted, made
+            return made
 
         other = self.copy()
         other.bodies, other.members = (

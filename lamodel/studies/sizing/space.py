@@ -49,6 +49,7 @@ class Space:
         used = variables_in([model.strengths() for model in models])
         prices, self.constant = cost.parts()
         self._used = set(used)
+        self._kept: dict[int, Any] = {}
         self.variables = list(dict.fromkeys([*declared.values(), *used, *prices]))
         self.low, self.high = np.array([variable.limits for variable in self.variables]).T
         self.prices = np.array([prices.get(variable, 0.0) for variable in self.variables])
@@ -98,7 +99,9 @@ class Space:
 
     def model(self, stated: Model, values: Array) -> Model:
         """A model with a design's values in place."""
-        return stated.substituted(dict(zip(self.variables, values.tolist(), strict=True)).__getitem__)
+        return stated.substituted(
+            dict(zip(self.variables, values.tolist(), strict=True)).__getitem__, self._kept
+        )
 
     def named(self, values: Array) -> dict[str, float]:
         """The values of the variables that the model declares."""
