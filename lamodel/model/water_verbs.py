@@ -13,10 +13,9 @@ from lamodel.arrays import Vector
 from lamodel.errors import ModelError, caller, check_number, check_vector
 from lamodel.model.cracks import Crack
 from lamodel.model.groundwater import Aquifer, Groundwater, PoreRatio, PressureGrid, Seepage, Source
-from lamodel.model.parts import Body, Platen
-from lamodel.model.places import Place
+from lamodel.model.parts import Body
 from lamodel.model.seepage import Cutoff, FlowCondition, Head, SeepageFace
-from lamodel.model.unreduced import UnreducedVerb
+from lamodel.model.supports import SupportVerbs
 from lamodel.model.water import Water, ordered
 
 LINE_AND_SEEPAGE = (
@@ -25,7 +24,7 @@ LINE_AND_SEEPAGE = (
 )
 
 
-class WaterVerbs(UnreducedVerb):
+class WaterVerbs(SupportVerbs):
     """The part of `Model` that sets pore pressure. Strength is then in effective stress."""
 
     def water(
@@ -214,12 +213,6 @@ class WaterVerbs(UnreducedVerb):
                 f"{verb} is for a section, in plane strain or axisymmetry, and not for "
                 f"{self.setting.name!r}. Use model.water."
             )
-
-    def _require_solid(self, verb: str) -> None:
-        raise NotImplementedError
-
-    def _check_owner(self, thing: Place | Body | Platen) -> None:
-        raise NotImplementedError
 
 
 def _grid_points(grid: Iterable[Vector]) -> tuple[tuple[float, ...], ...]:

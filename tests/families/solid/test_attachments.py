@@ -35,6 +35,9 @@ class Jack:
     def add_pressure(self, case, pressure):
         pass
 
+    def holds(self, anchors):
+        return np.empty(0, int), np.empty((0, 3, 6))
+
     def force(self, case):
         return 0.0
 

@@ -28,7 +28,6 @@ from lamodel.families.solid.discrete.anchors import IN_PLANE
 from lamodel.families.solid.discrete.extremes import best_reading, stronger_twins
 from lamodel.families.solid.discrete.faces import FREE
 from lamodel.families.solid.discrete.fields import Mechanism
-from lamodel.families.solid.discrete.platens import MeshedPlaten
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.families.solid.discrete.rigid import rigid_modes, spatial
 
@@ -218,10 +217,9 @@ def _anchor_slips(mechanism: Mechanism) -> Array:
         held[index] = np.linalg.lstsq(
             modes.reshape(6, 3), mechanism.sample(np.full(3, cell), np.eye(3)).ravel()
         )[0]
-    for platen, nodes in problem.attachments.items():
-        if isinstance(platen, MeshedPlaten):
-            own, modes = platen.holds(anchors)
-            held[own] = modes @ mechanism.nodes[nodes[0]]
+    for attachment, nodes in problem.attachments.items():
+        own, modes = attachment.holds(anchors)
+        held[own] = modes @ mechanism.nodes[nodes].ravel()
     return np.abs((mechanism.nodes[anchors.nodes][:, IN_PLANE] - held) * anchors.passes).sum(axis=1)
 
 

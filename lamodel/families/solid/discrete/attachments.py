@@ -36,6 +36,9 @@ class Attachment(Protocol):
     def add_pressure(self, case: int, pressure: Array) -> None:
         """Add the pressure (faces, vertices) of the water between it and the solid to `loads`."""
 
+    def holds(self, anchors: Anchors) -> tuple[Array, Array]:
+        """Which anchors are on it, and how each (anchors, 3, 6 * nodes) moves in a unit of each motion."""
+
     def force(self, case: int) -> float:
         """The size of those of its loads that can do work."""
 

@@ -118,6 +118,9 @@ class MeshedMembers:
         self.frame = replace(self.frame, loads=replace(loads, spread=spread))
         self.loads = self._nodal_loads()
 
+    def holds(self, anchors: Anchors) -> tuple[Array, Array]:
+        return np.empty(0, int), np.empty((0, 3, self.loads[0].size))  # it is not rigid
+
     def force(self, case: int) -> float:
         return float(self.frame.loads.sizes[case]) / self.size
 

@@ -28,7 +28,6 @@ from lamodel.families.solid.discrete.anchors import IN_PLANE
 from lamodel.families.solid.discrete.extremes import without_traces
 from lamodel.families.solid.discrete.faces import ATTACHED, BONDED, FREE
 from lamodel.families.solid.discrete.fields import Mechanism
-from lamodel.families.solid.discrete.platens import MeshedPlaten
 from lamodel.families.solid.discrete.problem import SolidProblem
 from lamodel.families.solid.formulation import blocks
 from lamodel.families.solid.formulation.attachments import formulation_of
@@ -183,10 +182,9 @@ class _Kinematic:
             return
         force = self.builder.add_variables("anchor_force", anchors.cells, 3)
         self.work.add(nodal + 6 * anchors.nodes[:, None] + IN_PLANE, force, anchors.passes)
-        for platen, nodes in problem.attachments.items():
-            if isinstance(platen, MeshedPlaten):
-                own, modes = platen.holds(anchors)
-                self.work.add(nodal + 6 * nodes + np.arange(6), force[own, :, None], -modes)
+        for attachment, nodes in problem.attachments.items():
+            own, modes = attachment.holds(anchors)
+            self.work.add(nodal + (6 * nodes[:, None] + np.arange(6)).ravel(), force[own, :, None], -modes)
         own, corners, modes = blocks.anchor_motions(problem)
         components = self._components(self.cells[anchors.cells[own]][:, corners])
         self.work.add(components[:, None], force[own, :, None, None], -modes)
