@@ -9,8 +9,6 @@ from lamodel.families.base_certifier import Certifier
 from lamodel.families.members.certificate import certify_forces, certify_motion, recession
 from lamodel.families.members.checks.covering import check_covers
 from lamodel.families.members.checks.meaning import check_meaning
-from lamodel.families.members.discrete.chain import Chain
-from lamodel.families.members.discrete.loads import MemberLoads
 from lamodel.families.members.discrete.problem import Forces, MemberProblem, Motion
 from lamodel.meshing.mesh import Mesh
 from lamodel.model.model import Model
@@ -23,9 +21,9 @@ class MemberCertifier(Certifier[MemberProblem, Forces, Motion]):
         return MemberProblem.of(model, mesh, order)
 
     def restated(self, problem: MemberProblem, model: Model) -> MemberProblem:
-        chain = Chain(model, problem.mesh)
-        restraints = replace(problem.restraints, chain=chain)
-        return replace(problem, model=model, chain=chain, loads=MemberLoads.on(chain), restraints=restraints)
+        chain = problem.chain.restated(model)
+        loads, restraints = replace(problem.loads, chain=chain), replace(problem.restraints, chain=chain)
+        return replace(problem, model=model, chain=chain, loads=loads, restraints=restraints)
 
     def check_mesh(self, model: Model, mesh: Mesh) -> None:
         check_covers(model, mesh)

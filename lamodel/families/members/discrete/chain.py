@@ -54,6 +54,13 @@ class Chain:
             )
         return layout
 
+    def restated(self, model: Model) -> Chain:
+        """The chain of a model that differs in the sizes of its strengths alone. It shares the geometry."""
+        other = Chain(model, self.mesh, self._samples)
+        shared = "layout", "segment", "lengths", "turns", "poles", "hinge_rates", "ties"
+        vars(other).update({name: getattr(self, name) for name in shared})
+        return other
+
     @property
     def revolved(self) -> bool:
         return self.model.setting.revolved
