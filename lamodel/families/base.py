@@ -56,6 +56,9 @@ class Family(MemberTables[P, S, M]):
     have defaults that leave their feature out.
     """
 
+    reduced_strengths: ClassVar[str] = "the strengths"
+    """What a factor of safety divides, in the words of its note."""
+
     refines_repeatedly: ClassVar[bool] = False
     """Whether `refine` can be applied to its own result, with the same fields."""
 

@@ -23,7 +23,9 @@ def test_the_certified_bound_is_near_the_undivided_optimum(method, within, name,
 
 
 @pytest.mark.parametrize("bound", ["lower", "upper"])
-@pytest.mark.parametrize(("name", "elements"), [("cut", 12), ("slope", 30)])
+@pytest.mark.parametrize(
+    ("name", "elements"), [pytest.param("cut", 12, marks=pytest.mark.long), ("slope", 30)]
+)
 def test_nested_masters_reach_the_optimum(name, elements, bound):
     program = compiled(name, bound, 4, elements)
     solution = la.DantzigWolfe(nested=True).solve(program)

@@ -6,7 +6,9 @@ import lamodel as la
 from tests.builders.exact_models import case, weir
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize(
+    "seed", [*range(48), *(pytest.param(n, marks=pytest.mark.long) for n in range(48, 100))]
+)
 def test_the_bracket_holds_the_exact_answer(seed):
     made = case(seed)
     result = made.solve(0.02, max_elements=250)

@@ -91,7 +91,7 @@ def every_edit_by_every_method():
     for number, (edit, expected) in enumerate(edits):
         for side, bound in enumerate(("lower", "upper")):
             for name in (*DECOMPOSITIONS, "appsi_highs"):
-                every = {"admm": 2, "dantzig-wolfe": 8}.get(name, 1)
+                every = {"admm": 4, "dantzig-wolfe": 8}.get(name, 1)
                 marks = [pytest.mark.long] * bool((number + 3 * side) % every)
                 yield pytest.param(name, bound, edit, expected, marks=marks)
 

@@ -49,7 +49,7 @@ def test_primal_and_dual_agree(case, bound):
 
 @BOUNDS
 @pytest.mark.parametrize("scheme", ["facets", "vertices", "lifted", "separable", "kelley"])
-@pytest.mark.parametrize("case", ["tresca", "coulomb", "axisymmetric"])
+@pytest.mark.parametrize("case", ["tresca", "coulomb", pytest.param("axisymmetric", marks=pytest.mark.long)])
 def test_every_linearisation_is_on_its_safe_side_and_closes_in(case, scheme, bound):
     coarse, middle, fine = (losses(la.HiGHS(n, scheme=scheme), case, bound) for n in (6, 12, 48))
     assert min(*coarse, *middle, *fine) > -1e-6

@@ -16,6 +16,8 @@ from lamodel.model.model import Model
 
 
 class FrameFamily(MemberFamily):
+    reduced_strengths = "the plastic moments and the axial strengths"
+
     def refine(self, mesh: Mesh, marked: Array, stress: Forces | None, mechanism: Motion | None) -> Mesh:
         """Put a vertex where a hinge wants to be: at the peak inside each cell that is about to yield.
 

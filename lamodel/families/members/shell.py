@@ -20,6 +20,8 @@ from lamodel.model.model import Model
 
 
 class ShellFamily(MemberFamily):
+    reduced_strengths = "the yield stresses"
+
     def problem(self, model: Model, mesh: Mesh, order: int | None) -> MemberProblem:
         laid = MemberProblem.of(model, mesh, order)
         if mesh.parent is None:

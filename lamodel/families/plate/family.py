@@ -22,6 +22,7 @@ BYTES_A_COEFFICIENT = 20e3
 
 
 class PlateFamily(PlateCertifier, Family[PlateProblem, Moments, Deflection]):
+    reduced_strengths = "the plastic moments"
     refines_repeatedly = True
 
     static = staticmethod(static)

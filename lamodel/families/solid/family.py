@@ -31,6 +31,7 @@ NARROW_GAP, FEW_CELLS = 0.1, 500
 
 
 class SolidFamily(SolidCertifier, Family[SolidProblem, StressField, Mechanism]):
+    reduced_strengths = "c and tan(phi)"
     refines_repeatedly = True
 
     static = staticmethod(static)

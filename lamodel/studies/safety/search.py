@@ -44,22 +44,11 @@ MARGIN_ALLOWANCE = 1.4
 MOST_FIRST_DIVISOR = 2.0
 """The search starts under a trial mechanism's divisor, unless that is greater than this."""
 
-DIVIDED = {
-    "solid": "c and tan(phi)",
-    "frame": "the plastic moments and the axial strengths",
-    "shell": "the yield stresses",
-    "plate": "the plastic moments",
-}
-"""What a factor of safety divides, by family."""
-
 
 def definition(model: Model) -> str:
     """The note that says what the factor of safety of this model is."""
-    family = model.setting.family
-    divided = DIVIDED.get(family, "the strengths") + ", and the strengths of the members" * bool(
-        model.members
-    )
-    friction = "; with friction the two can differ many times over" * (family == "solid")
+    divided = family_of(model).reduced_strengths + ", and the strengths of the members" * bool(model.members)
+    friction = "; with friction the two can differ many times over" * (model.setting.state is not None)
     return (
         f"The factor of safety divides {divided}, with every load at face value. It is not the load factor, "
         f"which multiplies the variable loads{friction}."
