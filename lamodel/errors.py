@@ -58,6 +58,12 @@ def caller() -> str | None:
     return None
 
 
+def in_words(items: Iterable[str]) -> str:
+    """At least one item, as "a, b and c"."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def check_number(
     value: object, name: str, *, least: float | None = None, above: float | None = None
 ) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from lamodel.arrays import Array
 from lamodel.families.members.certificate import utilisation
+from lamodel.families.members.discrete import series
 from lamodel.families.members.discrete.problem import Forces
 
 SAMPLES = np.linspace(0, 1, 33)
@@ -22,12 +23,6 @@ def inner_peaks(forces: Forces) -> tuple[Array, Array]:
 
 def _peaks(forces: Forces) -> Array:
     """(cells,) the fraction at which the section is most used, from a parabola through the best samples."""
-    used = forces.usage(SAMPLES)
-    best = np.clip(used.argmax(axis=1), 1, len(SAMPLES) - 2)
-    before, middle, after = np.take_along_axis(used, best[:, None] + [-1, 0, 1], axis=1).T
-    bend = 2 * middle - before - after
-    shift = np.divide(after - before, 2 * bend, out=np.full(len(bend), np.inf), where=bend > 0)
-    peaks = SAMPLES[best] + shift * SAMPLES[1]
-    return np.where(
-        (peaks > 0) & (peaks < 1), np.clip(peaks, LEAST_END_FRACTION, 1 - LEAST_END_FRACTION), 0.5
-    )
+    peaks, _, topped = series.summits(forces.usage(SAMPLES))
+    inner = np.clip(peaks, LEAST_END_FRACTION, 1 - LEAST_END_FRACTION)
+    return np.where(topped & (peaks > 0) & (peaks < 1), inner, 0.5)

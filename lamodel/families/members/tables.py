@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from lamodel.arrays import Array
+from lamodel.families.members.discrete import series
 from lamodel.families.members.discrete.chain import Chain
 from lamodel.families.members.discrete.problem import Forces, Motion
 from lamodel.families.members.yielding import LEAST_MOTION, Failure, place_of, speeds
@@ -64,12 +65,8 @@ def stations(chain: Chain, body: Body, cells: Array, values: Callable[[Array, Ar
 
 def _peaks(dense: Array, noise: Array) -> Array:
     """(cells, quantities) the fraction at which each is greatest, by a parabola; 0 if that is at an end."""
-    best = np.clip(dense.argmax(axis=1), 1, len(_DENSE) - 2)
-    before, middle, after = np.take_along_axis(dense, best[:, None] + [[-1], [0], [1]], 1).transpose(1, 0, 2)
-    bend = 2 * middle - before - after
-    shift = np.divide(after - before, 2 * bend, out=np.zeros(bend.shape), where=bend > 0)
-    inner = np.maximum(middle + shift * (after - before) / 4, middle) > dense[:, [0, -1]].max(axis=1) + noise
-    return np.clip(_DENSE[best] + shift * _DENSE[1], 0, 1) * inner
+    fractions, heights, _ = series.summits(dense)
+    return np.clip(fractions, 0, 1) * (heights > dense[:, [0, -1]].max(axis=1) + noise)
 
 
 def force_table(forces: Forces, member: Body) -> Table:

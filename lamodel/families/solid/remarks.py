@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lamodel.arrays import Array
+from lamodel.errors import in_words
 from lamodel.families.solid.certificate.kinematic import deformation
 from lamodel.families.solid.discrete.faces import BONDED
 from lamodel.families.solid.discrete.fields import Mechanism
@@ -28,8 +29,7 @@ _UNREDUCED = ", or in a factor of safety keep its strength with model.unreduced"
 def _named(points: Array) -> str:
     texts = [format_point(point) for point in points[:MOST_POINTS_NAMED]]
     more = [f"{len(points) - len(texts)} more points"] * (len(points) > len(texts))
-    *first, last = texts + more
-    return f"{', '.join(first)} and {last}" if first else last
+    return in_words(texts + more)
 
 
 def obstacles(problem: SolidProblem) -> list[Remark]:

@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph, linalg
+from scipy.sparse import linalg
 
-from lamodel.arrays import Array
+from lamodel.arrays import Array, components
 from lamodel.errors import ModelError
 from lamodel.families.members.discrete import series
 from lamodel.families.members.discrete.chain import Chain
@@ -117,7 +117,7 @@ class Restraints:
         if not self.chain.revolved:
             return []
         cells = self.chain.mesh.cells
-        part = _components(cells, len(self.free))
+        part = components(len(self.free), *cells.T)
         stopped = (~self.free & (np.abs(self.axes[..., 1]) > 1e-9)).any(axis=1)
         loose = np.setdiff1d(part, part[stopped])
         return [(np.flatnonzero(part[cells[:, 0]] == i), np.flatnonzero(part == i)) for i in loose]
@@ -140,7 +140,7 @@ class Restraints:
         mesh = self.chain.mesh
         count, vertex = len(mesh), mesh.cells.ravel()
         cell, rigid = np.arange(2 * count) // 2, ~self.pinned.ravel()
-        piece = _components(np.column_stack([cell, count + vertex])[rigid], count + len(mesh.local))[:count]
+        piece = components(count + len(mesh.local), cell[rigid], count + vertex[rigid])[:count]
         piece = np.unique(piece, return_inverse=True)[1][cell]
         x, y = mesh.local[vertex].T / mesh.outline.size
         carried = np.tile(np.eye(3), (2 * count, 1, 1))  # the motion of each end, from that of its piece
@@ -183,11 +183,6 @@ class Restraints:
 
     def _shown(self, vertex: int) -> str:
         return self.chain.layout.shown(complex(*self.chain.mesh.local[vertex]))
-
-
-def _components(edges: Array, count: int) -> Array:
-    graph = sparse.coo_array((np.ones(len(edges)), tuple(edges.T)), shape=(count, count))
-    return csgraph.connected_components(graph, directed=False)[1]
 
 
 def _slack_directions(

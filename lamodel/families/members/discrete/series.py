@@ -56,3 +56,15 @@ def gauss(degree: int) -> tuple[Array, Array]:
     """Inner fractions, and weights that give the mean of a product of two polynomials of this degree."""
     points, weights = bernstein.quadrature(2, 2 * degree + 1)
     return points[:, 0], weights
+
+
+def summits(samples: Array) -> tuple[Array, Array, Array]:
+    """The top of the parabola through the greatest of even samples (cells, n, ...) and its neighbours.
+
+    It returns the fraction, the height, and whether there is a top. If not, they are those of the sample.
+    """
+    best = np.clip(samples.argmax(axis=1), 1, samples.shape[1] - 2)
+    before, middle, after = (np.take_along_axis(samples, best[:, None] + k, 1)[:, 0] for k in (-1, 0, 1))
+    bend = 2 * middle - before - after
+    shift = np.divide(after - before, 2 * bend, out=np.zeros(bend.shape), where=bend > 0)
+    return (best + shift) / (samples.shape[1] - 1), middle + shift * (after - before) / 4, bend > 0

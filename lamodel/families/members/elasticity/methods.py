@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from lamodel.arrays import Array
-from lamodel.errors import ModelError
+from lamodel.errors import ModelError, in_words
 from lamodel.families.members.elasticity.edges import EDGE_SOLUTIONS, EdgeForces
 from lamodel.families.members.elasticity.elements import Elements
 from lamodel.families.members.elasticity.field import ElasticField, SegmentState
@@ -140,5 +140,4 @@ def _bends(joint: Joint, field: ElasticField, reach: Array) -> bool:
 
 
 def _listed(names: Iterable[str]) -> str:
-    *others, last = dict.fromkeys(names)
-    return f"{', '.join(others)} and {last}" if others else last
+    return in_words(dict.fromkeys(names))

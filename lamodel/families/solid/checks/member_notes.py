@@ -9,6 +9,7 @@ import numpy as np
 from lamodel.criteria.base import Rigid
 from lamodel.criteria.linear import magnitude
 from lamodel.criteria.ties import Tie
+from lamodel.errors import in_words
 from lamodel.families.checks.mirrors import acting
 from lamodel.families.solid.checks.member_holds import Holds
 from lamodel.families.solid.checks.members import NO_POINT_FORCE
@@ -32,9 +33,7 @@ def member_notes(model: Model, outline: Outline) -> list[str]:
 def _listed(names: list[str]) -> str:
     """Many nails or grids share one note."""
     shown = list(dict.fromkeys(map(repr, names)))
-    if len(shown) > 4:
-        return f"{', '.join(shown[:3])} and {len(shown) - 3} others"
-    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+    return in_words([*shown[:3], f"{len(shown) - 3} others"] if len(shown) > 4 else shown)
 
 
 def _lateral(holds: Holds) -> Iterator[str]:

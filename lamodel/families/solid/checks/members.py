@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lamodel.arrays import Array, components
-from lamodel.errors import ModelError
+from lamodel.errors import ModelError, in_words
 from lamodel.families.members.checks.mirrors import check_mirrors
 from lamodel.families.members.checks.places import check_member_places
 from lamodel.families.members.discrete.loads import MemberLoads
@@ -88,9 +88,7 @@ def _check_held(holds: Holds) -> None:
     for label in np.setdiff1d(group, held):
         own = np.flatnonzero(group[holds.vertex] == label).tolist()
         names = list(dict.fromkeys(repr(holds.member(end).name) for end in own))
-        who = (
-            f"the members {', '.join(names[:-1])} and {names[-1]}" if names[1:] else f"the member {names[0]}"
-        )
+        who = f"the member{'s' * (len(names) > 1)} {in_words(names)}"
         why = "No part lies in the ground or along it, and no end is on a support or on anything rigid."
         if np.isin([holds.member(end).index for end in own], holds.along).any():
             why = "la.Embedded(0) lets a member run free, and no end is on a support or on anything rigid."

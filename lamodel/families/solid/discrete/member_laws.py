@@ -17,6 +17,9 @@ from lamodel.model.outline import Outline
 from lamodel.model.parts import Body
 from lamodel.model.validation import touching
 
+Rival = tuple[str, Array, str]
+"""The name of something that holds pieces, a mask of those, and the remedy for a member along them."""
+
 
 @dataclass(frozen=True, eq=False)
 class MemberLaws:
@@ -33,6 +36,7 @@ class MemberLaws:
             given[interface.b.index, interface.a.index] = index
         laws = [*(interface.law for interface in model.member_interfaces), Bonded()]
         _check_touched(model, outline, member)
+        holders, contacts = _rivals(model, outline) if model.members else ([], [])
         for body in model.members:
             own = np.flatnonzero(member == body.index)
             for pair in np.unique(outline.bodies[own], axis=0):
@@ -44,7 +48,7 @@ class MemberLaws:
                     member[chosen] = -1
                 else:
                     explicit = (given[body.index, pair] >= 0).all() and not isinstance(found[0], Embedded)
-                    _check_alone(model, outline, body, chosen, bool(explicit))
+                    _check_alone(outline, body, chosen, holders if explicit else holders + contacts)
         return MemberLaws(member, given)
 
 
@@ -89,16 +93,23 @@ def _check_kind(model: Model, member: Body, sides: list[Body], laws: list[Law], 
             )
 
 
-def _check_alone(model: Model, outline: Outline, member: Body, chosen: Array, explicit: bool) -> None:
-    """Nothing else may hold those pieces. A sheet's `explicit` laws replace one between two solids."""
-    others = [(f"model.{each.kind} on {each.place}", each.place.pieces(outline)) for each in model.supports]
-    others += [(f"the platen {each.name!r}", each.place.pieces(outline)) for each in model.platens]
-    others += [(f"the {crack}", crack.pieces(outline)) for crack in model.cracks]
-    remedies = ["Move it off that boundary, or hold the member itself instead."] * len(others)
-    for each in (each for each in model.interfaces if not (explicit or isinstance(each.law, Bonded))):
-        others.append(("the interface between {!r} and {!r}".format(*each.names), touching(each, outline)))
-        remedies.append("Move it off, or make it a sheet with an interface of its own to each of the two.")
-    for (name, pieces), remedy in zip(others, remedies, strict=True):
+def _rivals(model: Model, outline: Outline) -> tuple[list[Rival], list[Rival]]:
+    """What holds pieces already; and the laws between solids, which a sheet's own two laws may replace."""
+    held = [(f"model.{each.kind} on {each.place}", each.place.pieces(outline)) for each in model.supports]
+    held += [(f"the platen {each.name!r}", each.place.pieces(outline)) for each in model.platens]
+    held += [(f"the {crack}", crack.pieces(outline)) for crack in model.cracks]
+    holders = [(*each, "Move it off that boundary, or hold the member itself instead.") for each in held]
+    remedy = "Move it off, or make it a sheet with an interface of its own to each of the two."
+    return holders, [
+        ("the interface between {!r} and {!r}".format(*each.names), touching(each, outline), remedy)
+        for each in model.interfaces
+        if not isinstance(each.law, Bonded)
+    ]
+
+
+def _check_alone(outline: Outline, member: Body, chosen: Array, rivals: list[Rival]) -> None:
+    """Nothing else may hold the pieces that a member does."""
+    for name, pieces, remedy in rivals:
         for piece in chosen[pieces[chosen]][:1]:
             spot = format_point(outline.corners[piece].mean(axis=0) + outline.origin)
             raise ModelError(

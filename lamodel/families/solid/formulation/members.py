@@ -18,11 +18,12 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from lamodel import bernstein
 from lamodel.arrays import Array, as_points
 from lamodel.cones import ZERO, Cone
 from lamodel.families.members.discrete import series
 from lamodel.families.members.formulation.kinematic import end_jumps, modes_of
-from lamodel.families.members.formulation.rows import add_section_rows
+from lamodel.families.members.formulation.rows import add_section_rows, assemble_blocks
 from lamodel.families.members.formulation.statics import exerted_on_joints, integrated
 from lamodel.families.solid.discrete.anchors import IN_PLANE
 from lamodel.families.solid.discrete.members import MeshedMembers
@@ -85,9 +86,9 @@ class MemberFormulation:
 
         def on_variables(maps: Array) -> sparse.csr_array:
             """Rows from maps (cells, ..., state + borne + 2)."""
-            flat, own = maps.reshape(self.count, -1, maps.shape[-1]), Entries()
-            own.add(np.arange(flat[..., 0].size).reshape(self.count, -1, 1), columns[:, None], flat)
-            return own.take((flat[..., 0].size, unknowns.shape[0])) @ unknowns
+            flat = maps.reshape(self.count, -1, maps.shape[-1])
+            rows = np.arange(flat[..., 0].size).reshape(self.count, -1)
+            return assemble_blocks(rows, columns, flat, (rows.size, unknowns.shape[0])) @ unknowns
 
         shapes = series.basis(series.nodes(frame.degree), order)[..., None] * np.array([1, 1j])
         spread = shapes.reshape(frame.degree + 1, -1) * members.tangents[:, None, None]
@@ -175,8 +176,7 @@ class MemberFormulation:
         inside[np.abs(inside) < ROUNDING] = 0
         entries.add(modes[:, None, None], section[:, :-2, :, None], inside * units[..., None])
 
-        fractions = (np.arange(members.degree + 1) + 1) / (members.degree + 2)  # of the basis's centres
-        row, row_units = self._row_forces(builder, fractions)
+        row, row_units = self._row_forces(builder, bernstein.centroids(2, members.degree)[:, 1])
         weights = row_units * self.chain.lengths[members.rows, None, None] / (members.degree + 1)
         recast = series.recast(frame.degree, members.degree)
         moved = np.einsum("ab,cbis,cki->caks", recast, motions[members.rows, :, :2], self.local[members.rows])
